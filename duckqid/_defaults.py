@@ -1,0 +1,12 @@
+"""The defaults that Python and the command share. A test holds the macros to them."""
+
+EPSILON = 0.001
+DELTA = 0.01
+ALPHA = 0.01
+TOLERANCE = 0.1
+THRESHOLD = 0.2  # a row is at risk in a group of fewer than 5
+RANK_SIZE = 3
+RANK_TOP = 20
+MAX_GROUPS = 100  # that `duplicates` shows
+MAX_SETS = 100_000  # that a listing holds
+TIMEOUT = 60.0  # seconds
