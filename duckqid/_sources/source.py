@@ -1,0 +1,33 @@
+"""What every kind of source becomes: something that SQL can read from."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+from duckqid._session import Session
+
+
+@dataclass(frozen=True)
+class Source:
+    #: What to call it in a message. Never the text of a query, which may quote cells.
+    label: str
+    session: Session
+    #: Stands after FROM, and takes an alias.
+    sql: str
+    #: The columns' names, where they are not those that `sql` gives.
+    names: tuple[str, ...] | None = None
+    #: A hidden column of `sql` that numbers the rows in order, and is much cheaper to scan than they are.
+    row_id: str | None = None
+    #: For a file of text cells, which is costly to parse and must be read to be counted. Given SQL for
+    #: a raw cell, it returns SQL for the cell as compared. Engines may apply it to distinct values alone.
+    clean: Callable[[str], str] | None = None
+    #: A stream, which can be read only once.
+    once: bool = False
+    #: A view or a query. Reading it again may be costly, and may even give other rows.
+    derived: bool = False
+    #: Its rows may come in another order each time.
+    unordered: bool = False
+    #: The files behind it, which no output may replace.
+    paths: tuple[Path, ...] = ()
+    #: What the reader guessed or noticed. Every result repeats these.
+    notes: tuple[str, ...] = ()
