@@ -1,0 +1,1 @@
+"""Engines own the whole table. Nothing else runs SQL on users' data."""

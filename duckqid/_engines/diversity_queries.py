@@ -1,0 +1,87 @@
+"""l-diversity and t-closeness as whole-table queries, in the manner of `queries`.
+
+Each starts from the cells: how many rows (`f`) of each group have each sensitive value (`v`).
+"""
+
+from duckqid._engines.queries import any_null, listed
+from duckqid._engines.table import ColumnSet
+
+
+def as_number(sensitive: int) -> str:
+    return f"TRY_CAST(c{sensitive} AS DOUBLE)"
+
+
+def words(table: str, sensitive: int) -> str:
+    """How many cells of a text column are not finite numbers, and how many are not NULL."""
+    number = f"abs({as_number(sensitive)}) < 1e308"
+    return f"SELECT count(c{sensitive}) - count(CASE WHEN {number} THEN 1 END), count(c{sensitive}) FROM {table}"
+
+
+def l_diversity(table: str, columns: ColumnSet, value: str, nulls: str) -> str:
+    cells, group = _cells(table, columns, value, nulls)
+    return f"WITH {cells} SELECT min(l) FROM (SELECT count(*) AS l FROM qid__cells GROUP BY {group}) AS per_group"
+
+
+def equal_distance(table: str, columns: ColumnSet, value: str, nulls: str, rows: int) -> str:
+    """t when all values are equally far apart: the share of a group that is in excess of the table's."""
+    cells, group = _cells(table, columns, value, nulls)
+    return f"""
+        WITH {cells},
+        qid__shares AS (
+            SELECT {group}, CAST(f AS DOUBLE) / sum(f) OVER (PARTITION BY {group}) AS p,
+                CAST(sum(f) OVER (PARTITION BY v) AS DOUBLE) / {rows} AS q
+            FROM qid__cells)
+        SELECT max(t) FROM (SELECT sum(greatest(p - q, 0)) AS t FROM qid__shares GROUP BY {group}) AS per_group"""
+
+
+def ordered_distance(table: str, columns: ColumnSet, value: str, nulls: str, rows: int) -> str:
+    """t for ordered values: the mean of |P(i) − Q(i)| over the ranks i, for cumulative shares P and Q.
+
+    Visiting every rank for every group is quadratic. Instead: |P − Q| = 2·max(P − Q, 0) − (P − Q), and a group's P
+    is constant from one of its values to the next. So each such run needs only the last rank at which Q ≤ P (the
+    crossing) and running sums of Q. The crossings come from one merge of the runs with the ranks.
+    """
+    cells, group = _cells(table, columns, value, nulls)
+    by_value = "ORDER BY v ASC NULLS LAST ROWS BETWEEN UNBOUNDED PRECEDING AND CURRENT ROW"
+    in_group = f"PARTITION BY {group} ORDER BY i"
+    merged = "ORDER BY level, is_run ROWS BETWEEN UNBOUNDED PRECEDING AND CURRENT ROW"
+    return f"""
+        WITH {cells},
+        qid__cumulative AS (
+            SELECT v, row_number() OVER (ORDER BY v ASC NULLS LAST) AS i,
+                CAST(sum(f) OVER ({by_value}) AS DOUBLE) AS q_rows
+            FROM (SELECT v, sum(f) AS f FROM qid__cells GROUP BY v) AS per_value),
+        qid__ranks AS (
+            SELECT v AS ranked, i, q_rows, sum(q_rows) OVER ({by_value}) AS q_sum FROM qid__cumulative),
+        qid__ends AS (SELECT max(i) AS ranks, max(q_sum) AS q_total FROM qid__ranks),
+        qid__runs AS (
+            SELECT dense_rank() OVER (ORDER BY {group}) AS g, i - 1 AS before, q_sum - q_rows AS sum_before,
+                coalesce(lead(i - 1) OVER ({in_group}), ranks) AS until,
+                coalesce(lead(q_sum - q_rows) OVER ({in_group}), q_total) AS sum_until,
+                CAST(sum(f) OVER ({in_group}) AS DOUBLE) / sum(f) OVER (PARTITION BY {group}) * {rows} AS level
+            FROM qid__cells JOIN qid__ranks ON v IS NOT DISTINCT FROM ranked CROSS JOIN qid__ends),
+        qid__merged AS (
+            SELECT *, coalesce(max(CASE WHEN is_run = 0 THEN until END) OVER ({merged}), 0) AS crossing,
+                coalesce(max(CASE WHEN is_run = 0 THEN sum_until END) OVER ({merged}), 0) AS sum_crossing
+            FROM (
+                SELECT 1 AS is_run, g, before, sum_before, until, sum_until, level FROM qid__runs
+                UNION ALL SELECT 0, NULL, NULL, NULL, i, q_sum, q_rows FROM qid__ranks) AS stacked),
+        qid__distances AS (
+            SELECT sum(
+                2 * (level * (least(greatest(crossing, before), until) - before)
+                    - (least(greatest(sum_crossing, sum_before), sum_until) - sum_before))
+                - level * (until - before)) AS excess
+            FROM qid__merged WHERE is_run = 1 GROUP BY g)
+        SELECT greatest(max(excess + q_total) / {rows} / greatest(max(ranks) - 1, 1), 0)
+        FROM qid__distances CROSS JOIN qid__ends"""
+
+
+def _cells(table: str, columns: ColumnSet, value: str, nulls: str) -> tuple[str, str]:
+    # A row with a distinct NULL is a group by itself. Such rows with the same value are as one such group.
+    apart = f"CASE WHEN {any_null(columns)} THEN {value} END" if nulls == "distinct" else "0"
+    group = f"{listed(columns)}, apart"
+    valued = f"SELECT {listed(columns)}, {apart} AS apart, {value} AS v FROM {table}"
+    return (
+        f"qid__cells AS (SELECT {group}, v, count(*) AS f FROM ({valued}) AS valued GROUP BY {group}, v)",
+        group,
+    )

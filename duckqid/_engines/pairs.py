@@ -1,0 +1,75 @@
+"""Pairs of rows, kept as one bit for each pair and column: do the two rows agree there?"""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+Bits = NDArray[np.uint64]
+
+
+@dataclass(frozen=True)
+class Pairs:
+    columns: tuple[int, ...]
+    #: A row of bits for each column. The bits past `size` are zero.
+    bits: Bits
+    size: int
+
+    @classmethod
+    def from_flags(cls, columns: tuple[int, ...], flags: Iterable[NDArray[np.bool_]], size: int) -> Self:
+        packed = np.zeros((len(columns), -(-size // 64) * 8), np.uint8)
+        for row, agrees in zip(packed, flags, strict=True):
+            row[: -(-size // 8)] = np.packbits(agrees, bitorder="little")
+        return cls(columns, packed.view(np.uint64), size)
+
+    def flags(self) -> NDArray[np.bool_]:
+        """The bits unpacked: columns × pairs."""
+        return np.unpackbits(self.bits.view(np.uint8), axis=1, count=self.size, bitorder="little").view(np.bool_)
+
+    def head(self, size: int) -> Self:
+        return self.from_flags(self.columns, self.flags()[:, :size], min(size, self.size))
+
+    def unseparated(self, columns: Iterable[int]) -> int:
+        rows = [self._row[column] for column in columns]
+        return int(np.bitwise_count(np.bitwise_and.reduce(self.bits[rows])).sum()) if rows else self.size
+
+    def left_with_each(self, chosen: Iterable[int]) -> dict[int, int]:
+        """For each column, the pairs that stay unseparated when it joins the chosen ones."""
+        unseparated = np.bitwise_and.reduce(self.bits[[self._row[column] for column in chosen]])
+        return dict(zip(self.columns, np.bitwise_count(self.bits & unseparated).sum(axis=1).tolist(), strict=True))
+
+    def unseparated_by(self, columns: Iterable[int]) -> Self:
+        flags = self.flags()
+        flags = flags[:, flags[[self._row[column] for column in columns]].all(axis=0)]
+        return self.from_flags(self.columns, flags, flags.shape[1])
+
+    def least_separating(self, chosen: Sequence[int], share: float) -> list[int]:
+        """Columns that can join the chosen ones and leave at least this share of their pairs unseparated."""
+        floor = max(share * self.unseparated(chosen), 1)
+        left = np.bitwise_and.reduce(self.bits[[self._row[column] for column in chosen]])
+        others = np.array([row for column, row in self._row.items() if column not in chosen], np.intp)
+        joined = []
+        while len(others):
+            counts = np.bitwise_count(self.bits[others] & left).sum(axis=1)
+            best = counts.argmax()
+            if counts[best] < floor:
+                break
+            joined.append(self.columns[others[best]])
+            left &= self.bits[others[best]]
+            counts[best] = 0
+            others = others[counts >= floor]
+        return joined
+
+    def agree_sets(self, limit: int) -> list[list[int]]:
+        """The columns on which a pair agrees, for the `limit` most similar pairs."""
+        flags = self.flags()
+        columns = np.array(self.columns)
+        closest = np.argsort(-flags.sum(axis=0, dtype=np.int32), kind="stable")[:limit]
+        return [columns[agrees].tolist() for agrees in flags.T[closest]]
+
+    @cached_property
+    def _row(self) -> dict[int, int]:
+        return {column: row for row, column in enumerate(self.columns)}

@@ -1,0 +1,87 @@
+"""What a search may ask of a whole table. Columns are known by their place in it."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from duckqid._engines.codes import Codes
+from duckqid._engines.groups import GroupSizes
+from duckqid._engines.pairs import Pairs
+
+ColumnSet = tuple[int, ...]
+
+INTEGER_TYPES = frozenset(
+    {"bignum"} | {sign + size for sign in ("", "u") for size in ("tinyint", "smallint", "integer", "bigint", "hugeint")}
+)
+FRACTION_TYPES = frozenset({"float", "double", "decimal"})
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    #: DuckDB's name for the family of its type: `varchar`, `decimal`, `list`, ...
+    type: str
+
+
+class Table(ABC):
+    #: What to call the table in a message.
+    label: str
+    columns: tuple[Column, ...]
+    #: `"equal"` or `"distinct"`. Every answer follows it.
+    nulls: str
+    #: The files behind the table, which no output may replace.
+    paths: tuple[Path, ...] = ()
+    #: How many column sets to ask about at a time. More share a pass; fewer let each answer spare the next.
+    batch_size: int = 1
+    #: False for a stream, which is best sampled only once.
+    rereadable: bool = True
+
+    def names(self, columns: Iterable[int]) -> tuple[str, ...]:
+        return tuple(self.columns[column].name for column in columns)
+
+    def hold(self, columns: ColumnSet) -> None:  # noqa: B027
+        """Be told that many questions about these columns will follow."""
+
+    def notes(self, columns: ColumnSet) -> tuple[str, ...]:
+        """What a reader of figures on these columns should know about how the table was read."""
+        return ()
+
+    @abstractmethod
+    def count(self) -> int:
+        """The number of rows. After `draw` it costs no further pass."""
+
+    @abstractmethod
+    def draw(self, columns: ColumnSet, size: int, seed: int) -> Codes:
+        """`size` rows, or all if there are fewer: uniform, without replacement, and the same for the same seed.
+
+        They come in random order, so their first rows are such a sample too.
+        """
+
+    @abstractmethod
+    def group_sizes(self, sets: Sequence[ColumnSet]) -> list[GroupSizes]:
+        """The exact sizes of each set's groups."""
+
+    @abstractmethod
+    def collisions(self, columns: ColumnSet, compared: ColumnSet) -> Pairs:
+        """A bounded number of the pairs that one or more columns leave unseparated, compared on a superset."""
+
+    @abstractmethod
+    def largest_groups(self, columns: ColumnSet, limit: int | None) -> list[tuple[tuple[Any, ...], int]]:
+        """The values and the size of the groups of two or more rows, largest first."""
+
+    @abstractmethod
+    def with_nulls(self, columns: ColumnSet) -> ColumnSet:
+        """Those of the columns that hold a NULL."""
+
+    @abstractmethod
+    def diversity(self, columns: ColumnSet, sensitive: int) -> tuple[int, float]:
+        """Distinct l-diversity and t-closeness of a column within the groups of others. Needs a row."""
+
+    @abstractmethod
+    def write(self, columns: ColumnSet, path: Path) -> None:
+        """Write all rows of the columns as `.csv` or `.parquet`, whole or not at all, and never over the input.
+
+        Values that count as equal are written alike, so that the file has the groups that were measured.
+        """
