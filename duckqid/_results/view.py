@@ -1,0 +1,69 @@
+"""A result laid out for a person: sentences, a table, more sentences. It turns into text or HTML.
+
+>>> print(View("Two sets.", [("columns", "rows"), ("age", "1,200"), ("zip", "7")], notes=["Mind."]).text())
+Two sets.
+<BLANKLINE>
+  columns   rows
+  age      1,200
+  zip          7
+<BLANKLINE>
+Note: Mind.
+"""
+
+import re
+import textwrap
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass
+from html import escape
+
+from duckqid._text import printable
+
+_WIDTH = 100
+_FIGURE = re.compile(r"[\d,.%]+|nearly \d+%|unknown|")
+
+
+@dataclass(frozen=True)
+class View:
+    headline: str
+    #: The first row is the header.
+    table: Sequence[Sequence[str]] = ()
+    meaning: str = ""
+    notes: Sequence[str] = ()
+
+    def text(self) -> str:
+        notes = "\n".join(_wrapped(f"Note: {note}", "      ") for note in self.notes)
+        blocks = _wrapped(self.headline), self._aligned(), _wrapped(self.meaning), notes
+        return "\n\n".join(block for block in blocks if block)
+
+    def html(self) -> str:
+        def tagged(tag: str, text: str) -> str:
+            return f"<{tag}>{escape(printable(text))}</{tag}>" if text or tag != "p" else ""
+
+        rows = ("".join(tagged("td" if n else "th", cell) for cell in row) for n, row in enumerate(self.table))
+        table = f"<table>{''.join(f'<tr>{row}</tr>' for row in rows)}</table>" if self.table else ""
+        after = "".join(tagged("p", text) for text in (self.meaning, *(f"Note: {note}" for note in self.notes)))
+        # The classes keep a notebook from typesetting a name such as $x$.
+        return f'<div class="tex2jax_ignore mathjax_ignore">{tagged("strong", self.headline)}{table}{after}</div>'
+
+    def _aligned(self) -> str:
+        columns = []
+        for cells in zip(*([printable(cell) for cell in row] for row in self.table), strict=True):
+            widths = [_width(cell) for cell in cells]
+            widest = max(widths)
+            figures = all(_FIGURE.fullmatch(cell) for cell in cells[1:])
+            pads = (" " * (widest - width) for width in widths)
+            columns.append([pad + cell if figures else cell + pad for cell, pad in zip(cells, pads, strict=True)])
+        return "\n".join(f"  {'  '.join(row)}".rstrip() for row in zip(*columns, strict=True))
+
+
+def _wrapped(text: str, indent: str = "") -> str:
+    return textwrap.fill(
+        printable(text), _WIDTH, subsequent_indent=indent, break_long_words=False, break_on_hyphens=False
+    )
+
+
+def _width(text: str) -> int:
+    if text.isascii():
+        return len(text)
+    return sum(0 if unicodedata.combining(c) else 2 if unicodedata.east_asian_width(c) in "WF" else 1 for c in text)
