@@ -1,0 +1,114 @@
+"""Find a table's smallest key, or list its minimal keys. Every key is confirmed on all rows."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from duckqid._engines.table import ColumnSet, Table
+from duckqid._results.types import Finding, Listing, Names
+from duckqid._sampling.samples import RowSample, draw_rows
+from duckqid._search.bitsets import members
+from duckqid._search.deadline import Deadline
+from duckqid._search.figures import Tally
+from duckqid._search.greedy import Costs
+from duckqid._search.key_referee import KeyReferee
+from duckqid._search.listing import listed_sets
+from duckqid._search.prices import prices_of
+from duckqid._search.referee import cheapest
+from duckqid._search.sense import Role, roles
+from duckqid._text import counted, listed
+
+_SAMPLE_ROWS = 10_000  # larger samples refute more candidates, but take longer over each
+_SAMPLE_CELLS = 2_000_000
+_NEAR_KEY = 0.9  # the distinction from which the remaining ties look like duplicates
+
+
+@dataclass(frozen=True)
+class KeySearch:
+    table: Table
+    #: The columns that the user offered; `_usable` is those that `not_null` leaves.
+    columns: ColumnSet
+    not_null: bool
+    max_size: int | None
+    sample_size: int | None
+    seed: int
+    deadline: Deadline
+
+    def smallest(self, costs: Costs) -> Finding:
+        sample, tally = self._sample, Tally(self.table)
+        role_of = roles(self.table, sample.codes)
+        prices = prices_of({column: costs[column] for column in self._usable}, role_of)
+        best = cheapest(KeyReferee(self._usable, sample, self.table), prices, self.max_size, self.deadline)
+        notes: Names = (
+            () if best.proven else ("The time ran out before the search did; raise the timeout for a proof.",)
+        )
+        none = Finding(None, "exact", False, None, (), sample.size, self.seed, 0.0, 0.0)
+        if best.columns is None:
+            measure = tally.measure(self._usable)
+            notes += self._why_none(tally, best.proven) + self.table.notes(self._usable)
+            return replace(none, measure=measure, notes=notes)
+        key = members(best.columns)
+        steps = tally.steps(key)
+        notes += self._near_key(tally, key, role_of) + self._on_nulls(key) + self.table.notes(key)
+        measure = tally.measure(key)
+        return replace(none, columns=measure.columns, smallest=best.proven, measure=measure, steps=steps, notes=notes)
+
+    def every_minimal(self, max_results: int | None) -> Listing:
+        referee = KeyReferee(self._usable, self._sample, self.table)
+        sets, complete, notes = listed_sets(self.table, referee, self.max_size, max_results, self.deadline)
+        if not sets:
+            notes += self._why_none(Tally(self.table), complete)
+        used = {name for names in sets for name in names}
+        notes += self._on_nulls(tuple(c for c in self._usable if self.table.columns[c].name in used))
+        return Listing(sets, complete, "exact", 0.0, "separation", 0.0, notes)
+
+    @cached_property
+    def _usable(self) -> ColumnSet:
+        self.table.hold(self.columns)
+        barred = self.table.with_nulls(self.columns) if self.not_null else ()
+        return tuple(column for column in self.columns if column not in barred)
+
+    @cached_property
+    def _sample(self) -> RowSample:
+        size = self.sample_size or min(_SAMPLE_ROWS, _SAMPLE_CELLS // len(self.columns))
+        return draw_rows(self.table, self._usable or self.columns, size, self.seed)
+
+    def _why_none(self, tally: Tally, proven: bool) -> Names:
+        if not self._usable:
+            return ("Every column holds a NULL, so not_null leaves none.",)
+        if surplus := tally[self._usable].surplus_rows:
+            everything = len(self._usable) == len(self.table.columns)
+            arguments = "" if everything else f", {list(self.table.names(self._usable))!r}"
+            arguments += "" if self.table.nulls == "equal" else f", nulls={self.table.nulls!r}"
+            return (
+                f"The table has {counted(surplus, 'surplus row')}: each repeats another row in every column "
+                f"{'' if everything else 'searched'}".rstrip()
+                + f". duplicates(source{arguments}) shows them.",
+            )
+        return (f"Every key is longer than max_size={self.max_size}; raise it.",) if proven else ()
+
+    def _on_nulls(self, columns: ColumnSet) -> Names:
+        with_nulls = () if self.not_null else self.table.with_nulls(columns)
+        advice = "A primary key cannot hold them; not_null leaves such columns out."
+        return (f"There are NULLs in {listed(self.table.names(with_nulls))}. {advice}",) if with_nulls else ()
+
+    def _near_key(self, tally: Tally, key: ColumnSet, role_of: dict[int, Role]) -> Names:
+        """Say so when amounts make a key only by breaking a few ties of something that looks like one."""
+        amounts = tuple(column for column in key if role_of[column] == Role.MEASURE)
+        if not amounts:
+            return ()
+        codes = self._sample.codes
+        singles = [(c,) for c in self._usable if role_of[c] < Role.BULKY]
+        likely = [single for single in singles if codes.group_sizes(single).groups >= _NEAR_KEY * codes.rows]
+        rivals = [tuple(column for column in key if column not in amounts), *likely]
+        tally.of(rivals)
+        near = [s for s in rivals if s and tally[s].surplus_rows and tally[s].groups >= _NEAR_KEY * tally[s].rows]
+        measures = listed(self.table.names(amounts))
+        if not near:
+            return (f"This key rests on what look like measurements ({measures}), so new rows may well break it.",)
+        best = min(near, key=lambda s: (max(role_of[column] for column in s), tally[s].surplus_rows))
+        names = self.table.names(best)
+        return (
+            f"{measures}: a measurement that only breaks a few ties. The near-key is {listed(names)}, with "
+            f"{counted(tally[best].surplus_rows, 'surplus row')} that may be duplicates; "
+            f"duplicates(source, {list(names)!r}) shows them.",
+        )

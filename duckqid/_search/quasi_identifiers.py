@@ -1,0 +1,118 @@
+"""Find one quasi-identifier of a table, or list the minimal ones."""
+
+from contextlib import closing
+from dataclasses import dataclass, replace
+
+from duckqid._engines.groups import pairs_among
+from duckqid._engines.table import ColumnSet, Table
+from duckqid._results.types import Finding, Listing, Names
+from duckqid._sampling.bounds import Filter, log_antichain, log_subsets
+from duckqid._sampling.samples import RowSample, Sample, draw, draw_rows
+from duckqid._search import filtering
+from duckqid._search.bitsets import members
+from duckqid._search.deadline import Deadline
+from duckqid._search.figures import Tally, share_of
+from duckqid._search.greedy import Costs, greedy
+from duckqid._search.listing import listed_sets
+from duckqid._search.prices import prices_of
+from duckqid._search.ratio_referee import Confidence, RatioReferee
+from duckqid._search.referee import cheapest
+from duckqid._search.verify import verified
+
+_FIRST_TRY = 32  # columns; enough even where each has only two values
+_GUIDE_ROWS = 10_000
+
+
+@dataclass(frozen=True)
+class Search:
+    table: Table
+    columns: ColumnSet
+    epsilon: float
+    delta: float
+    max_size: int | None
+    sample_size: int | None
+    seed: int
+    deadline: Deadline
+
+    def in_sample(self, sampling: str, costs: Costs, smallest: bool) -> Finding:
+        """The paper's algorithm."""
+        tries = self._tries(sampling)
+        for max_size in tries:
+            guarantee, delta = self._guarantee(max_size, sampling), self.delta / len(tries)
+            sample = self._draw(guarantee.size(delta), sampling)
+            if smallest:
+                cover = filtering.smallest_cover(sample, costs, self.max_size, self.deadline)
+            else:
+                cover = filtering.greedy_cover(sample, costs)
+            if sample.is_whole or len(cover) <= (max_size or len(cover)):
+                break
+        backing = filtering.Backing.of(sample, guarantee, delta)
+        backing = replace(backing, delta=backing.delta * len(tries))
+        names = dict(zip(self.columns, self.table.names(self.columns), strict=True))
+        found = filtering.unverified(
+            sample, cover, names, backing, epsilon=self.epsilon, max_size=self.max_size, seed=self.seed
+        )
+        return replace(found, notes=found.notes + self.table.notes(cover))
+
+    def minimal(self, sampling: str, costs: Costs) -> Finding:
+        """The paper's algorithm, then made exact."""
+        if not self.table.rereadable:
+            self.table.hold(self.columns)
+        tries = self._tries(sampling)
+        sample = self._draw(self._guarantee(tries[0], sampling).size(self.delta / len(tries)), sampling)
+        tally = Tally(self.table)
+        with closing(greedy(sample, costs)) as order:
+            chosen = verified(tally, sample, order, self.epsilon, costs)
+        if chosen is None:
+            return self._finding(tally, None, False, sample)
+        if self.max_size and len(chosen) > self.max_size:
+            return self.smallest(costs)  # only the exact search can tell that no shorter set qualifies
+        smallest = len(chosen) < 2 and all(costs[c] == min(costs.values()) for c in chosen)
+        return self._finding(tally, chosen, smallest, sample)
+
+    def smallest(self, costs: Costs) -> Finding:
+        sample = self._held_sample(_GUIDE_ROWS)
+        referee = RatioReferee(self.table, sample, "separation", self.epsilon, None, self.seed)
+        best = cheapest(referee, prices_of(costs), self.max_size, self.deadline)
+        chosen = None if best.columns is None else members(best.columns)
+        notes = () if best.proven else ("The time ran out before the search did; raise the timeout for a proof.",)
+        return self._finding(Tally(self.table), chosen, best.proven and chosen is not None, sample, notes)
+
+    def every_minimal(self, ratio: str, max_results: int | None) -> Listing:
+        confidence = Confidence(log_subsets(len(self.columns), self.max_size), self.delta)
+        sample = self._held_sample(confidence.sample_size(len(self.columns), self.epsilon))
+        referee = RatioReferee(self.table, sample, ratio, self.epsilon, confidence, self.seed)
+        sets, complete, notes = listed_sets(self.table, referee, self.max_size, max_results, self.deadline)
+        if referee.took_a_chance:
+            return Listing(sets, complete, "sample", self.epsilon, ratio, self.delta, notes)
+        return Listing(sets, complete, "exact", self.epsilon, ratio, 0.0, notes)
+
+    def _tries(self, sampling: str) -> list[int | None]:
+        """The lengths of answer to size a sample for, in turn. A wide table seldom needs the full sample."""
+        short, full = (self._guarantee(size, sampling).size(self.delta) for size in (_FIRST_TRY, self.max_size))
+        worthwhile = self.sample_size is None and self.table.rereadable and 2 * short < full
+        return [_FIRST_TRY, self.max_size] if worthwhile else [self.max_size]
+
+    def _guarantee(self, max_size: int | None, sampling: str) -> Filter:
+        return Filter(log_antichain(len(self.columns), max_size), self.epsilon, sampling)
+
+    def _draw(self, size: int, sampling: str) -> Sample:
+        return draw(self.table, self.columns, self.sample_size or size, self.seed, sampling)
+
+    def _held_sample(self, size: int) -> RowSample:
+        self.table.hold(self.columns)
+        return draw_rows(self.table, self.columns, self.sample_size or size, self.seed)
+
+    def _finding(
+        self, tally: Tally, chosen: ColumnSet | None, smallest: bool, sample: Sample, notes: Names = ()
+    ) -> Finding:
+        measured = self.columns if chosen is None else chosen
+        steps, measure = tally.steps(chosen or ()), tally.measure(measured)
+        if chosen is None and not notes:
+            if measure.unseparated_pairs <= share_of(pairs_among(measure.rows), self.epsilon):
+                notes = (f"Only sets longer than max_size={self.max_size} qualify; raise it.",)
+            else:
+                notes = ("Too many rows are identical for any set to qualify; raise epsilon, or see duplicates.",)
+        names = None if chosen is None else measure.columns
+        notes += self.table.notes(measured)
+        return Finding(names, "exact", smallest, measure, steps, sample.size, self.seed, self.epsilon, 0.0, notes)
