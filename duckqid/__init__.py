@@ -1,0 +1,58 @@
+"""Which few columns identify the rows of this table?
+
+The names in `__all__` are the whole public surface. They load on first use, so that `duckqid --help` is quick.
+"""
+
+import importlib as _importlib
+import typing as _typing
+
+__version__ = "1.0.0"
+
+if _typing.TYPE_CHECKING:
+    from duckqid._public import *  # noqa: F403
+
+__all__ = [  # noqa: F405
+    "Check",
+    "ColumnError",
+    "Duplicates",
+    "Error",
+    "Estimate",
+    "File",
+    "Finding",
+    "Group",
+    "Listing",
+    "Mask",
+    "Measure",
+    "OptionError",
+    "OutputError",
+    "Risk",
+    "Sketch",
+    "SketchError",
+    "SourceError",
+    "Step",
+    "check",
+    "duplicates",
+    "estimate",
+    "find",
+    "find_all",
+    "find_all_keys",
+    "find_key",
+    "load_sketch",
+    "mask",
+    "measure",
+    "rank",
+    "read",
+    "risk",
+    "sample_size",
+    "sketch",
+]
+
+if not _typing.TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name not in __all__:
+            raise AttributeError(f"module 'duckqid' has no attribute {name!r}")
+        return getattr(_importlib.import_module("duckqid._public"), name)
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

@@ -1,0 +1,1 @@
+"""The Python face: check the arguments, open the table, and hand over."""

@@ -1,0 +1,72 @@
+"""From the names that a user gives to places in the table.
+
+>>> ColumnNames(["Age", "zip code"]).places(["ZIP code", "age"])
+(1, 0)
+"""
+
+import unicodedata
+from collections.abc import Iterable, Mapping
+from typing import Self
+
+from duckqid._api.options import checked
+from duckqid._engines.table import ColumnSet, Table
+from duckqid._errors import ColumnError, OptionError
+from duckqid._text import listed, suggestion
+
+#: One name, or several.
+Columns = str | Iterable[str]
+
+
+class ColumnNames:
+    def __init__(self, names: Iterable[str]) -> None:
+        self._names = tuple(names)
+        self._exact = {name: place for place, name in enumerate(self._names)}
+
+    @classmethod
+    def of(cls, table: Table) -> Self:
+        return cls(column.name for column in table.columns)
+
+    def places(self, columns: Columns) -> ColumnSet:
+        """In the order given, each once."""
+        if isinstance(columns, str):
+            columns = [columns]
+        if not isinstance(columns, Iterable):
+            raise OptionError(f"columns are given as a name or a list of names, not as {columns!r}")
+        return tuple(dict.fromkeys(map(self._place, columns)))
+
+    def some(self, columns: Columns) -> ColumnSet:
+        if places := self.places(columns):
+            return places
+        raise ColumnError("no column was given; name at least one")
+
+    def candidates(self, columns: Columns | None, exclude: Columns) -> ColumnSet:
+        """What a search may choose from, in table order."""
+        offered = range(len(self._names)) if columns is None else self.some(columns)
+        if left := set(offered) - set(self.places(exclude)):
+            return tuple(sorted(left))
+        raise ColumnError("exclude leaves no column; exclude fewer")
+
+    def costs(self, candidates: ColumnSet, costs: Mapping[str, float] | None) -> dict[int, float]:
+        """A column that is not named costs 1."""
+        if not isinstance(costs, Mapping | None):
+            raise OptionError(f"costs must map column names to numbers, not be {costs!r}")
+        for cost in (costs or {}).values():
+            checked(cost=cost)
+        given = {self._place(name): float(cost) for name, cost in (costs or {}).items()}
+        return {column: given.get(column, 1) for column in candidates}
+
+    def _place(self, name: str) -> int:
+        if not isinstance(name, str):
+            raise OptionError(f"a column's name is text, not {name!r}")
+        if name in self._exact:
+            return self._exact[name]
+        alike = [other for other in self._names if _folded(other) == _folded(name)]
+        if len(alike) > 1:
+            raise ColumnError(f"{name!r} could be any of {listed(alike)}; spell it exactly")
+        if not alike:
+            raise ColumnError(f"there is no column named {name!r}{suggestion(name, self._names)}")
+        return self._exact[alike[0]]
+
+
+def _folded(name: str) -> str:
+    return unicodedata.normalize("NFC", name.strip().casefold())

@@ -1,0 +1,45 @@
+"""Exact figures for columns that the caller names."""
+
+from duckqid._api.calls import Connection, Nulls, opened
+from duckqid._api.columns import Columns
+from duckqid._api.options import checked
+from duckqid._defaults import MAX_GROUPS
+from duckqid._results.types import Duplicates, Group, Measure
+from duckqid._search.figures import measure_of
+
+
+def measure(source: object, columns: Columns, *, con: Connection = None, nulls: Nulls = "equal") -> Measure:
+    """Count the groups, unseparated pairs and unique rows of some columns, on all rows.
+
+    >>> measure("SELECT range % 3 AS a FROM range(7)", ["a"]).unseparated_pairs
+    5
+    """
+    with opened(source, con, nulls) as (table, names):
+        places = names.places(columns)
+        [sizes] = table.group_sizes([places])
+        return measure_of(table.names(places), sizes, table.notes(places))
+
+
+def duplicates(
+    source: object,
+    columns: Columns | None = None,
+    *,
+    max_results: int | None = MAX_GROUPS,
+    con: Connection = None,
+    nulls: Nulls = "equal",
+) -> Duplicates:
+    """List the groups of rows that agree on the columns (by default, on all), largest first.
+
+    This is the one result that holds cell values.
+
+    >>> duplicates("SELECT range // 2 AS a FROM range(3)", ["a"]).groups
+    (Group(values={'a': 0}, rows=2),)
+    """
+    checked(max_results=max_results)
+    with opened(source, con, nulls) as (table, names):
+        places = names.candidates(None, ()) if columns is None else names.some(columns)
+        shown = table.names(places)
+        table.hold(places)
+        found = table.largest_groups(places, max_results and max_results + 1)
+        groups = tuple(Group(dict(zip(shown, values, strict=True)), rows) for values, rows in found[:max_results])
+        return Duplicates(shown, groups, len(groups) == len(found), table.notes(places))

@@ -1,0 +1,74 @@
+"""The allowed values of every option.
+
+>>> checked(epsilon=2)
+Traceback (most recent call last):
+duckqid._errors.OptionError: epsilon must be a number above 0 and below 1, not 2
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from numbers import Integral, Real
+from typing import Any
+
+from duckqid._errors import OptionError
+
+
+@dataclass(frozen=True)
+class _Rule:
+    expected: str
+    holds: Callable[[Any], bool]
+    optional: bool = False
+
+
+def _number(expected: str, holds: Callable[[Any], bool], kind: type = Real) -> _Rule:
+    return _Rule(expected, lambda value: isinstance(value, kind) and not isinstance(value, bool) and holds(value))
+
+
+def _whole(least: int) -> _Rule:
+    return _number(f"a whole number from {least} up", lambda value: least <= value < 2**63, Integral)
+
+
+def _one_of(*choices: str) -> _Rule:
+    return _Rule(" or ".join(map(repr, choices)), lambda value: isinstance(value, str) and value in choices)
+
+
+def _optional(rule: _Rule) -> _Rule:
+    return replace(rule, optional=True)
+
+
+_INSIDE = _number("a number above 0 and below 1", lambda value: 0 < value < 1)
+_SHARE = _number("a number from 0 to 1", lambda value: 0 <= value <= 1)
+_FLAG = _Rule("True or False", lambda value: isinstance(value, bool))
+
+_RULES = {
+    "alpha": _number("a number above 0 and at most 1", lambda value: 0 < value <= 1),
+    "cost": _number("a finite number from 0 up", lambda value: 0 <= value < math.inf),
+    "delta": _INSIDE,
+    "epsilon": _INSIDE,
+    "max_results": _optional(_whole(1)),
+    "max_separation": _optional(_SHARE),
+    "max_size": _optional(_whole(1)),
+    "max_unique": _optional(_SHARE),
+    "min_k": _optional(_whole(1)),
+    "n_columns": _whole(1),
+    "not_null": _FLAG,
+    "nulls": _one_of("equal", "distinct"),
+    "ratio": _one_of("separation", "distinction"),
+    "sample_size": _optional(_whole(2)),
+    "sampling": _one_of("rows", "pairs"),
+    "seed": _whole(0),
+    "smallest": _FLAG,
+    "threshold": _SHARE,
+    "timeout": _optional(_number("a number of seconds from 0 up", lambda value: value >= 0)),
+    "tolerance": _INSIDE,
+    "top": _whole(1),
+    "verify": _FLAG,
+}
+
+
+def checked(**options: Any) -> None:
+    for name, value in options.items():
+        rule = _RULES[name]
+        if not (rule.holds(value) or (rule.optional and value is None)):
+            raise OptionError(f"{name} must be {rule.expected}, not {value!r}")

@@ -1,0 +1,101 @@
+"""For a table that is about to be released."""
+
+import os
+from dataclasses import replace
+from pathlib import Path
+
+from duckqid._api.calls import Connection, Nulls, opened
+from duckqid._api.columns import Columns
+from duckqid._api.options import checked
+from duckqid._defaults import RANK_SIZE, RANK_TOP, THRESHOLD, TIMEOUT
+from duckqid._errors import OptionError
+from duckqid._privacy import mask as masking
+from duckqid._privacy.rank import Ranking
+from duckqid._privacy.risk import risk as risk_of
+from duckqid._results.types import Mask, Measure, Risk
+from duckqid._search.deadline import Deadline
+from duckqid._search.figures import measure_of
+from duckqid._text import listed
+
+
+def risk(
+    source: object,
+    columns: Columns,
+    *,
+    sensitive: Columns | None = None,
+    threshold: float = THRESHOLD,
+    con: Connection = None,
+    nulls: Nulls = "equal",
+) -> Risk:
+    """How easily someone who knows these columns singles a row out, and what that reveals of `sensitive`.
+
+    >>> found = risk("SELECT range // 4 AS zip FROM range(9)", ["zip"])
+    >>> found.group_sizes, found.highest_risk
+    ({1: 1, 4: 2}, 1.0)
+    """
+    checked(threshold=threshold)
+    with opened(source, con, nulls) as (table, names):
+        known, secret = names.some(columns), () if sensitive is None else names.some(sensitive)
+        if both := table.names(column for column in secret if column in known):
+            raise OptionError(f"{listed(both)} is in both columns and sensitive; leave it out of one")
+        return risk_of(table, known, secret, threshold)
+
+
+def rank(
+    source: object,
+    *,
+    max_size: int = RANK_SIZE,
+    top: int = RANK_TOP,
+    columns: Columns | None = None,
+    exclude: Columns = (),
+    con: Connection = None,
+    nulls: Nulls = "equal",
+) -> list[Measure]:
+    """The sets of at most `max_size` columns that leave the most rows unique, then have the highest separation.
+
+    >>> [found.columns for found in rank("SELECT range % 2 AS a, range % 3 AS b FROM range(8)")]
+    [('a', 'b'), ('b',), ('a',)]
+    """
+    checked(max_size=max_size, top=top)
+    with opened(source, con, nulls) as (table, names):
+        candidates = names.candidates(columns, exclude)
+        ranked = Ranking(table, top, Deadline()).search(candidates, max_size or len(candidates))
+        return [measure_of(table.names(places), sizes, table.notes(places)) for places, sizes in ranked]
+
+
+def mask(
+    source: object,
+    *,
+    min_k: int | None = None,
+    max_unique: float | None = None,
+    max_separation: float | None = None,
+    keep: Columns = (),
+    output: str | os.PathLike[str] | None = None,
+    timeout: float | None = TIMEOUT,
+    columns: Columns | None = None,
+    exclude: Columns = (),
+    con: Connection = None,
+    nulls: Nulls = "equal",
+) -> Mask:
+    """The most columns, always with those in `keep`, that can be published within the limits given.
+
+    `output` names a CSV or Parquet file to write them to.
+
+    >>> mask("SELECT range AS id, range % 2 AS a, range % 5 AS b FROM range(100)", min_k=10).columns
+    ('a', 'b')
+    """
+    checked(min_k=min_k, max_unique=max_unique, max_separation=max_separation, timeout=timeout)
+    limits = masking.Limits(min_k, max_unique, max_separation)
+    if limits == masking.Limits():
+        raise OptionError("mask needs a limit: give min_k, max_unique or max_separation")
+    if output is not None and Path(output).suffix.lower() not in (".csv", ".parquet"):
+        raise OptionError(f"output must end in .csv or .parquet, not be {os.fspath(output)!r}")
+    with opened(source, con, nulls) as (table, names):
+        kept, candidates = names.places(keep), names.candidates(columns, exclude)
+        result = masking.mask(table, candidates, kept, limits, Deadline(timeout))
+        if output is None:
+            return result
+        if not result.columns:
+            return replace(result, notes=(*result.notes, "There is no column to publish, so nothing was written."))
+        table.write(names.places(result.columns), Path(output))
+        return result

@@ -1,0 +1,132 @@
+"""Searches for quasi-identifiers and keys."""
+
+from collections.abc import Mapping
+from typing import Literal
+
+from duckqid._api.calls import Connection, Nulls, Sampling, opened
+from duckqid._api.columns import Columns
+from duckqid._api.options import checked
+from duckqid._defaults import DELTA, EPSILON, MAX_SETS, TIMEOUT
+from duckqid._results.types import Finding, Listing
+from duckqid._search.deadline import Deadline
+from duckqid._search.keys import KeySearch
+from duckqid._search.quasi_identifiers import Search
+
+
+def find(
+    source: object,
+    *,
+    epsilon: float = EPSILON,
+    delta: float = DELTA,
+    max_size: int | None = None,
+    sampling: Sampling = "rows",
+    verify: bool = True,
+    smallest: bool = False,
+    costs: Mapping[str, float] | None = None,
+    timeout: float | None = TIMEOUT,
+    columns: Columns | None = None,
+    exclude: Columns = (),
+    sample_size: int | None = None,
+    seed: int = 0,
+    con: Connection = None,
+    nulls: Nulls = "equal",
+) -> Finding:
+    """Find a few columns that tell apart at least 1 − epsilon of all pairs of rows.
+
+    The answer is minimal and its figures are exact. `verify=False` reads only a sample, as the paper does;
+    `smallest=True` proves that no set is smaller, or cheaper under `costs`, unless `timeout` ends the proof.
+
+    >>> find("SELECT range % 2 AS a, range % 400 AS b, range % 9 AS c FROM range(10000)").columns
+    ('b', 'c')
+    """
+    checked(epsilon=epsilon, delta=delta, max_size=max_size, sampling=sampling, verify=verify, smallest=smallest)
+    checked(timeout=timeout, sample_size=sample_size, seed=seed)
+    with opened(source, con, nulls) as (table, names):
+        candidates = names.candidates(columns, exclude)
+        prices = names.costs(candidates, costs)
+        search = Search(table, candidates, epsilon, delta, max_size, sample_size, seed, Deadline(timeout))
+        if not verify:
+            return search.in_sample(sampling, prices, smallest)
+        return search.smallest(prices) if smallest else search.minimal(sampling, prices)
+
+
+def find_all(
+    source: object,
+    *,
+    epsilon: float = EPSILON,
+    delta: float = DELTA,
+    max_size: int | None = None,
+    ratio: Literal["separation", "distinction"] = "separation",
+    max_results: int | None = MAX_SETS,
+    timeout: float | None = TIMEOUT,
+    columns: Columns | None = None,
+    exclude: Columns = (),
+    sample_size: int | None = None,
+    seed: int = 0,
+    con: Connection = None,
+    nulls: Nulls = "equal",
+) -> Listing:
+    """List every minimal set whose separation, or distinction, is at least 1 − epsilon.
+
+    >>> find_all("SELECT range AS id, range % 50 AS b, range % 49 AS c FROM range(10000)").sets
+    (('id',), ('b', 'c'))
+    """
+    checked(epsilon=epsilon, delta=delta, max_size=max_size, ratio=ratio, max_results=max_results)
+    checked(timeout=timeout, sample_size=sample_size, seed=seed)
+    with opened(source, con, nulls) as (table, names):
+        candidates = names.candidates(columns, exclude)
+        search = Search(table, candidates, epsilon, delta, max_size, sample_size, seed, Deadline(timeout))
+        return search.every_minimal(ratio, max_results)
+
+
+def find_key(
+    source: object,
+    *,
+    max_size: int | None = None,
+    not_null: bool = False,
+    costs: Mapping[str, float] | None = None,
+    timeout: float | None = TIMEOUT,
+    columns: Columns | None = None,
+    exclude: Columns = (),
+    sample_size: int | None = None,
+    seed: int = 0,
+    con: Connection = None,
+    nulls: Nulls = "equal",
+) -> Finding:
+    """Find a smallest key, or a cheapest under `costs`, confirmed on all rows.
+
+    >>> find_key("SELECT range // 3 AS basket, range % 3 AS line, 1 AS shop FROM range(999)").columns
+    ('basket', 'line')
+    """
+    checked(max_size=max_size, not_null=not_null, timeout=timeout, sample_size=sample_size, seed=seed)
+    with opened(source, con, nulls) as (table, names):
+        candidates = names.candidates(columns, exclude)
+        search = KeySearch(table, candidates, not_null, max_size, sample_size, seed, Deadline(timeout))
+        return search.smallest(names.costs(candidates, costs))
+
+
+def find_all_keys(
+    source: object,
+    *,
+    max_size: int | None = None,
+    not_null: bool = False,
+    max_results: int | None = MAX_SETS,
+    timeout: float | None = TIMEOUT,
+    columns: Columns | None = None,
+    exclude: Columns = (),
+    sample_size: int | None = None,
+    seed: int = 0,
+    con: Connection = None,
+    nulls: Nulls = "equal",
+) -> Listing:
+    """List every minimal key, each confirmed on all rows.
+
+    >>> find_all_keys("SELECT range AS id, range // 3 AS basket, range % 3 AS line FROM range(999)").sets
+    (('id',), ('basket', 'line'))
+    """
+    checked(max_size=max_size, not_null=not_null, max_results=max_results)
+    checked(timeout=timeout, sample_size=sample_size, seed=seed)
+    with opened(source, con, nulls) as (table, names):
+        candidates = names.candidates(columns, exclude)
+        search = KeySearch(table, candidates, not_null, max_size, sample_size, seed, Deadline(timeout))
+        return search.every_minimal(max_results)

@@ -1,0 +1,166 @@
+"""Draw a sample once, and question it without the table."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Any
+
+from duckqid._api.calls import Connection, Nulls, Sampling, opened
+from duckqid._api.columns import ColumnNames, Columns
+from duckqid._api.options import checked
+from duckqid._defaults import ALPHA, DELTA, EPSILON, TOLERANCE
+from duckqid._engines.table import ColumnSet
+from duckqid._errors import OptionError
+from duckqid._output import replacing
+from duckqid._results.types import Check, Estimate, Finding, Names
+from duckqid._results.view import View
+from duckqid._sampling.bounds import Estimator, Filter, log_antichain, log_subsets
+from duckqid._sampling.samples import RowSample, Sample, draw
+from duckqid._sampling.sketch_settings import SketchSettings
+from duckqid._search import filtering
+from duckqid._text import counted
+
+
+class Sketch:
+    """A sample that answers for every set of at most `max_size` columns at once. It holds codes, not cells.
+
+    `sketch` and `load_sketch` make one.
+    """
+
+    def __init__(self, sample: Sample, settings: SketchSettings, inputs: tuple[Path, ...] = ()) -> None:
+        self._sample, self._settings, self._inputs = sample, settings, inputs
+        self._names = ColumnNames(settings.columns)
+        self._filter_sample = sample.head(settings.filter_size)
+        width = len(settings.columns)
+        self._filter = Filter(log_antichain(width, settings.max_size), settings.epsilon, settings.sampling)
+        log_sets = log_subsets(width, settings.max_size)
+        self._estimator = Estimator(log_sets, settings.alpha or ALPHA, settings.tolerance, settings.sampling)
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        return self._settings.columns
+
+    @property
+    def rows(self) -> int:
+        """The rows of the table."""
+        return self._sample.table_rows
+
+    @property
+    def sample_size(self) -> int:
+        """The rows, or pairs, that the sketch holds."""
+        return self._sample.size
+
+    def accepts(self, columns: Columns) -> bool:
+        """The verdict of `check`."""
+        return self._filter_sample.unseparated(self._places(columns)) == 0
+
+    def check(self, columns: Columns) -> Check:
+        places = self._places(columns)
+        result = filtering.check(self._filter_sample, places, self._named(places), self._filter, self._settings.delta)
+        return replace(result, notes=result.notes + self._settings.notes)
+
+    def estimate(self, columns: Columns) -> Estimate:
+        places = self._places(columns)
+        result = filtering.estimate(self._sample, places, self._named(places), self._estimator, self._settings.delta)
+        return replace(result, notes=result.notes + self._settings.notes)
+
+    def find(
+        self,
+        *,
+        columns: Columns | None = None,
+        exclude: Columns = (),
+        costs: Mapping[str, float] | None = None,
+    ) -> Finding:
+        """As `find(verify=False)`."""
+        settings, candidates = self._settings, self._names.candidates(columns, exclude)
+        sample = self._filter_sample.with_columns(candidates, candidates)
+        cover = filtering.greedy_cover(sample, self._names.costs(candidates, costs))
+        result = filtering.unverified(
+            sample,
+            cover,
+            dict(enumerate(self.columns)),
+            filtering.Backing.of(sample, self._filter, settings.delta),
+            epsilon=settings.epsilon,
+            max_size=settings.max_size,
+            seed=settings.seed,
+        )
+        return replace(result, notes=result.notes + settings.notes)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write one Parquet file, whole or not at all."""
+        from duckqid._sampling import sketch_file
+
+        with replacing(path, self._inputs) as draft:
+            sketch_file.write(draft, self._sample, self._settings)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What the sketch was drawn from, and for."""
+        settings = {
+            **asdict(self._settings),
+            "columns": list(self.columns),
+            "notes": list(self._settings.notes),
+        }
+        return {"rows": self.rows, "sample_size": self.sample_size, **settings}
+
+    def __repr__(self) -> str:
+        held = counted(self.sample_size, "row" if isinstance(self._sample, RowSample) else "pair")
+        return f"<Sketch: {held} from a table of {counted(self.rows, 'row')} × {counted(len(self.columns), 'column')}>"
+
+    def __str__(self) -> str:
+        return View(repr(self)[1:-1] + ".", notes=self._settings.notes).text()
+
+    def _places(self, columns: Columns) -> ColumnSet:
+        places, most = self._names.places(columns), self._settings.max_size
+        if most and len(places) > most:
+            raise OptionError(f"this sketch answers for at most {most} columns; draw one with max_size={len(places)}")
+        return places
+
+    def _named(self, places: ColumnSet) -> Names:
+        return tuple(self.columns[place] for place in places)
+
+
+def sketch(
+    source: object,
+    *,
+    epsilon: float = EPSILON,
+    delta: float = DELTA,
+    max_size: int | None = None,
+    alpha: float | None = ALPHA,
+    tolerance: float = TOLERANCE,
+    sampling: Sampling = "rows",
+    sample_size: int | None = None,
+    seed: int = 0,
+    columns: Columns | None = None,
+    exclude: Columns = (),
+    con: Connection = None,
+    nulls: Nulls = "equal",
+) -> Sketch:
+    """Draw a reusable sample in one pass. With `alpha=None` it is sized for the filter alone, and far smaller.
+
+    >>> drawn = sketch("SELECT range AS id, range % 7 AS day FROM range(100000)")
+    >>> drawn.accepts(["id"]), drawn.accepts(["day"])
+    (True, False)
+    """
+    checked(epsilon=epsilon, delta=delta, max_size=max_size, alpha=ALPHA if alpha is None else alpha)
+    checked(tolerance=tolerance, sampling=sampling, sample_size=sample_size, seed=seed)
+    with opened(source, con, nulls) as (table, names):
+        places = names.candidates(columns, exclude)
+        size = filter_size = sample_size or Filter(log_antichain(len(places), max_size), epsilon, sampling).size(delta)
+        if alpha and not sample_size:
+            size = max(size, Estimator(log_subsets(len(places), max_size), alpha, tolerance, sampling).size(delta))
+        sample = draw(table, places, size, seed, sampling).with_columns(places, range(len(places)))
+        if sample.is_whole and sampling == "pairs":
+            filter_size = sample.size
+        settings = SketchSettings(
+            table.names(places), float(epsilon), float(delta), max_size and int(max_size), alpha and float(alpha),
+            float(tolerance), sampling, nulls, int(seed), int(filter_size), table.notes(places),
+        )  # fmt: skip
+        return Sketch(sample, settings, tuple(path.absolute() for path in table.paths))
+
+
+def load_sketch(path: str | os.PathLike[str]) -> Sketch:
+    """Open a file that `Sketch.save` wrote, in this release or an earlier one."""
+    from duckqid._sampling import sketch_file
+
+    return Sketch(*sketch_file.read(Path(path).expanduser()))

@@ -1,0 +1,41 @@
+"""The command: a thin skin on the Python calls. Nothing heavy is imported until a command runs."""
+
+import os
+import sys
+
+import click
+
+from duckqid._cli.commands import duckqid_command
+from duckqid._errors import Error
+from duckqid._text import printable
+
+BAD_INPUT, INTERRUPTED = 2, 130
+
+
+def main() -> None:
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # NumPy would start threads that nothing here uses
+    try:
+        status = duckqid_command.main(prog_name="duckqid", standalone_mode=False)
+    except click.exceptions.NoArgsIsHelpError as error:
+        error.show()
+        status = BAD_INPUT
+    except click.ClickException as error:
+        status = _failed(" ".join(error.format_message().split()).rstrip(".") + ". See --help.")
+    except Error as error:
+        status = _failed(str(error))
+    except MemoryError:
+        status = _failed("out of memory; name fewer columns, or use a larger machine")
+    except click.Abort:
+        status = INTERRUPTED
+    except Exception as error:  # Python would exit with 1, which a pipeline takes for a verdict
+        if os.environ.get("DUCKQID_DEBUG") == "1":
+            raise
+        status = _failed(f"internal error ({type(error).__name__}); DUCKQID_DEBUG=1 shows where")
+    sys.exit(status)
+
+
+def _failed(message: str) -> int:
+    click.echo(f"duckqid: {printable(message)}", err=True)
+    return BAD_INPUT

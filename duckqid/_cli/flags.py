@@ -1,0 +1,101 @@
+"""Every flag, once. A flag has the name and the default of the Python argument that it sets."""
+
+import csv
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+from duckqid import _defaults
+
+Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
+
+
+def flags(*each: Decorator) -> Decorator:
+    def decorate(function: Callable[..., Any]) -> Callable[..., Any]:
+        for flag in reversed(each):
+            function = flag(function)
+        return function
+
+    return decorate
+
+
+def _split(_: click.Context, __: click.Parameter, given: tuple[str, ...]) -> list[str] | None:
+    """`a,b` as a line of CSV, so that `"x, y"` is one name. The flag may be repeated."""
+    try:
+        return [name for text in given for name in next(csv.reader([text], skipinitialspace=True))] if given else None
+    except csv.Error:
+        raise click.BadParameter("put a name that holds a line break in double quotes") from None
+
+
+def _costs(context: click.Context, parameter: click.Parameter, given: tuple[str, ...]) -> dict[str, float] | None:
+    items = [item.rpartition("=") for item in _split(context, parameter, given) or ()]
+    try:
+        if all(equals for _, equals, _ in items):
+            return {name: float(cost) for name, _, cost in items} or None
+    except ValueError:
+        pass
+    raise click.BadParameter("write it as name=cost,name=cost")
+
+
+def names(flag: str, help_: str, *, required: bool = False) -> Decorator:
+    return click.option(flag, multiple=True, callback=_split, required=required, metavar="A,B", help=help_)
+
+
+def value(flag: str, type_: Any, help_: str, default: object = None) -> Decorator:
+    metavar = {int: "N", float: "X"}.get(type_)
+    return click.option(flag, type=type_, default=default, show_default=True, metavar=metavar, help=help_)
+
+
+def switch(flag: str, help_: str) -> Decorator:
+    return click.option(flag, is_flag=True, help=help_)
+
+
+def choice(flag: str, choices: list[str], help_: str) -> Decorator:
+    return value(flag, click.Choice(choices), help_, choices[0])
+
+
+def output(help_: str, *, required: bool = False) -> Decorator:
+    return click.option("-o", "--output", required=required, metavar="FILE", help=help_)
+
+
+COLUMNS = names("--columns", "The columns to look at.", required=True)
+CANDIDATES = flags(names("--columns", "Use only these columns."), names("--exclude", "Leave these columns out."))
+EPSILON = value("--epsilon", float, "The share of all pairs of rows that may stay unseparated.", _defaults.EPSILON)
+DELTA = value("--delta", float, "The chance that the sample may mislead.", _defaults.DELTA)
+MAX_SIZE = value("--max-size", int, "The most columns in a set.")
+SAMPLING = choice("--sampling", ["rows", "pairs"], "Sample rows, or pairs of rows as Motwani and Xu do.")
+SAMPLE = flags(
+    value("--sample-size", int, "Sample this many, in place of the computed size."),
+    value("--seed", int, "The same seed draws the same sample.", 0),
+)
+ACCURACY = flags(
+    value("--alpha", float, "The least share of all pairs that must be estimated well.", _defaults.ALPHA),
+    value("--tolerance", float, "The relative error allowed in such an estimate.", _defaults.TOLERANCE),
+)
+COSTS = click.option(
+    "--costs",
+    multiple=True,
+    callback=_costs,
+    metavar="A=X,B=X",
+    help="What each column costs; 1 if not named.",
+)
+TIMEOUT = value("--timeout", float, "Seconds after which to settle for less; inf for never.", _defaults.TIMEOUT)
+MAX_SETS = value("--max-results", int, "The most sets to list.", _defaults.MAX_SETS)
+NOT_NULL = switch("--not-null", "Use only columns without NULLs, as a primary key must.")
+FROM_SKETCH = switch("--from-sketch", "SOURCE is a file that the sketch command wrote.")
+JSON = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
+
+#: What every command with a SOURCE takes. The help lists these apart.
+SOURCE = flags(
+    choice("--nulls", ["equal", "distinct"], "Compare NULLs as GROUP BY does, or as UNIQUE does."),
+    click.option("--database", metavar="FILE", help="A DuckDB database that holds SOURCE; opened read-only."),
+    click.option("--spark", metavar="MASTER", help="Read SOURCE, a path or a table, with Spark."),
+    value("--encoding", str, "The text's encoding, such as cp1252."),
+    value("--delimiter", str, "The character between cells."),
+    click.option("--header/--no-header", default=None, help="Whether the first row names the columns."),
+    value("--skip", int, "Lines to pass over at the top."),
+    value("--sheet", str, "The sheet of a workbook, or the table of a database file."),
+    names("--null-values", "Cells to read as NULL, besides empty ones."),
+    switch("--ignore-case", "Compare text without regard to letter case."),
+)

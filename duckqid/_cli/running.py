@@ -1,0 +1,85 @@
+"""From a command's flags to a Python call, and from its result to standard output."""
+
+import json
+import math
+from contextlib import ExitStack
+from typing import Any
+
+import click
+from click.core import ParameterSource
+
+import duckqid
+
+_READING = ("encoding", "delimiter", "header", "skip", "sheet", "null_values", "ignore_case")
+
+
+class Command(click.Command):
+    """Lists the flags that all commands share under a heading of their own, and the examples as they are typed."""
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        shared = {"nulls", "database", "spark", *_READING}
+        for heading, wanted in (("Options", False), ("Reading SOURCE", True)):
+            options = [p for p in self.get_params(ctx) if isinstance(p, click.Option)]
+            records = [option.get_help_record(ctx) for option in options if (option.name in shared) == wanted]
+            if any(records):
+                with formatter.section(heading):
+                    formatter.write_dl([record for record in records if record])
+
+    def format_epilog(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Examples"):
+            formatter.write("".join(f"  duckqid {line}\n" for line in (self.epilog or "").splitlines()))
+
+
+def call(name: str, **flags: Any) -> Any:
+    """Call `duckqid.<name>` with the flags that were typed."""
+    context = click.get_current_context()
+    typed = {k: v for k, v in flags.items() if context.get_parameter_source(k) != ParameterSource.DEFAULT}
+    source = typed.pop("source")
+    if typed.pop("from_sketch", False):
+        return _ask_sketch(name, source, typed)
+    reading = {flag: typed.pop(flag) for flag in _READING if flag in typed}
+    database, master = typed.pop("database", None), typed.pop("spark", None)
+    if database is not None and (reading or master):
+        raise click.UsageError(f"{_spelled(next(iter(reading), 'spark'))} does not go with --database")
+    with ExitStack() as stack:
+        if reading:
+            source = duckqid.read(source, **reading)
+        if database is not None:
+            from duckqid._sources.opening import open_database
+
+            typed["con"] = stack.enter_context(open_database(database))
+        return getattr(duckqid, name)(source, **typed)
+
+
+def show(result: Any, as_json: bool, *, negative: bool = False) -> int:
+    """Print a result, and return the exit status."""
+    if as_json:
+        data = [item.to_dict() for item in result] if isinstance(result, list) else result.to_dict()
+        click.echo(json.dumps(_json_safe(data), indent=2))
+    elif isinstance(result, list):
+        from duckqid._results.wording import ranking
+
+        click.echo(ranking(result).text())
+    else:
+        click.echo(str(result))
+    return int(negative)
+
+
+def _ask_sketch(name: str, path: str, typed: dict[str, Any]) -> Any:
+    if fixed := [flag for flag in typed if flag not in ("columns", "exclude", "costs")]:
+        raise click.UsageError(f"{_spelled(fixed[0])} does not go with --from-sketch; the sketch has its settings")
+    return getattr(duckqid.load_sketch(path), name)(**typed)
+
+
+def _spelled(flag: str) -> str:
+    return "--" + flag.replace("_", "-")
+
+
+def _json_safe(value: Any) -> Any:
+    """What JSON cannot spell (dates, decimals, NaN) becomes text."""
+    if isinstance(value, dict):
+        return {str(key): _json_safe(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_json_safe(item) for item in value]
+    plain = isinstance(value, int | str | None) or (isinstance(value, float) and math.isfinite(value))
+    return value if plain else str(value)

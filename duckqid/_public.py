@@ -1,0 +1,35 @@
+"""Where each name in `duckqid.__all__` comes from."""
+
+from duckqid._api.counting import duplicates as duplicates
+from duckqid._api.counting import measure as measure
+from duckqid._api.privacy import mask as mask
+from duckqid._api.privacy import rank as rank
+from duckqid._api.privacy import risk as risk
+from duckqid._api.reading import read as read
+from duckqid._api.sampled import check as check
+from duckqid._api.sampled import estimate as estimate
+from duckqid._api.sampled import sample_size as sample_size
+from duckqid._api.searches import find as find
+from duckqid._api.searches import find_all as find_all
+from duckqid._api.searches import find_all_keys as find_all_keys
+from duckqid._api.searches import find_key as find_key
+from duckqid._api.sketches import Sketch as Sketch
+from duckqid._api.sketches import load_sketch as load_sketch
+from duckqid._api.sketches import sketch as sketch
+from duckqid._errors import ColumnError as ColumnError
+from duckqid._errors import Error as Error
+from duckqid._errors import OptionError as OptionError
+from duckqid._errors import OutputError as OutputError
+from duckqid._errors import SketchError as SketchError
+from duckqid._errors import SourceError as SourceError
+from duckqid._results.types import Check as Check
+from duckqid._results.types import Duplicates as Duplicates
+from duckqid._results.types import Estimate as Estimate
+from duckqid._results.types import Finding as Finding
+from duckqid._results.types import Group as Group
+from duckqid._results.types import Listing as Listing
+from duckqid._results.types import Mask as Mask
+from duckqid._results.types import Measure as Measure
+from duckqid._results.types import Risk as Risk
+from duckqid._results.types import Step as Step
+from duckqid._sources.files.file import File as File
