@@ -52,7 +52,7 @@ def _proposed(sample: Sample, order: Iterator[tuple[int, int]], epsilon: float, 
 
 def _drops(chosen: ColumnSet, costs: Costs) -> list[ColumnSet]:
     """The set less each column: the dearest first, and of equals the last chosen."""
-    columns = sorted(chosen[::-1], key=lambda column: -costs[column])
+    columns = sorted(chosen, key=lambda column: (costs[column], chosen.index(column)), reverse=True)
     return [tuple(other for other in chosen if other != column) for column in columns]
 
 
