@@ -1,0 +1,44 @@
+"""For a reader who will not run the code."""
+
+import os
+from pathlib import Path
+
+from duckqid._api.calls import Connection, Nulls, opened
+from duckqid._api.columns import Columns
+from duckqid._api.options import checked
+from duckqid._defaults import TIMEOUT
+from duckqid._errors import OptionError
+from duckqid._output import replacing
+from duckqid._privacy.audit import audit
+from duckqid._search.deadline import Deadline
+
+
+def report(
+    source: object,
+    path: str | os.PathLike[str],
+    *,
+    min_k: int = 5,
+    timeout: float | None = TIMEOUT,
+    columns: Columns | None = None,
+    exclude: Columns = (),
+    con: Connection = None,
+    nulls: Nulls = "equal",
+) -> Path:
+    """Write one self-contained HTML page on how easily rows are singled out, and what to drop to reach `min_k`.
+
+    The page holds column names and exact counts, and no cell value. The columns are always counted all together,
+    which gives the verdict, and each alone. The searches share what is then left of `timeout`, and the page says
+    which of them were cut short.
+    """
+    from duckqid._pages.report import page_of
+
+    checked(min_k=min_k, timeout=timeout)
+    if min_k is None:
+        raise OptionError("min_k must be a whole number from 1 up, not None")
+    if not isinstance(path, str | os.PathLike):
+        raise OptionError(f"path must name a file, not be {path!r}")
+    deadline = Deadline(timeout)
+    with opened(source, con, nulls) as (table, names), replacing(path, table.paths) as draft:
+        found = audit(table, names.candidates(columns, exclude), min_k, deadline)
+        draft.write_text(page_of(found), encoding="utf-8")
+    return Path(path).expanduser()

@@ -1,0 +1,29 @@
+"""Fill the report's template. Whatever text enters it is escaped, and its control codes are spelled out."""
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from duckqid import __version__
+from duckqid._defaults import RANK_SIZE
+from duckqid._privacy.audit import Audit
+from duckqid._privacy.rank import DIRECT
+from duckqid._results.wording import separation_of
+from duckqid._text import counted, percent, printable
+
+
+def page_of(audit: Audit) -> str:
+    pages = Environment(
+        loader=PackageLoader("duckqid._pages"),
+        autoescape=True,
+        finalize=_inert,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+    )
+    pages.filters.update(number="{:,}".format, counted=counted, percent=percent, separation=separation_of)
+    pages.globals.update(vars(audit), rows=audit.whole.rows, version=__version__, DIRECT=DIRECT, RANK_SIZE=RANK_SIZE)
+    return pages.get_template("report.jinja").render()
+
+
+def _inert(value: object) -> object:
+    return printable(value) if isinstance(value, str) and not hasattr(value, "__html__") else value
