@@ -23,8 +23,9 @@ from duckqid._search.keys import KeySearch
 
 Part = Literal["riskiest", "climb", "key", "mask"]
 
-# Of the time left, in the order of their turns. The first two run over their share to settle on an answer.
-_SHARES: dict[Part, float] = {"key": 0.15, "mask": 0.3, "riskiest": 0.6, "climb": 1.0}
+# Of the time left, in the order of their turns. The mask can use any amount, so it comes last; it leaves a little
+# over, because it settles on an answer after its deadline.
+_SHARES: dict[Part, float] = {"key": 0.2, "riskiest": 0.6, "climb": 0.3, "mask": 0.8}
 _TOP = 10  # sets; further ones mostly repeat the same few columns
 _STEPS = 8  # of the climb; few outsiders know more facts than this about a person
 _BAND_STARTS = (1, 2, 3, 5, 10, 20, 100)
@@ -91,9 +92,9 @@ def audit(table: Table, columns: ColumnSet, min_k: int, deadline: Deadline) -> A
 
     searches = _Searches(tally, deadline)
     key = searches.key(columns) if whole.rows > 1 and not whole.surplus_rows else None
-    masked = searches.mask(columns, min_k) if whole.k < min_k <= whole.rows else None
     ranked = searches.riskiest(indirect) if indirect else []
     climbed = searches.climb(ranked[0][0], indirect) if ranked else ()
+    masked = searches.mask(columns, min_k) if whole.k < min_k <= whole.rows else None
 
     label = re.split(r"[/\\]", table.label.rstrip("/\\"))[-1]
     return Audit(
@@ -132,13 +133,6 @@ class _Searches:
             self.cut_short.add("key")
         return found
 
-    def mask(self, columns: ColumnSet, min_k: int) -> Mask | None:
-        turn = self._turn("mask")
-        found = mask(self._table, columns, (), Limits(min_k=min_k), turn) if turn.seconds_left > 0 else None
-        if not (found and found.largest):
-            self.cut_short.add("mask")
-        return found
-
     def riskiest(self, columns: ColumnSet) -> list[tuple[ColumnSet, GroupSizes]]:
         ranking = Ranking(self._table, _TOP, self._turn("riskiest"))
         found = ranking.search(columns, RANK_SIZE)
@@ -158,6 +152,13 @@ class _Searches:
         except OutOfTimeError:
             self.cut_short.add("climb")
         return chosen
+
+    def mask(self, columns: ColumnSet, min_k: int) -> Mask | None:
+        turn = self._turn("mask")
+        found = mask(self._table, columns, (), Limits(min_k=min_k), turn) if turn.seconds_left > 0 else None
+        if not (found and found.largest):
+            self.cut_short.add("mask")
+        return found
 
     def _extended(self, chosen: ColumnSet, columns: ColumnSet, deadline: Deadline) -> ColumnSet:
         longer = [(*chosen, column) for column in columns if column not in chosen]
