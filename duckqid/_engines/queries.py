@@ -23,7 +23,7 @@ def count(table: str) -> str:
 
 def group_sizes(table: str, sets: Sequence[ColumnSet], nulls: str) -> str:
     """Rows of (set number, whether the groups hold a NULL that counts as distinct, size, number of groups)."""
-    union = sorted({column for columns in sets for column in columns})
+    union = list(dict.fromkeys(column for columns in sets for column in columns))  # Spark's order for GROUPING_ID
     if len(sets) == 1:
         loose = any_null(union) if nulls == "distinct" else "FALSE"
         groups = f"SELECT 0 AS number, {loose} AS loose, count(*) AS f FROM {table} GROUP BY {listed(union)}"

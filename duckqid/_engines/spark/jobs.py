@@ -1,0 +1,88 @@
+"""The one place that sets Spark to work. It logs the statement, words its failure, and stops it on Ctrl-C."""
+
+import logging
+import re
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import contextmanager, suppress
+from typing import Any, TypeVar
+
+import pyarrow as pa
+
+from duckqid._errors import Error, SourceError
+from duckqid._session import fresh_name
+
+_log = logging.getLogger("duckqid")
+
+_POLL_SECONDS = 0.2
+_CANCEL_SECONDS = 5.0  # after which a job that will not stop is left to Spark
+
+_CURES = {
+    "MALFORMED_RECORD_IN_PARSING": "a row has more or fewer cells than the header, or a stray quote; repair the file",
+    "TextParsingException": "a row has a stray quote; repair the file",
+    "NOT_UTF8": "the file is not UTF-8, or holds the replacement character U+FFFD; convert it to UTF-8",
+    "CSV header does not conform": "the files have different headers; give them all the same",
+    "OutOfMemoryError": "Spark ran out of memory; give it more, or name fewer columns",
+}
+
+Result = TypeVar("Result")
+
+
+def query(sql: str, table: Any, **frames: Any) -> pa.Table:
+    """Run a query on `{table}`, and on any other frames that it names in braces."""
+    spark = table.sparkSession
+    return run(spark, sql, lambda: spark.sql(sql, table=table, **frames).toArrow())
+
+
+def run(spark: Any, statement: str, action: Callable[[], Result]) -> Result:
+    """The action has a thread of its own, since one that waits on Spark is deaf to Ctrl-C."""
+    from pyspark import inheritable_thread_target
+
+    _log.debug("%s", statement)
+    tag = fresh_name()
+
+    def tagged() -> Result:
+        spark.addTag(tag)  # tags belong to a thread, so this one ends with it
+        return action()
+
+    with worded():
+        pool = ThreadPoolExecutor(1)
+        work = pool.submit(inheritable_thread_target(spark)(tagged))  # keeps the caller's job group and pool
+        try:
+            while not work.done():
+                wait([work], _POLL_SECONDS)
+        finally:
+            pool.shutdown(wait=False)
+            give_up = time.monotonic() + _CANCEL_SECONDS
+            while not work.done() and time.monotonic() < give_up:  # a query may be between two of its jobs
+                with suppress(Exception):
+                    spark.interruptTag(tag)
+                wait([work], _POLL_SECONDS)
+        result: Result = work.result()
+        return result
+
+
+@contextmanager
+def worded() -> Iterator[None]:
+    try:
+        yield
+    except Error:
+        raise
+    except Exception as error:  # PySpark, Py4J, gRPC and Arrow have no root in common
+        raise SourceError(_without_cells(error)) from None
+
+
+def _without_cells(error: Exception) -> str:
+    from pyspark.errors import AnalysisException, PySparkException
+
+    if isinstance(error, AnalysisException):  # about the statement; the plan that follows may hold literals
+        return "Spark says: " + re.split(r"\n| SQLSTATE", str(error))[0]
+    condition = error.getCondition() if isinstance(error, PySparkException) else None
+    with suppress(Exception):  # Py4J asks the JVM for the message, and the JVM may be gone
+        if cure := next((cure for sign, cure in _CURES.items() if sign in str(error)), None):
+            return cure
+    return (
+        f"Spark failed ({condition or type(error).__name__}). Its message may quote a cell and is withheld; "
+        "see Spark's log, or read the source with Spark itself"
+    )

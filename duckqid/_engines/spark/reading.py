@@ -1,0 +1,66 @@
+"""What the command's SOURCE means to Spark: CSV files, Parquet files, or a table."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+#: Marks, in its metadata, a column of CSV cells: digits in it stand for numbers.
+READ_AS_TEXT = "duckqid.read_as_text"
+
+_TEXT_FILE = re.compile(r"\.(csv|tsv)(\.(gz|bz2|zst))?/?$", re.IGNORECASE)
+_PADDING = r"^[\s\p{Zs}]+|[\s\p{Zs}]+$"
+_CSV = {
+    "header": True,
+    "escape": '"',
+    "multiLine": True,  # or a quoted line break would make two rows of one
+    "mode": "FAILFAST",
+    "unescapedQuoteHandling": "RAISE_ERROR",
+    "columnPruning": False,  # or a row of the wrong length would pass
+}
+
+
+def is_table_name(source: str) -> bool:
+    """
+    >>> [is_table_name(source) for source in ("sales.orders", "delta.`/lake/orders`", "s3a://lake/orders", "a.csv")]
+    [True, True, False, False]
+    """
+    if Path(source).expanduser().exists():
+        return False
+    return source.endswith("`") or not (_TEXT_FILE.search(source) or re.search(r"[/*]|\.parquet$", source))
+
+
+def read(spark: Any, source: str) -> Any:
+    if is_table_name(source):
+        return spark.table(source)
+    if _TEXT_FILE.search(source):
+        return _csv(spark, source)
+    return spark.read.parquet(_location(source))
+
+
+def _location(source: str) -> str:
+    """A file on this machine comes first, by its very name. Anything else is a URL or a glob."""
+    path = Path(source).expanduser().absolute()
+    if path.exists():
+        return "file://" + re.sub(r"[][{}*?\\]", r"\\\g<0>", path.as_posix())
+    return source if ":/" in source else str(path)
+
+
+def _csv(spark: Any, source: str) -> Any:
+    from pyspark.sql import functions
+
+    def parsed(delimiter: str) -> Any:
+        # Unless it is told to check their headers, Spark lines the columns of several files up by place.
+        return spark.read.options(**_CSV, sep=delimiter, enforceSchema=Path(source).is_file()).csv(_location(source))
+
+    def cleaned(cell: Any) -> Any:
+        # Spark reads every byte that is not UTF-8 as this one character, which would merge different values.
+        cell = functions.when(cell.contains("\ufffd"), functions.raise_error("NOT_UTF8")).otherwise(cell)
+        return functions.nullif(functions.regexp_replace(cell, _PADDING, ""), functions.lit(""))
+
+    frame = parsed(",")
+    if (delimiter := max(",;\t|", key=",".join(frame.columns).count)) != ",":
+        frame = parsed(delimiter)
+    names = [name.strip() for name in frame.columns]
+    frame = frame.toDF(*(f"c{place}" for place in range(len(names))))
+    marked = {READ_AS_TEXT: True}
+    return frame.select(*(cleaned(frame[f"c{place}"]).alias(name, metadata=marked) for place, name in enumerate(names)))
