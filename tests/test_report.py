@@ -106,7 +106,7 @@ def test_every_figure_agrees_with_brute_force(seed):
 def test_the_page_shows_the_known_figures_of_adult(page):
     shown = page(real("adult.csv"), columns=["age", "occupation", "education"])
     assert "2,174 of 32,561 rows (6.68%) can be singled out" in words(shown, "verdict")
-    assert "Rows below the target 7,151" in words(shown, "verdict")
+    assert "Rows at risk 7,151" in words(shown, "verdict")
     assert "age education occupation 2,174 6.68% 99.94%" in words(shown, "riskiest")
     assert "32,561 rows less 5,629 groups" in words(shown, "key")
 

@@ -1,6 +1,8 @@
 """Fill the report's template. Whatever text enters it is escaped, and its control codes are spelled out."""
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from functools import cache
+
+from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 
 from duckqid import __version__
 from duckqid._defaults import RANK_SIZE
@@ -11,6 +13,11 @@ from duckqid._text import counted, percent, printable
 
 
 def page_of(audit: Audit) -> str:
+    return _template().render(vars(audit), rows=audit.whole.rows)
+
+
+@cache
+def _template() -> Template:
     pages = Environment(
         loader=PackageLoader("duckqid._pages"),
         autoescape=True,
@@ -21,8 +28,8 @@ def page_of(audit: Audit) -> str:
         keep_trailing_newline=True,
     )
     pages.filters.update(number="{:,}".format, counted=counted, percent=percent, separation=separation_of)
-    pages.globals.update(vars(audit), rows=audit.whole.rows, version=__version__, DIRECT=DIRECT, RANK_SIZE=RANK_SIZE)
-    return pages.get_template("report.jinja").render()
+    pages.globals.update(version=__version__, DIRECT=DIRECT, RANK_SIZE=RANK_SIZE)
+    return pages.get_template("report.jinja")
 
 
 def _inert(value: object) -> object:

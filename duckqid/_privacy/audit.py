@@ -5,9 +5,9 @@ column's own, are counted whatever the time. The searches then take turns, each 
 left, so that a quick one leaves more to those after it.
 """
 
-import re
 from dataclasses import dataclass, replace
 from itertools import pairwise
+from pathlib import PureWindowsPath
 from typing import Literal
 
 from duckqid import _progress
@@ -96,9 +96,8 @@ def audit(table: Table, columns: ColumnSet, min_k: int, deadline: Deadline) -> A
     climbed = searches.climb(ranked[0][0], indirect) if ranked else ()
     masked = searches.mask(columns, min_k) if whole.k < min_k <= whole.rows else None
 
-    label = re.split(r"[/\\]", table.label.rstrip("/\\"))[-1]
     return Audit(
-        label=label,
+        label=_less_folders(table.label),
         names=table.names(range(len(table.columns))),
         left_out=table.names(column for column in range(len(table.columns)) if column not in columns),
         nulls=table.nulls,
@@ -111,10 +110,10 @@ def audit(table: Table, columns: ColumnSet, min_k: int, deadline: Deadline) -> A
         riskiest=tuple(measure_of(table.names(places), sizes) for places, sizes in ranked),
         riskiest_spread=_spread(table.names(ranked[0][0]), ranked[0][1], min_k) if ranked else None,
         climb=tuple(map(tally.measure, prefixes(climbed)[1:])),
-        key=key and replace(key, notes=tuple(note for note in key.notes if note not in notes)),
+        key=key and _less_table_notes(key, table),
         mask=masked,
         cut_short=frozenset(searches.cut_short),
-        notes=tuple(dict.fromkeys(note.replace(table.label, label) for note in notes)),
+        notes=tuple(dict.fromkeys(note.replace(table.label, _less_folders(table.label)) for note in notes)),
     )
 
 
@@ -175,6 +174,16 @@ class _Searches:
 def _mildness(sizes: GroupSizes) -> tuple[int, int]:
     """Sorts the riskiest first, as the ranking does."""
     return -sizes.unique_rows, sizes.unseparated_pairs
+
+
+def _less_folders(label: str) -> str:
+    return PureWindowsPath(label).name or label  # it splits at either kind of slash
+
+
+def _less_table_notes(key: Finding, table: Table) -> Finding:
+    """The audit has the table's notes once, for all its columns."""
+    repeated = table.notes(tuple(place for place, each in enumerate(table.columns) if each.name in (key.columns or ())))
+    return replace(key, notes=tuple(note for note in key.notes if note not in repeated))
 
 
 def _spread(names: Names, sizes: GroupSizes, min_k: int) -> Spread:
