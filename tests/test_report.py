@@ -223,6 +223,15 @@ def test_a_bad_output_path_fails_before_any_counting(tmp_path, monkeypatch, name
     assert source.read_text() == "a,b\n1,2\n"
 
 
+def test_the_file_behind_a_view_is_not_replaced(con, tmp_path):
+    source = tmp_path / "people.csv"
+    source.write_text("a,b\n1,2\n")
+    con.read_csv(str(source)).create_view("people")
+    with pytest.raises(duckqid.OutputError, match="input"):
+        report("people", source, con=con)
+    assert source.read_text() == "a,b\n1,2\n"
+
+
 def test_a_failure_leaves_the_earlier_page_as_it_was(page, tmp_path):
     earlier = page(PAIRED)
     with pytest.raises(duckqid.ColumnError):
