@@ -1,9 +1,18 @@
-"""A file that needs reading options."""
+"""A file that needs reading options.
+
+>>> read("people.csv", skip=-1)
+Traceback (most recent call last):
+duckqid._errors.OptionError: skip must be a whole number from 0 up, not -1
+"""
 
 import os
 from collections.abc import Iterable
+from numbers import Integral
 
+from duckqid._errors import OptionError
 from duckqid._sources.files.file import File
+
+_TAB_SPELLINGS = ("\\t", "tab")  # a tab is hard to type in a shell
 
 
 def read(
@@ -17,6 +26,63 @@ def read(
     null_values: str | Iterable[str] = (),
     ignore_case: bool = False,
 ) -> File:
-    """Name a file, and say what cannot be told from the file itself. Nothing is read until it is used as a source."""
-    markers = (null_values,) if isinstance(null_values, str) else tuple(null_values)
-    return File(os.fspath(path), encoding, delimiter, header, skip, sheet, markers, ignore_case)
+    """Name a file, and say what cannot be told from the file itself. Nothing is read until it is used as a source.
+
+    Args:
+        path: A file, a pattern, a folder, or `-` for standard input.
+        encoding: The text's encoding, by any name that Python knows.
+        delimiter: The one character between cells, or `"tab"`.
+        header: Whether the table's first row names the columns.
+        skip: How many lines, or rows of a sheet, stand above the table.
+        sheet: A workbook's sheet, by name or by number from 1; or the table of a DuckDB file.
+        null_values: Cells to read as NULL, besides empty ones.
+        ignore_case: Whether to compare cells without regard to letter case.
+    """
+    if isinstance(delimiter, str) and delimiter.lower() in _TAB_SPELLINGS:
+        delimiter = "\t"
+    many = isinstance(null_values, Iterable) and not isinstance(null_values, str | bytes)
+    markers = tuple(null_values) if many else (null_values,)
+    texts = tuple(marker for marker in markers if isinstance(marker, str) and _is_spellable(marker))
+
+    _require(isinstance(path, str | os.PathLike), "path", "text or a path", type(path))
+    _require(encoding is None or _is_encoding(encoding), "encoding", "a text encoding such as 'cp1252'", encoding)
+    _require(
+        delimiter is None or _is_delimiter(delimiter),
+        "delimiter",
+        "'tab' or one character that is not a letter, a digit, a double quote or a line end",
+        delimiter,
+    )
+    _require(header is None or isinstance(header, bool), "header", "True or False", header)
+    _require(skip is None or _is_whole(skip, 0), "skip", "a whole number from 0 up", skip)
+    named = isinstance(sheet, str) and sheet != ""
+    _require(sheet is None or named or _is_whole(sheet, 1), "sheet", "a name, or a whole number from 1 up", sheet)
+    _require(len(texts) == len(markers), "null_values", "text or a list of texts", markers if many else null_values)
+    _require(isinstance(ignore_case, bool), "ignore_case", "True or False", ignore_case)
+    return File(os.fsdecode(path), encoding, delimiter, header, skip, sheet, texts, ignore_case)
+
+
+def _require(holds: bool, option: str, expected: str, given: object) -> None:
+    if not holds:
+        raise OptionError(f"{option} must be {expected}, not {given!r}")
+
+
+def _is_whole(value: object, least: int) -> bool:
+    return isinstance(value, Integral) and not isinstance(value, bool) and least <= int(value) < 2**63
+
+
+def _is_encoding(name: str) -> bool:
+    try:
+        "a".encode(name)
+    except (LookupError, TypeError, ValueError):
+        return False
+    return True
+
+
+def _is_delimiter(value: object) -> bool:
+    one = isinstance(value, str) and len(value) == 1 and _is_spellable(value)
+    return one and not (str(value).isalnum() or value in ('"', "\r", "\n"))
+
+
+def _is_spellable(text: str) -> bool:
+    """SQL holds neither NUL nor half of a surrogate pair."""
+    return not any(character == "\0" or "\ud800" <= character <= "\udfff" for character in text)

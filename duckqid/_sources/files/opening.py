@@ -1,27 +1,70 @@
-"""Open a file by its format."""
+"""Open a file by its format.
 
+>>> [looks_like_file(text) for text in ("people.CSV.gz", "exports/2024", "-", "sales.orders")]
+[True, True, True, False]
+"""
+
+import os
 from collections.abc import Iterator
-from contextlib import contextmanager
-from pathlib import Path
+from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 
 from duckqid._errors import SourceError
-from duckqid._quoting import literal
 from duckqid._session import Session
+from duckqid._sources.files.database import database_source
 from duckqid._sources.files.file import File
+from duckqid._sources.files.formats import DATABASE, PARQUET, format_by_name, format_of
+from duckqid._sources.files.locating import locate
+from duckqid._sources.files.parquet import parquet_source
+from duckqid._sources.files.scratch import Scratch, first_bytes
+from duckqid._sources.files.text_source import read_text, text_source
 from duckqid._sources.source import Source
+
+_OTHER_SUFFIXES = (".txt", ".dat", ".data", ".db", ".gz", ".zst")  # of files, though of no one format
 
 
 def looks_like_file(text: str) -> bool:
-    return "/" in text or text.lower().endswith((".csv", ".parquet"))
+    marked = text == "-" or any(mark in text for mark in ("/", os.sep, "*"))
+    return marked or format_by_name(text) is not None or text.lower().endswith(_OTHER_SUFFIXES)
 
 
 @contextmanager
 def open_file(file: File, session: Session) -> Iterator[Source]:
-    path = Path(file.path)
-    if not path.is_file():
+    """Private copies last as long as the block."""
+    with ExitStack() as stack:
+        try:
+            source = _source(file, session, stack)
+        except OSError as error:
+            raise SourceError(f"cannot read {file.path}: {_reason(error)}") from None
+        yield source
+
+
+def _source(file: File, session: Session, stack: ExitStack) -> Source:
+    if not file.path or "\0" in file.path:
         raise SourceError(f"there is no file named {file.path!r}")
-    if path.suffix == ".parquet":
-        yield Source(file.path, session, f"read_parquet({literal(file.path)})", row_id="file_row_number", paths=(path,))
+    scratch = stack.enter_context(Scratch())
+    parts, notes = locate(file.path)
+    label = parts[0].label if file.path == "-" else file.path
+    contents = [scratch.contents(part.path, part.label) for part in parts]
+    files = list(zip(parts, contents, strict=True))
+    formats = {format_of(first_bytes(path, 512), part.path.name, part.label) for part, path in files}
+    if len(formats) > 1 or (DATABASE in formats and len(parts) > 1):
+        found = " and ".join(sorted(each.name for each in formats))
+        raise SourceError(f"{label} holds {found} files that are not one table; name a file, or give a pattern")
+    [format_] = formats
+    format_.check_options(file, label)
+
+    if format_ is PARQUET:
+        source = parquet_source(label, parts, contents, session, scratch)
+    elif format_ is DATABASE:
+        source = stack.enter_context(database_source(contents[0], label, file.sheet, session))
     else:
-        sql = f"read_csv({literal(file.path)}, all_varchar = true, header = true)"
-        yield Source(file.path, session, sql, clean=lambda cell: f"nullif(trim({cell}), '')", paths=(path,))
+        tables = [read_text(path, part.label, format_, file, scratch) for part, path in files]
+        source = text_source(label, parts, tables, file, session, scratch)
+    paths = dict.fromkeys([*(part.path for part in parts), *source.paths])
+    return replace(source, paths=tuple(paths), notes=(*notes, *source.notes))
+
+
+def _reason(error: OSError) -> str:
+    reason = (error.strerror or type(error).__name__).lower()
+    return f"{reason}; a private copy is needed, so point TMPDIR to a larger disk" if "space" in reason else reason

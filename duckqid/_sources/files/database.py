@@ -1,0 +1,56 @@
+"""A table of a DuckDB database file."""
+
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import replace
+from pathlib import Path
+
+from duckqid._errors import SourceError
+from duckqid._quoting import identifier
+from duckqid._session import Session
+from duckqid._sources import catalog
+from duckqid._sources.source import Source
+from duckqid._text import suggestion
+
+_TABLES = """
+    SELECT database_name, schema_name, table_name FROM duckdb_tables() WHERE NOT internal
+    UNION ALL SELECT database_name, schema_name, view_name FROM duckdb_views() WHERE NOT internal ORDER BY ALL"""
+
+
+@contextmanager
+def database_source(path: Path, label: str, table: str | int | None, session: Session) -> Iterator[Source]:
+    """The file gets a read-only connection of its own, unless the caller has it open and so holds its lock."""
+    with ExitStack() as stack:
+        database = _attached_as(path, session)
+        if database is None:
+            session = stack.enter_context(Session.embedded(str(path.absolute())))
+            [(database,)] = session.rows("SELECT current_database()")
+        tables = {
+            name if schema == "main" else f"{schema}.{name}": (database, schema, name)
+            for owner, schema, name in session.rows(_TABLES)
+            if owner == database
+        }
+        name = _chosen(tables, table, label)
+        source = catalog.named_source(".".join(map(identifier, tables[name])), session)
+        assert source is not None
+        yield replace(source, label=f"{name} in {label}")
+
+
+def _attached_as(path: Path, session: Session) -> str | None:
+    attached = session.rows("SELECT database_name, path FROM duckdb_databases()")
+    return next((name for name, file in attached if file and Path(file).exists() and path.samefile(file)), None)
+
+
+def _chosen(tables: dict[str, tuple[str, str, str]], wanted: str | int | None, label: str) -> str:
+    if not tables:
+        raise SourceError(f"{label} holds no table; name another database")
+    if wanted is None:
+        if len(tables) == 1:
+            return next(iter(tables))
+        raise SourceError(f"{label} holds several tables, so set sheet to name one{suggestion('', tables)}")
+    text = str(wanted).casefold()
+    qualified = [name for name, (_, *parts) in tables.items() if text in (name.casefold(), ".".join(parts).casefold())]
+    found = qualified or [name for name, (*_, bare) in tables.items() if text == bare.casefold()]
+    if len(found) != 1:
+        raise SourceError(f"{label} has no single table named {wanted!r}{suggestion(text, tables)}")
+    return found[0]

@@ -1,0 +1,141 @@
+"""Bring text to UTF-8: as its byte-order mark or the user says, or else by a guess that is reported."""
+
+import codecs
+import re
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import TypeVar
+
+from duckqid._errors import SourceError
+from duckqid._sources.files.scratch import Scratch, first_bytes
+
+T = TypeVar("T")
+
+_MARKS = {  # UTF-32 comes first, since one of its marks begins with one of UTF-16's
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+_CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1259), 874, 932, 949, 950)] + ["gb18030", "euc_jp"]
+_CONTROLS = bytes([*range(1, 9), *range(14, 26)])  # a text may hold tabs, line ends and colour codes, but not these
+_CHUNK_BYTES = 2**20
+_SAMPLE_BYTES = 2**15
+
+
+def read_as_utf8(
+    read: Callable[[Path], T], path: Path, label: str, encoding: str | None, scratch: Scratch
+) -> tuple[T, list[str]]:
+    """What `read` makes of the file or of its UTF-8 copy, and a note on any guess.
+
+    `read` must raise UnicodeDecodeError on what is not UTF-8, which spares most files a pass of their own.
+    """
+    known = _declared(first_bytes(path, 4096), label, encoding)
+    try:
+        return read(path if known in (None, "utf-8") else _recoded(path, known, scratch)), []
+    except UnicodeError:
+        if known:
+            line = _first_bad_line(path, known)
+            cure = "set encoding to the right one" if encoding else "it is truncated or damaged, so export it again"
+            raise SourceError(f"line {line:,} of {label} is not valid {known}; {cure}") from None
+    for guess in _guesses(path, label):
+        try:
+            copy = _recoded(path, guess, scratch)
+        except UnicodeError:
+            continue
+        return read(copy), [f"{label} is not UTF-8 and was read as {guess}, which is a guess; set encoding to be sure."]
+    raise SourceError(f"{label} is not UTF-8, and its code page cannot be told; set encoding")
+
+
+def check_is_text(path: Path, label: str, delimiter: str | None) -> None:
+    start = first_bytes(path, 4096).replace((delimiter or ",").encode(), b",")
+    controls = len(start) - len(start.translate(None, _CONTROLS))
+    if controls > max(1, len(start) / 50) or b"\0" in re.split(b"[\r\n]", start, maxsplit=1)[0]:
+        raise SourceError(f"{label} is a binary file, not a table of text; if it is text, set encoding or delimiter")
+
+
+def _declared(start: bytes, label: str, encoding: str | None) -> str | None:
+    marked = next((name for mark, name in _MARKS.items() if start.startswith(mark)), None)
+    given = encoding and codecs.lookup(encoding).name.removesuffix("-sig")
+    if marked and given and not given.startswith(marked):
+        raise SourceError(f"{label} begins with the byte-order mark of {marked}, not {encoding}; leave encoding out")
+    if marked or given not in (None, "utf-16"):
+        return marked or given
+    # Without a mark, UTF-16 shows by the zero that stands on the same side of every ASCII character.
+    even, odd = start[::2].count(0), start[1::2].count(0)
+    if given or max(even, odd) > len(start) / 8 + 4 * min(even, odd):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def _chunks(path: Path) -> Iterator[bytes]:
+    with path.open("rb") as stream:
+        yield from iter(lambda: stream.read(_CHUNK_BYTES), b"")
+
+
+def _recoded(path: Path, encoding: str, scratch: Scratch) -> Path:
+    with (copy := scratch.new()).open("w", encoding="utf-8", newline="") as out:
+        out.writelines(codecs.iterdecode(_chunks(path), encoding))
+    return copy
+
+
+def _first_bad_line(path: Path, encoding: str) -> int:
+    codecs.register_error("duckqid.mark", lambda error: ("\udcff", error.end))
+    line = 1
+    with path.open(encoding=encoding, errors="duckqid.mark") as text:
+        while chunk := text.read(_CHUNK_BYTES):
+            before, bad, _ = chunk.partition("\udcff")
+            line += before.count("\n")
+            if bad:
+                break
+    return line
+
+
+def _guesses(path: Path, label: str) -> Iterator[str]:
+    """Code pages, likeliest first."""
+    check_is_text(path, label, None)
+    lines = _lines_beyond_ascii(path)
+    sample = b"\n".join(lines)
+    as_utf8 = sample.decode(errors="replace")
+    broken = as_utf8.count("\ufffd")
+    if len(re.findall("[^\0-\x7f\ufffd]", as_utf8)) >= broken:
+        raise SourceError(
+            f"line {_first_bad_line(path, 'utf-8'):,} of {label} is not UTF-8, though other text in it is; "
+            "mend that line, or set encoding"
+        )
+    if _looks_western(sample.decode("cp1252", errors="replace")):
+        yield "cp1252"
+    from charset_normalizer import from_bytes
+
+    # Digits and separators tell nothing of a language, and make the detector take a table for noise.
+    words = b" ".join(word for word in re.split(rb'[\n\t,;"]', sample) if not word.isascii())
+    yield from (match.encoding for match in from_bytes(words, cp_isolation=_CODE_PAGES))
+    yield from ("cp1252", "latin-1")
+
+
+def _lines_beyond_ascii(path: Path) -> list[bytes]:
+    """Some from the start of the file, and some of those that are not UTF-8, however late they come."""
+    valid: list[bytes] = []
+    invalid: list[bytes] = []
+    sizes = {True: 0, False: 0}
+    with path.open(encoding="latin-1") as text:
+        while sizes[False] < _SAMPLE_BYTES and (line := text.readline(_CHUNK_BYTES)):
+            if not line.isascii():
+                raw = line.encode("latin-1")
+                is_valid = raw.decode(errors="ignore").encode() == raw
+                if sizes[is_valid] < _SAMPLE_BYTES:
+                    (valid if is_valid else invalid).append(raw)
+                    sizes[is_valid] += len(raw)
+    return valid + invalid
+
+
+def _looks_western(text: str) -> bool:
+    """Accents come singly or in pairs, and no sign stands inside a word. A detector needs more text to see that.
+
+    >>> _looks_western("São João: 5 €"), _looks_western("Ìîñêâà"), _looks_western("Wroc³aw")
+    (True, False, False)
+    """
+    runs = re.findall("[^\0-\x7f]+", text)
+    odd = sum(len(run) > 2 for run in runs) + len(re.findall("[a-zA-Z][¡-¬®-³¶-¿†‡ˆ‰‹›ƒ][a-z]", text))
+    return "\ufffd" not in text and odd <= len(runs) / 20

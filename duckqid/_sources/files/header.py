@@ -1,0 +1,82 @@
+"""Judge whether a row names the columns, by comparing each of its cells with those below.
+
+>>> judge(["age", "city"], [["39", "Leeds"], ["50", "York"]])
+Verdict(is_header=True, sure=True)
+>>> judge(["28", "York"], [["39", "Leeds"], ["50", "York"]])
+Verdict(is_header=False, sure=True)
+>>> judge(["Ann", "Hull"], [["Bob", "Leeds"], ["Eve", "York"]])
+Verdict(is_header=True, sure=False)
+"""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from duckqid._sources.files.cells import Kind, kind
+
+Row = Sequence[str]
+
+_COMPARED_ROWS = 30
+_USUAL_NAMES = frozenset(
+    {"address", "category", "city", "code", "country", "date", "description", "email", "gender", "id", "key"}
+    | {"label", "name", "region", "sex", "state", "status", "title", "type", "value"}
+)
+
+
+class Verdict(NamedTuple):
+    is_header: bool
+    sure: bool
+
+
+def judge(row: Row, below: Sequence[Row]) -> Verdict:
+    others = [other for other in below if other != row]
+    columns = [(cell, column(others, place)) for place, cell in enumerate(row) if kind(cell) != "missing"]
+    votes = Counter(_vote(cell, values) for cell, values in columns)
+    names, data = votes[True], votes[False]
+    if names or data:
+        return Verdict(names >= data, sure=min(names, data) * 3 < max(names, data))
+    if any(_reads_as_name(cell, values) for cell, values in columns):
+        return Verdict(True, sure=True)
+    return Verdict(row not in below, sure=not below)
+
+
+def column(rows: Sequence[Row], place: int) -> list[str]:
+    return [row[place] for row in rows[:_COMPARED_ROWS] if place < len(row) and row[place]]
+
+
+def usual_kind(values: Sequence[str]) -> Kind:
+    kinds = Counter(map(kind, set(values)))
+    del kinds["missing"]
+    return next((each for each, count in kinds.items() if count > kinds.total() / 2), "word" if kinds else "missing")
+
+
+def _vote(cell: str, values: list[str]) -> bool | None:
+    """True for a name, False for a value, None where the column does not tell."""
+    own, usual = kind(cell), usual_kind(values)
+    if _is_year(cell) and values and not any(map(_is_year, values)):
+        return True if usual != "figure" or all(len(value) != 4 for value in values) else None
+    if own == "figure" or cell in values:
+        return False
+    if own == usual == "code":
+        return False if "@" in cell or _shape(cell) in map(_shape, values) else None
+    return True if usual in ("figure", "code") else None
+
+
+def _reads_as_name(cell: str, values: list[str]) -> bool:
+    """Weaker signs, for a table in which every cell is a word."""
+    if len(cell) == 1 or "_" in cell or _USUAL_NAMES.intersection(cell.lower().split()):
+        return not any("_" in value for value in values)
+    return cell.islower() and bool(values) and not any(value.islower() for value in values)
+
+
+def _is_year(cell: str) -> bool:
+    return len(cell) == 4 and cell.isdecimal() and cell.startswith(("19", "20"))
+
+
+def _shape(cell: str) -> str:
+    """
+    >>> _shape("SKU-146") == _shape("ABC-007")
+    True
+    """
+    return re.sub(r"[^\W_]", "x", cell)

@@ -1,0 +1,107 @@
+"""Find where a table starts among the first rows of a file or a sheet, and what its columns are called.
+
+>>> layout_of([["Staff", ""], ["name", "age"], ["Ann", "39"]], "t.csv", header=None, titles=True)
+Layout(first=1, header=True, names=['name', 'age'], notes=[])
+"""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from duckqid._sources.files import limits
+from duckqid._sources.files.cells import SPACES, kind
+from duckqid._sources.files.header import Row, judge
+
+HEAD_ROWS = 100
+
+
+@dataclass(frozen=True)
+class Layout:
+    #: The place of the table's first row among those given. What comes before are titles.
+    first: int
+    header: bool
+    #: One for each cell of a row; empty where the file gives none.
+    names: list[str]
+    notes: list[str]
+
+    @property
+    def first_data(self) -> int:
+        return self.first + self.header
+
+
+def trimmed(rows: Sequence[Row]) -> list[list[str]]:
+    return [[cell.strip(SPACES) for cell in row] for row in rows]
+
+
+def layout_of(rows: Sequence[Row], label: str, *, header: bool | None, titles: bool) -> Layout:
+    """`rows` are trimmed, and none is blank. `titles` says whether to look for any."""
+    limits.check_columns(label, max(map(len, rows)) - 1)  # a trailing separator makes one more
+    first = _first_of_table(rows, header) if titles else 0
+    top, below = rows[first], rows[first + 1 :]
+    notes = []
+    if header is None:
+        header, sure = judge(top, below)
+        if not header:
+            notes.append(
+                f"The first row of {label} looks like data, so the columns are named column1, column2 and so on; "
+                "set header=True (--header) if it holds their names."
+            )
+        elif not sure or 2 * _filled(top) < max(map(_filled, rows)):
+            notes.append(
+                f"The first row of {label} was taken for the columns' names, which is a guess; set header=True "
+                "(--header) or header=False (--no-header) to be sure, or skip to start lower."
+            )
+    width = _width(top, below)
+    names = [*top, *[""] * width][:width] if header else [""] * width
+    return Layout(first, header, names, notes)
+
+
+def titles_note(label: str, lines: int, noun: str) -> str:
+    what = f"The first {noun}" if lines == 1 else f"The first {lines:,} {noun}s"
+    return f"{what} of {label} looked like a title, and the table was read from below; set skip to start elsewhere."
+
+
+def _first_of_table(rows: Sequence[Row], header: bool | None) -> int:
+    """Rows are passed over only for a header that is plainly one, or if they are plainly comments."""
+    width = _usual_width(rows)
+    full = max(_filled(row) for row in rows if len(row) == width)
+    first = next((place for place, row in enumerate(rows) if not _may_be_title(row, width, full)), 0)
+    if first == 0:
+        return 0
+    titles = rows[:first]
+    verdict = judge(rows[first], rows[first + 1 :])
+    lone = all(_filled(row) == 1 and kind(row[0]) != "figure" for row in titles)
+    # Above doubtful names, a short row of several cells is more likely a header that lacks one.
+    convincing = verdict.is_header and (verdict.sure or (lone and full > 2))
+    if convincing and header is not False and first + 1 < len(rows):
+        return first
+    comments = (place for place, row in enumerate(rows) if len(row) == width or not row[0].startswith("#"))
+    return next(comments)
+
+
+def _may_be_title(row: Row, width: int, full: int) -> bool:
+    filled = _filled(row)
+    if row[0].startswith("#") and width > 1:
+        return True
+    if filled >= full:
+        return False
+    detail = filled == 2 and (row[0].endswith(":") or (kind(row[0]) == "word" and kind(row[1]) == "figure"))
+    return len(row) < width or 2 * filled <= full or detail
+
+
+def _usual_width(rows: Sequence[Row]) -> int:
+    widths = Counter(len(row) for row in reversed(rows) if len(row) > 1)
+    return widths.most_common(1)[0][0] if widths else 1
+
+
+def _width(top: Row, below: Sequence[Row]) -> int:
+    """That of the first row, unless a trailing separator ends only that row, or nearly all the others."""
+    if not below:
+        return len(top)
+    usual = Counter(map(len, below)).most_common(1)[0][0]
+    longer = [top] if usual < len(top) else [row for row in below if len(row) == usual]
+    return len(top) if any(any(row[min(usual, len(top)) :]) for row in longer) else usual
+
+
+def _filled(row: Row) -> int:
+    return len(row) - row.count("")

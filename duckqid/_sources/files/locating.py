@@ -1,0 +1,101 @@
+"""From a path, a pattern or a folder to the files that it means."""
+
+import glob
+import os
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+from urllib.parse import unquote
+
+from duckqid._errors import SourceError
+from duckqid._quoting import literal
+from duckqid._sources.files.formats import format_by_name, is_parquet
+from duckqid._text import counted
+
+STANDARD_INPUT = Path("/dev/stdin")
+
+_HIVE_NULL = "__HIVE_DEFAULT_PARTITION__"
+
+
+@dataclass(frozen=True)
+class Part:
+    """One file of a source."""
+
+    path: Path
+    label: str
+    #: What folders named `key=value` say of all its rows. Values stay text, so that 007 and 7 stay apart.
+    partition: dict[str, str | None] = field(default_factory=dict)
+
+    def sql_for(self, key: str) -> str:
+        value = self.partition.get(key)
+        return "NULL::VARCHAR" if value is None else literal(value)
+
+
+def locate(text: str) -> tuple[list[Part], list[str]]:
+    """The files in order of name, and notes on any that were left out."""
+    if text == "-":
+        return [Part(STANDARD_INPUT, "standard input")], []
+    if re.match(r"[a-zA-Z][\w+.-]+://", text):
+        raise SourceError(
+            "duckqid does not fetch URLs; download the file, or create a view over it on your own DuckDB "
+            "connection and give the view's name"
+        )
+    path = Path(os.path.expanduser(text))  # noqa: PTH111 (pathlib raises on an unknown user)
+    if path.is_dir():
+        return _in_folder(path, text)
+    if path.exists():
+        return [Part(path, text)], []
+    if not _is_pattern(text):
+        raise SourceError(f"there is no file named {text!r}")
+    return _matching(path, text)
+
+
+def _in_folder(folder: Path, label: str) -> tuple[list[Part], list[str]]:
+    files = _walk(folder)
+    tables = [path for path in files if format_by_name(path.name) or is_parquet(path)]
+    if not tables:
+        raise SourceError(f"the folder {label} holds no CSV, JSON or Parquet file to read; name a file")
+    others = len(files) - len(tables)
+    notes = [f"Left out {counted(others, 'file')} of unknown format in {label}."] if others else []
+    return _parts(tables, folder), notes
+
+
+def _matching(pattern: Path, label: str) -> tuple[list[Part], list[str]]:
+    root = next(folder for folder in pattern.parents if folder.is_dir() or not _is_pattern(str(folder)))
+    found = glob.glob(str(pattern.relative_to(root)), root_dir=root, recursive=True)  # noqa: PTH207 (skips dot files)
+    paths = [root / name for name in found if not _is_bookkeeping(Path(name).name) or pattern.name.startswith("_")]
+    files = {file for path in paths for file in (_walk(path) if path.is_dir() else [path])}
+    if not files:
+        raise SourceError(f"no file matches {label!r}")
+    return _parts(list(files), root), []
+
+
+def _walk(folder: Path) -> list[Path]:
+    files = []
+    for path in folder.iterdir():
+        if path.name == "_delta_log" or path.name.endswith(".metadata.json"):
+            raise SourceError(
+                f"{folder} belongs to a Delta or Iceberg table, whose files may hold deleted rows; create a view "
+                "over it on your own DuckDB connection and give the view's name"
+            )
+        if not _is_bookkeeping(path.name):
+            files += _walk(path) if path.is_dir() else [path]
+    return files
+
+
+def _parts(files: list[Path], root: Path) -> list[Part]:
+    return [Part(path, str(path), _partition(path.parent.relative_to(root))) for path in sorted(files)]
+
+
+def _partition(folder: Path) -> dict[str, str | None]:
+    pairs = (name.split("=", 1) for name in folder.parts if "=" in name[1:])
+    return {unquote(key): None if value == _HIVE_NULL else unquote(value) for key, value in pairs}
+
+
+def _is_pattern(text: str) -> bool:
+    return glob.escape(text) != text
+
+
+def _is_bookkeeping(name: str) -> bool:
+    """Such as `_SUCCESS`, a checksum, or Excel's lock file."""
+    return name.startswith((".", "~$")) or (name.startswith("_") and "=" not in name and not format_by_name(name))

@@ -1,0 +1,133 @@
+"""Prove, at the speed of memory, that a stretch of delimited text is plain enough for DuckDB to read as it lies.
+
+DuckDB's reader stops at mixed line ends, keeps rows of bare separators, forgives surplus empty cells and joins
+`"a" "b"` into one cell; on a byte that is not UTF-8, release 1.5 can fail so badly that the database must be closed.
+All of this can first occur on the last line, so every block is looked at before DuckDB sees any.
+
+A block without quotes needs only a few counts. Any other is turned into integers with one bit a byte, on which a
+shift means "the next byte" and an addition runs along a stretch of bytes.
+"""
+
+from dataclasses import dataclass
+from typing import BinaryIO
+
+import numpy as np
+from numpy.typing import NDArray
+
+from duckqid._sources.files.cells import SPACES
+from duckqid._sources.files.records import hides_rows
+
+BLOCK_BYTES = 2**18  # it and its masks stay in the processor's cache
+
+_LF, _CR, _QUOTE = b'\n\r"'
+_SPACE_BYTES = bytes(byte in SPACES.encode() for byte in range(256))
+
+
+@dataclass
+class Survey:
+    delimiter: str
+    newline: str
+    width: int
+    #: Whether a cell seen so far holds a line end.
+    multiline: bool = False
+
+    def plain_until(self, stream: BinaryIO, start: int) -> int:
+        """The end of the plain records that begin at `start`. Raises UnicodeDecodeError on what is not UTF-8."""
+        while self.delimiter.isascii():
+            stream.seek(start)
+            block = stream.read(BLOCK_BYTES)
+            size = len(block)
+            if 0 < size < BLOCK_BYTES and not block.endswith((b"\n", b"\r")):
+                block += self.newline.encode()
+            length = block.rfind(self.newline[-1].encode()) + 1
+            if not length or not (length := self._plain_length(block, length)):
+                break
+            if not block.isascii():
+                block[:length].decode()
+            start += min(length, size)
+        return start
+
+    def _plain_length(self, block: bytes, length: int) -> int:
+        """The length of the whole records within these lines if all are plain, and otherwise 0."""
+        codes = np.frombuffer(block, np.uint8, length)
+        if b'"' not in block and self._is_simple(block, codes):
+            return length
+        return self._by_bits(block, codes)
+
+    def _is_simple(self, block: bytes, codes: NDArray[np.uint8]) -> bool:
+        """Every line ends alike, starts with a visible ASCII character, and has its share of delimiters."""
+        ends = codes == ord(self.newline[-1])
+        lines = np.count_nonzero(ends)
+        if self.newline == "\r\n":
+            returns = codes == _CR
+            if ends[0] or not np.array_equal(returns[:-1], ends[1:]):
+                return False
+        elif (b"\r" if self.newline == "\n" else b"\n") in block:
+            return False
+        delimiters = codes == ord(self.delimiter)
+        if np.count_nonzero(delimiters) != lines * (self.width - 1):
+            return False
+        faint = codes.view(np.int8) <= ord(" ")
+        faint |= delimiters
+        return not (faint[0] or np.logical_and(ends[:-1], faint[1:], out=ends[:-1]).any())
+
+    def _by_bits(self, block: bytes, codes: NDArray[np.uint8]) -> int:
+        is_quote = codes == _QUOTE
+        quotes, inside = _bits(is_quote), _inside(is_quote)
+        feeds, returns = _bits(codes == _LF), _bits(codes == _CR) if b"\r" in block else 0
+        ends = (returns if self.newline == "\r" else feeds) & ~inside
+        length = ends.bit_length()
+        outside = ((1 << length) - 1) & ~inside
+        breaks = (feeds | returns) & outside
+        delimiters = _bits(codes == ord(self.delimiter)) & outside
+        starts = (ends << 1 | 1) & ((1 << length) - 1)
+
+        if self.newline == "\r\n" and (returns & outside) << 1 != ends:
+            return 0
+        if self.newline != "\r\n" and breaks != ends:
+            return 0
+        edges = delimiters | breaks | quotes
+        opening, closing = quotes & inside & ((1 << length) - 1), quotes & outside
+        if opening & ~(edges << 1 | 1) or closing << 1 & ~edges:
+            return 0
+        empty_lines = (starts & breaks).bit_count()
+        if delimiters.bit_count() != (ends.bit_count() - empty_lines) * (self.width - 1):
+            return 0
+        # Adding a line's first bit to its run of filler carries to the byte after the run.
+        filler = (_spaces(block, codes) | delimiters | quotes) & ~breaks
+        if ((starts & filler) + filler) & breaks or (empty_lines and self.width == 1):
+            return 0
+        if (feeds | returns) & inside & ((1 << length) - 1):
+            self.multiline = True
+            if self._hides_rows(block[:length]):
+                return 0
+        return length
+
+    def _hides_rows(self, records: bytes) -> bool:
+        quoted = records.decode().split('"')[1::2]
+        return any(hides_rows(cell, self.delimiter, self.width) for cell in quoted if "\n" in cell or "\r" in cell)
+
+
+def _bits(flags: NDArray[np.bool_]) -> int:
+    return int.from_bytes(np.packbits(flags, bitorder="little").tobytes(), "little")
+
+
+def _spaces(block: bytes, codes: NDArray[np.uint8]) -> int:
+    """Every byte that may be part of a space. One too many only sends a block the slow way."""
+    if block.isascii():
+        return _bits(codes <= ord(" "))
+    return _bits(np.frombuffer(block.translate(_SPACE_BYTES), np.bool_, len(codes)))
+
+
+def _inside(is_quote: NDArray[np.bool_]) -> int:
+    """The bytes from each opening quote up to its closing one: the running parity of quotes, 64 bytes at a time.
+
+    >>> f"{_inside(np.frombuffer(b'a,`b,c`,d', np.uint8) == ord('`')):09b}"[::-1]
+    '001111000'
+    """
+    packed = np.packbits(is_quote, bitorder="little").tobytes()
+    words = np.frombuffer(packed + bytes(-len(packed) % 8), "<u8").copy()
+    for shift in (1, 2, 4, 8, 16, 32):
+        words ^= words << shift
+    words[1:] ^= -np.bitwise_xor.accumulate(words[:-1] >> 63)
+    return int.from_bytes(words.tobytes(), "little")

@@ -1,0 +1,103 @@
+"""One or more files of text cells as a `Source`."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from duckqid._errors import SourceError
+from duckqid._session import Session
+from duckqid._sources.files import limits
+from duckqid._sources.files.cells import cleaner
+from duckqid._sources.files.decoding import read_as_utf8
+from duckqid._sources.files.delimited import read_delimited
+from duckqid._sources.files.file import File
+from duckqid._sources.files.formats import JSON, WORKBOOK, Format
+from duckqid._sources.files.locating import Part
+from duckqid._sources.files.scratch import Scratch
+from duckqid._sources.files.text_table import TextTable, unique_names
+from duckqid._sources.source import Source
+from duckqid._text import counted
+
+_MOST_NOTES = 12  # a folder may repeat one note for each of a thousand files
+
+
+def read_text(path: Path, label: str, format_: Format, file: File, scratch: Scratch) -> TextTable:
+    """The readers of JSON and workbooks are imported only for a file that needs them."""
+    if format_ is WORKBOOK:
+        from duckqid._sources.files.workbook import read_workbook
+
+        return read_workbook(path, label, file, scratch)
+
+    def read(utf8: Path) -> TextTable:
+        if format_ is JSON:
+            from duckqid._sources.files.json_table import read_json
+
+            return read_json(utf8, label, scratch)
+        return read_delimited(utf8, label, file, scratch)
+
+    table, notes = read_as_utf8(read, path, label, file.encoding, scratch)
+    return replace(table, notes=notes + table.notes)
+
+
+def text_source(
+    label: str, parts: Sequence[Part], tables: Sequence[TextTable], file: File, session: Session, scratch: Scratch
+) -> Source:
+    session.diagnose = lambda message: _diagnosed(message, label, tables)
+    scans = [table.file.sql(len(table.names), scratch) for table in tables]
+    columns = [_columns(table, scan, session) for table, scan in zip(tables, scans, strict=True)]
+    notes = [note for table in tables for note in table.notes]
+    if len(notes) > _MOST_NOTES:
+        notes[_MOST_NOTES:] = [f"{counted(len(notes) - _MOST_NOTES, 'more note')} on {label} went unsaid."]
+
+    names = list(columns[0])
+    if len(parts) == 1 and not parts[0].partition and len(names) == len(tables[0].names):
+        sql = scans[0]
+    else:
+        names, sql = _stacked(parts, scans, columns, keyed=all(table.keyed for table in tables))
+    limits.check_columns(label, len(names))
+    clean = cleaner(file.null_values, file.ignore_case)
+    return Source(label, session, sql, names=tuple(names), clean=clean, notes=tuple(notes))
+
+
+def _columns(table: TextTable, scan: str, session: Session) -> dict[str, str]:
+    """From each name to its column of the scan, less the spare ones that prove empty throughout."""
+    empty = set()
+    if table.spare:
+        clean = cleaner((), ignore_case=False)
+        filled = ", ".join(f"count({clean(f'c{place}')})" for place in table.spare)
+        [counts] = session.rows(f"SELECT {filled} FROM {scan}")
+        empty = {place for place, count in zip(table.spare, counts, strict=True) if not count}
+    return {name: f"c{place}" for place, name in enumerate(unique_names(table.names)) if place not in empty}
+
+
+def _stacked(
+    parts: Sequence[Part], scans: Sequence[str], columns: Sequence[dict[str, str]], *, keyed: bool
+) -> tuple[list[str], str]:
+    """The files one under the other, their columns matched by name, and then the columns that their folders give."""
+    names: dict[str, str] = {}
+    by_key = [{name.casefold(): cell for name, cell in own.items()} for own in columns]
+    for part, own, cells in zip(parts, columns, by_key, strict=True):
+        if not keyed and cells.keys() != by_key[0].keys():
+            raise SourceError(f"{part.label} has other columns than {parts[0].label}; name files of one table")
+        names |= {name.casefold(): name for name in own if name.casefold() not in names}
+    keys = list(dict.fromkeys(key for part in parts for key in part.partition if key.casefold() not in names))
+    selects = []
+    for part, scan, cells in zip(parts, scans, by_key, strict=True):
+        row = [cells.get(name, "NULL::VARCHAR") for name in names] + [part.sql_for(key) for key in keys]
+        selects.append(f"SELECT {', '.join(f'{cell} AS d{place}' for place, cell in enumerate(row))} FROM {scan}")
+    return [*names.values(), *keys], _union(selects)
+
+
+def _union(selects: Sequence[str]) -> str:
+    """Nested by halves, since DuckDB limits the depth of a query."""
+    half = len(selects) // 2
+    return f"({_union(selects[:half])} UNION ALL {_union(selects[half:])})" if half else f"({selects[0]})"
+
+
+def _diagnosed(message: str, label: str, tables: Sequence[TextTable]) -> SourceError | None:
+    """DuckDB's message quotes cells, and counts the rows of what may be a copy. Ours comes from the file itself."""
+    if not re.search("CSV (Error|Parser|Reader)", message):
+        return None
+    faults = (table.fault() for table in tables)
+    return next(filter(None, faults), SourceError(f"{label} changed while it was read; try again"))

@@ -1,0 +1,107 @@
+"""What CSV, JSON and workbooks all become: a plain CSV file that DuckDB reads with nothing left to guess."""
+
+import csv
+import unicodedata
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from duckqid._errors import SourceError
+from duckqid._quoting import literal
+from duckqid._sources.files.cells import SPACES
+from duckqid._sources.files.scratch import Scratch
+
+_USUAL_LINE_BYTES = 2_000_000  # DuckDB's own limit
+_NEWLINES = {"\n": r"\n", "\r": r"\r", "\r\n": r"\r\n"}
+
+
+@dataclass
+class PlainCsv:
+    path: Path
+    delimiter: str = ","
+    newline: str = "\n"
+    header: bool = False
+    #: At least the bytes of the longest row, where that is long.
+    longest: int = 0
+    #: Whether a cell holds a line end. DuckDB's threads may then fail to find where their rows start.
+    multiline: bool = False
+
+    def sql(self, width: int, scratch: Scratch) -> str:
+        """The columns are `c0`, `c1`, ..."""
+        columns = ", ".join(f"c{place}: 'VARCHAR'" for place in range(width))
+        long = self.longest >= _USUAL_LINE_BYTES
+        sizes = f", max_line_size = {self.longest + 16}, buffer_size = {2 * self.longest + 32}" if long else ""
+        return (
+            f"read_csv({scratch.literal(self.path)}, columns = {{{columns}}}, auto_detect = false, "
+            f"header = {self.header}, delim = {literal(self.delimiter)}, quote = '\"', escape = '\"', "
+            f"new_line = '{_NEWLINES[self.newline]}', compression = 'none', hive_partitioning = false, "
+            f"parallel = {not (self.multiline or long)}{sizes})"
+        )
+
+    @contextmanager
+    def appending(self) -> Iterator[Callable[[Iterable[Sequence[str | None]]], None]]:
+        """A function that adds rows to the file."""
+        with self.path.open("ab") as out:
+            # The writer quotes what holds a character of its line end, so it is told of both.
+            yield csv.writer(_Sink(self, out.write), delimiter=self.delimiter, lineterminator="\r\n").writerows
+
+
+@dataclass
+class _Sink:
+    """Takes lines from a CSV writer, and notes what DuckDB must be told of them."""
+
+    file: PlainCsv
+    put: Callable[[bytes], object]
+
+    def write(self, line: str) -> None:
+        row = line[:-2]
+        encoded = (row + self.file.newline).encode()
+        if len(encoded) > self.file.longest:
+            self.file.longest = len(encoded)
+        if "\n" in row or "\r" in row:
+            self.file.multiline = True
+        self.put(encoded)
+
+
+@dataclass(frozen=True)
+class TextTable:
+    file: PlainCsv
+    #: As the user's file has them: perhaps empty, perhaps repeated.
+    names: list[str]
+    notes: list[str]
+    #: Columns that have no name and nothing in their first rows. One that stays empty is no column.
+    spare: list[int] = field(default_factory=list)
+    #: Looks for the fault behind a failure of DuckDB's.
+    fault: Callable[[], SourceError | None] = lambda: None
+    #: Whether its rows name their own cells, so that a column which one file lacks is NULL there.
+    keyed: bool = False
+
+
+def spare_columns(names: Sequence[str], head: Sequence[Sequence[str]]) -> list[int]:
+    """Without a header only the last ones can be spare, so that the others keep their numbers."""
+    empty = [p for p, name in enumerate(names) if not name and not any(any(row[p : p + 1]) for row in head)]
+    return empty if any(names) else [p for rank, p in enumerate(empty) if len(empty) - rank == len(names) - p]
+
+
+def unique_names(given: Sequence[str]) -> list[str]:
+    """A name that the file has once is never changed.
+
+    >>> unique_names([" id ", "", "ID", "id_2"])
+    ['id', 'column2', 'ID_3', 'id_2']
+    """
+    tidy = [unicodedata.normalize("NFC", name.replace("\0", "").strip(SPACES)) for name in given]
+    reserved = {name.casefold() for name in tidy}
+    uses: dict[str, int] = {}
+    names = []
+    for place, own in enumerate(tidy, 1):
+        name = stem = own or f"column{place}"
+        key = stem.casefold()
+        if key in uses or not own:
+            while name.casefold() in reserved:
+                uses[key] = uses.get(key, 1) + 1
+                name = f"{stem}_{uses[key]}"
+        uses.setdefault(key, 1)
+        reserved.add(name.casefold())
+        names.append(name)
+    return names

@@ -1,0 +1,85 @@
+"""Look inside an .xlsx file before calamine does: for what would exhaust memory, and for what it reads as empty."""
+
+import re
+import zipfile
+from collections.abc import Iterator
+from pathlib import Path
+from xml.etree import ElementTree
+
+from duckqid._errors import SourceError
+from duckqid._sources.files import limits
+from duckqid._text import counted
+
+_CHUNK_BYTES = 2**20
+_FILLED_CELL = re.compile(rb""" r=["']([A-Z]+)(\d+)["'][^>/]*>""")
+_ERROR_CELL = re.compile(rb""" t=["']e["']""")
+_UNCOMPUTED = re.compile(rb"</f>(?:<v ?/>|<v></v>)?</c>")
+_EMPTY_TEXT_RESULT = re.compile(rb' t="str"[^>]*><f[^>]*>[^<]*</f>(?:<v ?/>|<v></v>)</c>')
+
+
+def check_package(path: Path, label: str) -> None:
+    with zipfile.ZipFile(path) as package:
+        if "xl/workbook.xml" not in package.namelist():
+            raise SourceError(f"{label} is a zip archive but no .xlsx workbook; unpack it, or save it as .xlsx or CSV")
+        if sum(member.file_size for member in package.infolist()) > limits.WORKBOOK_BYTES:
+            raise SourceError(
+                f"{label} unpacks to more than {limits.size(limits.WORKBOOK_BYTES)}, which is the limit for a "
+                "workbook; save the sheet as CSV"
+            )
+        if package.testzip():  # also finds a member that is larger than it claims
+            raise zipfile.BadZipFile
+
+
+def check_sheet(path: Path, sheet: str, label: str) -> list[str]:
+    """Refuse a sheet whose corners are too far apart, and return notes on its cells."""
+    rows = columns = errors = uncomputed = 0
+    with zipfile.ZipFile(path) as package:
+        for xml in _pieces(package, _member(package, sheet)):
+            if cells := _FILLED_CELL.findall(xml):
+                letters, numbers = map(set, zip(*cells, strict=True))
+                columns, rows = max(columns, *map(_column_number, letters)), max(rows, *map(int, numbers))
+            errors += len(_ERROR_CELL.findall(xml))
+            if b"</f>" in xml:
+                uncomputed += len(_UNCOMPUTED.findall(xml)) - len(_EMPTY_TEXT_RESULT.findall(xml))
+            if rows * columns > limits.SHEET_CELLS:
+                raise SourceError(
+                    f"{label} spans more than {limits.SHEET_CELLS:,} cells, which is the limit; "
+                    "clear any stray cell far from the table, or save the sheet as CSV"
+                )
+    notes = []
+    if errors:
+        notes.append(f"{label} has {counted(errors, 'cell')} with an error such as #N/A, read as NULL.")
+    if uncomputed:
+        notes.append(
+            f"{label} has {counted(uncomputed, 'formula')} with no saved result, read as NULL; "
+            "open the workbook and save it again."
+        )
+    return notes
+
+
+def _member(package: zipfile.ZipFile, sheet: str) -> str:
+    sheets = ElementTree.fromstring(package.read("xl/workbook.xml")).iterfind(".//{*}sheet")
+    [attributes] = (each.attrib for each in sheets if each.get("name") == sheet)
+    [link] = (value for name, value in attributes.items() if name.endswith("}id"))
+    links = ElementTree.fromstring(package.read("xl/_rels/workbook.xml.rels"))
+    [target] = (each.attrib["Target"] for each in links if each.get("Id") == link)
+    return "xl/" + target.removeprefix("/").removeprefix("xl/")
+
+
+def _pieces(package: zipfile.ZipFile, member: str) -> Iterator[bytes]:
+    """The XML in pieces that end between cells."""
+    rest = b""
+    with package.open(member) as stream:
+        while chunk := stream.read(_CHUNK_BYTES):
+            piece, end, after = (rest + chunk).rpartition(b"c>")
+            yield piece + end
+            rest = after[-_CHUNK_BYTES:]
+    yield rest
+
+
+def _column_number(letters: bytes) -> int:
+    """
+    >>> _column_number(b"A"), _column_number(b"XFD")
+    (1, 16384)
+    """
+    return sum((letter - ord("@")) * 26**power for power, letter in enumerate(reversed(letters[:8])))
