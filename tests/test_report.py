@@ -190,15 +190,17 @@ def test_whenever_the_time_runs_out_the_figures_hold_and_nothing_unproven_is_cla
 
 
 def test_the_page_holds_no_cell_value_folder_or_query(page, tmp_path):
-    path = tmp_path / "secret-folder" / "visits.csv"
-    path.parent.mkdir()
+    path = tmp_path / "secret-folder" / "ward=secret" / "visits.csv"
+    path.parent.mkdir(parents=True)
     towns = ["Secretville", "SECRETVILLE", " secretville", "Secretburg", "N/A", ""]
     codes = ["7654321", "07654321", "7654321.0", "7654322"]
     lines = [f"secret{n},{towns[n % 6]},{codes[n % 4]}\n" for n in (*range(40), 0)]
-    path.write_text("who,town,code\n" + "".join(lines))
+    path.write_text("who,town,code\n" + "".join(lines) + ",,\n")
     assert "visits.csv" in words(page(path), "verdict")
-    for source in (path, f"SELECT * FROM read_csv('{path}', all_varchar = true) WHERE who <> 'secret3'"):
-        assert not re.search("secret|765432|read_csv", page(source), re.IGNORECASE)
+    assert "Left out 1 row of visits.csv" in words(page(path), "notes")
+    query = f"SELECT * FROM read_csv('{path}', all_varchar = true) WHERE who <> 'secret3'"
+    for source in (path, tmp_path / "secret-folder" / "*" / "*.csv", query):
+        assert not re.search("secret|765432|N/A|read_csv", page(source), re.IGNORECASE)
 
 
 def test_each_of_the_readers_notes_is_shown_once(page, monkeypatch):

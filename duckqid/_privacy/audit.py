@@ -5,9 +5,11 @@ column's own, are counted whatever the time. The searches then take turns, each 
 left, so that a quick one leaves more to those after it.
 """
 
+import os
+import re
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from itertools import pairwise
-from pathlib import PureWindowsPath
 from typing import Literal
 
 from duckqid import _progress
@@ -88,7 +90,7 @@ def audit(table: Table, columns: ColumnSet, min_k: int, deadline: Deadline) -> A
     singles = sorted(((column,) for column in columns), key=lambda single: _mildness(tally[single]))
     indirect = tuple(column for column in columns if not is_direct(tally[(column,)]))
     tally.of([indirect])
-    notes = table.notes(columns)
+    label, *notes = _discreet([table.label, *table.notes(columns)], table)
 
     searches = _Searches(tally, deadline)
     key = searches.key(columns) if whole.rows > 1 and not whole.surplus_rows else None
@@ -97,7 +99,7 @@ def audit(table: Table, columns: ColumnSet, min_k: int, deadline: Deadline) -> A
     masked = searches.mask(columns, min_k) if whole.k < min_k <= whole.rows else None
 
     return Audit(
-        label=_less_folders(table.label),
+        label=label,
         names=table.names(range(len(table.columns))),
         left_out=table.names(column for column in range(len(table.columns)) if column not in columns),
         nulls=table.nulls,
@@ -113,7 +115,7 @@ def audit(table: Table, columns: ColumnSet, min_k: int, deadline: Deadline) -> A
         key=key and _less_table_notes(key, table),
         mask=masked,
         cut_short=frozenset(searches.cut_short),
-        notes=tuple(dict.fromkeys(note.replace(table.label, _less_folders(table.label)) for note in notes)),
+        notes=tuple(dict.fromkeys(notes)),
     )
 
 
@@ -176,8 +178,13 @@ def _mildness(sizes: GroupSizes) -> tuple[int, int]:
     return -sizes.unique_rows, sizes.unseparated_pairs
 
 
-def _less_folders(label: str) -> str:
-    return PureWindowsPath(label).name or label  # it splits at either kind of slash
+def _discreet(texts: Iterable[str], table: Table) -> list[str]:
+    """Less the source's folders, whose names may be values, and less the markers, such as N/A, that a note quotes."""
+    typed = re.findall(r"^.*[/\\](?=[^/\\])", table.label)
+    folders = sorted({*typed, *(f"{path.parent}{os.sep}" for path in table.paths)}, key=len, reverse=True)
+    folder = re.compile(r"(?<![\w/\\])(?:" + "|".join(map(re.escape, folders)) + ")")
+    quoted = re.compile(r"(?<= holds ).+(?= as a value;)")
+    return [quoted.sub("a common placeholder", folder.sub("", text)) for text in texts]
 
 
 def _less_table_notes(key: Finding, table: Table) -> Finding:
