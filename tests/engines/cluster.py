@@ -23,6 +23,7 @@ _SETTINGS = {
     "spark.driver.host": "127.0.0.1",
     "spark.ui.enabled": "false",
     "spark.ui.showConsoleProgress": "false",
+    "spark.ui.liveUpdate.period": "0",
     "spark.log.level": "OFF",
     "spark.sql.shuffle.partitions": "2",
     "spark.locality.wait": "0",
@@ -30,6 +31,12 @@ _SETTINGS = {
     "spark.driver.extraJavaOptions": "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC",
     "spark.executor.extraJavaOptions": "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC",
 }
+
+
+def on_spark(test):
+    for mark in ON_SPARK:
+        test = mark(test)
+    return test
 
 
 def environment(folder):

@@ -23,6 +23,7 @@ _CURES = {
     "TextParsingException": "a row has a stray quote; repair the file",
     "NOT_UTF8": "the file is not UTF-8, or holds the replacement character U+FFFD; convert it to UTF-8",
     "CSV header does not conform": "the files have different headers; give them all the same",
+    "InvalidInputException": "Spark cannot open a CSV file with [ ] { } * or ? in its path; rename it",
     "OutOfMemoryError": "Spark ran out of memory; give it more, or name fewer columns",
 }
 
@@ -43,10 +44,11 @@ def run(spark: Any, statement: str, action: Callable[[], Result]) -> Result:
     tag = fresh_name()
 
     def tagged() -> Result:
-        spark.addTag(tag)  # tags belong to a thread, so this one ends with it
+        add_tag(tag)  # tags belong to a thread, so this one ends with it
         return action()
 
     with worded():
+        add_tag, cancel = _tagging(spark)
         pool = ThreadPoolExecutor(1)
         work = pool.submit(inheritable_thread_target(spark)(tagged))  # keeps the caller's job group and pool
         try:
@@ -57,10 +59,17 @@ def run(spark: Any, statement: str, action: Callable[[], Result]) -> Result:
             give_up = time.monotonic() + _CANCEL_SECONDS
             while not work.done() and time.monotonic() < give_up:  # a query may be between two of its jobs
                 with suppress(Exception):
-                    spark.interruptTag(tag)
+                    cancel(tag)
                 wait([work], _POLL_SECONDS)
         result: Result = work.result()
         return result
+
+
+def _tagging(spark: Any) -> tuple[Callable[[str], object], Callable[[str], object]]:
+    """How to tag a thread's jobs, and to cancel them. A classic session's own tags cannot be seen across threads."""
+    if type(spark).__module__.startswith("pyspark.sql.connect."):
+        return spark.addTag, spark.interruptTag
+    return spark.sparkContext.addJobTag, spark.sparkContext.cancelJobsWithTag
 
 
 @contextmanager
@@ -82,7 +91,8 @@ def _without_cells(error: Exception) -> str:
     with suppress(Exception):  # Py4J asks the JVM for the message, and the JVM may be gone
         if cure := next((cure for sign, cure in _CURES.items() if sign in str(error)), None):
             return cure
+        condition = condition or error.java_exception.getClass().getSimpleName()  # type: ignore[attr-defined]
     return (
         f"Spark failed ({condition or type(error).__name__}). Its message may quote a cell and is withheld; "
-        "see Spark's log, or read the source with Spark itself"
+        "read the source with Spark itself to see it"
     )

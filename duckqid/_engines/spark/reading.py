@@ -4,11 +4,12 @@ import re
 from pathlib import Path
 from typing import Any
 
+from duckqid._sources.files.cells import SPACES
+
 #: Marks, in its metadata, a column of CSV cells: digits in it stand for numbers.
 READ_AS_TEXT = "duckqid.read_as_text"
 
 _TEXT_FILE = re.compile(r"\.(csv|tsv)(\.(gz|bz2|zst))?/?$", re.IGNORECASE)
-_PADDING = r"^[\s\p{Zs}]+|[\s\p{Zs}]+$"
 _CSV = {
     "header": True,
     "escape": '"',
@@ -55,12 +56,12 @@ def _csv(spark: Any, source: str) -> Any:
     def cleaned(cell: Any) -> Any:
         # Spark reads every byte that is not UTF-8 as this one character, which would merge different values.
         cell = functions.when(cell.contains("\ufffd"), functions.raise_error("NOT_UTF8")).otherwise(cell)
-        return functions.nullif(functions.regexp_replace(cell, _PADDING, ""), functions.lit(""))
+        return functions.nullif(functions.btrim(cell, functions.lit(SPACES)), functions.lit(""))
 
     frame = parsed(",")
     if (delimiter := max(",;\t|", key=",".join(frame.columns).count)) != ",":
         frame = parsed(delimiter)
-    names = [name.strip() for name in frame.columns]
+    names = [name.strip(SPACES) for name in frame.columns]
     frame = frame.toDF(*(f"c{place}" for place in range(len(names))))
     marked = {READ_AS_TEXT: True}
     return frame.select(*(cleaned(frame[f"c{place}"]).alias(name, metadata=marked) for place, name in enumerate(names)))

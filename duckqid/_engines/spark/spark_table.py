@@ -32,7 +32,8 @@ class SparkTable(SqlTable):
             if frame.isStreaming:
                 raise SourceError("a streaming frame has no last row; read the table with spark.read instead")
             fields = frame.schema
-            self._frame = frame.toDF(*(f"c{place}" for place in range(len(fields))))
+            # A query drops its view of the frame, which uncaches any frame with the same plan. So ours must differ.
+            self._frame = frame.toDF(*(f"c{place}" for place in range(len(fields)))).selectExpr("*", "0 AS qid__own")
         self.columns, self.nulls = schema.columns_of(fields), nulls
         self.untyped = all(READ_AS_TEXT in field.metadata for field in fields)
         self._refusals = schema.refusals(fields)
