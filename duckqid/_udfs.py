@@ -1,12 +1,113 @@
-"""The SQL face on a Python connection."""
+"""The SQL face on a Python connection: the macros, and the two functions that `sql/udfs.sql` calls."""
 
-from __future__ import annotations
+import json
+from collections.abc import Callable
+from decimal import Decimal
+from typing import Any
 
 import duckdb
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
 
-from duckqid._macros import stock_sql
+from duckqid._api.privacy import mask, rank
+from duckqid._api.reading import read
+from duckqid._api.searches import find_all, find_all_keys, find_key
+from duckqid._errors import Error, OptionError, SourceError
+from duckqid._macros import stock_sql, udf_sql
+from duckqid._quoting import literal
+from duckqid._session import Session
+
+_CALLS: dict[str, Callable[..., Any]] = {
+    "find_all": find_all,
+    "find_all_keys": find_all_keys,
+    "find_key": find_key,
+    "mask": mask,
+    "rank": rank,
+}
+
+# Of a column that is not text, a search needs only which cells are equal, and the family of its type.
+_STAND_INS: dict[str, Callable[[pa.Array], pa.Array]] = {
+    "integer": lambda codes: codes,
+    "fraction": lambda codes: codes.cast(pa.float64()),
+    "label": lambda codes: codes.cast(pa.date32()),
+    "uuid": lambda codes: pa.ExtensionArray.from_storage(pa.uuid(), _sixteen_bytes(codes)),
+    "other": lambda codes: _sixteen_bytes(codes),
+}
 
 
 def register(con: duckdb.DuckDBPyConnection) -> None:
-    """Add the `qid_` macros to a connection."""
-    con.execute(stock_sql())
+    """Add every `qid_` macro to a connection. They are temporary, so the database itself is not changed.
+
+    >>> con = duckdb.connect()
+    >>> register(con)
+    >>> _ = con.execute("CREATE TABLE t AS SELECT range // 3 AS basket, range % 3 AS line FROM range(99)")
+    >>> con.sql("SELECT columns FROM qid_find_key('t')").fetchall()
+    [(['basket', 'line'],)]
+    """
+    if not isinstance(con, duckdb.DuckDBPyConnection):
+        raise OptionError(f"con must be a DuckDB connection, not a {type(con).__name__}")
+    with Session.beside(con) as session:  # a function made in the caller's transaction would go with its rollback
+        assert session.con is not None
+        if not session.rows("FROM duckdb_functions() WHERE function_name = 'qid__run'"):
+            # Side effects keep DuckDB from reusing an answer, or from calling once for a chunk of equal rows.
+            create: Callable[..., object] = session.con.create_function
+            create(
+                "qid__pack",
+                _pack,
+                ["BIGINT", "BLOB[]"],
+                "BLOB",
+                type="arrow",
+                null_handling="special",
+                side_effects=True,
+            )
+            create("qid__run", _run, None, "VARCHAR", null_handling="special", side_effects=True)
+    with Session.on(con) as session:
+        session.run(stock_sql() + udf_sql())
+
+
+def _pack(places: pa.ChunkedArray, cells: pa.ChunkedArray) -> pa.Array:
+    """A chunk of rows as one small Parquet file, since DuckDB must hold all the chunks in memory at once."""
+    sink = pa.BufferOutputStream()
+    pq.write_table(pa.table({"place": places, "cells": cells}), sink, compression="zstd", write_statistics=False)
+    return pa.array([sink.getvalue().to_pybytes(), *[None] * (len(places) - 1)], pa.binary())
+
+
+def _run(call: Any, given: Any, options: Any, memory_limit: Any) -> str:
+    """`given` is a path, or a table in packed chunks."""
+    try:
+        source = read(given) if isinstance(given, str) else _unpacked(**given)
+        with Session.embedded() as session:
+            session.run(f"SET memory_limit = {literal(memory_limit)}")
+            result = _CALLS[call](source, con=session.con, **_with_floats(options))
+    except Error as error:  # raised from here, it would reach the user wrapped in a traceback
+        return json.dumps({"error": str(error)})
+    return json.dumps({"result": result}, default=lambda record: record.to_dict())
+
+
+def _unpacked(families: list[tuple[str, str]], chunks: list[bytes], rows: int) -> pa.Table:
+    schema = pa.schema({"place": pa.int64(), "cells": pa.list_(pa.large_binary())})
+    tables = (pq.ParquetFile(pa.BufferReader(chunk)).read(use_threads=False).cast(schema) for chunk in chunks)
+    packed = pa.concat_tables([schema.empty_table(), *tables])
+    if packed.num_rows != rows:
+        raise SourceError(f"DuckDB handed over {packed.num_rows:,} of {rows:,} rows; call this from Python instead")
+    order = pc.sort_indices(packed["place"])
+    columns = {}
+    for place, (name, family) in enumerate(families):
+        cells = pc.list_element(packed["cells"], place).combine_chunks().take(order)
+        is_text = family == "text"
+        columns[name] = (
+            cells.cast(pa.large_string()) if is_text else _STAND_INS[family](cells.dictionary_encode().indices)
+        )
+    return pa.table(columns)
+
+
+def _sixteen_bytes(codes: pa.Array) -> pa.Array:
+    return codes.cast(pa.decimal128(38)).view(pa.binary(16))
+
+
+def _with_floats(value: Any) -> Any:
+    """SQL reads 0.001 as a DECIMAL."""
+    if isinstance(value, dict):
+        return {key: _with_floats(item) for key, item in value.items()}
+    return float(value) if isinstance(value, Decimal) else value

@@ -146,6 +146,14 @@ CREATE OR REPLACE TEMP MACRO qid__candidates(source, offered, barred) AS TABLE
         AND NOT list_has_any(qid__folded(qid__list(barred)), qid__folded([qid__column[2:]])))
     FROM qid__source_with(source, qid__list(offered) || qid__list(barred));
 
+CREATE OR REPLACE TEMP MACRO qid__family(type_name) AS CASE
+    WHEN regexp_full_match(type_name, 'U?((TINY|SMALL|BIG|HUGE)INT|INTEGER)|BIGNUM') THEN 'integer'
+    WHEN regexp_full_match(type_name, 'FLOAT|DOUBLE|DECIMAL\(\d+, ?\d+\)') THEN 'fraction'
+    WHEN regexp_full_match(type_name, '(?s)BOOLEAN|DATE|TIME(STAMP)?(_[MN]?S| WITH TIME ZONE)?|ENUM\(.*\)') THEN 'label'
+    WHEN regexp_full_match(type_name, 'VARCHAR( COLLATE [\w.]+)?|JSON') THEN 'text'
+    WHEN type_name = 'UUID' THEN 'uuid'
+    ELSE 'other' END;
+
 -- One row: the user's columns in a relation, as the table spells them.
 CREATE OR REPLACE TEMP MACRO qid__header(relation) AS TABLE
     SELECT coalesce(list(column_name[2:]), []) AS names
@@ -176,8 +184,6 @@ CREATE OR REPLACE TEMP MACRO qid__below_share(part, total, share) AS
 -- UNPACK takes functions of COLUMNS, but no operators.
 CREATE OR REPLACE TEMP MACRO qid__is_null(cell, counts := true) AS counts AND cell IS NULL;
 
-CREATE OR REPLACE TEMP MACRO qid__is_among(cell, names) AS list_contains(names, alias(cell)[2:]);
-
 -- Whether a row is like no other because it holds a NULL. `blanks` says of each cell whether it is one.
 CREATE OR REPLACE TEMP MACRO qid__apart(blanks, nulls) AS nulls = 'distinct' AND list_contains(blanks, true);
 
@@ -191,11 +197,15 @@ CREATE OR REPLACE TEMP MACRO qid__compared(relation, nulls) AS TABLE
     SELECT COLUMNS('^(lot$|:)'), qid__apart([UNPACK(qid__is_null(COLUMNS('^(lot$|:)')))], nulls) AS apart
     FROM query_table(relation);
 
+-- Names are compared as bytes, which no default collation can merge.
+CREATE OR REPLACE TEMP MACRO qid__is_among(cell, names) AS list_contains(names, encode(alias(cell)));
+
 -- The same, on columns that are chosen as the query runs: the others are blanked. `choice` has the list `chosen`.
 CREATE OR REPLACE TEMP MACRO qid__compared_on(relation, choice, nulls) AS TABLE
-    SELECT lot, CASE WHEN qid__is_among(COLUMNS('^:'), chosen) THEN COLUMNS('^:') END AS "\0",
-        qid__apart([UNPACK(qid__is_null(COLUMNS('^:'), qid__is_among(COLUMNS('^:'), chosen)))], nulls) AS apart
-    FROM query_table(relation), (SELECT chosen FROM query_table(choice) LIMIT 1);
+    SELECT lot, CASE WHEN qid__is_among(COLUMNS('^:'), kept) THEN COLUMNS('^:') END AS "\0",
+        qid__apart([UNPACK(qid__is_null(COLUMNS('^:'), qid__is_among(COLUMNS('^:'), kept)))], nulls) AS apart
+    FROM query_table(relation),
+        (SELECT list_transform(chosen, lambda name: encode(':' || name)) AS kept FROM query_table(choice) LIMIT 1);
 
 -- One row: every figure that follows from the sizes of the groups.
 CREATE OR REPLACE TEMP MACRO qid__figures(compared) AS TABLE
@@ -488,8 +498,7 @@ CREATE OR REPLACE TEMP MACRO qid__diversity(relation, known, secret, untyped, nu
     ), qid__kind AS (
         SELECT count(v) < count(*) AS has_nulls,
             count(v) > 0 AND count(v) = count(*) FILTER (abs(number) < 1e308) AS spelled,
-            spelled OR regexp_full_match(typeof(any_value(v)), 'U?[A-Z]*INT(EGER)?|BIGNUM|FLOAT|DOUBLE|DECIMAL\(.*\)')
-                AS ordered
+            spelled OR qid__family(typeof(any_value(v))) IN ('integer', 'fraction') AS ordered
         FROM qid__values
     ), qid__cells AS MATERIALIZED (
         SELECT g, i, sum(f) AS f FROM (
