@@ -23,7 +23,7 @@ def database_source(path: Path, label: str, table: str | int | None, session: Se
     with ExitStack() as stack:
         database = _attached_as(path, session)
         if database is None:
-            session = stack.enter_context(Session.embedded(str(path.absolute())))
+            session = stack.enter_context(_connected(path, label))
             [(database,)] = session.rows("SELECT current_database()")
         tables = {
             name if schema == "main" else f"{schema}.{name}": (database, schema, name)
@@ -34,6 +34,15 @@ def database_source(path: Path, label: str, table: str | int | None, session: Se
         source = catalog.named_source(".".join(map(identifier, tables[name])), session)
         assert source is not None
         yield replace(source, label=f"{name} in {label}")
+
+
+def _connected(path: Path, label: str) -> Session:
+    try:
+        return Session.embedded(str(path.absolute()))
+    except SourceError as error:
+        if "read enough bytes" in str(error):
+            raise SourceError(f"{label} is a truncated DuckDB database; copy it again") from None
+        raise
 
 
 def _attached_as(path: Path, session: Session) -> str | None:

@@ -18,6 +18,7 @@ from duckqid._sources.files.cells import Kind, kind
 Row = Sequence[str]
 
 _COMPARED_ROWS = 30
+_PERIOD = re.compile(r"(19|20)\d\d([-/]\d\d?){0,2}|\d\d?[-/.]\d\d?[-/.]\d\d(\d\d)?")
 _USUAL_NAMES = frozenset(
     {"address", "category", "city", "code", "country", "date", "description", "email", "gender", "id", "key"}
     | {"label", "name", "region", "sex", "state", "status", "title", "type", "value"}
@@ -32,7 +33,9 @@ class Verdict(NamedTuple):
 def judge(row: Row, below: Sequence[Row]) -> Verdict:
     others = [other for other in below if other != row]
     columns = [(cell, column(others, place)) for place, cell in enumerate(row) if kind(cell) != "missing"]
-    votes = Counter(_vote(cell, values) for cell, values in columns)
+    periods = [bool(_PERIOD.fullmatch(cell) and not any(map(_PERIOD.fullmatch, values))) for cell, values in columns]
+    by_period = sum(periods) > 1 and bool(others)  # a column for each year or day; a single one may be chance
+    votes = Counter((by_period and period) or _vote(*each) for period, each in zip(periods, columns, strict=True))
     names, data = votes[True], votes[False]
     if names or data:
         return Verdict(names >= data, sure=min(names, data) * 3 < max(names, data))
@@ -54,8 +57,6 @@ def usual_kind(values: Sequence[str]) -> Kind:
 def _vote(cell: str, values: list[str]) -> bool | None:
     """True for a name, False for a value, None where the column does not tell."""
     own, usual = kind(cell), usual_kind(values)
-    if _is_year(cell) and values and not any(map(_is_year, values)):
-        return True if usual != "figure" or all(len(value) != 4 for value in values) else None
     if own == "figure" or cell in values:
         return False
     if own == usual == "code":
@@ -68,10 +69,6 @@ def _reads_as_name(cell: str, values: list[str]) -> bool:
     if len(cell) == 1 or "_" in cell or _USUAL_NAMES.intersection(cell.lower().split()):
         return not any("_" in value for value in values)
     return cell.islower() and bool(values) and not any(value.islower() for value in values)
-
-
-def _is_year(cell: str) -> bool:
-    return len(cell) == 4 and cell.isdecimal() and cell.startswith(("19", "20"))
 
 
 def _shape(cell: str) -> str:

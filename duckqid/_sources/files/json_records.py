@@ -15,6 +15,7 @@ from duckqid._sources.files import limits
 _CHUNK = 2**20
 _TOKEN = re.compile(r"[^ \t\r\n]")
 _LONGEST_TOKEN = 16  # a fault this near the end of what has been read may be only a word cut in two
+_STRAYS = {"/": "a comment", "#": "a comment", "`": "a code fence", "]": "a comma after the last record"}
 
 
 class Number(str):
@@ -85,7 +86,7 @@ class _Cursor:
         if (first := self.peek()) != "{":
             if first and first in '["-0123456789tfn':
                 raise self._error("has a record that is not a JSON object; write each row as {name: value, ...}")
-            raise self.invalid("expected an object")
+            raise self.invalid(_STRAYS.get(first, "expected an object"))
         while True:
             try:
                 found, self._at = self._decode(self._held, self._at)

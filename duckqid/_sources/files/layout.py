@@ -81,7 +81,7 @@ def _first_of_table(rows: Sequence[Row], header: bool | None) -> int:
 
 def _may_be_title(row: Row, width: int, full: int) -> bool:
     filled = _filled(row)
-    if row[0].startswith("#") and width > 1:
+    if row[0].startswith("#") and width > 1 and (" " in row[0] or len(row) != width):
         return True
     if filled >= full:
         return False

@@ -40,7 +40,7 @@ def locate(text: str) -> tuple[list[Part], list[str]]:
             "duckqid does not fetch URLs; download the file, or create a view over it on your own DuckDB "
             "connection and give the view's name"
         )
-    path = Path(os.path.expanduser(text))  # noqa: PTH111 (pathlib raises on an unknown user)
+    path = Path(os.path.expanduser(text))  # pathlib raises on an unknown user
     if path.is_dir():
         return _in_folder(path, text)
     if path.exists():
@@ -62,7 +62,9 @@ def _in_folder(folder: Path, label: str) -> tuple[list[Part], list[str]]:
 
 def _matching(pattern: Path, label: str) -> tuple[list[Part], list[str]]:
     root = next(folder for folder in pattern.parents if folder.is_dir() or not _is_pattern(str(folder)))
-    found = glob.glob(str(pattern.relative_to(root)), root_dir=root, recursive=True)  # noqa: PTH207 (skips dot files)
+    found = glob.glob(
+        str(pattern.relative_to(root)), root_dir=root, recursive=True
+    )  # unlike pathlib, it skips dot files
     paths = [root / name for name in found if not _is_bookkeeping(Path(name).name) or pattern.name.startswith("_")]
     files = {file for path in paths for file in (_walk(path) if path.is_dir() else [path])}
     if not files:

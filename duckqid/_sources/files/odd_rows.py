@@ -16,7 +16,7 @@ _TOTAL = re.compile(
 def odd_row_notes(label: str, names: Row, head: Sequence[Row], last: Row) -> list[str]:
     """`head` has the first rows of data, and `last` the last one; all are trimmed."""
     if len(head) < 2:
-        return []
+        return [] if head else [f"{label} has a header and no rows; set header=False (--no-header) if that is a row."]
     found = {
         f"The first row under the header of {label} looks like units": any(names) and _is_units(head[0], head[1:]),
         f"The header of {label} comes again among its rows": any(names) and names in head,

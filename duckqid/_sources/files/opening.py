@@ -17,7 +17,6 @@ from duckqid._sources.files.formats import DATABASE, PARQUET, format_by_name, fo
 from duckqid._sources.files.locating import locate
 from duckqid._sources.files.parquet import parquet_source
 from duckqid._sources.files.scratch import Scratch, first_bytes
-from duckqid._sources.files.text_source import read_text, text_source
 from duckqid._sources.source import Source
 
 _OTHER_SUFFIXES = (".txt", ".dat", ".data", ".db", ".gz", ".zst")  # of files, though of no one format
@@ -59,6 +58,8 @@ def _source(file: File, session: Session, stack: ExitStack) -> Source:
     elif format_ is DATABASE:
         source = stack.enter_context(database_source(contents[0], label, file.sheet, session))
     else:
+        from duckqid._sources.files.text_source import read_text, text_source  # Parquet starts sooner without
+
         tables = [read_text(path, part.label, format_, file, scratch) for part, path in files]
         source = text_source(label, parts, tables, file, session, scratch)
     paths = dict.fromkeys([*(part.path for part in parts), *source.paths])

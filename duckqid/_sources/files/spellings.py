@@ -6,7 +6,7 @@ Cells compare as typed, so the figures depend on it. A note says which kind of d
 import re
 import unicodedata
 from collections.abc import Callable, Iterable
-from decimal import Decimal
+from decimal import Context, Decimal
 
 import pyarrow as pa
 
@@ -16,7 +16,7 @@ _EXAMINED = 10_000  # of a column with more distinct values, half of these come 
 
 # The searches run over all values at once, each value between two line feeds.
 _UNUSUAL_NUMBER = re.compile(
-    r"\n(?:\+|-?0\d|-0\n|-?\.\d|-?\d[\d.]*(?:[, '][\d.,' ]+|[eE][-+]?\d+)\n|-?\d+\.(?:\d*0)?\n)"
+    r"\n(?=[-+.\d])(\+.+|-?0\d.*|-0|-?\.\d.*|-?\d[\d.]*+(?:[, '][\d.,' ]+|[eE][-+]?\d+)|-?\d++\.(?:\d*0)?)(?=\n)"
 )
 _NUMBER = re.compile(r"[-+]?(?:\d{1,40}\.?\d{0,40}|\.\d{1,40})(?:[eE][-+]?\d{1,3})?")
 _GROUPED = re.compile(r"[-+]?\d{1,3}(?:[, ']\d{3})+(?:\.\d+)?")
@@ -25,6 +25,7 @@ _DATE = re.compile(
     r"(?:(9999[-/.]99?[-/.]99?)|(99?[-/]99?[-/]99(?:99)?|99?\.99?\.9999)"
     rf"|(99?[-. ]+{MONTH}[-., ]+99(?:99)?)|({MONTH}\.? 99?,? 9999))([ t]99?:99.*)?"
 )
+_EXACTLY = Context(prec=100)
 _DIGITS_AS_NINES = bytes.maketrans(b"012345678", b"999999999")
 _TYPOGRAPHY = {"‘": "'", "’": "'", "“": '"', "”": '"', "‐": "-", "–": "-", "—": "-", "−": "-", "\u200b": "", "\t": " "}
 
@@ -37,7 +38,7 @@ def spelling_notes(name: str, values: pa.Array) -> list[str]:
     text = _joined(cells)
     differences = {
         "letter case": _merges(text, str.lower) if whole else _differs_in_case(values),
-        "spacing or punctuation": _merges(text, _plainly_typed),
+        "spacing or typography": _merges(text, _plainly_typed),
         "the way a number is written": _spells_a_number_twice(text, cells),
     }
     notes = []
@@ -85,11 +86,10 @@ def _differs_in_case(values: pa.Array) -> bool:
 
 
 def _spells_a_number_twice(text: str, cells: set[str]) -> bool:
-    """Two plain spellings cannot be one number, so most columns need no arithmetic."""
-    if not _UNUSUAL_NUMBER.search(text):
-        return False
-    numbers = [number for number in map(_number, cells) if number is not None]
-    return len(set(numbers)) < len(numbers)
+    """Two plain spellings cannot be one number, so only the unusual ones are respelled."""
+    unusual = set(_UNUSUAL_NUMBER.findall(text))
+    plain = [f"{_EXACTLY.plus(n).normalize(_EXACTLY):f}" for n in map(_number, unusual) if n is not None]
+    return len(set(plain)) < len(plain) or not cells.isdisjoint(plain)
 
 
 def _number(cell: str) -> Decimal | None:

@@ -95,7 +95,10 @@ class Survey:
             return 0
         # Adding a line's first bit to its run of filler carries to the byte after the run.
         filler = (_spaces(block, codes) | delimiters | quotes) & ~breaks
-        if ((starts & filler) + filler) & breaks or (empty_lines and self.width == 1):
+        if ((starts & filler) + filler) & breaks:
+            return 0
+        # DuckDB reads an empty line of one column as NULL, and takes a long run of them for one long line.
+        if empty_lines > (0 if self.width == 1 else BLOCK_BYTES // 4):
             return 0
         if (feeds | returns) & inside & ((1 << length) - 1):
             self.multiline = True

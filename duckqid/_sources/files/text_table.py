@@ -24,7 +24,7 @@ class PlainCsv:
     header: bool = False
     #: At least the bytes of the longest row, where that is long.
     longest: int = 0
-    #: Whether a cell holds a line end. DuckDB's threads may then fail to find where their rows start.
+    #: Whether a cell holds a line end. DuckDB's threads can then start inside a cell and fail, so only one reads.
     multiline: bool = False
 
     def sql(self, width: int, scratch: Scratch) -> str:
