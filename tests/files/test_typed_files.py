@@ -1,0 +1,119 @@
+"""Parquet files and DuckDB databases, whose values keep their types."""
+
+import duckdb
+import pyarrow as pa
+import pyarrow.parquet as pq
+import pytest
+
+import duckqid
+from duckqid._sources.opening import open_source
+
+
+@pytest.fixture
+def parquet(tmp_path):
+    def parquet(name, **columns):
+        path = tmp_path / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        pq.write_table(pa.table(columns), path)
+        return path
+
+    return parquet
+
+
+@pytest.fixture
+def database(tmp_path):
+    def database(sql):
+        with duckdb.connect(tmp_path / "shop.db") as con:
+            con.execute(sql)
+        return tmp_path / "shop.db"
+
+    return database
+
+
+def test_parquet_values_are_not_cleaned(load, parquet):
+    assert load(parquet("k=v/t[1].bin", a=[" x", ""], b=[1, 2])).table == (["a", "b"], [(" x", 1), ("", 2)])
+
+
+def test_only_a_single_file_without_such_a_column_numbers_its_rows(parquet, con, tmp_path):
+    def row_id(path):
+        with open_source(path, con) as source:
+            return source.row_id
+
+    assert row_id(parquet("1.parquet", a=[1])) == "file_row_number"
+    assert row_id(parquet("2.parquet", File_Row_Number=[5])) is None
+    assert row_id(tmp_path) is None
+
+
+@pytest.mark.parametrize("name", ["a", "file_index"])
+@pytest.mark.parametrize("pattern", ["", "*", "**/*.parquet"])
+def test_partitions_stay_text_and_come_only_from_below_the_source(load, parquet, tmp_path, name, pattern):
+    for number, site in enumerate(["007", "7", "__HIVE_DEFAULT_PARTITION__", "a%2Fb"]):
+        parquet(f"run=1/site={site}/part.parquet", **{name: [9 - number]})
+    found = load(tmp_path / "run=1" / pattern)
+    assert found.table == ([name, "site"], [(9, "007"), (8, "7"), (7, None), (6, "a/b")])
+    assert len(found.paths) == 4
+
+
+def test_a_column_of_the_files_wins_over_a_folder_of_its_name(load, parquet, tmp_path):
+    parquet("a=1/t.parquet", a=[5, 6])
+    assert load(tmp_path).rows == [(5,), (6,)]
+
+
+def test_files_are_matched_by_name_and_a_missing_column_is_reported(load, parquet, tmp_path):
+    parquet("1.parquet", a=pa.array([1], pa.int8()))
+    parquet("2.parquet", b=["x"], a=[2**40])
+    found = load(tmp_path)
+    assert found.table == (["a", "b"], [(1, None), (2**40, "x")])
+    assert found.noted("lack b")
+
+
+def test_types_whose_common_type_would_merge_values_are_refused(load, parquet, tmp_path):
+    parquet("1.parquet", a=[2**60, 2**60 + 1])
+    parquet("2.parquet", a=[0.5])
+    with pytest.raises(duckqid.SourceError, match="'a' is BIGINT and DOUBLE"):
+        load(tmp_path)
+
+
+@pytest.mark.parametrize(
+    "damage", [lambda data: data[:-20], lambda data: data[:30] + data[-60:]], ids=["end", "middle"]
+)
+def test_a_parquet_file_with_a_part_missing_is_refused(read, parquet, damage):
+    with pytest.raises(duckqid.SourceError, match="truncated"):
+        read(damage(parquet("t.parquet", a=[1]).read_bytes()), "cut.parquet")
+
+
+def test_parquet_takes_no_option(load, parquet):
+    with pytest.raises(duckqid.OptionError, match="ignore_case does not apply"):
+        load(parquet("t.parquet", a=["x"]), ignore_case=True)
+
+
+def test_a_saved_sketch_is_not_a_table(load, tmp_path):
+    duckqid.sketch("FROM range(9)").save(tmp_path / "s.parquet")
+    with pytest.raises(duckqid.SourceError, match="load_sketch or --from-sketch"):
+        load(tmp_path / "s.parquet")
+
+
+def test_a_database_of_one_table_keeps_its_collation_and_is_left_as_found(database, con):
+    path = database("CREATE TABLE t (a VARCHAR COLLATE nocase); INSERT INTO t VALUES ('x'), ('X'), ('y')")
+    before = path.read_bytes()
+    assert duckqid.measure(path, "a", con=con).groups == 2
+    assert con.sql("SELECT count(path) FROM duckdb_databases()").fetchall() == [(0,)]
+    assert path.read_bytes() == before
+
+
+def test_sheet_names_the_table_of_a_database(load, database):
+    path = database('CREATE TABLE "a b" AS SELECT 1 AS x; CREATE SCHEMA s; CREATE VIEW s.v AS SELECT 2 AS x')
+    assert [load(path, sheet=name).rows for name in ("A B", "s.v", "v")] == [[(1,)], [(2,)], [(2,)]]
+    with pytest.raises(duckqid.SourceError, match=r"set sheet .* a b, s\.v"):
+        load(path)
+
+
+def test_a_truncated_database_is_refused(read, database):
+    with pytest.raises(duckqid.SourceError, match="truncated"):
+        read(database("CREATE TABLE t AS FROM range(3)").read_bytes()[:20_000], "cut.duckdb")
+
+
+def test_a_database_that_the_caller_has_open_is_read_through_that_connection(database):
+    path = database("CREATE TABLE t AS FROM range(3)")
+    with duckdb.connect(path) as con:
+        assert duckqid.measure(path, "range", con=con).groups == 3

@@ -1,0 +1,105 @@
+import zipfile
+from datetime import date, datetime
+
+import openpyxl
+import pytest
+
+import duckqid
+from duckqid._sources.files import limits
+
+ROWS = [["zip", "size", "seen"], ["01234", 12.0, date(2024, 1, 31)], [1234, 0.5, datetime(2024, 1, 31, 9, 30)]]
+TABLE = ROWS[0], [("01234", "12", "2024-01-31"), ("1234", "0.5", "2024-01-31 09:30:00")]
+
+
+@pytest.fixture
+def workbook(tmp_path):
+    def workbook(sheets, change=lambda sheet: None):
+        book = openpyxl.Workbook()
+        book.remove(book.active)
+        for name, rows in (sheets if isinstance(sheets, dict) else {"Data": sheets}).items():
+            sheet = book.create_sheet(name)
+            for row in rows:
+                sheet.append(row)
+        change(book.worksheets[-1])
+        book.save(tmp_path / "t.xlsx")
+        return tmp_path / "t.xlsx"
+
+    return workbook
+
+
+def test_a_sheet_reads_as_its_csv_twin(load, workbook):
+    found = load(workbook(ROWS))
+    assert (found.table, found.notes) == (TABLE, ())
+
+
+def test_titles_margins_and_blank_rows_are_passed_over(load, workbook):
+    path = workbook([[], ["Sizes"], [], *([None, *row] for row in ROWS[:2]), [], [None, *ROWS[2]]])
+    found = load(path)
+    assert found.table == load(path, skip=3).table == TABLE
+    assert found.noted("first 3 rows")
+    assert found.noted("Left out 1 row")
+
+
+def test_the_first_sheet_with_a_table_is_read_and_the_others_are_named(load, workbook):
+    found = load(workbook({"Read me": [["Made today"]], "Data": ROWS, "Empty": []}))
+    assert found.table == TABLE
+    assert found.noted("Read me, Empty")
+
+
+@pytest.mark.parametrize("sheet", ["data", 2, "2"])
+def test_a_sheet_is_chosen_by_name_or_number(load, workbook, sheet):
+    found = load(workbook({"Other": [["a", "b"], [1, 2]], "Data": ROWS}), sheet=sheet)
+    assert (found.table, found.notes) == (TABLE, ())
+
+
+def test_a_name_wins_over_a_number(load, workbook):
+    assert load(workbook({"2": ROWS, "1": [["a"], [1]]}), sheet="2").table == TABLE
+
+
+@pytest.mark.parametrize(
+    ("row", "words"),
+    [
+        (["Total", 12.5], "looks like totals"),
+        (["x", "#DIV/0!"], "1 cell with an error"),
+        (["x", "=B2+B3"], "1 formula with no saved result"),
+        (["x", 12345678901234567890], "more than 15 digits"),
+    ],
+)
+def test_what_may_mislead_is_reported(load, workbook, row, words):
+    assert [words in note for note in load(workbook([*ROWS, row])).notes] == [True]
+
+
+def test_merged_cells_are_reported(load, workbook):
+    assert load(workbook(ROWS, lambda sheet: sheet.merge_cells("B2:B3"))).noted("merged cells")
+
+
+@pytest.mark.parametrize(
+    ("sheets", "options", "message"),
+    [(ROWS, {"sheet": "Dta"}, "did you mean 'Data'"), (ROWS, {"sheet": 2}, "no sheet 2"), ([], {}, "is empty")],
+)
+def test_a_missing_or_empty_sheet_is_refused(load, workbook, sheets, options, message):
+    with pytest.raises(duckqid.SourceError, match=message):
+        load(workbook(sheets), **options)
+
+
+def test_a_stray_cell_in_the_far_corner_is_refused_before_memory_is_spent(load, workbook):
+    with pytest.raises(duckqid.SourceError, match="spans more than"):
+        load(workbook(ROWS, lambda sheet: sheet.cell(1_048_576, 16_384, "x")))
+
+
+def test_a_workbook_that_unpacks_past_the_limit_is_refused(load, workbook, monkeypatch):
+    monkeypatch.setattr(limits, "WORKBOOK_BYTES", 1000)
+    with pytest.raises(duckqid.SourceError, match="unpacks to more than"):
+        load(workbook(ROWS))
+
+
+def test_a_truncated_workbook_is_refused(read, workbook):
+    with pytest.raises(duckqid.SourceError, match="truncated or damaged"):
+        read(workbook(ROWS).read_bytes()[:-200], "cut.xlsx")
+
+
+def test_another_zip_archive_is_refused(load, tmp_path):
+    with zipfile.ZipFile(tmp_path / "t.csv", "w") as archive:
+        archive.writestr("t.csv", "a\n1\n")
+    with pytest.raises(duckqid.SourceError, match="zip archive"):
+        load(tmp_path / "t.csv")
