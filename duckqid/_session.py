@@ -7,8 +7,9 @@ import os
 import re
 import tempfile
 from collections.abc import Callable, Generator, Iterator
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import ExitStack, contextmanager, suppress
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 
 import duckdb
 import pyarrow as pa
@@ -18,6 +19,9 @@ from duckqid._errors import Error, SourceError
 _log = logging.getLogger("duckqid")
 
 BATCH_ROWS = 122_880  # one DuckDB row group
+_WAKE_SECONDS = 0.05  # a wait without end may sleep through a signal that another thread received
+_INTERRUPTED = r"^Query interrupted|INTERRUPT Error|KeyboardInterrupt"
+_T = TypeVar("_T")
 
 # These failures are about the statement or the machine. Any other may quote a cell.
 _FREE_OF_CELLS = (
@@ -42,6 +46,7 @@ class Session:
         self._bind = bind
         self.con = con
         self._cleanup = ExitStack()
+        self._worker = self._cleanup.enter_context(ThreadPoolExecutor(1))
         #: Set by a source that can say more than DuckDB about a failure, given DuckDB's message.
         self.diagnose: Callable[[str], Error | None] = lambda message: None
 
@@ -66,8 +71,7 @@ class Session:
     def on(cls, con: duckdb.DuckDBPyConnection) -> Self:
         """The caller's own connection, with its temporary tables and its open transaction."""
         session = cls(con.sql, con)
-        with session._worded("SELECT 1"):
-            con.execute("SELECT 1").fetchall()  # ends a half-read result, which blocks DuckDB 2.0
+        session.run("SELECT 1")  # ends a half-read result, which blocks DuckDB 2.0
         return session
 
     @classmethod
@@ -86,8 +90,14 @@ class Session:
     @classmethod
     def of_relation(cls, relation: duckdb.DuckDBPyRelation, name: str) -> Self:
         """The connection that made a relation, on which the relation goes by `name`."""
-        session = cls(lambda sql: relation.query(name, sql))
-        session._cleanup.callback(session._drop, "VIEW", name)  # DuckDB 1.5 leaves one behind
+        if isinstance(
+            con := getattr(relation, "_con", None), duckdb.DuckDBPyConnection
+        ):  # DuckDB 2.0, where only a connection can be interrupted
+            session = cls.on(con)
+            con.register(name, relation)
+        else:
+            session = cls(lambda sql: relation.query(name, sql))
+        session._cleanup.callback(session._drop, "VIEW", name)
         return session
 
     def __enter__(self) -> Self:
@@ -97,18 +107,22 @@ class Session:
         self._cleanup.close()
 
     def run(self, sql: str) -> None:
-        with self._worded(sql):
-            self._bind(sql)
+        self.rows(sql)
 
     def rows(self, sql: str) -> list[tuple[Any, ...]]:
+        def fetch() -> list[tuple[Any, ...]]:
+            result = self._bind(sql) if self.con is None else self.con.execute(sql)
+            return [] if result is None else list(result.fetchall())
+
         with self._worded(sql):
-            return list(self._bind(sql).fetchall())
+            return self._stoppable(fetch)
 
     def batches(self, sql: str) -> Generator[pa.RecordBatch, None, None]:
         """The result in pieces, at least one. Close the iterator to stop early."""
-        with self._worded(sql), self._bind(sql).to_arrow_reader(BATCH_ROWS) as reader:
+        with self._worded(sql), self._stoppable(lambda: self._bind(sql).to_arrow_reader(BATCH_ROWS)) as reader:
             yield pa.RecordBatch.from_arrays([pa.nulls(0, f.type) for f in reader.schema], schema=reader.schema)
-            yield from reader
+            while (batch := self._stoppable(lambda: next(reader, None))) is not None:
+                yield batch
 
     def describe(self, sql: str) -> list[tuple[str, str]]:
         """The name and the type family (`decimal`, `list`, ...) of each column, without running the query."""
@@ -139,12 +153,30 @@ class Session:
         """Store a query's result in a temporary table, and return its name."""
         name = fresh_name()
         self._cleanup.callback(self._drop, "TABLE", name)
-        self.run(f"CREATE TEMP TABLE {name} AS {select}")
+        if self.con is None:  # on DuckDB 1.5, a relation's own way is the one that Ctrl-C can stop
+            with self._worded(select):
+                self._bind(select).create(f"temp.main.{name}")
+        else:
+            self.run(f"CREATE TEMP TABLE {name} AS {select}")
         return name
 
     def _drop(self, kind: str, name: str) -> None:
         with suppress(Error):  # an aborted transaction refuses the DROP, and its rollback does the same job
             self.run(f"DROP {kind} IF EXISTS {name}")
+
+    def _stoppable(self, work: Callable[[], _T]) -> _T:
+        """Work on another thread, since DuckDB does not notice Ctrl-C while it waits for threads of its own."""
+        if self.con is None:
+            return work()
+        future = self._worker.submit(work)
+        try:
+            while not wait([future], _WAKE_SECONDS).done:
+                pass
+            return future.result()
+        finally:
+            while not future.done():
+                self.con.interrupt()
+                wait([future], _WAKE_SECONDS)
 
     @contextmanager
     def _worded(self, sql: str) -> Iterator[None]:
@@ -153,13 +185,8 @@ class Session:
             yield
         except (duckdb.Error, pa.ArrowException, OSError, RuntimeError) as error:
             if isinstance(error, duckdb.InterruptException) or re.search(_INTERRUPTED, str(error)):
-                if self.con is not None:
-                    self.con.interrupt()  # DuckDB 1.5 stops waiting for its threads, but lets them run on
                 raise KeyboardInterrupt from None
             raise self.diagnose(str(error)) or SourceError(_without_cells(error)) from None
-
-
-_INTERRUPTED = r"^Query interrupted|INTERRUPT Error|KeyboardInterrupt"
 
 
 def _without_cells(error: BaseException) -> str:
