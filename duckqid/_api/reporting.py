@@ -6,8 +6,8 @@ from pathlib import Path
 from duckqid._api.calls import Connection, Nulls, opened
 from duckqid._api.columns import Columns
 from duckqid._api.options import checked
-from duckqid._defaults import TIMEOUT
-from duckqid._errors import OptionError, OutputError
+from duckqid._defaults import REPORT_K, TIMEOUT
+from duckqid._errors import OptionError
 from duckqid._output import replacing
 from duckqid._privacy.audit import audit
 from duckqid._search.deadline import Deadline
@@ -17,7 +17,7 @@ def report(
     source: object,
     path: str | os.PathLike[str],
     *,
-    min_k: int = 5,
+    min_k: int = REPORT_K,
     timeout: float | None = TIMEOUT,
     columns: Columns | None = None,
     exclude: Columns = (),
@@ -39,9 +39,6 @@ def report(
         raise OptionError(f"path must name a file, not be {path!r}")
     target, deadline = Path(path).expanduser(), Deadline(timeout)
     with opened(source, con, nulls) as (table, names), replacing(path, table.paths) as draft:
-        # A view or a relation does not tell which files it reads, so nothing that could be a table is replaced.
-        if target.suffix.lower() not in (".html", ".htm") and target.exists() and target.stat().st_size:
-            raise OutputError(f"{os.fspath(path)} exists and may be the input; choose a name that ends in .html")
         found = audit(table, names.candidates(columns, exclude), min_k, deadline)
         draft.write_text(page_of(found), encoding="utf-8")
     return target

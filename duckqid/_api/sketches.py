@@ -156,7 +156,7 @@ def sketch(
             table.names(places), float(epsilon), float(delta), max_size and int(max_size), alpha and float(alpha),
             float(tolerance), sampling, nulls, int(seed), int(filter_size), table.notes(places),
         )  # fmt: skip
-        return Sketch(sample, settings, tuple(path.absolute() for path in table.paths))
+        return Sketch(sample, settings, (*table.paths, *map(Path.absolute, table.paths)))
 
 
 def load_sketch(path: str | os.PathLike[str]) -> Sketch:

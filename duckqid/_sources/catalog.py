@@ -10,6 +10,7 @@ from pathlib import Path
 import duckdb
 
 from duckqid._errors import SourceError
+from duckqid._output import ANY_FILE
 from duckqid._quoting import identifier
 from duckqid._session import Session
 from duckqid._sources.source import Source
@@ -92,11 +93,22 @@ def _without_semicolons(text: str) -> str:
     return encoded.decode()
 
 
-def derived_source(label: str, sql: str, session: Session) -> Source:
+def derived_source(label: str, sql: str, session: Session, definition: str = "") -> Source:
     unordered = bool(_REORDERS.search(session.plan(f"FROM {sql}")))
-    # Any quoted text in a query may be the name of a file that it reads.
-    quoted = [Path(text) for text in re.findall(r"""['"]([^'"\n]{1,255})['"]""", sql)]
-    return Source(label, session, sql, derived=True, unordered=unordered, paths=(*_database_files(session), *quoted))
+    paths = (*_database_files(session), *_files_named(f"{sql} {definition}", session))
+    return Source(label, session, sql, derived=True, unordered=unordered, paths=paths)
+
+
+def _files_named(sql: str, session: Session) -> list[Path]:
+    """Any quoted text in a query, or in a view that it names, may be the name of a file that it reads."""
+    views = session.rows("SELECT view_name, sql FROM duckdb_views() WHERE NOT internal")
+    while named := [view for view in views if view[0].casefold() in sql.casefold().replace('""', '"')]:
+        if not all(definition for _, definition in named):  # DuckDB 1.5 has no SQL for a view of a relation
+            return [ANY_FILE]
+        views = [view for view in views if view not in named]
+        sql += "".join(f" {definition}" for _, definition in named)
+    quoted = re.findall(r"""'((?:[^']|'')*)'|"((?:[^"]|"")*)\"""", sql)
+    return [Path(text.replace("''", "'") or name.replace('""', '"')) for text, name in quoted]
 
 
 def _database_files(session: Session) -> tuple[Path, ...]:

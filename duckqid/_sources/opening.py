@@ -30,7 +30,8 @@ def open_source(source: object, con: duckdb.DuckDBPyConnection | None) -> Iterat
             yield source
         elif isinstance(source, duckdb.DuckDBPyRelation):
             name = fresh_name()
-            yield catalog.derived_source("the relation", name, stack.enter_context(Session.of_relation(source, name)))
+            session = stack.enter_context(Session.of_relation(source, name))
+            yield catalog.derived_source("the relation", name, session, source.sql_query())
         elif isinstance(source, File):
             yield stack.enter_context(open_file(source, stack.enter_context(Session.beside(con))))
         else:
@@ -41,7 +42,7 @@ def _resolve(text: str, con: duckdb.DuckDBPyConnection | None, stack: ExitStack)
     """A file with a suffix comes first, then a table or view, then any other path, then SQL."""
     if not text.strip():
         raise SourceError("the source is empty; give a table name, a path or a SELECT")
-    exists = os.path.exists(os.path.expanduser(text))  # noqa: PTH110, PTH111 (pathlib raises on a long query)
+    exists = os.path.exists(os.path.expanduser(text))
     if exists and looks_like_file(text):
         return File(text)
     session = None if con is None else stack.enter_context(Session.on(con))
