@@ -42,6 +42,8 @@ __all__ = [  # noqa: F405
     "measure",
     "rank",
     "read",
+    "register",
+    "report",
     "risk",
     "sample_size",
     "sketch",

@@ -10,3 +10,4 @@ RANK_TOP = 20
 MAX_GROUPS = 100  # that `duplicates` shows
 MAX_SETS = 100_000  # that a listing holds
 TIMEOUT = 60.0  # seconds
+REPORT_K = 5

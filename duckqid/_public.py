@@ -33,3 +33,5 @@ from duckqid._results.types import Measure as Measure
 from duckqid._results.types import Risk as Risk
 from duckqid._results.types import Step as Step
 from duckqid._sources.files.file import File as File
+from duckqid._api.reporting import report as report
+from duckqid._udfs import register as register

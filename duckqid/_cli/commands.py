@@ -1,5 +1,6 @@
 """The commands. Each returns its exit status: 1 for a negative verdict."""
 
+import json
 from typing import Any
 
 import click
@@ -8,6 +9,8 @@ import duckqid
 from duckqid import _defaults
 from duckqid._cli import flags as f
 from duckqid._cli.running import Command, call, show
+from duckqid._macros import stock_sql
+from duckqid._text import printable
 
 
 class _Group(click.Group):
@@ -146,6 +149,19 @@ def mask(as_json: bool, **flags: Any) -> int:
 
 
 @_on_source(
+    "report people.csv -o report.html",
+    f.output("The HTML file to write.", required=True),
+    f.value("--min-k", int, "The fewest rows in a group that a release should have.", _defaults.REPORT_K),
+    f.CANDIDATES, f.TIMEOUT,
+)  # fmt: skip
+def report(as_json: bool, output: str, **flags: Any) -> int:
+    """Write one HTML page on how the table identifies people."""
+    path = str(call("report", path=output, **flags))
+    click.echo(json.dumps({"path": path}) if as_json else f"Wrote {printable(path)}")
+    return 0
+
+
+@_on_source(
     "check events.parquet --columns user_id,time",
     f.COLUMNS, f.EPSILON, f.DELTA, f.SAMPLING, f.SAMPLE, f.FROM_SKETCH,
 )  # fmt: skip
@@ -181,4 +197,11 @@ def sketch(as_json: bool, output: str, **flags: Any) -> int:
 def sample_size(as_json: bool, **flags: Any) -> int:
     """Print the rows to sample from a table of so many columns."""
     click.echo(duckqid.sample_size(**flags))  # a bare number is JSON too
+    return 0
+
+
+@duckqid_command.command(cls=Command, epilog="sql > duckqid.sql")
+def sql() -> int:
+    """Print the macros, to .read in the DuckDB CLI."""
+    click.echo(stock_sql().encode(), nl=False)
     return 0

@@ -39,8 +39,9 @@ def call(name: str, **flags: Any) -> Any:
         return _ask_sketch(name, source, typed)
     reading = {flag: typed.pop(flag) for flag in _READING if flag in typed}
     database, master = typed.pop("database", None), typed.pop("spark", None)
-    if database is not None and (reading or master):
-        raise click.UsageError(f"{_spelled(next(iter(reading), 'spark'))} does not go with --database")
+    ways = [*list(reading)[:1], *(["database"] if database else []), *(["spark"] if master else [])]
+    if len(ways) > 1:
+        raise click.UsageError(f"{_spelled(ways[0])} does not go with {_spelled(ways[1])}")
     with ExitStack() as stack:
         if reading:
             source = duckqid.read(source, **reading)
@@ -48,6 +49,10 @@ def call(name: str, **flags: Any) -> Any:
             from duckqid._sources.opening import open_database
 
             typed["con"] = stack.enter_context(open_database(database))
+        if master is not None:
+            from duckqid._engines.spark.launch import spark_source
+
+            source = stack.enter_context(spark_source(master, source))
         return getattr(duckqid, name)(source, **typed)
 
 
