@@ -20,3 +20,10 @@ def run(tmp_path):
         return subprocess.run(command, **{"capture_output": True, "encoding": "utf-8", "cwd": tmp_path, **options})
 
     return run
+
+
+@pytest.fixture(params=["in memory", "in SQL"])
+def route(request, monkeypatch):
+    """Both ways in which the DuckDB engine answers. The second is that of a table too large to keep."""
+    if request.param == "in SQL":
+        monkeypatch.setattr("duckqid._engines.duckdb_table._MEMORY_SHARE", -1)
