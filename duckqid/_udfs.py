@@ -16,7 +16,7 @@ from duckqid._api.searches import find_all, find_all_keys, find_key
 from duckqid._errors import Error, OptionError, SourceError
 from duckqid._macros import stock_sql, udf_sql
 from duckqid._quoting import literal
-from duckqid._session import Session
+from duckqid._session import Session, fresh_name
 
 _CALLS: dict[str, Callable[..., Any]] = {
     "find_all": find_all,
@@ -47,23 +47,25 @@ def register(con: duckdb.DuckDBPyConnection) -> None:
     """
     if not isinstance(con, duckdb.DuckDBPyConnection):
         raise OptionError(f"con must be a DuckDB connection, not a {type(con).__name__}")
-    with Session.beside(con) as session:  # a function made in the caller's transaction would go with its rollback
-        assert session.con is not None
-        if not session.rows("FROM duckdb_functions() WHERE function_name = 'qid__run'"):
-            # Side effects keep DuckDB from reusing an answer, or from calling once for a chunk of equal rows.
-            create: Callable[..., object] = session.con.create_function
-            create(
-                "qid__pack",
-                _pack,
-                ["BIGINT", "BLOB[]"],
-                "BLOB",
-                type="arrow",
-                null_handling="special",
-                side_effects=True,
-            )
-            create("qid__run", _run, None, "VARCHAR", null_handling="special", side_effects=True)
     with Session.on(con) as session:
+        visible = session.rows("SELECT function_name FROM duckdb_functions() WHERE function_name GLOB 'qid__*_run'")
+        prefix = visible[0][0].removesuffix("_run") if visible else _create_functions(con)
+        session.run(f"""
+            CREATE OR REPLACE TEMP MACRO qid__pack(place, cells) AS {prefix}_pack(place, cells);
+            CREATE OR REPLACE TEMP MACRO qid__run(call, given, options, memory) AS
+                {prefix}_run(call, given, options, memory)""")
         session.run(stock_sql() + udf_sql())
+
+
+def _create_functions(con: duckdb.DuckDBPyConnection) -> str:
+    """Under fresh names, since a name cannot be used again after a rollback, or by two transactions at once."""
+    prefix = fresh_name()
+    # Side effects keep DuckDB from reusing an answer, and from calling just once for a chunk of equal rows.
+    options: dict[str, Any] = {"null_handling": "special", "side_effects": True}
+    create: Callable[..., object] = con.create_function
+    create(f"{prefix}_pack", _pack, ["BIGINT", "BLOB[]"], "BLOB", type="arrow", **options)
+    create(f"{prefix}_run", _run, None, "VARCHAR", **options)
+    return prefix
 
 
 def _pack(places: pa.ChunkedArray, cells: pa.ChunkedArray) -> pa.Array:
