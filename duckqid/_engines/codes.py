@@ -4,21 +4,25 @@ Two cells of a column have the same code exactly when the engine calls them equa
 Under `nulls="distinct"` every NULL has a code of its own, and nothing downstream needs to know the rule.
 """
 
-from collections import OrderedDict
-from collections.abc import Iterable, Mapping
+import threading
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
 import pyarrow as pa
 
+from duckqid._engines import threads
 from duckqid._engines.groups import GroupSizes
 from duckqid._engines.pairs import Pairs
 from duckqid._engines.partitions import Ints, Partition
 
-_STRIP_SPAN = 16  # keys per row past which most rows stand alone, so stripping pays
-_CACHED_TABLES = 8  # the cached prefixes together hold at most this many times the rows,
-_CACHED_ROWS = 2**21  # or this many rows if that is more
+_FEW_PARTNERS = 0.5  # for each row; from here on most rows stand alone, and stripping pays
+_FEW_ROWS = 20_000  # these are sorted sooner than they are stripped
+_THREADED_ROWS = 50_000  # with fewer, threads mostly wait for the interpreter
+_CACHED_TABLES = 8  # the cached partitions together hold at most this many times the rows,
+_CACHED_PARTITIONS = 256  # and are few enough to look through
 
 
 @dataclass(frozen=True)
@@ -29,13 +33,20 @@ class CodedColumn:
     #: The distinct values, by code, in their comparable form. A saved sketch has none.
     values: pa.Array | None = None
 
+    @cached_property
+    def agreement(self) -> float:
+        """Roughly the chance that two rows agree. It only decides the order of the work."""
+        some = self.codes[:: len(self.codes) // 2000 + 1]
+        counts = np.unique(some, return_counts=True)[1]
+        return max(float(counts @ (counts - 1)) / (len(some) ** 2 or 1), 1 / self.cardinality)
+
 
 class Codes:
     def __init__(self, columns: Mapping[int, CodedColumn], rows: int) -> None:
         self.columns = columns
         self.rows = rows
-        self._prefixes: OrderedDict[tuple[int, ...], Partition] = OrderedDict()
-        self._cached_rows = 0
+        self._stripped: dict[frozenset[int], Partition] = {}  # the most recently used last
+        self._lock = threading.Lock()
 
     def take(self, rows: Ints | slice, columns: Iterable[int] | None = None) -> Self:
         wanted = self.columns if columns is None else columns
@@ -43,9 +54,10 @@ class Codes:
         return type(self)(taken, len(range(self.rows)[rows]) if isinstance(rows, slice) else len(rows))
 
     def group_sizes(self, columns: Iterable[int]) -> GroupSizes:
-        counts = self._partition(columns).shared_sizes()
-        alone = self.rows - sum(size * count for size, count in counts.items())
-        return GroupSizes({1: alone, **counts} if alone else counts)
+        return GroupSizes(self._partition(frozenset(columns)).sizes(self.rows))
+
+    def each_group_sizes(self, sets: Sequence[Iterable[int]]) -> list[GroupSizes]:
+        return threads.mapped(self.group_sizes, sets, worthwhile=self.rows > _THREADED_ROWS)
 
     def pairs(self, left: Ints, right: Ints, columns: Iterable[int] | None = None) -> Pairs:
         wanted = tuple(self.columns if columns is None else columns)
@@ -54,39 +66,49 @@ class Codes:
 
     def collisions(self, columns: Iterable[int], limit: int, compared: Iterable[int] | None = None) -> Pairs:
         """Up to `limit` pairs that the columns leave unseparated, spread evenly over their groups."""
-        shared = self._partition(columns).stripped()
+        shared = self._partition(frozenset(columns)).stripped()
         assert shared.rows is not None
         starts = np.flatnonzero(shared.keys[1:] == shared.keys[:-1])
         starts = starts[:: -(-len(starts) // limit) or 1]
         return self.pairs(shared.rows.take(starts), shared.rows.take(starts + 1), compared)
 
-    def _partition(self, columns: Iterable[int]) -> Partition:
-        # The most varied columns go first: they leave the fewest rows, and so make the prefixes worth sharing.
-        order = tuple(sorted(columns, key=lambda column: (-self.columns[column].cardinality, column)))
-        if not order:
-            return Partition(None, np.zeros(self.rows, np.uint8), 1)
-        done = next((size for size in range(len(order), 1, -1) if order[:size] in self._prefixes), 1)
-        if done > 1:
-            self._prefixes.move_to_end(order[:done])
-            partition = self._prefixes[order[:done]]
-        else:
-            partition = Partition(None, self.columns[order[0]].codes, self.columns[order[0]].cardinality)
-        for size in range(done, len(order)):
-            if not len(partition.keys):
-                break
-            if partition.span > _STRIP_SPAN * len(partition.keys):
+    def _partition(self, columns: frozenset[int]) -> Partition:
+        """Start from the best subset already stripped, and add the columns that split the most first."""
+        done, partition = self._recall(columns)
+        pending = sorted(columns - done, key=lambda column: (self.columns[column].agreement, column))
+        while pending and len(partition.keys):
+            some = self._worth_adding(partition, pending)
+            partition = partition.refined([(self.columns[c].codes, self.columns[c].cardinality) for c in some])
+            done, pending = done.union(some), pending[len(some) :]
+            if pending:
                 partition = partition.stripped()
-                self._remember(order[:size], partition)
-            column = self.columns[order[size]]
-            partition = partition.refined(column.codes, column.cardinality)
+                self._remember(done, partition)
         return partition
 
-    def _remember(self, prefix: tuple[int, ...], partition: Partition) -> None:
-        self._prefixes[prefix] = partition
-        self._cached_rows += _footprint(partition)
-        while self._cached_rows > max(_CACHED_TABLES * self.rows, _CACHED_ROWS):
-            self._cached_rows -= _footprint(self._prefixes.popitem(last=False)[1])
+    def _worth_adding(self, partition: Partition, pending: list[int]) -> list[int]:
+        """The first columns: as many as fit in a key, but no more than it takes to leave most rows alone."""
+        rows, span = len(partition.keys), partition.span
+        partners = rows / span
+        for count, column in enumerate(self.columns[c] for c in pending):
+            span *= column.cardinality
+            if count and (span >= 2**64 or (partners < _FEW_PARTNERS and rows > _FEW_ROWS)):
+                return pending[:count]
+            partners *= column.agreement
+        return pending
 
+    def _recall(self, columns: frozenset[int]) -> tuple[frozenset[int], Partition]:
+        with self._lock:
+            if best := min(filter(columns.issuperset, self._stripped), key=self._rows_left, default=None):
+                self._stripped[best] = partition = self._stripped.pop(best)
+                return best, partition
+        return frozenset(), Partition.undivided(self.rows)
 
-def _footprint(partition: Partition) -> int:
-    return len(partition.keys) + 64  # an entry's own objects weigh about as much as 64 rows
+    def _remember(self, columns: frozenset[int], partition: Partition) -> None:
+        with self._lock:
+            kept = self._stripped
+            kept[columns] = partition
+            while len(kept) > _CACHED_PARTITIONS or sum(map(self._rows_left, kept)) > _CACHED_TABLES * self.rows:
+                del kept[next(iter(kept))]
+
+    def _rows_left(self, columns: frozenset[int]) -> int:
+        return len(self._stripped[columns].keys)

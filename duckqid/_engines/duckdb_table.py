@@ -32,6 +32,8 @@ _COLLISIONS = 1024  # pairs to bring for a set that is in memory
 
 
 class DuckDBTable(SqlTable):
+    batch_size = 8  # enough for the threads; a constant, so that answers do not depend on their number
+
     def __init__(self, source: Source, nulls: str) -> None:
         described = source.session.describe(f"FROM {source.sql}")
         names = source.names or [name for name, _ in described]
@@ -75,8 +77,10 @@ class DuckDBTable(SqlTable):
 
     def group_sizes(self, sets: Sequence[ColumnSet]) -> list[GroupSizes]:
         if held := self._worth_keeping(sets):
-            return [held.group_sizes(columns) for columns in sets]
-        return super().group_sizes(sets)
+            return held.each_group_sizes(sets)
+        if len(union_of(sets)) in map(len, sets):  # the rest roll up from one
+            return super().group_sizes(sets)
+        return [SqlTable.group_sizes(self, [columns])[0] for columns in sets]  # one hash table at a time
 
     def collisions(self, columns: ColumnSet, compared: ColumnSet) -> Pairs:
         if held := self._worth_keeping([compared]):

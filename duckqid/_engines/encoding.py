@@ -4,9 +4,7 @@ Most types have a form that is equal byte for byte exactly when the values are e
 quickly. For the rest (nested types, intervals, collated text) DuckDB itself ranks the values.
 """
 
-import os
 from collections.abc import Callable, Iterable, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import dataclass
 from functools import cached_property
@@ -15,6 +13,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from duckqid._engines import threads
 from duckqid._engines.codes import CodedColumn, Codes
 from duckqid._engines.partitions import Ints
 from duckqid._engines.table import INTEGER_TYPES, Column
@@ -27,7 +26,7 @@ _AS_IS = INTEGER_TYPES - {"hugeint", "uhugeint", "bignum"} | {
 # Each value of these has one spelling, and no two share it.
 _AS_TEXT = {"varchar", "enum", "uuid", "decimal", "hugeint", "uhugeint"}
 
-_WORKING_BYTES = 48  # for each row, while `Codes` groups it
+_WORKING_BYTES = 64 + 32 * threads.COUNT  # for each row: the partitions that `Codes` keeps, and those in the making
 _THREADED_CELLS = 200_000  # below this, handing a batch to threads costs more than it saves
 
 
@@ -136,14 +135,13 @@ def _numbered(array: pa.Array) -> tuple[Ints, pa.Array]:
 def _encode_batches(batches: Iterable[pa.RecordBatch], budget: float) -> tuple[list[list[Any]], int]:
     """Number each column of each batch on its own, so that only distinct values stay in memory."""
     pieces, rows, used = [], 0, 0
-    with ThreadPoolExecutor(os.cpu_count()) as pool:
-        for batch in batches:
-            apply = pool.map if batch.num_rows * batch.num_columns > _THREADED_CELLS else map
-            pieces.append(list(apply(_numbered, batch.columns)))
-            rows += batch.num_rows
-            used += _WORKING_BYTES * batch.num_rows + sum(2 * (i.nbytes + v.nbytes) for i, v in pieces[-1])
-            if used > budget:
-                raise OverBudgetError
+    for batch in batches:
+        cells = batch.num_rows * batch.num_columns
+        pieces.append(threads.mapped(_numbered, batch.columns, worthwhile=cells > _THREADED_CELLS))
+        rows += batch.num_rows
+        used += _WORKING_BYTES * batch.num_rows + sum(2 * (i.nbytes + v.nbytes) for i, v in pieces[-1])
+        if used > budget:
+            raise OverBudgetError
     return [list(column) for column in zip(*pieces, strict=True)], rows
 
 

@@ -6,8 +6,7 @@
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
-from functools import cached_property
+from operator import mul
 from typing import Self
 
 
@@ -15,26 +14,20 @@ def pairs_among(rows: int) -> int:
     return rows * (rows - 1) // 2
 
 
-@dataclass(frozen=True)
 class GroupSizes:
-    counts: Mapping[int, int]
+    __slots__ = ("counts", "groups", "rows", "unseparated_pairs")  # a search may hold a great many
+
+    def __init__(self, counts: Mapping[int, int]) -> None:
+        rows_by_size = list(map(mul, counts, counts.values()))
+        self.counts = counts
+        self.rows: int = sum(rows_by_size)
+        self.groups: int = sum(counts.values())
+        self.unseparated_pairs: int = (sum(map(mul, counts, rows_by_size)) - self.rows) // 2
 
     @classmethod
     def undivided(cls, rows: int) -> Self:
         """What no columns at all make of a table."""
         return cls({rows: 1} if rows else {})
-
-    @cached_property
-    def rows(self) -> int:
-        return sum(size * count for size, count in self.counts.items())
-
-    @cached_property
-    def groups(self) -> int:
-        return sum(self.counts.values())
-
-    @cached_property
-    def unseparated_pairs(self) -> int:
-        return sum(size * (size - 1) * count for size, count in self.counts.items()) // 2
 
     @property
     def surplus_rows(self) -> int:

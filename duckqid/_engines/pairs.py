@@ -51,14 +51,16 @@ class Pairs:
         floor = max(share * self.unseparated(chosen), 1)
         left = np.bitwise_and.reduce(self.bits[[self._row[column] for column in chosen]])
         others = np.array([row for column, row in self._row.items() if column not in chosen], np.intp)
+        words = left.nonzero()[0]
+        bits, left = self.bits.take(words, axis=1), left.take(words)
         joined = []
         while len(others):
-            counts = np.bitwise_count(self.bits[others] & left).sum(axis=1)
+            counts = np.bitwise_count(bits[others] & left).sum(axis=1)
             best = counts.argmax()
             if counts[best] < floor:
                 break
             joined.append(self.columns[others[best]])
-            left &= self.bits[others[best]]
+            left &= bits[others[best]]
             counts[best] = 0
             others = others[counts >= floor]
         return joined
