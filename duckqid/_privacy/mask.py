@@ -1,26 +1,18 @@
 """The most columns that can be published within some limits.
 
-More columns only ever make things worse, so the columns to drop must hit every set that breaks a limit. The
-fewest to drop are found like the smallest key: a proposal that fails is shrunk to a minimal such set, an edge.
+More columns only ever make things worse: a column that breaks a limit beside some others does so beside any more.
+So a greedy pass gives a maximal set, and branch and bound, as for a largest clique, improves it or proves it.
 """
 
-from bisect import bisect_left
-from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import combinations, islice
 
+from duckqid import _progress
 from duckqid._engines.groups import GroupSizes, pairs_among
 from duckqid._engines.table import ColumnSet, Table
 from duckqid._results.types import Mask, Names
-from duckqid._search.bitsets import bits, members
-from duckqid._search.cheapest_set import Prices
-from duckqid._search.deadline import Deadline
-from duckqid._search.figures import Tally, share_of
-from duckqid._search.prices import prices_of
-from duckqid._search.referee import Referee, cheapest
+from duckqid._search.deadline import Deadline, OutOfTimeError
+from duckqid._search.figures import measure_of, share_of
 from duckqid._text import counted, listed
-
-_SEEDS = 3000  # small sets to try outright; each that fails saves a round of the search
 
 
 @dataclass(frozen=True)
@@ -44,83 +36,102 @@ class Limits:
 def mask(table: Table, columns: ColumnSet, keep: ColumnSet, limits: Limits, deadline: Deadline) -> Mask:
     everything = tuple(sorted({*columns, *keep}))
     table.hold(everything)
-    tally = Tally(table)
-    if broken := limits.broken(tally[keep]):
+    [sizes] = table.group_sizes([keep])
+    if broken := limits.broken(sizes):
         cause = f"The columns in keep ({listed(table.names(keep))}) alone break" if keep else "Too few rows to meet"
         note = f"{cause} {' and '.join(broken)}. Keep fewer columns, coarsen their values, or remove the rare rows."
-        return Mask(None, (), tally.measure(keep), False, (note, *table.notes(keep)))
+        return Mask(None, (), measure_of(table.names(keep), sizes), False, (note, *table.notes(keep)))
 
-    referee = _MaskReferee(tally, tuple(column for column in columns if column not in keep), keep, limits)
-    referee.seed(deadline)
-    best = cheapest(referee, prices_of(dict.fromkeys(referee.columns, 1), referee.dislikes()), None, deadline)
-    assert best.columns is not None  # dropping all but `keep` is an answer
-    dropped = members(best.columns)
-    published = tuple(column for column in everything if column not in dropped)
-    measure = tally.measure(published)
-    notes: Names = () if best.proven else ("The time ran out before the search did; a larger set may exist.",)
+    search = _Search(table, limits, deadline)
+    largest = search.run(_Node(keep, sizes, tuple(column for column in columns if column not in keep)))
+    published = tuple(sorted(search.best))
+    measure = measure_of(table.names(published), table.group_sizes([published])[0])
+    notes: Names = () if largest else ("The time ran out before the search did; a larger set may exist.",)
     if measure.unique_rows:
         notes += (
             f"These columns still leave {counted(measure.unique_rows, 'row')} unique, so they are not safe for "
             "everyone: low separation alone is not safety. min_k=2 or more leaves no row unique.",
         )
-    return Mask(measure.columns, table.names(dropped), measure, best.proven, notes + table.notes(published))
+    dropped = table.names(column for column in everything if column not in published)
+    return Mask(measure.columns, dropped, measure, largest, notes + table.notes(published))
 
 
-class _MaskReferee(Referee):
-    """Judges sets of columns to drop."""
+@dataclass(frozen=True)
+class _Node:
+    """Columns that are within the limits, their groups, and the columns that might still join them."""
 
-    def __init__(self, tally: Tally, columns: ColumnSet, keep: ColumnSet, limits: Limits) -> None:
-        super().__init__(columns)
-        self._tally, self._keep, self._limits = tally, keep, limits
-        singles = dict(zip(columns, tally.of([(*keep, column) for column in columns]), strict=True))
-        self._mildest_first = sorted(columns, key=lambda column: -singles[column].unseparated_pairs)
+    chosen: ColumnSet
+    sizes: GroupSizes
+    others: ColumnSet
 
-    def dislikes(self) -> dict[int, int]:
-        """Of equally many columns, rather drop those that tell the most rows apart."""
-        return {column: len(self.columns) - place for place, column in enumerate(self._mildest_first)}
 
-    def seed(self, deadline: Deadline) -> None:
-        if self._allows(self.columns):
-            return
-        usable, budget = self.columns, _SEEDS
-        for size in (1, 2, 3):
-            untried = (s for s in combinations(usable, size) if self.graph.is_hit_by(self.graph.columns & ~bits(s)))
-            sets = list(islice(untried, budget + 1))
-            if size > 1 and len(sets) > budget:
-                return
-            for start in range(0, len(sets), self._tally.table.batch_size):
-                if deadline.seconds_left <= 0:
-                    return
-                batch = sets[start : start + self._tally.table.batch_size]
-                for columns, sizes in zip(batch, self._tally.of([(*self._keep, *s) for s in batch]), strict=True):
-                    if self._limits.broken(sizes):
-                        self.graph.add(bits(columns))
-            usable, budget = tuple(column for column in usable if self._allows((column,))), budget - len(sets)
+class _Search:
+    def __init__(self, table: Table, limits: Limits, deadline: Deadline) -> None:
+        self._table, self._limits, self._deadline = table, limits, deadline
+        self.best: ColumnSet = ()
 
-    def confirmed(self, candidates: Sequence[int]) -> list[int]:
-        for dropped in candidates:
-            kept = [column for column in reversed(self._mildest_first) if not dropped >> column & 1]
-            while not self._allows(kept):  # each pass finds an edge apart from those before it
-                culprits = self._culprits(kept)
-                self.graph.add(bits(culprits))
-                kept.remove(culprits[-1])
-        return [dropped for dropped in candidates if self.graph.is_hit_by(dropped)]
+    def run(self, root: _Node) -> bool:
+        """Leave a maximal set in `best`, and say whether it is proven to be a largest."""
+        chosen, joiners = self._joiners(root, Deadline())
+        usable = tuple(joiners)
+        self.best = self._filled(chosen, usable)
+        try:
+            self._dive(chosen, joiners)
+            self._branch(chosen, joiners)
+        except OutOfTimeError:
+            self.best = self._filled(self.best, usable)
+            return False
+        return True
 
-    def settle(self, prices: Prices) -> int:
-        kept: list[int] = []
-        for column in self._mildest_first:
-            if self._allows([*kept, column]):
-                kept.append(column)
-        return self.graph.columns & ~bits(kept)
+    def _filled(self, chosen: ColumnSet, others: ColumnSet) -> ColumnSet:
+        """Add each of the others, in turn, that still fits."""
+        pending = tuple(column for column in others if column not in chosen)
+        if self._allows((*chosen, *pending)):
+            return (*chosen, *pending)
+        for column in pending:
+            if self._allows((*chosen, column)):
+                chosen += (column,)
+        return chosen
 
-    def _culprits(self, columns: list[int]) -> list[int]:
-        """A minimal subset that breaks a limit: the shortest prefix that does so ends with one of its members."""
-        found: list[int] = []
-        while self._allows(found):
-            end = bisect_left(range(len(columns)), True, key=lambda n: not self._allows(found + columns[: n + 1]))
-            found.append(columns[end])
-            columns = columns[:end]
-        return found
+    def _dive(self, chosen: ColumnSet, joiners: dict[int, GroupSizes]) -> None:
+        """Always take the column that separates the least. It finds large sets early, but proves slowly."""
+        while joiners and len(chosen) + len(joiners) > len(self.best):
+            mildest, *others = joiners
+            chosen, joiners = self._joiners(_Node((*chosen, mildest), joiners[mildest], tuple(others)), self._deadline)
 
-    def _allows(self, columns: Sequence[int]) -> bool:
-        return not self._limits.broken(self._tally[(*self._keep, *columns)])
+    def _branch(self, chosen: ColumnSet, joiners: dict[int, GroupSizes]) -> None:
+        """Try the columns that separate the most first: they rule out the most, which keeps the tree small."""
+        stack = _children(chosen, joiners)
+        while stack:
+            node = stack.pop()
+            if len(node.chosen) + len(node.others) > len(self.best):
+                chosen, joiners = self._joiners(node, self._deadline)
+                if len(all_ := (*chosen, *joiners)) > len(self.best) and self._allows(all_):
+                    self.best = all_
+                stack += _children(chosen, joiners)
+
+    def _joiners(self, node: _Node, deadline: Deadline) -> tuple[ColumnSet, dict[int, GroupSizes]]:
+        """The node's columns with those that split no group, and the rest that fit, the mildest first."""
+        _progress.say(f"Searching; the best so far has {counted(len(self.best), 'column')}")
+        fitting: dict[int, GroupSizes] = {}
+        untried = node.others
+        while untried and len(node.chosen) + len(fitting) + len(untried) > len(self.best):
+            deadline.check()
+            some, untried = untried[: self._table.batch_size], untried[self._table.batch_size :]
+            found = self._table.group_sizes([(*node.chosen, column) for column in some])
+            fitting |= {
+                column: sizes for column, sizes in zip(some, found, strict=True) if not self._limits.broken(sizes)
+            }
+        chosen = (*node.chosen, *(column for column, sizes in fitting.items() if sizes.groups == node.sizes.groups))
+        self.best = max(self.best, chosen, key=len)
+        splitting = sorted(fitting.keys() - set(chosen), key=lambda c: (-fitting[c].unseparated_pairs, c))
+        return chosen, {column: fitting[column] for column in splitting}
+
+    def _allows(self, columns: ColumnSet) -> bool:
+        return not self._limits.broken(self._table.group_sizes([columns])[0])
+
+
+def _children(chosen: ColumnSet, joiners: dict[int, GroupSizes]) -> list[_Node]:
+    """Each takes one more column, and may go on only with milder ones, so that no set comes up twice."""
+    order = tuple(joiners)
+    return [_Node((*chosen, column), joiners[column], order[:place][::-1]) for place, column in enumerate(order)]

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import lru_cache
 from itertools import pairwise
 
 from duckqid._engines.groups import GroupSizes, pairs_among
@@ -9,6 +10,7 @@ from duckqid._engines.table import ColumnSet, Table
 from duckqid._results.types import Measure, Names, Step
 
 
+@lru_cache
 def as_written(number: float) -> Fraction:
     """0.1 as one tenth, and not as the nearest float, so that a count right on a limit meets it."""
     return Fraction(str(number))
@@ -16,7 +18,8 @@ def as_written(number: float) -> Fraction:
 
 def share_of(total: int, share: float) -> int:
     """The largest count that is at most this share of the total."""
-    return int(as_written(share) * total)
+    exact = as_written(share)
+    return total * exact.numerator // exact.denominator
 
 
 def separation(unseparated: int, pairs: int) -> float:
