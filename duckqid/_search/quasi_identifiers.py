@@ -72,7 +72,9 @@ class Search:
 
     def smallest(self, costs: Costs) -> Finding:
         sample = self._held_sample(_GUIDE_ROWS)
-        referee = RatioReferee(self.table, sample, "separation", self.epsilon, None, self.seed)
+        referee = RatioReferee(
+            self.table, sample, "separation", self.epsilon, max_size=self.max_size, confidence=None, seed=self.seed
+        )
         best = cheapest(referee, prices_of(costs), self.max_size, self.deadline)
         chosen = None if best.columns is None else members(best.columns)
         notes = () if best.proven else ("The time ran out before the search did; raise the timeout for a proof.",)
@@ -81,7 +83,9 @@ class Search:
     def every_minimal(self, ratio: str, max_results: int | None) -> Listing:
         confidence = Confidence(log_subsets(len(self.columns), self.max_size), self.delta)
         sample = self._held_sample(confidence.sample_size(len(self.columns), self.epsilon))
-        referee = RatioReferee(self.table, sample, ratio, self.epsilon, confidence, self.seed)
+        referee = RatioReferee(
+            self.table, sample, ratio, self.epsilon, max_size=self.max_size, confidence=confidence, seed=self.seed
+        )
         sets, complete, notes = listed_sets(self.table, referee, self.max_size, max_results, self.deadline)
         if referee.took_a_chance:
             return Listing(sets, complete, "sample", self.epsilon, ratio, self.delta, notes)

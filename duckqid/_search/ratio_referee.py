@@ -44,6 +44,8 @@ class RatioReferee(Referee):
         sample: RowSample,
         ratio: str,
         epsilon: float,
+        *,
+        max_size: int | None,
         confidence: Confidence | None,
         seed: int,
     ) -> None:
@@ -56,23 +58,27 @@ class RatioReferee(Referee):
             confidence,
             seed,
         )
-        rows = sample.table_rows
+        self._max_size, rows = max_size, sample.table_rows
         self._limit = share_of(pairs_among(rows) if ratio == "separation" else rows, epsilon)
         #: Whether any verdict so far rests on the sample's interval.
         self.took_a_chance = False
 
     def confirmed(self, candidates: Sequence[int]) -> list[int]:
-        failing = {c: faults for c, faults in self._faults(candidates).items() if faults > self._limit}
-        for caution in (1, 2):
+        judged = self._faults(candidates)
+        failing = {candidate: faults for candidate, faults in judged.items() if faults > self._limit}
+        # A set that barely fails grows only by slivers, which the table must judge. That pays if longer sets follow.
+        growing = {
+            c: faults for c, faults in failing.items() if c.bit_count() != self._max_size or faults > 2 * self._limit
+        }
+        for caution in (1, 4):
             grown: list[int] = []
-            for candidate, faults in failing.items():
+            for candidate, faults in growing.items():
                 if self.graph.is_hit_by(candidate) and all(candidate & ~other for other in grown):
-                    grown.append(self._grown(candidate, 1 - (1 - self._limit / faults) / caution**2))
-            for columns, faults in self._faults([columns for columns in grown if columns not in failing]).items():
-                if faults > self._limit:
+                    grown.append(self._grown(candidate, 1 - (1 - self._limit / faults) / caution))
+            judged |= self._faults([columns for columns in grown if columns not in judged])
+            for columns in grown:
+                if judged[columns] > self._limit:
                     self._learn_that_it_fails(columns)
-            for columns in failing.keys() & grown:
-                self._learn_that_it_fails(columns)
         for candidate in failing:
             self._learn_that_it_fails(candidate)
         return [candidate for candidate in candidates if candidate not in failing]

@@ -19,6 +19,7 @@ from duckqid._search.hypergraph import Hypergraph, Snapshot
 from duckqid._search.minimal_sets import MinimalSets
 
 _ROUNDS_BETWEEN_SETTLING = 24  # most searches end sooner, and never pay for it
+_DOUBTFUL_SIZE = 3  # with no answer this short, it pays to ask whether there is any
 _STALE_CANDIDATES = 200  # past this many that newer edges refute, starting the size afresh is quicker
 
 
@@ -78,7 +79,6 @@ def minimal(referee: Referee, max_size: int | None, deadline: Deadline) -> Itera
     Refuting a set gives rise only to longer candidates, so a size is finished once its own have been judged.
     """
     graph = referee.graph
-    referee.confirmed([graph.columns])
     found: set[int] = set()
     size = 0
     while graph.can_be_hit and size <= (max_size or len(referee.columns)):
@@ -97,4 +97,6 @@ def minimal(referee: Referee, max_size: int | None, deadline: Deadline) -> Itera
             continue
         if graph.version == version and not level.may_be_larger:
             return
+        if size == _DOUBTFUL_SIZE and not found:
+            referee.confirmed([graph.columns])
         size += 1
