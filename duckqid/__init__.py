@@ -6,7 +6,7 @@ The names in `__all__` are the whole public surface. They load on first use, so 
 import importlib as _importlib
 import typing as _typing
 
-__version__ = "1.0.0"
+from duckqid._version import __version__ as __version__
 
 if _typing.TYPE_CHECKING:
     from duckqid._public import *  # noqa: F403

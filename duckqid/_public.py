@@ -6,6 +6,7 @@ from duckqid._api.privacy import mask as mask
 from duckqid._api.privacy import rank as rank
 from duckqid._api.privacy import risk as risk
 from duckqid._api.reading import read as read
+from duckqid._api.reporting import report as report
 from duckqid._api.sampled import check as check
 from duckqid._api.sampled import estimate as estimate
 from duckqid._api.sampled import sample_size as sample_size
@@ -33,5 +34,4 @@ from duckqid._results.types import Measure as Measure
 from duckqid._results.types import Risk as Risk
 from duckqid._results.types import Step as Step
 from duckqid._sources.files.file import File as File
-from duckqid._api.reporting import report as report
 from duckqid._udfs import register as register

@@ -23,9 +23,10 @@ def flags(*each: Decorator) -> Decorator:
 def _split(_: click.Context, __: click.Parameter, given: tuple[str, ...]) -> list[str] | None:
     """`a,b` as a line of CSV, so that `"x, y"` is one name. The flag may be repeated."""
     try:
-        return [name for text in given for name in next(csv.reader([text], skipinitialspace=True))] if given else None
+        lines = [next(csv.reader([text], skipinitialspace=True)) or [""] for text in given]
     except csv.Error:
         raise click.BadParameter("put a name that holds a line break in double quotes") from None
+    return [name for line in lines for name in line] or None
 
 
 def _costs(context: click.Context, parameter: click.Parameter, given: tuple[str, ...]) -> dict[str, float] | None:

@@ -4,12 +4,12 @@ from functools import cache
 
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 
-from duckqid import __version__
 from duckqid._defaults import RANK_SIZE
 from duckqid._privacy.audit import Audit
 from duckqid._privacy.rank import DIRECT
 from duckqid._results.wording import separation_of
 from duckqid._text import counted, percent, printable
+from duckqid._version import __version__
 
 
 def page_of(audit: Audit) -> str:

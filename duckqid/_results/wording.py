@@ -8,6 +8,7 @@ from duckqid._results.view import View
 from duckqid._text import counted, listed, percent
 
 _UNKNOWN = "A sample cannot show how many rows are unique"
+_TRIVIAL = "The table has fewer than two rows, so there is nothing to tell apart."
 
 
 @singledispatch
@@ -64,8 +65,10 @@ def _finding(result: Finding) -> View:
     for step in result.steps:
         unique = "unknown" if step.unique_rows is None else f"{step.unique_rows:,}"
         table.append((step.column, f"{step.gain:,}", percent(pairs - step.unseparated_pairs, pairs), unique))
-    if measure:
-        proof = "No set that qualifies is smaller." if result.smallest else "No column can be dropped."
+    if not result.columns:
+        meaning = _TRIVIAL
+    elif measure:
+        proof = f"No {kind} is smaller or cheaper." if result.smallest else "No column can be dropped."
         meaning = f"These columns {_effect(measure)} Counted on all rows. {proof}"
     elif result.basis == "exact":
         meaning = f"The sample held all {counted(result.sample_size, 'row')}, so the figures are exact."
@@ -93,6 +96,8 @@ def _listing(result: Listing) -> View:
             f"Each tells apart at least {percent(1 - result.epsilon)} of all pairs of rows. That may still leave "
             "few rows unique; measure gives both figures for a set."
         )
+    if result.sets == ((),) and result.ratio == "separation":
+        meaning = _TRIVIAL
     if result.basis == "sample":
         meaning += f" A sample decided the clear cases; the list is right with probability {percent(1 - result.delta)}."
     table = [("size", "columns"), *((str(len(names)), listed(names)) for names in result.sets)]

@@ -21,6 +21,7 @@ from duckqid._search.referee import Referee
 
 _GUIDE_PAIRS = 2**18  # at the default ε, about 260 of them collide on a set at the limit
 _ENOUGH_PAIRS = 30  # with fewer at the limit, the guide is noise
+_SAMPLE_ROWS = 50_000  # at least: so few are counted quickly, and a small table then gets an exact answer
 _SAMPLE_CELLS = 2**23
 
 
@@ -34,7 +35,7 @@ class Confidence:
     def sample_size(self, columns: int, epsilon: float) -> int:
         """Enough rows for the interval to refute a set at about twice the limit."""
         wanted = math.ceil(2 * spread(surprise(self.log_sets, self.delta, "rows")) / epsilon)
-        return max(min(wanted, _SAMPLE_CELLS // columns), 2)
+        return max(min(max(wanted, _SAMPLE_ROWS), _SAMPLE_CELLS // columns), 2)
 
 
 class RatioReferee(Referee):
