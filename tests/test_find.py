@@ -46,9 +46,8 @@ def test_the_smallest_is_the_cheapest_of_all(seed, con, route):
     case, epsilon, rng = random_case(seed), epsilon_for(seed), random.Random(seed)
     costs = {name: rng.choice([0, 0.5, 1, 2, 7]) if seed % 2 else 1 for name in case.names}
     max_size = rng.choice([None, None, 2])
-    found = duckqid.find(
-        case.arrow, epsilon=epsilon, smallest=True, costs=costs, max_size=max_size, nulls=case.nulls, sample_size=6, con=con
-    )  # fmt: skip
+    options = {"costs": costs, "max_size": max_size, "nulls": case.nulls, "sample_size": 6, "con": con}
+    found = duckqid.find(case.arrow, epsilon=epsilon, smallest=True, **options)
     minimal = oracle.minimal_sets(case.rows, case.names, epsilon, case.nulls, max_size=max_size)
     assert found.columns in (minimal or [None])
     if minimal:

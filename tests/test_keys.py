@@ -63,7 +63,8 @@ def test_the_only_duplicate_in_a_million_rows_is_the_last(con, route):
 
 def test_confirming_spills_under_a_small_memory_limit(con, tmp_path):
     con.execute(f"""
-        COPY (SELECT md5((range // 2)::VARCHAR) AS basket, range % 2 AS line FROM range(2000000)) TO '{tmp_path}/t.parquet';
+        COPY (SELECT md5((range // 2)::VARCHAR) AS basket, range % 2 AS line FROM range(2000000))
+        TO '{tmp_path}/t.parquet';
         SET memory_limit = '100MB'; SET threads = 1; SET temp_directory = '{tmp_path}/spill'""")
     assert duckqid.find_key(tmp_path / "t.parquet", con=con).columns == ("basket", "line")
 
@@ -105,7 +106,9 @@ def test_a_cut_list_holds_only_minimal_keys_shortest_first():
 
 
 def test_identifiers_and_dates_beat_amounts():
-    source = "SELECT range / 7 AS ratio, range * 3 AS amount, DATE '2020-01-01' + range::INT AS day, range AS order_id FROM range(99)"
+    source = """
+        SELECT range / 7 AS ratio, range * 3 AS amount, DATE '2020-01-01' + range::INT AS day, range AS order_id
+        FROM range(99)"""
     assert duckqid.find_key(source).columns == ("order_id",)
     assert duckqid.find_key(source, exclude="order_id").columns == ("day",)
     assert "measurements" in duckqid.find_key(source, columns="ratio").notes[0]

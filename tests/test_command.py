@@ -1,0 +1,150 @@
+import inspect
+import json
+import os
+import re
+import signal
+import subprocess
+import sys
+import threading
+
+import duckdb
+import pytest
+
+import duckqid
+from duckqid._cli.commands import duckqid_command
+
+ON_SOURCES = sorted(duckqid_command.commands.keys() - {"sql", "sample-size"})
+ENDLESS = "SELECT range % 5 AS a, count(*) AS b FROM range(1000000000000) GROUP BY a"
+
+
+@pytest.fixture(autouse=True)
+def orders(tmp_path):
+    lines = "".join(f"{n // 2},{n % 2},north\n" for n in range(10))
+    (tmp_path / "orders.csv").write_text(f'order,line,"city, state"\n{lines}')
+    return tmp_path / "orders.csv"
+
+
+@pytest.mark.parametrize(
+    ("arguments", "options", "status"),
+    [
+        ("find --no-verify --costs order=2", {"verify": False, "costs": {"order": 2}}, 0),
+        ("find --exclude line", {"exclude": "line"}, 1),
+        ("find-all --ratio distinction --epsilon 0.5", {"ratio": "distinction", "epsilon": 0.5}, 0),
+        ("find-key --timeout inf", {}, 0),
+        ("find-key --max-size 1", {"max_size": 1}, 1),
+        ("find-all-keys --columns order --columns LINE", {"columns": ["order", "line"]}, 0),
+        ("duplicates", {}, 0),
+        ("duplicates --columns order", {"columns": "order"}, 1),
+        ("check --columns order", {"columns": "order"}, 1),
+        ("check --columns order,line --sampling pairs", {"columns": ["order", "line"], "sampling": "pairs"}, 0),
+        ("estimate --columns line", {"columns": "line"}, 0),
+        ("measure --columns line --nulls distinct", {"columns": "line", "nulls": "distinct"}, 0),
+        ("risk --columns line --min-k 5 --sensitive order", {"columns": "line", "sensitive": "order"}, 0),
+        ("risk --columns line --min-k 6", {"columns": "line"}, 1),
+        ("mask --min-k 5", {"min_k": 5}, 0),
+        ("mask --min-k 5 --keep order", {"min_k": 5, "keep": "order"}, 1),
+    ],
+)
+def test_json_is_the_python_result_and_the_status_is_the_verdict(arguments, options, status, run, orders):
+    name, *flags = arguments.split()
+    finished = run(name, orders, *flags, "--json")
+    expected = getattr(duckqid, name.replace("-", "_"))(orders, **options).to_dict()
+    assert (json.loads(finished.stdout), finished.returncode) == (json.loads(json.dumps(expected)), status)
+
+
+@pytest.mark.parametrize("name", [*ON_SOURCES, "sample-size"])
+def test_every_python_option_is_a_flag_with_the_same_default(name):
+    flags = {flag.name: flag for flag in duckqid_command.commands[name].params}
+    for option in inspect.signature(getattr(duckqid, name.replace("-", "_"))).parameters.values():
+        flag = flags[{"con": "database", "path": "output"}.get(option.name, option.name)]
+        if option.default not in (option.empty, None, (), False):
+            assert flag.default == option.default
+
+
+def test_a_name_with_a_comma_is_quoted(run):
+    assert run("measure", "orders.csv", "--columns", '"city, state", line').stdout.startswith('"city, state", line:')
+
+
+def test_rank_prints_a_list(run):
+    assert json.loads(run("rank", "orders.csv", "--json").stdout)[0]["columns"] == ["order", "line"]
+
+
+def test_a_database_is_opened_read_only(run, tmp_path):
+    with duckdb.connect(tmp_path / "shop.db") as con:
+        con.execute("CREATE TABLE t AS SELECT DATE '2020-01-01' AS day, 'nan'::DOUBLE AS x FROM range(2)")
+    before = (tmp_path / "shop.db").read_bytes()
+    [group] = json.loads(run("duplicates", "t", "--database", "shop.db", "--json").stdout)["groups"]
+    assert group == {"values": {"day": "2020-01-01", "x": "nan"}, "rows": 2}
+    assert (tmp_path / "shop.db").read_bytes() == before
+
+
+def test_a_saved_sketch_answers(run):
+    assert run("sketch", "orders.csv", "-o", "s").returncode == 0
+    assert run("check", "s", "--from-sketch", "--columns", "order").returncode == 1
+    assert run("find", "s", "--from-sketch").stdout.startswith("Quasi-identifier: order, line")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ("find missing.csv", "missing.csv"),
+        ("find orders.csv --epsilon 7", "above 0 and below 1"),
+        ("find orders.csv --epsilon x", "--epsilon"),
+        ("find orders.csv --costs order", "name=cost"),
+        ("find orders.csv --from-sketch --seed 1", "--seed does not go with --from-sketch"),
+        ("find t --database missing.db", "no database file"),
+        ("find t --database orders.csv --skip 1", "--skip does not go with --database"),
+        ("measure orders.csv", "--columns"),
+        ("measure orders.csv --columns ordre", "did you mean 'order'"),
+        ("measure orders.csv --columns=", "no column"),
+        ("mask orders.csv", "needs a limit"),
+        ("mask orders.csv --min-k 2 -o out.xlsx", ".csv or .parquet"),
+        ("sketch orders.csv -o orders.csv", "input itself"),
+        ("report orders.csv -o nowhere/report.html", "cannot write"),
+        ("fnid orders.csv", "fnid"),
+    ],
+)
+def test_bad_input_is_one_line_and_status_2(arguments, cause, run):
+    finished = run(*arguments.split())
+    assert (finished.returncode, finished.stdout, finished.stderr.count("\n")) == (2, "", 1)
+    assert cause in finished.stderr
+
+
+def test_control_codes_and_markup_do_nothing(run):
+    source = "SELECT chr(27) || '[2J' AS \"[red]\x1b]0;title\x07\u202e\" FROM range(2)"
+    for finished in run("duplicates", source), run("measure", source, "--columns", "other"):
+        printed = finished.stdout + finished.stderr
+        assert "[red]" in printed
+        assert not re.search("[\x1b\x07\u202e]", printed)
+
+
+def test_help_imports_nothing_heavy(run):
+    imported = run("find", "--help", env={**os.environ, "PYTHONPROFILEIMPORTTIME": "1"})
+    assert "Examples:" in imported.stdout
+    assert not re.search(r"\| +(duckdb|numpy|pyarrow|rich|sqlglot)$", imported.stderr, re.MULTILINE)
+
+
+def test_a_plain_call_imports_no_more_than_it_needs(run):
+    imported = run("find-key", "orders.csv", env={**os.environ, "PYTHONPROFILEIMPORTTIME": "1"})
+    assert re.search(r"\| +duckdb$", imported.stderr, re.MULTILINE)
+    assert not re.search(r"\| +(pandas|rich|sqlglot|jinja2|highspy|pyspark)$", imported.stderr, re.MULTILINE)
+
+
+@pytest.mark.skipif(not hasattr(os, "openpty"), reason="there are no pseudo-terminals here")
+def test_long_work_shows_progress_on_a_terminal_and_stops_on_ctrl_c(tmp_path):
+    (scratch := tmp_path / "scratch").mkdir()
+    screen, terminal = os.openpty()
+    environment = {**os.environ, "TERM": "xterm", "TMPDIR": str(scratch)}
+    command = [sys.executable, "-m", "duckqid", "find", ENDLESS, "--json"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=terminal, env=environment) as process:
+        watchdog = threading.Timer(60, process.kill)
+        watchdog.start()
+        os.close(terminal)
+        shown = b""
+        while b"Sampling the query" not in shown:
+            shown += os.read(screen, 4096)
+        process.send_signal(signal.SIGINT)
+        assert (process.communicate()[0], process.returncode) == (b"", 130)
+        watchdog.cancel()
+    os.close(screen)
+    assert list(scratch.iterdir()) == []
