@@ -3,6 +3,7 @@
 import json
 import os
 import sys
+import tempfile
 import time
 from collections.abc import Callable, Iterator
 from contextlib import chdir, contextmanager
@@ -21,7 +22,7 @@ TARGET = 2  # find(verify=False), in full scans
 
 def run(folder: Path, sizes: tuple[int, ...] = ROWS) -> str:
     paths = [generated(folder, rows, COLUMNS).absolute() for rows in sizes]
-    with _cluster(folder) as spark:
+    with tempfile.TemporaryDirectory() as home, _cluster(Path(home)) as spark:
         frames = {rows: spark.read.parquet(str(path)) for rows, path in zip(sizes, paths, strict=True)}
         timings = [_timing(rows, frame) for rows, frame in frames.items()]
         traffic = [line for rows, frame in frames.items() for line in _traffic(rows, frame)]
@@ -75,15 +76,16 @@ def _monitored(context: Any, what: str) -> Any:
 
 
 @contextmanager
-def _cluster(folder: Path) -> Iterator[Any]:
+def _cluster(home: Path) -> Iterator[Any]:
     import pyspark
     from pyspark.sql import SparkSession
 
+    for part in ("bin", "jars", "python"):  # executors write under Spark's home, so it gets one of its own
+        (home / part).symlink_to(Path(pyspark.__file__).with_name(part))
     os.environ.update(
-        SPARK_HOME=str(Path(pyspark.__file__).parent),
+        SPARK_HOME=str(home),
         SPARK_SCALA_VERSION="2.13",
         SPARK_LOCAL_IP="127.0.0.1",
-        SPARK_WORKER_DIR=str(folder.absolute() / "spark-work"),
         PYSPARK_PYTHON=sys.executable,
     )
     settings = {
@@ -93,7 +95,7 @@ def _cluster(folder: Path) -> Iterator[Any]:
         "spark.ui.showConsoleProgress": "false",
         "spark.sql.shuffle.partitions": "8",
     }
-    with chdir(folder):
+    with chdir(home):
         spark = SparkSession.builder.master("local-cluster[2,1,2048]").config(map=settings).getOrCreate()
     with spark:
         yield spark

@@ -44,11 +44,12 @@ def environment(folder):
     pyspark = pytest.importorskip("pyspark", reason="PySpark is not installed: pip install 'duckqid[spark]'")
     if not (shutil.which("java") or os.environ.get("JAVA_HOME")):
         pytest.skip("Java is not installed, and Spark needs Java 17 or later")
+    for part in ("bin", "jars", "python"):  # executors write under Spark's home, so it gets one of its own
+        (folder / part).symlink_to(Path(pyspark.__file__).with_name(part))
     return {
-        "SPARK_HOME": str(Path(pyspark.__file__).parent),
+        "SPARK_HOME": str(folder),
         "SPARK_SCALA_VERSION": "2.13",
         "SPARK_LOCAL_IP": "127.0.0.1",
-        "SPARK_WORKER_DIR": str(folder / "work"),
         "PYSPARK_PYTHON": sys.executable,
     }
 
@@ -72,7 +73,8 @@ def session(folder):
     jvm = SparkContext._gateway.proc
     try:
         if CONNECT:
-            yield SparkSession.builder.remote(f"sc://127.0.0.1:{port}").create()
+            with SparkSession.builder.remote(f"sc://127.0.0.1:{port}").create() as remote:
+                yield remote
         else:
             yield classic
     finally:

@@ -2,9 +2,10 @@
 
 import logging
 import re
+import threading
 import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import Future, wait
 from contextlib import contextmanager, suppress
 from typing import Any, TypeVar
 
@@ -42,27 +43,30 @@ def run(spark: Any, statement: str, action: Callable[[], Result]) -> Result:
 
     _log.debug("%s", statement)
     tag = fresh_name()
+    work: Future[Result] = Future()
 
-    def tagged() -> Result:
-        add_tag(tag)  # tags belong to a thread, so this one ends with it
-        return action()
+    def tagged() -> None:
+        try:
+            add_tag(tag)  # tags belong to a thread, so this one ends with it
+            work.set_result(action())
+        except Exception as error:
+            work.set_exception(error)
 
     with worded():
         add_tag, cancel = _tagging(spark)
-        pool = ThreadPoolExecutor(1)
-        work = pool.submit(inheritable_thread_target(spark)(tagged))  # keeps the caller's job group and pool
+        inheriting = inheritable_thread_target(spark)(tagged)  # the caller's job group and scheduler pool
+        thread = threading.Thread(target=inheriting, daemon=True)
+        thread.start()
         try:
-            while not work.done():
+            while thread.is_alive() and not work.done():
                 wait([work], _POLL_SECONDS)
         finally:
-            pool.shutdown(wait=False)
             give_up = time.monotonic() + _CANCEL_SECONDS
             while not work.done() and time.monotonic() < give_up:  # a query may be between two of its jobs
                 with suppress(Exception):
                     cancel(tag)
                 wait([work], _POLL_SECONDS)
-        result: Result = work.result()
-        return result
+        return work.result(timeout=0)
 
 
 def _tagging(spark: Any) -> tuple[Callable[[str], object], Callable[[str], object]]:

@@ -37,7 +37,12 @@ def spark_source(master: str, source: str) -> Iterator[Any]:
             folder = stack.enter_context(tempfile.TemporaryDirectory(prefix="duckqid-", ignore_cleanup_errors=True))
             spark = _started(master, folder, with_catalog=reading.is_table_name(source))
             stack.callback(_stop, spark)
-        yield jobs.run(spark, f"-- read {source}", lambda: reading.read(spark, source))
+        yield jobs.run(spark, f"-- read {source}", lambda: _resolved(reading.read(spark, source)))
+
+
+def _resolved(frame: Any) -> Any:
+    _ = frame.schema  # Spark Connect would not look for the source until it is used
+    return frame
 
 
 def _started(master: str, folder: str, with_catalog: bool) -> Any:

@@ -75,7 +75,7 @@ def draw(table: Any, columns: ColumnSet, size: int, seed: int) -> tuple[pa.Table
     within = starts.searchsorted(places, "right") - 1
     wanted = pa.table({"part": parts[within], "offset": places - starts[within], "turn": np.arange(len(places))})
     with jobs.worded():
-        frame = table.sparkSession.createDataFrame(wanted)
+        frame = table.sparkSession.createDataFrame(wanted, "part long, `offset` long, turn long")
     return jobs.query(numbering.fetch, table, wanted=frame).sort_by("turn").drop_columns("turn"), rows
 
 

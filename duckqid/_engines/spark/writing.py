@@ -46,7 +46,7 @@ def _location(path: Path) -> str:
 
 def _parquet(table: Any, names: Mapping[int, str], target: str) -> None:
     cells = [_uniform(table[f"c{c}"], table.schema[c].dataType).alias(name, metadata={}) for c, name in names.items()]
-    table.select(*cells).write.parquet(target, mode="errorifexists")
+    table.select(*cells).write.parquet(target, mode="error")
 
 
 def _csv(table: Any, names: Mapping[int, str], target: str) -> None:
@@ -55,7 +55,7 @@ def _csv(table: Any, names: Mapping[int, str], target: str) -> None:
     cells = [_as_inert_text(table[f"c{column}"], table.schema[column].dataType) for column in names]
     if len(cells) == 1:  # Spark would drop a row that is one NULL, as an empty line
         cells = [functions.coalesce(cells[0], functions.lit(""))]
-    table.select(*cells).toDF(*map(inert, names.values())).write.csv(target, mode="errorifexists", **_CSV)
+    table.select(*cells).toDF(*map(inert, names.values())).write.csv(target, mode="error", **_CSV)
 
 
 def _as_inert_text(cell: Any, type_: Any) -> Any:
