@@ -32,6 +32,8 @@ def test_a_csv_gives_the_answers_that_it_gives_on_duckdb(spark, tmp_path):
         ([b"a,b\n1,2\n3,4,secret\n"], "more or fewer cells"),
         ([b"a,b\n1,2\nsecret\n"], "more or fewer cells"),
         ([b'a,b\n1,"secret"x"\n'], "stray quote"),
+        ([b'a,b\n1,"secret\n2,y\n'], "never closed"),
+        ([b""], "is empty"),
         ([b"a,b\nsecret\xe9,2\n"], "not UTF-8"),
         ([b"a,b\n1,2\n", b"b,a\n1,2\n"], "different headers"),
     ],

@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 from typing import Any
 
+from duckqid._errors import SourceError
 from duckqid._sources.files.cells import SPACES
 
 #: Marks, in its metadata, a column of CSV cells: digits in it stand for numbers.
@@ -61,7 +62,20 @@ def _csv(spark: Any, source: str) -> Any:
     frame = parsed(",")
     if (delimiter := max(",;\t|", key=",".join(frame.columns).count)) != ",":
         frame = parsed(delimiter)
-    names = [name.strip(SPACES) for name in frame.columns]
+    if not (names := [name.strip(SPACES) for name in frame.columns]):
+        raise SourceError(f"{source} is empty; give a file with a header")
     frame = frame.toDF(*(f"c{place}" for place in range(len(names))))
+    if _leaves_a_quote_open(spark.read.text(_location(source)), frame):
+        raise SourceError(f"{source} has a quote that is never closed, which would hide the rows after it; repair it")
     marked = {READ_AS_TEXT: True}
     return frame.select(*(cleaned(frame[f"c{place}"]).alias(name, metadata=marked) for place, name in enumerate(names)))
+
+
+def _leaves_a_quote_open(lines: Any, frame: Any) -> bool:
+    """Spark takes the rest of such a file for one cell, and objects only if that is not the last of its row."""
+    from pyspark.sql import functions
+
+    quotes = functions.regexp_count("value", functions.lit('"'))
+    files = lines.select("_metadata.file_path", quotes.alias("quotes")).groupBy("file_path")
+    odd = files.agg(functions.sum("quotes").alias("quotes")).where("quotes % 2 = 1")
+    return not odd.isEmpty() and not frame.where(frame[frame.columns[-1]].rlike(r"[\r\n]")).isEmpty()
