@@ -26,13 +26,18 @@ _CALLS: dict[str, Callable[..., Any]] = {
     "rank": rank,
 }
 
+
+def _sixteen_bytes(codes: pa.Array) -> pa.Array:
+    return codes.cast(pa.decimal128(38)).view(pa.binary(16))
+
+
 # Of a column that is not text, a search needs only which cells are equal, and the family of its type.
 _STAND_INS: dict[str, Callable[[pa.Array], pa.Array]] = {
     "integer": lambda codes: codes,
     "fraction": lambda codes: codes.cast(pa.float64()),
     "label": lambda codes: codes.cast(pa.date32()),
     "uuid": lambda codes: pa.ExtensionArray.from_storage(pa.uuid(), _sixteen_bytes(codes)),
-    "other": lambda codes: _sixteen_bytes(codes),
+    "other": _sixteen_bytes,
 }
 
 
@@ -71,7 +76,7 @@ def _create_functions(con: duckdb.DuckDBPyConnection) -> str:
 def _pack(places: pa.ChunkedArray, cells: pa.ChunkedArray) -> pa.Array:
     """A chunk of rows as one small Parquet file, since DuckDB must hold all the chunks in memory at once."""
     sink = pa.BufferOutputStream()
-    pq.write_table(pa.table({"place": places, "cells": cells}), sink, compression="zstd", write_statistics=False)
+    pq.write_table(pa.table({"place": places, "cells": cells}), sink, compression="zstd", use_dictionary=False)
     return pa.array([sink.getvalue().to_pybytes(), *[None] * (len(places) - 1)], pa.binary())
 
 
@@ -88,24 +93,22 @@ def _run(call: Any, given: Any, options: Any, memory_limit: Any) -> str:
 
 
 def _unpacked(families: list[tuple[str, str]], chunks: list[bytes], rows: int) -> pa.Table:
+    """The table, with its rows in their own order, so that a seed draws the same sample as in Python."""
     schema = pa.schema({"place": pa.int64(), "cells": pa.list_(pa.large_binary())})
     tables = (pq.ParquetFile(pa.BufferReader(chunk)).read(use_threads=False).cast(schema) for chunk in chunks)
     packed = pa.concat_tables([schema.empty_table(), *tables])
     if packed.num_rows != rows:
         raise SourceError(f"DuckDB handed over {packed.num_rows:,} of {rows:,} rows; call this from Python instead")
-    order = pc.sort_indices(packed["place"])
-    columns = {}
-    for place, (name, family) in enumerate(families):
-        cells = pc.list_element(packed["cells"], place).combine_chunks().take(order)
-        is_text = family == "text"
-        columns[name] = (
-            cells.cast(pa.large_string()) if is_text else _STAND_INS[family](cells.dictionary_encode().indices)
-        )
-    return pa.table(columns)
+    starts = pc.multiply(pc.sort_indices(packed["place"]), len(families))
+    cells = pc.list_flatten(packed["cells"]).combine_chunks()
+    del packed
+    return pa.table(
+        {name: _column(cells.take(pc.add(starts, place)), family) for place, (name, family) in enumerate(families)}
+    )
 
 
-def _sixteen_bytes(codes: pa.Array) -> pa.Array:
-    return codes.cast(pa.decimal128(38)).view(pa.binary(16))
+def _column(cells: pa.Array, family: str) -> pa.Array:
+    return cells.cast(pa.large_string()) if family == "text" else _STAND_INS[family](cells.dictionary_encode().indices)
 
 
 def _with_floats(value: Any) -> Any:

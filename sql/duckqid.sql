@@ -72,18 +72,19 @@ CREATE OR REPLACE TEMP MACRO qid__folded(names) AS
 -- SQL for each of the names, once.
 CREATE OR REPLACE TEMP MACRO qid__identifiers(names, prefix) AS
     list_transform([qid__folded(qid__list(names))], lambda qid__all: list_transform(
-        list_filter(qid__all, lambda qid__one, qid__at: qid__one IS NULL OR list_position(qid__all, qid__one) = qid__at),
+        list_filter(qid__all, lambda qid__one, qid__at: list_position(qid__all, qid__one) = qid__at),
         lambda qid__one: qid__identifier(prefix || coalesce(qid__one, error('a column''s name is text, not NULL')))
     ))[1];
 
 CREATE OR REPLACE TEMP MACRO qid__require_some(names) AS
     CASE WHEN len(qid__list(names)) > 0 THEN true ELSE error('no column was given; name at least one') END;
 
-CREATE OR REPLACE TEMP MACRO qid__is_file(source) AS
-    regexp_matches(source, '(?i)^[^"]*[/\\]|\.(csv|tsv|txt|parquet|json|jsonl|ndjson|gz|zst|xlsx?|ods|duckdb)$');
-
-CREATE OR REPLACE TEMP MACRO qid__is_text_file(source) AS
-    qid__is_file(source) AND NOT regexp_matches(source, '(?i)\.(parquet|(json|jsonl|ndjson)(\.gz|\.zst)?)$');
+-- The format that a source's name suggests: NULL for a table or a view.
+CREATE OR REPLACE TEMP MACRO qid__format(source) AS CASE
+    WHEN regexp_matches(source, '(?i)\.(parquet|pq)$') THEN 'parquet'
+    WHEN regexp_matches(source, '(?i)\.(json|jsonl|ndjson)(\.gz|\.zst)?$') THEN 'json'
+    WHEN regexp_matches(source, '(?i)\.(xls[xm]?|duckdb|ddb)$') THEN 'other'
+    WHEN regexp_matches(source, '(?i)\.(csv|tsv|psv|txt|gz|zst)$|^[^"]*[/\\]') THEN 'text' END;
 
 -- A qualified name has each part quoted. Any other text is one name.
 CREATE OR REPLACE TEMP MACRO qid__table_name(source) AS
@@ -94,6 +95,12 @@ CREATE OR REPLACE TEMP MACRO qid__table_name(source) AS
             CASE WHEN qid__part LIKE '"%' THEN qid__part ELSE qid__identifier(qid__part) END), '.')
     ELSE qid__identifier(source) END;
 
+-- Outer spaces are trimmed, accents are composed, and an empty cell is NULL. Most cells visibly need none of that.
+CREATE OR REPLACE TEMP MACRO qid__cleaned(cell) AS
+    CASE WHEN strlen(cell) = length(cell) AND least(ascii(cell), ascii(cell[-1])) > 32 THEN cell
+    ELSE nullif(nfc_normalize(
+        regexp_replace(cell, '^[\p{Zs}\t\r\n\x{feff}]+|[\p{Zs}\t\r\n\x{feff}]+$', '', 'g')), '') END;
+
 -- Every cell stays text, and the reader may neither skip lines nor take any for comments. What it does then with a
 -- ragged file is to read each line as one cell, and with a file that has no header to lose a row: both are refused.
 CREATE OR REPLACE TEMP MACRO qid__text_file(pattern) AS TABLE
@@ -101,7 +108,7 @@ CREATE OR REPLACE TEMP MACRO qid__text_file(pattern) AS TABLE
         FROM read_csv(pattern, all_varchar = true, header = true, skip = 0, comment = '', quote = '"', escape = '"',
             strict_mode = true, hive_types_autocast = false)
     )
-    SELECT nullif(nfc_normalize(trim(COLUMNS(*))), '') AS "\0"
+    SELECT qid__cleaned(COLUMNS(*)) AS "\0"
     FROM qid__lines
     WHERE CASE
         WHEN len([UNPACK(alias(COLUMNS(*)))]) = 1 AND regexp_matches(concat(alias(#1), #1), '[,;|\t]') THEN error(
@@ -113,17 +120,18 @@ CREATE OR REPLACE TEMP MACRO qid__text_file(pattern) AS TABLE
         ELSE true END;
 
 -- In a path * and ? are wildcards, and a bracket stands for itself.
+CREATE OR REPLACE TEMP MACRO qid__pattern(path) AS replace(path, '[', '[[]');
+
 CREATE OR REPLACE TEMP MACRO qid__source(source) AS TABLE
     FROM query('FROM ' || CASE
         WHEN coalesce(source, '') = '' THEN error('the source is empty; give the name of a table, a view or a file')
-        WHEN NOT qid__is_file(source) THEN qid__table_name(source)
-        WHEN regexp_matches(source, '(?i)\.(xlsx?|ods|duckdb)$') THEN
-            error('the stock macros read CSV, TSV, Parquet and JSON files; make a view over ' || source)
-        ELSE CASE
-            WHEN qid__is_text_file(source) THEN 'qid__text_file(%s)'
-            WHEN source ILIKE '%.parquet' THEN 'read_parquet(%s, hive_types_autocast = false)'
-            ELSE 'read_json(%s, hive_types_autocast = false, sample_size = -1)'
-        END.printf(qid__literal(replace(source, '[', '[[]')))
+        WHEN qid__format(source) IS NULL THEN qid__table_name(source)
+        ELSE printf(CASE qid__format(source)
+            WHEN 'text' THEN 'qid__text_file(%s)'
+            WHEN 'parquet' THEN 'read_parquet(%s, hive_types_autocast = false)'
+            WHEN 'json' THEN 'read_json(%s, hive_types_autocast = false, sample_size = -1)'
+            ELSE error('the stock macros read CSV, TSV, Parquet and JSON files; make a view over ' || source)
+        END, qid__literal(qid__pattern(source)))
     END);
 
 -- The source, once it is known to have these columns. A bare name that is unknown makes DuckDB suggest the nearest,
@@ -134,10 +142,15 @@ CREATE OR REPLACE TEMP MACRO qid__source_with(source, names) AS TABLE
     FROM query('FROM qid__raw WHERE ' || qid__joined(['true'] || list_transform(qid__identifiers(names, ''),
         lambda qid__name: printf('%s IS NULL OR qid__raw.%s IS NULL', qid__name, qid__name)), ' OR '));
 
--- The named columns, in the order given.
+CREATE OR REPLACE TEMP MACRO qid__only(relation, names) AS TABLE
+    FROM query(printf('SELECT %s FROM %s',
+        CASE WHEN names IS NULL THEN '*' ELSE qid__joined(['lot'] || qid__identifiers(names, ':'), ', ') END,
+        relation));
+
+-- The named columns, in the order given; all for NULL.
 CREATE OR REPLACE TEMP MACRO qid__named(source, names) AS TABLE
-    WITH qid__whole AS NOT MATERIALIZED (FROM qid__source_with(source, names))
-    FROM query('SELECT ' || qid__joined(['0 AS lot'] || qid__identifiers(names, ':'), ', ') || ' FROM qid__whole');
+    WITH qid__whole AS NOT MATERIALIZED (SELECT 0 AS lot, * FROM qid__source_with(source, names))
+    FROM qid__only('qid__whole', names);
 
 -- What a search may choose from, in table order.
 CREATE OR REPLACE TEMP MACRO qid__candidates(source, offered, barred) AS TABLE
@@ -146,10 +159,12 @@ CREATE OR REPLACE TEMP MACRO qid__candidates(source, offered, barred) AS TABLE
         AND NOT list_has_any(qid__folded(qid__list(barred)), qid__folded([qid__column[2:]])))
     FROM qid__source_with(source, qid__list(offered) || qid__list(barred));
 
+-- Numbers are ordered for t-closeness, and the families differ in how sensible a key they make.
 CREATE OR REPLACE TEMP MACRO qid__family(type_name) AS CASE
     WHEN regexp_full_match(type_name, 'U?((TINY|SMALL|BIG|HUGE)INT|INTEGER)|BIGNUM') THEN 'integer'
     WHEN regexp_full_match(type_name, 'FLOAT|DOUBLE|DECIMAL\(\d+, ?\d+\)') THEN 'fraction'
-    WHEN regexp_full_match(type_name, '(?s)BOOLEAN|DATE|TIME(STAMP)?(_[MN]?S| WITH TIME ZONE)?|ENUM\(.*\)') THEN 'label'
+    WHEN regexp_full_match(type_name, '(?s)BOOLEAN|DATE|TIME(STAMP)?(_[MN]?S| WITH TIME ZONE)?|ENUM\(.*\)')
+        THEN 'label'
     WHEN regexp_full_match(type_name, 'VARCHAR( COLLATE [\w.]+)?|JSON') THEN 'text'
     WHEN type_name = 'UUID' THEN 'uuid'
     ELSE 'other' END;
@@ -240,7 +255,7 @@ CREATE OR REPLACE TEMP MACRO qid__log_choose(n, k) AS lgamma(n + 1) - lgamma(k +
 CREATE OR REPLACE TEMP MACRO qid__log_antichain(width, max_size) AS
     qid__log_choose(width, least(max_size::BIGINT, greatest(1, width // 2)));
 
--- All non-empty sets of at most max_size columns. The antichain is the largest term, give or take a factor of one.
+-- All non-empty sets of at most max_size columns. Dividing by the largest term keeps the sum finite.
 CREATE OR REPLACE TEMP MACRO qid__log_subsets(width, max_size) AS
     qid__log_antichain(width, max_size) + ln(list_aggregate(list_transform(
         generate_series(1, least(max_size::BIGINT, width)),
@@ -257,7 +272,7 @@ CREATE OR REPLACE TEMP MACRO qid__lambda(target) AS
 -- Theorem 1: with so many rows or pairs, every set below 1 − epsilon leaves a sampled pair unseparated.
 CREATE OR REPLACE TEMP MACRO qid__filter_size(log_sets, epsilon, delta, sampling) AS
     CASE WHEN sampling = 'pairs' THEN ceil((log_sets - ln(delta::DOUBLE)) / epsilon::DOUBLE)
-    ELSE ceil(qid__lambda(ln(2) + log_sets - ln(delta::DOUBLE)) / sqrt(epsilon::DOUBLE)) + 1 END::BIGINT;
+    ELSE ceil(qid__lambda(ln(2) + log_sets - ln(delta::DOUBLE)) / sqrt(epsilon::DOUBLE)) + 1 END;
 
 -- The converse: the delta that a sample of this size buys.
 CREATE OR REPLACE TEMP MACRO qid__filter_delta(log_sets, epsilon, size, sampling) AS
@@ -284,9 +299,11 @@ CREATE OR REPLACE TEMP MACRO qid__estimator_size(exponent, alpha, tolerance, sam
         CASE WHEN qid__error_within(qid__a + qid__more, exponent, alpha) <= tolerance THEN qid__a + qid__more
         ELSE qid__a END, 0::DOUBLE), exponent, alpha) END);
 
+-- The converse for one set, by bisection on −ln(delta).
 CREATE OR REPLACE TEMP MACRO qid__estimator_delta(alpha, tolerance, size, sampling) AS
     exp(-list_reduce(qid__halves(700, 50), lambda qid__log, qid__step:
-        CASE WHEN qid__estimator_size(qid__surprise(qid__log + qid__step, 1, sampling), alpha, tolerance, sampling) <= size
+        CASE WHEN size >= qid__estimator_size(
+            qid__surprise(qid__log + qid__step, 1, sampling), alpha, tolerance, sampling)
         THEN qid__log + qid__step ELSE qid__log END, 0::DOUBLE));
 
 -- Kullback and Leibler's, between two coins.
@@ -336,9 +353,16 @@ CREATE OR REPLACE TEMP MACRO qid__plan(relation, needs, sample_size, sampling, s
         ELSE qid__pairs_among(table_rows) <= wanted END AS whole,
         sampling = 'pairs' AND NOT whole AS paired,
         CASE WHEN whole THEN table_rows ELSE wanted END AS size,
+        CASE WHEN paired THEN 2 * size ELSE size END AS sampled_rows,
         CASE WHEN paired THEN size ELSE qid__pairs_among(size) END AS pairs
     FROM (SELECT count(*) AS table_rows FROM query_table(relation)),
-        (SELECT needed, coalesce(sample_size::BIGINT, needed) AS wanted FROM (SELECT (needs)::BIGINT AS needed));
+        (SELECT needed, coalesce(sample_size::BIGINT, needed) AS wanted
+            FROM (SELECT least(needs, 2 ** 62)::BIGINT AS needed));
+
+-- A stream that is spent would otherwise pass for a table of which anything is a key.
+CREATE OR REPLACE TEMP MACRO qid__require_steady(found, counted) AS
+    CASE WHEN found = counted THEN true
+    ELSE error('the source changed while it was read; copy it into a table first') END;
 
 -- What stands behind an answer from a plan's sample, which buys the failure probability `bought`.
 CREATE OR REPLACE TEMP MACRO qid__backing(whole, size, needed, bought, delta) AS
@@ -371,15 +395,18 @@ CREATE OR REPLACE TEMP MACRO qid__draw(relation, plan, seed) AS TABLE
     ), qid__places AS (
         FROM qid__rows
         UNION ALL SELECT lot, unnest([one, other + (other >= one)::BIGINT]), lot::UBIGINT FROM qid__pairs
+    ), qid__numbered AS (  -- the subquery makes this pass wait for the count, so a stream is not spent before that
+        FROM (SELECT * EXCLUDE (lot), row_number() OVER () - 1 AS place FROM query_table(relation))
+        WHERE place < (SELECT table_rows FROM query_table(plan))
     )
     SELECT turn, COLUMNS('^(lot$|:)')
-    FROM (SELECT * EXCLUDE (lot), row_number() OVER () - 1 AS place FROM query_table(relation))
-    JOIN qid__places USING (place);
+    FROM qid__numbered JOIN qid__places USING (place);
 
 -- A plan, and the unseparated pairs `seen` in its sample.
 CREATE OR REPLACE TEMP MACRO qid__evidence(relation, plan, seed, nulls) AS TABLE
     WITH qid__drawn AS NOT MATERIALIZED (FROM qid__draw(relation, plan, seed))
-    FROM query_table(plan), (SELECT unseparated_pairs AS seen FROM qid__measure('qid__drawn', nulls));
+    SELECT planned.*, CASE WHEN qid__require_steady("rows", sampled_rows) THEN unseparated_pairs END AS seen
+    FROM query_table(plan) AS planned, qid__measure('qid__drawn', nulls);
 
 
 -- THE SEARCH ----------------------------------------------------------------------------------------------------------
@@ -423,6 +450,7 @@ CREATE OR REPLACE TEMP MACRO qid__greedy(drawn, plan, nulls) AS TABLE
 
 -- The exact figures of ever longer prefixes of an order, a pass for each, until one leaves at most `goal` pairs.
 -- Where the `taken` columns fall short it first tries all, and gives up if even those leave more than `allowed`.
+-- `brief` is the row of `qid__greedy` with those two limits, and the relation's rows (n) and `pairs`.
 CREATE OR REPLACE TEMP MACRO qid__prefixes(relation, brief, nulls) AS TABLE
     WITH RECURSIVE qid__route AS MATERIALIZED (
         SELECT *, len(in_order) AS width,
@@ -437,7 +465,7 @@ CREATE OR REPLACE TEMP MACRO qid__prefixes(relation, brief, nulls) AS TABLE
         UNION ALL (
             WITH qid__next AS (
                 SELECT stop + 1 AS stop, lengths[stop + 1] AS length, in_order[:lengths[stop + 1]] AS chosen,
-                    width, goal, allowed
+                    width, goal, allowed, n
                 FROM qid__walk, qid__route WHERE onward AND stop < len(lengths)
             ), qid__blanked AS NOT MATERIALIZED (
                 FROM qid__compared_on(relation, 'qid__next', nulls)
@@ -445,9 +473,23 @@ CREATE OR REPLACE TEMP MACRO qid__prefixes(relation, brief, nulls) AS TABLE
             SELECT stop, length, figures, CASE WHEN length = width THEN figures.unseparated_pairs <= allowed
                 ELSE figures.unseparated_pairs > goal END
             FROM qid__next, (SELECT * EXCLUDE (group_sizes) FROM qid__figures('qid__blanked')) AS figures
+            WHERE qid__require_steady(figures."rows", n)
         )
     )
     SELECT length, figures FROM qid__walk;
+
+-- One row: the brief, and the order cut to a `length`: its `best`, or max_size if that is less. When it is not
+-- `possible` for any set to qualify, the `figures` are those of all the columns.
+CREATE OR REPLACE TEMP MACRO qid__cut(relation, brief, max_size, nulls) AS TABLE
+    WITH qid__walked AS (
+        SELECT list(figures ORDER BY length ASC) AS by_length,
+            arg_min(length, (greatest(figures.unseparated_pairs, goal), length)) AS best
+        FROM qid__prefixes(relation, brief, nulls), query_table(brief)
+    )
+    SELECT *, by_length[-1].unseparated_pairs <= allowed AS possible,
+        CASE WHEN possible THEN least(best, max_size::BIGINT) ELSE len(by_length) - 1 END AS length,
+        by_length[length + 1] AS figures, by_length[length + 1].unseparated_pairs <= allowed AS enough
+    FROM qid__walked, query_table(brief);
 
 
 -- WHAT A GROUP GIVES AWAY ---------------------------------------------------------------------------------------------
@@ -455,11 +497,12 @@ CREATE OR REPLACE TEMP MACRO qid__prefixes(relation, brief, nulls) AS TABLE
 
 -- t when all values are equally far apart: the share of a group that is in excess of the table's.
 CREATE OR REPLACE TEMP MACRO qid__equal_distance(cells) AS TABLE
-    WITH qid__gaps AS (
-        SELECT g, f::DOUBLE / sum(f) OVER (PARTITION BY g) - sum(f::DOUBLE) OVER (PARTITION BY i) / sum(f) OVER () AS gap
+    WITH qid__shares AS (
+        SELECT g, f::DOUBLE / sum(f) OVER (PARTITION BY g) AS p,
+            sum(f::DOUBLE) OVER (PARTITION BY i) / sum(f) OVER () AS q
         FROM query_table(cells)
     )
-    SELECT max(t) AS t FROM (SELECT sum(greatest(gap, 0)) AS t FROM qid__gaps GROUP BY g);
+    SELECT max(t) AS t FROM (SELECT sum(greatest(p - q, 0)) AS t FROM qid__shares GROUP BY g);
 
 -- t for ordered values: the mean of |P(i) − Q(i)| over the ranks, for a group's and the table's cumulative shares.
 -- P is constant from one of the group's values to the next, so such a run needs only running sums of Q (s), and the
@@ -476,7 +519,8 @@ CREATE OR REPLACE TEMP MACRO qid__ordered_distance(cells) AS TABLE
         FROM query_table(cells) JOIN qid__ranks USING (i), (SELECT max(i) AS ranks, max(s) AS s_total FROM qid__ranks)
         WINDOW in_group AS (PARTITION BY g ORDER BY i ASC)
     ), qid__crossings AS (
-        SELECT qid__runs.*, least(greatest(i, i_before), i_last) AS i_cross, least(greatest(s, s_before), s_last) AS s_cross
+        SELECT qid__runs.*, least(greatest(i, i_before), i_last) AS i_cross,
+            least(greatest(s, s_before), s_last) AS s_cross
         FROM qid__runs ASOF LEFT JOIN qid__ranks ON p >= q
     ), qid__distances AS (
         SELECT (min(s_before) + sum(p * (2 * i_cross - i_before - i_last) - (2 * s_cross - s_before - s_last)))
@@ -533,13 +577,15 @@ CREATE OR REPLACE TEMP MACRO qid__unique_without(relation, known, nulls) AS TABL
 
 
 -- THE PUBLIC MACROS ---------------------------------------------------------------------------------------------------
+-- Each pass over the source has a CTE of its own. One over a CSV file that is read twice would be materialised,
+-- whatever it asks for, which copies the file and reorders its rows.
 
 CREATE OR REPLACE TEMP MACRO qid_sample_size(
     n_columns, epsilon := 0.001, delta := 0.01, max_size := NULL, sampling := 'rows'
 ) AS
     CASE WHEN qid__require_whole('n_columns', n_columns, 1)
         AND qid__in_range(epsilon := epsilon, delta := delta, max_size := max_size, sampling := sampling)
-    THEN qid__filter_size(qid__log_antichain(n_columns::BIGINT, max_size), epsilon, delta, sampling) END;
+    THEN qid__filter_size(qid__log_antichain(n_columns::BIGINT, max_size), epsilon, delta, sampling)::BIGINT END;
 
 COMMENT ON MACRO qid_sample_size IS
     'The rows with which the filter rejects every set of columns below 1 - epsilon, with probability 1 - delta.';
@@ -549,16 +595,17 @@ CREATE OR REPLACE TEMP MACRO qid_sample(
     source, epsilon := 0.001, delta := 0.01, max_size := NULL, alpha := NULL, tolerance := 0.1, sample_size := NULL,
     seed := 0, columns := NULL, exclude := []
 ) AS TABLE
-    WITH qid__table AS NOT MATERIALIZED (
-        FROM qid__candidates(source, columns, exclude)
-    ), qid__needs AS (
+    WITH qid__table AS (FROM qid__candidates(source, columns, exclude)),
+    qid__to_count AS (FROM qid__candidates(source, columns, exclude)),
+    qid__needs AS (
         SELECT greatest(
             qid__filter_size(qid__log_antichain(width, max_size), epsilon, delta, 'rows'),
-            CASE WHEN alpha IS NOT NULL THEN qid__estimator_size(exponent, alpha::DOUBLE, tolerance::DOUBLE, 'rows') END)
+            CASE WHEN alpha IS NOT NULL THEN qid__estimator_size(exponent, alpha::DOUBLE, tolerance::DOUBLE, 'rows') END
+        )
         FROM (SELECT len(names) AS width, qid__surprise(qid__log_subsets(width, max_size), delta, 'rows') AS exponent
             FROM qid__header('qid__table'))
     ), qid__planned AS MATERIALIZED (
-        FROM qid__plan('qid__table', (FROM qid__needs), sample_size, 'rows')
+        FROM qid__plan('qid__to_count', (FROM qid__needs), sample_size, 'rows')
     )
     SELECT COLUMNS('(?s)^:(.*)') AS "\1"
     FROM qid__checked((columns IS NULL OR qid__require_some(columns)) AND qid__in_range(
@@ -575,10 +622,10 @@ CREATE OR REPLACE TEMP MACRO qid_check(
     source, columns, epsilon := 0.001, delta := 0.01, sampling := 'rows', sample_size := NULL, seed := 0,
     nulls := 'equal'
 ) AS TABLE
-    WITH qid__table AS NOT MATERIALIZED (
-        FROM qid__named(source, columns)
-    ), qid__planned AS MATERIALIZED (
-        FROM qid__plan('qid__table', qid__filter_size(0, epsilon, delta, sampling), sample_size, sampling)
+    WITH qid__table AS (FROM qid__named(source, columns)),
+    qid__to_count AS (FROM qid__named(source, columns)),
+    qid__planned AS MATERIALIZED (
+        FROM qid__plan('qid__to_count', qid__filter_size(0, epsilon, delta, sampling), sample_size, sampling)
     ), qid__verdict AS (
         SELECT seen = 0 AS accepted, size,
             qid__backing(whole, size, needed, qid__filter_delta(0, epsilon, size, sampling), delta) AS backing
@@ -599,10 +646,10 @@ CREATE OR REPLACE TEMP MACRO qid_estimate(
     source, columns, alpha := 0.01, tolerance := 0.1, delta := 0.01, sampling := 'rows', sample_size := NULL,
     seed := 0, nulls := 'equal'
 ) AS TABLE
-    WITH qid__table AS NOT MATERIALIZED (
-        FROM qid__named(source, columns)
-    ), qid__planned AS MATERIALIZED (
-        FROM qid__plan('qid__table',
+    WITH qid__table AS (FROM qid__named(source, columns)),
+    qid__to_count AS (FROM qid__named(source, columns)),
+    qid__planned AS MATERIALIZED (
+        FROM qid__plan('qid__to_count',
             qid__estimator_size(qid__surprise(0, delta, sampling), alpha::DOUBLE, tolerance::DOUBLE, sampling),
             sample_size, sampling, spare_pairs := true)
     ), qid__seen AS (
@@ -640,10 +687,7 @@ COMMENT ON MACRO TABLE qid_measure IS
 
 CREATE OR REPLACE TEMP MACRO qid_duplicates(source, columns := NULL, max_results := 100, nulls := 'equal') AS TABLE
     WITH qid__table AS NOT MATERIALIZED (
-        FROM query(CASE WHEN columns IS NULL THEN printf('FROM qid__candidates(%s, NULL, [])', qid__literal(source))
-        ELSE printf('FROM qid__named(%s, [%s])', qid__literal(source),
-            qid__joined([''] || list_transform(qid__list(columns), lambda qid__name: qid__literal(qid__name)), ',')[2:])
-        END)
+        FROM qid__named(source, columns)
     ), qid__rows AS NOT MATERIALIZED (
         FROM qid__compared('qid__table', nulls)
     ), qid__largest AS (
@@ -664,13 +708,14 @@ CREATE OR REPLACE TEMP MACRO qid_find(
     source, epsilon := 0.001, delta := 0.01, max_size := NULL, sampling := 'rows', verify := true, columns := NULL,
     exclude := [], sample_size := NULL, seed := 0, nulls := 'equal'
 ) AS TABLE
-    WITH qid__table AS NOT MATERIALIZED (
-        FROM qid__candidates(source, columns, exclude)
-    ), qid__sets AS (  -- a sample that only steers need not answer for sets of over 32 columns
+    WITH qid__table AS (FROM qid__candidates(source, columns, exclude)),
+    qid__to_count AS (FROM qid__candidates(source, columns, exclude)),
+    qid__to_verify AS (FROM qid__candidates(source, columns, exclude)),
+    qid__sets AS (  -- a sample that only steers need not answer for sets of over 32 columns
         SELECT names, qid__log_antichain(len(names), least(max_size::BIGINT, CASE WHEN verify THEN 32 END)) AS log_sets
         FROM qid__header('qid__table')
     ), qid__planned AS MATERIALIZED (
-        FROM qid__plan('qid__table', (SELECT qid__filter_size(log_sets, epsilon, delta, sampling) FROM qid__sets),
+        FROM qid__plan('qid__to_count', (SELECT qid__filter_size(log_sets, epsilon, delta, sampling) FROM qid__sets),
             sample_size, sampling)
     ), qid__sample AS MATERIALIZED (
         FROM qid__draw('qid__table', 'qid__planned', seed)
@@ -678,20 +723,11 @@ CREATE OR REPLACE TEMP MACRO qid_find(
         SELECT *, qid__share_of(pairs, epsilon) AS allowed,
             CASE WHEN verify THEN allowed ELSE least(leave, allowed) END AS goal
         FROM qid__greedy('qid__sample', 'qid__planned', nulls), (
-            SELECT CASE WHEN verify THEN table_rows ELSE size END AS n,
+            SELECT CASE WHEN verify THEN table_rows ELSE sampled_rows END AS n,
                 CASE WHEN verify THEN qid__pairs_among(table_rows) ELSE pairs END AS pairs
             FROM qid__planned)
-    ), qid__walked AS (
-        SELECT list(figures ORDER BY length ASC) AS by_length,
-            arg_min(length, (greatest(figures.unseparated_pairs, goal), length)) AS best
-        FROM qid__prefixes(CASE WHEN verify THEN 'qid__table' ELSE 'qid__sample' END, 'qid__brief', nulls), qid__brief
-    ), qid__cut AS (
-        SELECT *, by_length[-1].unseparated_pairs <= allowed AS possible,
-            CASE WHEN possible THEN least(best, max_size::BIGINT) ELSE len(by_length) - 1 END AS length,
-            by_length[length + 1] AS figures, by_length[length + 1].unseparated_pairs <= allowed AS enough
-        FROM qid__walked, qid__brief
     ), qid__judged AS (
-        SELECT qid__cut.*, names, size, whole, CASE
+        SELECT cut.*, names, size, whole, CASE
             WHEN verify AND possible AND NOT enough THEN error(format(
                 'the greedy search needs {} columns and cannot tell whether {} would do; raise max_size, or ask '
                 || 'qid_find_all on a connection that duckqid.register has set up', best, max_size))
@@ -705,7 +741,8 @@ CREATE OR REPLACE TEMP MACRO qid_find(
                 || ', so the guarantee does not apply. Verifying settles it.']}
             ELSE qid__backing(whole, size, needed, qid__filter_delta(log_sets, epsilon, size, sampling), delta)
         END AS backing
-        FROM qid__cut, qid__planned, qid__sets
+        FROM qid__planned, qid__sets, qid__cut(
+            CASE WHEN verify THEN 'qid__to_verify' ELSE 'qid__sample' END, 'qid__brief', max_size, nulls) AS cut
     )
     SELECT CASE WHEN enough THEN in_order[:length] END AS "columns",
         backing.basis AS basis,
@@ -736,7 +773,7 @@ CREATE OR REPLACE TEMP MACRO qid_risk(source, columns, sensitive := NULL, thresh
     WITH qid__table AS MATERIALIZED (
         FROM qid__named(source, qid__list(columns) || qid__list(sensitive))
     ), qid__known AS NOT MATERIALIZED (
-        FROM query('SELECT ' || qid__joined(['lot'] || qid__identifiers(columns, ':'), ', ') || ' FROM qid__table')
+        FROM qid__only('qid__table', columns)
     )
     SELECT known.names AS "columns", figures.* EXCLUDE (group_sizes),
         CASE WHEN k > 0 THEN qid__ratio(1, k) ELSE 0 END AS highest_risk,
@@ -757,7 +794,7 @@ CREATE OR REPLACE TEMP MACRO qid_risk(source, columns, sensitive := NULL, thresh
         qid__measure('qid__known', nulls) AS figures,
         qid__unique_without('qid__known', qid__identifiers(columns, ':'), nulls),
         qid__disclosure('qid__table', qid__identifiers(columns, ':'), qid__identifiers(sensitive, ':'),
-            qid__is_text_file(source), nulls);
+            qid__format(source) IS NOT DISTINCT FROM 'text', nulls);
 
 COMMENT ON MACRO TABLE qid_risk IS
     'How easily someone who knows the columns singles a row out, and what that reveals of the sensitive ones. Exact.';

@@ -7,7 +7,7 @@
 -- uncommitted rows. So a table is handed over as an argument, read by the very query that asks about it.
 
 
--- CELLS AS BYTES, EQUAL EXACTLY WHEN DUCKDB TAKES THE CELLS FOR EQUAL ---------------------------------------------------
+-- CELLS AS BYTES, EQUAL EXACTLY WHEN DUCKDB TAKES THE CELLS FOR EQUAL -------------------------------------------------
 
 -- The text, under the cell's collation.
 CREATE OR REPLACE TEMP MACRO qid__collated_like(cell, text) AS CASE WHEN false THEN cell::VARCHAR ELSE text END;
@@ -59,13 +59,14 @@ CREATE OR REPLACE TEMP MACRO qid__packed(source) AS TABLE
 
 -- One row that names a file. glob() fails where the connection's settings forbid reading it.
 CREATE OR REPLACE TEMP MACRO qid__located(path) AS TABLE
-    SELECT CASE WHEN count(*) >= 0 THEN path END AS given FROM glob(replace(path, '[', '[[]'));
+    SELECT CASE WHEN count(*) >= 0 THEN path END AS given FROM glob(qid__pattern(path));
 
 -- One row: the `result` of the Python function `call`, as JSON.
 CREATE OR REPLACE TEMP MACRO qid__python(call, source, options) AS TABLE
     WITH qid__reply AS MATERIALIZED (
         SELECT qid__run(call, given, options, current_setting('memory_limit'))::JSON AS reply
-        FROM query(printf(CASE WHEN qid__is_file(source) THEN 'FROM qid__located(%s)' ELSE 'FROM qid__packed(%s)' END,
+        FROM query(printf(
+            CASE WHEN qid__format(source) IS NULL THEN 'FROM qid__packed(%s)' ELSE 'FROM qid__located(%s)' END,
             qid__literal(coalesce(source, ''))))
     )
     SELECT reply -> 'result' AS result FROM qid__reply

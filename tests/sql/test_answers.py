@@ -138,3 +138,9 @@ def test_the_known_figures_of_adult(db):
     risk = row(db, "risk", real("adult.csv"), ["sex", "race"], sensitive="occupation")
     assert (risk["unseparated_pairs"], risk["k"], risk["l_diversity"]) == (223_931_390, 109, 11)
     assert risk["t_closeness"] == pytest.approx(0.32220540754980986)
+
+
+def test_an_epsilon_too_small_for_any_sample_takes_the_whole_table(db):
+    store(db, "SELECT range % 999 AS a FROM range(1000)")
+    found = row(db, "check", "t", "a", epsilon=1e-300)
+    assert (found["accepted"], found["basis"]) == (False, "exact")

@@ -31,6 +31,13 @@ def test_the_sample_is_the_rows_with_the_smallest_keys_at_any_thread_count(db):
     db.execute("RESET threads; RESET preserve_insertion_order")
 
 
+def test_a_text_file_gives_the_same_sample_as_its_table(db, tmp_path):
+    store(db, "SELECT range AS n, repeat('x', 100) AS padding FROM range(400000)")  # long enough to be read in parallel
+    db.execute(f"COPY t TO '{tmp_path}/t.csv'; SET threads = 4")
+    assert [int(n) for n in drawn(db, f"{tmp_path}/t.csv")] == drawn(db)
+    db.execute("RESET threads")
+
+
 def test_a_block_of_rows_is_sampled_as_the_hypergeometric_law_says(db):
     query = f"SELECT count(*) FILTER (n < 2048) FROM ({smallest_keys(4096, 200, SEEDS)}) GROUP BY seed ORDER BY seed"
     counts = [count for (count,) in db.execute(query).fetchall()]

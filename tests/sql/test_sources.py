@@ -147,7 +147,7 @@ def test_nothing_but_a_column_passes_for_one(db, name):
 
 @pytest.mark.parametrize("name", ["plain.csv", "it's [1]; DROP TABLE t; --.CSV", "packed.csv.gz", "tabs.tsv"])
 def test_a_text_file_is_read_as_text(db, tmp_path, name):
-    cells = ["7"] * 30_000 + ["007", "7.0", " 7 ", "1" * 20, "1" * 19 + "2", "", " ", "#7", "é", "e\u0301"]
+    cells = ["7"] * 30_000 + ["007", "7.0", " 7\xa0", "1" * 20, "1" * 19 + "2", "", " ", "#7", "é", "e\u0301"]
     text = "code,n\n" + "".join(f"{cell},1\n" for cell in cells)
     data = text.replace(",", "\t" if name.endswith(".tsv") else ",").encode()
     (tmp_path / name).write_bytes(gzip.compress(data) if name.endswith(".gz") else data)
@@ -183,3 +183,12 @@ def test_a_glob_reads_every_file(db, tmp_path, suffix):
         )
     found = row(db, "measure", f"{tmp_path}/*.{suffix}", "id")
     assert (found["rows"], found["k"]) == (10, 2)
+
+
+@pytest.mark.parametrize("macro", [call("check", "dwindling", "a"), call("find", "dwindling")])
+def test_a_source_that_changes_between_passes_is_refused(db, macro):
+    db.execute("CREATE OR REPLACE TEMP SEQUENCE reads")
+    db.execute("CREATE OR REPLACE TEMP VIEW dwindling AS SELECT 1 AS a FROM range(5) WHERE nextval('reads') <= 5")
+    with pytest.raises(duckdb.Error, match="changed while it was read"):
+        db.execute(f"FROM {macro}").fetchall()
+    db.execute("DROP VIEW dwindling")
