@@ -88,6 +88,12 @@ def test_out_of_time_it_returns_a_confirmed_minimal_key(timeout):
     assert "time ran out" in found.notes[0]
 
 
+def test_out_of_time_on_a_very_wide_table_it_still_ends():
+    table = coin_flips(rows=2000, columns=1000)
+    found = duckqid.find_key(table, timeout=0.2)
+    assert is_minimal_key(table.select(found.columns), found.columns)
+
+
 def test_out_of_time_it_does_not_claim_that_no_short_key_exists():
     found = duckqid.find_key(coin_flips(), timeout=0, max_size=9)
     assert found.columns is None

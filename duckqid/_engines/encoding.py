@@ -70,9 +70,13 @@ class Encoder:
             return set()
         if self._default_collation:
             return set(text)
-        # A type does not show its collation, but comparing with another collation fails to bind.
-        probes = ", ".join(f"c{c} = '' COLLATE nfc, c{c} = '' COLLATE nocase" for c in text)
-        return set() if self.session.binds(f"SELECT {probes} FROM ({select})") else set(text)
+
+        def plain(some: list[int]) -> bool:
+            # A type does not show its collation, but comparing with another collation fails to bind.
+            probes = ", ".join(f"c{c} = '' COLLATE nfc, c{c} = '' COLLATE nocase" for c in some)
+            return self.session.binds(f"SELECT {probes} FROM ({select})")
+
+        return set() if plain(text) else {c for c in text if not plain([c])}
 
     @cached_property
     def _default_collation(self) -> bool:

@@ -84,4 +84,5 @@ class Table(ABC):
         """Write all rows of the columns as `.csv` or `.parquet`, whole or not at all, and never over the input.
 
         Values that count as equal are written alike, so that the file has the groups that were measured.
+        A distributed engine writes a folder of such files.
         """

@@ -6,7 +6,8 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from typing import TypeVar
 
-_In, _Out = TypeVar("_In"), TypeVar("_Out")
+_In = TypeVar("_In")
+_Out = TypeVar("_Out")
 
 #: Each holds a few arrays as long as the table, and memory bandwidth gives out before the cores do.
 COUNT = min(os.cpu_count() or 1, 4)

@@ -4,7 +4,9 @@
 (9, (0, 3))
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+
+import numpy as np
 
 
 def bits(numbers: Iterable[int]) -> int:
@@ -21,3 +23,15 @@ def members(bitset: int) -> tuple[int, ...]:
         found.append(lowest.bit_length() - 1)
         bitset ^= lowest
     return tuple(found)
+
+
+def transposed(bitsets: Sequence[int], width: int) -> list[int]:
+    """For each number below `width`, the places of the sets that hold it.
+
+    >>> transposed([0b01, 0b11], 2)
+    [3, 2]
+    """
+    size = -(-width // 8)
+    packed = np.frombuffer(b"".join(bitset.to_bytes(size, "little") for bitset in bitsets), np.uint8)
+    flags = np.unpackbits(packed.reshape(len(bitsets), size), axis=1, count=width, bitorder="little")
+    return [int.from_bytes(row.tobytes(), "little") for row in np.packbits(flags.T, axis=1, bitorder="little")]

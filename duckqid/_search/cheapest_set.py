@@ -39,22 +39,11 @@ def cheapest_set(graph: Hypergraph, prices: Prices, max_size: int | None, deadli
         return search.best
     solved = _solve(graph, prices, max_size, deadline)
     if solved is None or (search.best is not None and prices.cost(search.best) <= prices.cost(solved)):
-        return None if search.best is None else made_minimal(graph, search.best, prices)
-    return made_minimal(graph, solved, prices)
+        return None if search.best is None else _made_minimal(graph, search.best, prices)
+    return _made_minimal(graph, solved, prices)
 
 
-def greedy_set(graph: Hypergraph, prices: Prices) -> int:
-    """A minimal hitting set, found quickly. The graph must have one."""
-    snapshot, weights = Snapshot(graph), prices.weights()
-    chosen, missed = 0, snapshot.all_edges
-    while missed:
-        useful = {c: hits for c in weights if (hits := (snapshot.edges_of[c] & missed).bit_count())}
-        best = min(useful, key=lambda c: weights[c] / useful[c])
-        chosen, missed = chosen | 1 << best, missed & ~snapshot.edges_of[best]
-    return made_minimal(graph, chosen, prices)
-
-
-def made_minimal(graph: Hypergraph, chosen: int, prices: Prices) -> int:
+def _made_minimal(graph: Hypergraph, chosen: int, prices: Prices) -> int:
     for column in sorted(members(chosen), key=prices.weights().__getitem__, reverse=True):
         if graph.is_hit_by(chosen & ~(1 << column)):
             chosen &= ~(1 << column)

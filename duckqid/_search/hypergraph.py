@@ -10,7 +10,7 @@ hitting set that the table confirms is a minimal answer, and a cheapest one is a
 ([3, 6], True, False)
 """
 
-from duckqid._search.bitsets import members
+from duckqid._search.bitsets import members, transposed
 
 
 class Hypergraph:
@@ -35,10 +35,12 @@ class Hypergraph:
         self.version += 1
 
     def is_hit_by(self, columns: int) -> bool:
-        hit = 0
-        for column in members(columns):
-            hit |= self._edges_of[column]
-        return not self._live & ~hit
+        return not self._missed(columns)
+
+    def further_hits(self, chosen: int) -> dict[int, int]:
+        """For each column that hits some of the edges that the chosen ones miss, how many."""
+        missed = self._missed(chosen)
+        return {column: hits for column, edges in self._edges_of.items() if (hits := (edges & missed).bit_count())}
 
     @property
     def can_be_hit(self) -> bool:
@@ -47,6 +49,12 @@ class Hypergraph:
     def edges(self) -> list[int]:
         """Smallest first."""
         return sorted((self._edges[number] for number in members(self._live)), key=int.bit_count)
+
+    def _missed(self, columns: int) -> int:
+        hit = 0
+        for column in members(columns):
+            hit |= self._edges_of[column]
+        return self._live & ~hit
 
 
 class Snapshot:
@@ -57,10 +65,7 @@ class Snapshot:
     def __init__(self, graph: Hypergraph) -> None:
         self.edges = graph.edges()
         self.all_edges = (1 << len(self.edges)) - 1
-        self.edges_of = [0] * graph.columns.bit_length()
-        for number, edge in enumerate(self.edges):
-            for column in members(edge):
-                self.edges_of[column] |= 1 << number
+        self.edges_of = transposed(self.edges, graph.columns.bit_length())
 
     def branches(self, missed: int, allowed: int) -> int:
         """The allowed columns of a missed edge that has few."""

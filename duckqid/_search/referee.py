@@ -12,8 +12,8 @@ from itertools import count, islice
 
 from duckqid import _progress
 from duckqid._engines.table import ColumnSet
-from duckqid._search.bitsets import bits
-from duckqid._search.cheapest_set import Prices, cheapest_set, greedy_set
+from duckqid._search.bitsets import bits, members
+from duckqid._search.cheapest_set import Prices, cheapest_set
 from duckqid._search.deadline import Deadline, OutOfTimeError
 from duckqid._search.hypergraph import Hypergraph, Snapshot
 from duckqid._search.minimal_sets import MinimalSets
@@ -34,11 +34,17 @@ class Referee(ABC):
         """The candidates that qualify. Afterwards none of the others hits the graph."""
 
     def settle(self, prices: Prices) -> int | None:
-        """Any minimal answer, quickly; None if there is no answer at all."""
-        while self.graph.can_be_hit:
-            if self.confirmed([candidate := greedy_set(self.graph, prices)]):
-                return candidate
-        return None
+        """Any minimal answer, or None if there is none. It takes about two verdicts for each column that it tries."""
+        graph, weights, chosen = self.graph, prices.weights(), 0
+        while not (graph.is_hit_by(chosen) and self.confirmed([chosen])):
+            if not graph.can_be_hit:
+                return None
+            hits = graph.further_hits(chosen)
+            chosen |= 1 << min(hits, key=lambda column: weights[column] / hits[column])
+        for column in sorted(members(chosen), key=weights.__getitem__, reverse=True):
+            if graph.is_hit_by(rest := chosen & ~(1 << column)) and self.confirmed([rest]):
+                chosen = rest
+        return chosen
 
     def _learn_that_it_fails(self, columns: int) -> None:
         self.graph.add(self.graph.columns & ~columns)

@@ -41,7 +41,7 @@ def on_spark(test):
 
 def environment(folder):
     """The variables that Spark needs. Skips the test where Spark cannot run."""
-    pyspark = pytest.importorskip("pyspark", reason="PySpark is not installed: pip install 'duckqid[spark]'")
+    pyspark = pytest.importorskip("pyspark", reason="PySpark is not installed: pip install '.[spark]'")
     if not (shutil.which("java") or os.environ.get("JAVA_HOME")):
         pytest.skip("Java is not installed, and Spark needs Java 17 or later")
     for part in ("bin", "jars", "python"):  # executors write under Spark's home, so it gets one of its own

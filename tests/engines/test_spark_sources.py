@@ -35,6 +35,7 @@ def test_a_csv_gives_the_answers_that_it_gives_on_duckdb(spark, tmp_path):
         ([b'a,b\n1,"secret\n2,y\n'], "never closed"),
         ([b""], "is empty"),
         ([b"a,b\nsecret\xe9,2\n"], "not UTF-8"),
+        (["a,b\nsecrete\u0301,2\n".encode()], "combining accents"),
         ([b"a,b\n1,2\n", b"b,a\n1,2\n"], "different headers"),
     ],
 )

@@ -21,7 +21,7 @@ print(sorted({"pyspark", "sqlglot"} & set(sys.modules)))"""
 def test_asking_for_spark_says_how_to_install_it(monkeypatch):
     for module in ("pyspark", "pyspark.logger", "pyspark.sql"):
         monkeypatch.setitem(sys.modules, module, None)
-    with pytest.raises(duckqid.Error, match=r"pip install 'duckqid\[spark\]'"), spark_source("local", "t.parquet"):
+    with pytest.raises(duckqid.Error, match=r"pip install '\.\[spark\]'"), spark_source("local", "t.parquet"):
         pass
 
 

@@ -23,6 +23,7 @@ _CURES = {
     "MALFORMED_RECORD_IN_PARSING": "a row has more or fewer cells than the header, or a stray quote; repair the file",
     "TextParsingException": "a row has a stray quote; repair the file",
     "NOT_UTF8": "the file is not UTF-8, or holds the replacement character U+FFFD; convert it to UTF-8",
+    "NOT_COMPOSED": "the file has combining accents, which Spark cannot compose; convert it to NFC, or to Parquet",
     "CSV header does not conform": "the files have different headers; give them all the same",
     "InvalidInputException": "Spark cannot open a CSV file with [ ] { } * or ? in its path; rename it",
     "OutOfMemoryError": "Spark ran out of memory; give it more, or name fewer columns",

@@ -25,7 +25,9 @@ def spark_source(master: str, source: str) -> Iterator[Any]:
         from pyspark.logger import PySparkLogger
         from pyspark.sql import SparkSession
     except ImportError:
-        raise SourceError("Spark is not installed; install it with: pip install 'duckqid[spark]'") from None
+        raise SourceError(
+            "Spark is not installed; install the extra duckqid[spark]: in a clone, pip install '.[spark]'"
+        ) from None
 
     with ExitStack() as stack:
         stack.enter_context(warnings.catch_warnings(action="ignore"))

@@ -11,6 +11,7 @@ from duckqid._sources.files.cells import SPACES
 READ_AS_TEXT = "duckqid.read_as_text"
 
 _TEXT_FILE = re.compile(r"\.(csv|tsv)(\.(gz|bz2|zst))?/?$", re.IGNORECASE)
+_COMBINING = "[\u0300-\u036f\u1161-\u11c2\u3099\u309a]"  # accents, and parts of Korean and Japanese syllables
 _CSV = {
     "header": True,
     "escape": '"',
@@ -56,7 +57,9 @@ def _csv(spark: Any, source: str) -> Any:
 
     def cleaned(cell: Any) -> Any:
         # Spark reads every byte that is not UTF-8 as this one character, which would merge different values.
-        cell = functions.when(cell.contains("\ufffd"), functions.raise_error("NOT_UTF8")).otherwise(cell)
+        vetted = functions.when(cell.contains("\ufffd"), functions.raise_error("NOT_UTF8"))
+        # And it cannot compose accents, which would leave two spellings of one value apart.
+        cell = vetted.when(cell.rlike(_COMBINING), functions.raise_error("NOT_COMPOSED")).otherwise(cell)
         return functions.nullif(functions.btrim(cell, functions.lit(SPACES)), functions.lit(""))
 
     frame = parsed(",")
