@@ -7,8 +7,6 @@ from typing import Any
 
 import duckdb
 import pyarrow as pa
-import pyarrow.compute as pc
-import pyarrow.parquet as pq
 
 from duckqid._api.privacy import mask, rank
 from duckqid._api.reading import read
@@ -75,6 +73,8 @@ def _create_functions(con: duckdb.DuckDBPyConnection) -> str:
 
 def _pack(places: pa.ChunkedArray, cells: pa.ChunkedArray) -> pa.Array:
     """A chunk of rows as one small Parquet file, since DuckDB must hold all the chunks in memory at once."""
+    import pyarrow.parquet as pq  # here, since it would slow the start of every other call
+
     sink = pa.BufferOutputStream()
     pq.write_table(pa.table({"place": places, "cells": cells}), sink, compression="zstd", use_dictionary=False)
     return pa.array([sink.getvalue().to_pybytes(), *[None] * (len(places) - 1)], pa.binary())
@@ -94,6 +94,9 @@ def _run(call: Any, given: Any, options: Any, memory_limit: Any) -> str:
 
 def _unpacked(families: list[tuple[str, str]], chunks: list[bytes], rows: int) -> pa.Table:
     """The table, with its rows in their own order, so that a seed draws the same sample as in Python."""
+    import pyarrow.compute as pc
+    import pyarrow.parquet as pq
+
     schema = pa.schema({"place": pa.int64(), "cells": pa.list_(pa.large_binary())})
     tables = (pq.ParquetFile(pa.BufferReader(chunk)).read(use_threads=False).cast(schema) for chunk in chunks)
     packed = pa.concat_tables([schema.empty_table(), *tables])

@@ -50,6 +50,12 @@ def test_the_solver_agrees_with_brute_force(seed, monkeypatch):
     assert sum(map(costs.get, found.columns or ())) == min((sum(map(costs.get, key)) for key in keys), default=0)
 
 
+def test_many_independent_choices_are_proven_by_the_solver():
+    rows = np.arange(31)  # row i differs from the last only in the twins a{i} and b{i}
+    found = duckqid.find_key(pa.table({f"{twin}{i}": rows == i for i in range(30) for twin in "ab"}), timeout=None)
+    assert (len(found.columns), found.smallest) == (30, True)
+
+
 def test_the_only_duplicate_in_a_million_rows_is_the_last(con, route):
     con.execute("CREATE TABLE t AS SELECT range % 999999 AS id, range % 999999 % 7 AS day FROM range(1000000)")
     found = duckqid.find_key("t", con=con)

@@ -4,10 +4,13 @@ Two cells of a column have the same code exactly when the engine calls them equa
 Under `nulls="distinct"` every NULL has a code of its own, and nothing downstream needs to know the rule.
 """
 
+import math
 import threading
-from collections.abc import Iterable, Mapping, Sequence
+from collections import Counter
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import chain
 from typing import Self
 
 import numpy as np
@@ -18,7 +21,7 @@ from duckqid._engines.groups import GroupSizes
 from duckqid._engines.pairs import Pairs
 from duckqid._engines.partitions import Ints, Partition
 
-_FEW_PARTNERS = 0.5  # for each row; from here on most rows stand alone, and stripping pays
+_FEW_PARTNERS = 1  # for each row; from here on many rows stand alone, and stripping pays
 _FEW_ROWS = 20_000  # these are sorted sooner than they are stripped
 _THREADED_ROWS = 50_000  # with fewer, threads mostly wait for the interpreter
 _CACHED_TABLES = 8  # the cached partitions together hold at most this many times the rows,
@@ -54,10 +57,20 @@ class Codes:
         return type(self)(taken, len(range(self.rows)[rows]) if isinstance(rows, slice) else len(rows))
 
     def group_sizes(self, columns: Iterable[int]) -> GroupSizes:
-        return GroupSizes(self._partition(frozenset(columns)).sizes(self.rows))
+        return self._sizes(self._in_order(columns))
 
-    def each_group_sizes(self, sets: Sequence[Iterable[int]]) -> list[GroupSizes]:
-        return threads.mapped(self.group_sizes, sets, worthwhile=self.rows > _THREADED_ROWS)
+    def each_group_sizes(self, sets: Sequence[Collection[int]]) -> list[GroupSizes]:
+        """Columns that many of the sets share go first, so that one stripped partition serves them all."""
+        if self.rows < _FEW_ROWS:
+            return [self.group_sizes(columns) for columns in sets]
+        uses = Counter(column for columns in sets for column in columns)
+        orders = [self._in_order(columns, uses) for columns in sets]
+        alike = sorted(set(orders))
+        length = -(-len(alike) // threads.COUNT) or 1
+        runs = [alike[start : start + length] for start in range(0, len(alike), length)]
+        found = threads.mapped(lambda run: list(map(self._sizes, run)), runs, worthwhile=self.rows > _THREADED_ROWS)
+        by_order = dict(zip(alike, chain.from_iterable(found), strict=True))
+        return [by_order[order] for order in orders]
 
     def pairs(self, left: Ints, right: Ints, columns: Iterable[int] | None = None) -> Pairs:
         wanted = tuple(self.columns if columns is None else columns)
@@ -66,16 +79,23 @@ class Codes:
 
     def collisions(self, columns: Iterable[int], limit: int, compared: Iterable[int] | None = None) -> Pairs:
         """Up to `limit` pairs that the columns leave unseparated, spread evenly over their groups."""
-        shared = self._partition(frozenset(columns)).stripped()
+        shared = self._partition(self._in_order(columns)).stripped()
         assert shared.rows is not None
         starts = np.flatnonzero(shared.keys[1:] == shared.keys[:-1])
         starts = starts[:: -(-len(starts) // limit) or 1]
         return self.pairs(shared.rows.take(starts), shared.rows.take(starts + 1), compared)
 
-    def _partition(self, columns: frozenset[int]) -> Partition:
-        """Start from the best subset already stripped, and add the columns that split the most first."""
-        done, partition = self._recall(columns)
-        pending = sorted(columns - done, key=lambda column: (self.columns[column].agreement, column))
+    def _in_order(self, columns: Iterable[int], uses: Mapping[int, int] | None = None) -> tuple[int, ...]:
+        """The columns that split the most first."""
+        return tuple(sorted(columns, key=lambda c: ((uses[c] if uses else 1) * math.log(self.columns[c].agreement), c)))
+
+    def _sizes(self, order: tuple[int, ...]) -> GroupSizes:
+        return GroupSizes(self._partition(order).sizes(self.rows))
+
+    def _partition(self, order: tuple[int, ...]) -> Partition:
+        """Start from the best subset that is already stripped, and add the other columns in order."""
+        done, partition = self._recall(frozenset(order))
+        pending = [column for column in order if column not in done]
         while pending and len(partition.keys):
             some = self._worth_adding(partition, pending)
             partition = partition.refined([(self.columns[c].codes, self.columns[c].cardinality) for c in some])

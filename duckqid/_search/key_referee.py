@@ -8,6 +8,7 @@ from duckqid._sampling.samples import PairSample, Sample
 from duckqid._search.bitsets import bits, members
 from duckqid._search.referee import Referee
 
+_BATCH = 128  # few candidates that pass on the sample fail on the table, and many share their work
 _PAIRS_COMPARED = 1024
 _PAIRS_LEARNT = 24  # the most similar ones; the rest mostly give edges that theirs make redundant
 
@@ -18,7 +19,7 @@ class KeyReferee(Referee):
     def __init__(self, columns: ColumnSet, sample: Sample, table: Table | None) -> None:
         self._sample = sample
         self._table = None if sample.is_whole else table
-        super().__init__(columns, self._table.batch_size if self._table else 1)
+        super().__init__(columns, max(self._table.batch_size, _BATCH) if self._table else 1)
 
     def confirmed(self, candidates: Sequence[int]) -> list[int]:
         for candidate in candidates:

@@ -31,6 +31,11 @@ class Survey:
     #: Whether a cell seen so far holds a line end.
     multiline: bool = False
 
+    def __post_init__(self) -> None:
+        # Once glibc has freed a block this large, it stops returning each small mask to the system and faulting it
+        # in again, which would take two thirds of the time. The block is never touched, so it costs nothing.
+        np.empty(32 * BLOCK_BYTES, np.uint8)
+
     def plain_until(self, stream: BinaryIO, start: int) -> int:
         """The end of the plain records that begin at `start`. Raises UnicodeDecodeError on what is not UTF-8."""
         while self.delimiter.isascii():
