@@ -18,8 +18,8 @@ from duckqid._engines.export import copy_statement
 from duckqid._engines.groups import GroupSizes
 from duckqid._engines.pairs import Pairs
 from duckqid._engines.partitions import Ints
-from duckqid._engines.sql_table import SqlTable, union_of
-from duckqid._engines.table import Column, ColumnSet
+from duckqid._engines.sql_table import SqlTable
+from duckqid._engines.table import Column, ColumnSet, union_of
 from duckqid._errors import SourceError
 from duckqid._output import replacing
 from duckqid._sources.files.spellings import spelling_notes

@@ -9,7 +9,7 @@ from duckqid._engines import diversity_queries, queries
 from duckqid._engines.codes import Codes
 from duckqid._engines.groups import GroupSizes
 from duckqid._engines.pairs import Pairs
-from duckqid._engines.table import FRACTION_TYPES, INTEGER_TYPES, ColumnSet, Table
+from duckqid._engines.table import FRACTION_TYPES, INTEGER_TYPES, ColumnSet, Table, union_of
 from duckqid._errors import SourceError
 
 
@@ -96,7 +96,3 @@ class SqlTable(Table):
             batch.append(columns)
         if batch:
             yield batch
-
-
-def union_of(sets: Sequence[ColumnSet]) -> ColumnSet:
-    return tuple(sorted({column for columns in sets for column in columns}))

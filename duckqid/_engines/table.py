@@ -18,6 +18,10 @@ INTEGER_TYPES = frozenset(
 FRACTION_TYPES = frozenset({"float", "double", "decimal"})
 
 
+def union_of(sets: Iterable[ColumnSet]) -> ColumnSet:
+    return tuple(sorted({column for columns in sets for column in columns}))
+
+
 @dataclass(frozen=True)
 class Column:
     name: str

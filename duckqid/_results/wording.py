@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from functools import singledispatch
 
+from duckqid._engines.groups import pairs_among
 from duckqid._results.types import Check, Duplicates, Estimate, Finding, Listing, Mask, Measure, Risk
 from duckqid._results.view import View
 from duckqid._text import counted, listed, percent
@@ -155,7 +156,7 @@ def ranking(measures: Sequence[Measure]) -> View:
 
 
 def separation_of(unseparated_pairs: int, rows: int) -> str:
-    pairs = rows * (rows - 1) // 2
+    pairs = pairs_among(rows)
     return percent(pairs - unseparated_pairs, pairs)
 
 

@@ -38,9 +38,7 @@ class KeySearch:
         role_of = roles(self.table, sample.codes)
         prices = prices_of({column: costs[column] for column in self._usable}, role_of)
         best = cheapest(KeyReferee(self._usable, sample, self.table), prices, self.max_size, self.deadline)
-        notes: Names = (
-            () if best.proven else ("The time ran out before the search did; raise the timeout for a proof.",)
-        )
+        notes = best.notes
         none = Finding(None, "exact", False, None, (), sample.size, self.seed, 0.0, 0.0)
         if best.columns is None:
             measure = tally.measure(self._usable)

@@ -1,7 +1,6 @@
 """Collect a referee's minimal answers, up to a number and a deadline."""
 
-from duckqid._engines.sql_table import union_of
-from duckqid._engines.table import ColumnSet, Table
+from duckqid._engines.table import ColumnSet, Table, union_of
 from duckqid._results.types import Names
 from duckqid._search.bitsets import members
 from duckqid._search.deadline import Deadline, OutOfTimeError

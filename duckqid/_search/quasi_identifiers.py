@@ -71,18 +71,19 @@ class Search:
         return self._finding(tally, chosen, smallest, sample)
 
     def smallest(self, costs: Costs) -> Finding:
-        sample = self._held_sample(_GUIDE_ROWS)
+        self.table.hold(self.columns)
+        sample = self._rows(_GUIDE_ROWS)
         referee = RatioReferee(
             self.table, sample, "separation", self.epsilon, max_size=self.max_size, confidence=None, seed=self.seed
         )
         best = cheapest(referee, prices_of(costs), self.max_size, self.deadline)
         chosen = None if best.columns is None else members(best.columns)
-        notes = () if best.proven else ("The time ran out before the search did; raise the timeout for a proof.",)
-        return self._finding(Tally(self.table), chosen, best.proven and chosen is not None, sample, notes)
+        return self._finding(Tally(self.table), chosen, best.proven and chosen is not None, sample, best.notes)
 
     def every_minimal(self, ratio: str, max_results: int | None) -> Listing:
         confidence = Confidence(log_subsets(len(self.columns), self.max_size), self.delta)
-        sample = self._held_sample(confidence.sample_size(len(self.columns), self.epsilon))
+        self.table.hold(self.columns)
+        sample = self._rows(confidence.sample_size(len(self.columns), self.epsilon, self.table.count()))
         referee = RatioReferee(
             self.table, sample, ratio, self.epsilon, max_size=self.max_size, confidence=confidence, seed=self.seed
         )
@@ -103,8 +104,7 @@ class Search:
     def _draw(self, size: int, sampling: str) -> Sample:
         return draw(self.table, self.columns, self.sample_size or size, self.seed, sampling)
 
-    def _held_sample(self, size: int) -> RowSample:
-        self.table.hold(self.columns)
+    def _rows(self, size: int) -> RowSample:
         return draw_rows(self.table, self.columns, self.sample_size or size, self.seed)
 
     def _finding(

@@ -5,9 +5,10 @@ still fails. If the grown set is then judged to fail, the columns outside it are
 """
 
 import math
+from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 from duckqid._engines.groups import GroupSizes, pairs_among
 from duckqid._engines.pairs import Pairs
@@ -32,10 +33,10 @@ class Confidence:
     log_sets: float
     delta: float
 
-    def sample_size(self, columns: int, epsilon: float) -> int:
-        """Enough rows for the interval to refute a set at about twice the limit."""
+    def sample_size(self, columns: int, epsilon: float, rows: int) -> int:
+        """Enough rows to refute a set at about twice the limit; more where the table makes each doubt costly."""
         wanted = math.ceil(2 * spread(surprise(self.log_sets, self.delta, "rows")) / epsilon)
-        return max(min(max(wanted, _SAMPLE_ROWS), _SAMPLE_CELLS // columns), 2)
+        return max(min(max(wanted, _SAMPLE_ROWS, rows // 12), _SAMPLE_CELLS // columns), 2)
 
 
 class RatioReferee(Referee):
@@ -67,15 +68,12 @@ class RatioReferee(Referee):
     def confirmed(self, candidates: Sequence[int]) -> list[int]:
         judged = self._faults(candidates)
         failing = {candidate: faults for candidate, faults in judged.items() if faults > self._limit}
-        # A set that barely fails grows only by slivers, which the table must judge. That pays if longer sets follow.
-        growing = {
-            c: faults for c, faults in failing.items() if c.bit_count() != self._max_size or faults > 2 * self._limit
-        }
+        aims = {candidate: aim for candidate, faults in failing.items() if (aim := self._aim(candidate, faults))}
         for caution in (1, 4):
             grown: list[int] = []
-            for candidate, faults in growing.items():
+            for candidate, aim in aims.items():
                 if self.graph.is_hit_by(candidate) and all(candidate & ~other for other in grown):
-                    grown.append(self._grown(candidate, 1 - (1 - self._limit / faults) / caution))
+                    grown.append(self._grown(candidate, 1 - (1 - aim / failing[candidate]) / caution))
             judged |= self._faults([columns for columns in grown if columns not in judged])
             for columns in grown:
                 if judged[columns] > self._limit:
@@ -83,6 +81,23 @@ class RatioReferee(Referee):
         for candidate in failing:
             self._learn_that_it_fails(candidate)
         return [candidate for candidate in candidates if candidate not in failing]
+
+    def _aim(self, candidate: int, faults: int) -> int | None:
+        """How few faults to grow a failing set down to, if at all."""
+        if faults > self._plainly_failing > self._limit:
+            return self._plainly_failing
+        # A set that barely fails grows only by slivers, each a pass over the table. That pays if longer sets follow.
+        return self._limit + 1 if candidate.bit_count() != self._max_size or faults > 2 * self._limit else None
+
+    @cached_property
+    def _plainly_failing(self) -> int:
+        """The unseparated pairs from which the sample refutes a set by itself, with a margin; 0 if it never does."""
+        sample, confidence = self._sample, self._confidence
+        if sample.is_whole or confidence is None or self._ratio != "separation":
+            return 0
+        lows = partial(sample.interval, log_sets=confidence.log_sets, delta=confidence.delta)
+        seen = bisect_right(range(sample.pair_count), self._limit, key=lambda seen: lows(seen)[0])
+        return 6 * seen * pairs_among(sample.table_rows) // (5 * sample.pair_count)
 
     def _faults(self, sets: Sequence[int]) -> dict[int, int]:
         """Each set's unseparated pairs or surplus rows: exact, or at least on the right side of the limit."""

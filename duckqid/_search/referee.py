@@ -57,6 +57,10 @@ class Best:
     #: Whether it is the cheapest or, without one, whether there is none.
     proven: bool
 
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return () if self.proven else ("The time ran out before the search did; raise the timeout for a proof.",)
+
 
 def cheapest(referee: Referee, prices: Prices, max_size: int | None, deadline: Deadline) -> Best:
     def fitting(columns: int | None) -> list[int]:
@@ -103,6 +107,6 @@ def minimal(referee: Referee, max_size: int | None, deadline: Deadline) -> Itera
             continue
         if graph.version == version and not level.may_be_larger:
             return
-        if size == _DOUBTFUL_SIZE and not found:
+        if size == _DOUBTFUL_SIZE != max_size and not found:
             referee.confirmed([graph.columns])
         size += 1
