@@ -41,7 +41,7 @@ class DuckDBTable(SqlTable):
         self.label, self.paths, self.nulls = source.label, source.paths, nulls
         self.untyped = source.clean is not None
         self.rereadable = not source.once
-        self._source, self._session = source, source.session
+        self._source, self._session, self._refusals = source, source.session, source.refusals
         self._encoder = Encoder(self._session, self.columns, nulls)
         self._raw_encoder = Encoder(self._session, self.columns, nulls, source.clean)
         self._all = tuple(range(len(self.columns)))
@@ -54,6 +54,7 @@ class DuckDBTable(SqlTable):
         self._drawn: Codes | None = None
 
     def hold(self, columns: ColumnSet) -> None:
+        self._vet(columns)
         self._expected = union_of([self._expected, columns])
         if self._in_memory(columns):
             return
@@ -61,6 +62,7 @@ class DuckDBTable(SqlTable):
             self._keep(self._expected)
 
     def draw(self, columns: ColumnSet, size: int, seed: int) -> Codes:
+        self._vet(columns)
         _progress.say(f"Sampling {self.label}")
         if held := self._in_memory(columns):
             return held.take(reservoir.places(held.rows, size, seed), columns)
@@ -116,11 +118,12 @@ class DuckDBTable(SqlTable):
         return codes.columns[column].values
 
     def _from(self, columns: ColumnSet) -> str:
+        self._vet(columns)
         if not self.rereadable:
             self._store(columns)
         if self._copy and self._copied(columns):
             return self._copy[1]
-        if clean := self._source.clean:
+        if columns and (clean := self._source.clean):
             cells = ", ".join(f"{clean(f'c{c}')} AS c{c}" for c in dict.fromkeys(columns))
             return f"(SELECT {cells} FROM {self._raw}) AS t"
         return self._raw
@@ -163,7 +166,7 @@ class DuckDBTable(SqlTable):
     def _keep(self, columns: ColumnSet) -> None:
         if not self._too_large:
             _progress.say(f"Reading {self.label}")
-            if self._source.unordered or not self.rereadable:
+            if self._source.derived or self._source.unordered or not self.rereadable:  # later SQL must see these rows
                 self._store(columns)
             encoder, table = (
                 (self._encoder, self._from(columns)) if self._copied(columns) else (self._raw_encoder, self._raw)

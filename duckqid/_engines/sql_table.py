@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from duckqid._engines import diversity_queries, queries
@@ -10,12 +10,14 @@ from duckqid._engines.codes import Codes
 from duckqid._engines.groups import GroupSizes
 from duckqid._engines.pairs import Pairs
 from duckqid._engines.table import FRACTION_TYPES, INTEGER_TYPES, ColumnSet, Table, union_of
-from duckqid._errors import SourceError
+from duckqid._errors import ColumnError, SourceError
 
 
 class SqlTable(Table):
     #: Whether every cell was read as text, so that a column of digits stands for numbers.
     untyped = False
+    #: Why each of some columns cannot be used, by place.
+    _refusals: Mapping[int, str]
     _count: int | None = None
 
     @abstractmethod
@@ -32,7 +34,7 @@ class SqlTable(Table):
 
     def count(self) -> int:
         if self._count is None:
-            self._counted(self._rows(queries.count(self._from((0,))))[0][0])
+            self._counted(self._rows(queries.count(self._from(())))[0][0])
         assert self._count is not None
         return self._count
 
@@ -73,6 +75,11 @@ class SqlTable(Table):
         distance = diversity_queries.ordered_distance if ordered else diversity_queries.equal_distance
         [(closeness,)] = self._rows(distance(table, columns, value, self.nulls, rows))
         return diverse, float(closeness)
+
+    def _vet(self, columns: ColumnSet) -> None:
+        for column in columns:
+            if column in self._refusals:
+                raise ColumnError(self._refusals[column])
 
     def _counted(self, rows: int) -> None:
         """Every pass that learns the number of rows reports it here."""

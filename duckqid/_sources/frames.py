@@ -1,5 +1,8 @@
-"""pandas and Polars frames, Arrow tables, and Arrow streams."""
+"""pandas and Polars frames, Arrow tables, and Arrow streams. All reach DuckDB as Arrow that it reads whole."""
 
+from collections import Counter
+from collections.abc import Callable, Iterable
+from dataclasses import replace
 from typing import Any
 
 import pyarrow as pa
@@ -7,35 +10,60 @@ import pyarrow as pa
 from duckqid._errors import SourceError
 from duckqid._session import ArrowStream, Session
 from duckqid._sources.source import Source
-
-# The classes that can be read more than once, by package. Names spare us importing pandas and Polars.
-_REREADABLE = {
-    "pandas": {"DataFrame"},
-    "polars": {"DataFrame", "LazyFrame"},
-    "pyarrow": {"Table", "Dataset"},
-}
+from duckqid._sources.to_arrow import Refusals, from_pandas, from_polars
 
 
 def frame_source(data: Any, session: Session) -> Source:
-    if isinstance(data, pa.RecordBatch):
+    # Going by name spares us importing pandas and Polars.
+    classes = {(cls.__module__.partition(".")[0], cls.__name__) for cls in type(data).__mro__}
+    lazy = ("polars", "LazyFrame") in classes
+    refusals: Refusals = {}
+    if ("pandas", "DataFrame") in classes:
+        data, refusals = from_pandas(data)
+    elif lazy or ("polars", "DataFrame") in classes:
+        data, refusals = from_polars(data)
+    elif isinstance(data, pa.RecordBatch):
         data = pa.Table.from_batches([data])
-    for cls in type(data).__mro__:
-        if cls.__name__ in _REREADABLE.get(cls.__module__.partition(".")[0], ()):
-            lazy = cls.__name__ == "LazyFrame"
-            return Source("the frame", session, session.register(data), derived=lazy, unordered=lazy)
-    if hasattr(data, "to_reader"):
-        data = data.to_reader()
+
+    if isinstance(data, pa.Table) or ("pyarrow", "Dataset") in classes:
+        source = _arrow_source("the frame", data.schema, data.to_batches, session, whole=data)
+        return replace(source, refusals=refusals, unordered=lazy)
+    reader = _reader(data.to_reader() if hasattr(data, "to_reader") else data)
+    return replace(_arrow_source("the stream", reader.schema, lambda: reader, session), once=True)
+
+
+def _reader(data: Any) -> pa.RecordBatchReader:
     if not hasattr(data, "__arrow_c_stream__"):
         raise SourceError(
             f"cannot read a {type(data).__name__}; give a table name, a path, a SELECT, a DuckDB relation, "
             "a pandas, Polars or Spark frame, or Arrow data"
         )
-    return _stream_source(data, session)
-
-
-def _stream_source(data: Any, session: Session) -> Source:
     try:
-        reader = data if isinstance(data, pa.RecordBatchReader) else pa.RecordBatchReader.from_stream(data)
+        return data if isinstance(data, pa.RecordBatchReader) else pa.RecordBatchReader.from_stream(data)
     except pa.ArrowException:
         raise SourceError(f"this {type(data).__name__} is not a stream of rows; give a table") from None
-    return Source("the stream", session, session.register(ArrowStream(reader.schema, lambda: reader)), once=True)
+
+
+def _arrow_source(
+    label: str, schema: pa.Schema, batches: Callable[[], Iterable[pa.RecordBatch]], session: Session, whole: Any = None
+) -> Source:
+    if not schema.names:
+        raise SourceError(f"{label} has no columns")
+    if repeated := [name for name, uses in Counter(schema.names).items() if uses > 1]:
+        raise SourceError(f"{label} has more than one column named {repeated[0]!r}; rename them")
+    kept = pa.schema([field.with_type(_lossless(field.type)) for field in schema])
+    if kept.types != schema.types:
+        whole = ArrowStream(kept, lambda: (batch.cast(kept) for batch in batches()))
+    sql = session.register(ArrowStream(schema, batches) if whole is None else whole)
+    return Source(label, session, sql, names=tuple(schema.names))  # DuckDB renames those that differ only in case
+
+
+def _lossless(type_: pa.DataType) -> pa.DataType:
+    """DuckDB cuts these to microseconds, or cannot read them."""
+    if pa.types.is_timestamp(type_) and type_.unit == "ns":
+        return pa.timestamp("ns")
+    if pa.types.is_duration(type_) and type_.unit == "ns":
+        return pa.int64()
+    if pa.types.is_float16(type_):
+        return pa.float32()
+    return pa.string() if pa.types.is_decimal256(type_) else type_

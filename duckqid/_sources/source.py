@@ -1,7 +1,7 @@
 """What every kind of source becomes: something that SQL can read from."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from duckqid._session import Session
@@ -29,5 +29,7 @@ class Source:
     unordered: bool = False
     #: The files behind it, which no output may replace.
     paths: tuple[Path, ...] = ()
+    #: Why each of some columns cannot be used, by place.
+    refusals: Mapping[int, str] = field(default_factory=dict)
     #: What the reader guessed or noticed. Every result repeats these.
     notes: tuple[str, ...] = ()

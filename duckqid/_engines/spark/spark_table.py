@@ -9,7 +9,6 @@ from urllib.request import url2pathname
 import pyarrow as pa
 
 from duckqid import _progress
-from duckqid._engines import queries
 from duckqid._engines.codes import Codes
 from duckqid._engines.encoding import Encoder
 from duckqid._engines.spark import jobs, sampling, schema, writing
@@ -17,7 +16,7 @@ from duckqid._engines.spark.dialect import TABLE, in_spark
 from duckqid._engines.spark.reading import READ_AS_TEXT
 from duckqid._engines.sql_table import SqlTable
 from duckqid._engines.table import ColumnSet
-from duckqid._errors import ColumnError, SourceError
+from duckqid._errors import SourceError
 from duckqid._session import Session
 
 
@@ -45,11 +44,6 @@ class SparkTable(SqlTable):
         with jobs.worded():
             files = map(urlsplit, self._frame.inputFiles())
         return tuple(Path(url2pathname(file.path)) for file in files if file.scheme == "file")
-
-    def count(self) -> int:
-        if self._count is None:  # even if no column can be used
-            self._counted(self._rows(queries.count(TABLE))[0][0])
-        return super().count()
 
     def draw(self, columns: ColumnSet, size: int, seed: int) -> Codes:
         self._vet(columns)
@@ -79,8 +73,3 @@ class SparkTable(SqlTable):
 
     def _encoded(self, rows: pa.Table, columns: ColumnSet) -> Codes:
         return self._encoder.encode(f"FROM {self._local.register(rows)}", columns)
-
-    def _vet(self, columns: ColumnSet) -> None:
-        for column in columns:
-            if column in self._refusals:
-                raise ColumnError(self._refusals[column])
