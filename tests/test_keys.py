@@ -52,7 +52,9 @@ def test_the_solver_agrees_with_brute_force(seed, monkeypatch):
 
 def test_many_independent_choices_are_proven_by_the_solver():
     rows = np.arange(31)  # row i differs from the last only in the twins a{i} and b{i}
-    found = duckqid.find_key(pa.table({f"{twin}{i}": rows == i for i in range(30) for twin in "ab"}), timeout=None)
+    table = pa.table({f"{twin}{i}": rows == i for i in range(30) for twin in "ab"})
+    found = duckqid.find_key(table, costs={"a0": 10, "b1": 0.001 / 3}, timeout=None)
+    assert {"b0", "b1"} < set(found.columns)
     assert (len(found.columns), found.smallest) == (30, True)
 
 
@@ -142,3 +144,9 @@ def test_nulls_in_a_key_are_named_or_left_out():
     assert found.columns == ("code",)
     assert "NULLs in code" in found.notes[0]
     assert duckqid.find_key(source, not_null=True).columns == ("a", "b")
+
+
+def test_a_key_that_comes_of_how_the_file_was_saved_or_read_is_called_out(tmp_path):
+    (tmp_path / "t.csv").write_text(",town,age\n0,Ayr,30\n1,Ayr,30\n")
+    assert "may only number the rows" in " ".join(duckqid.find_key(tmp_path / "t.csv").notes)
+    assert "single column" in " ".join(duckqid.find_key(duckqid.read(tmp_path / "t.csv", delimiter=";")).notes)

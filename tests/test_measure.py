@@ -59,6 +59,8 @@ def test_names_match_in_any_case_and_unknown_ones_suggest_the_nearest():
     assert duckqid.measure(source, ["OCCUPATION", "occupation"]).columns == ("Occupation",)
     with pytest.raises(duckqid.ColumnError, match="did you mean 'Occupation'"):
         duckqid.measure(source, ["ocupation"])
+    with pytest.raises(duckqid.ColumnError, match=r"give a list: \['age', 'occupation'\]"):
+        duckqid.measure(source, "age,occupation")
 
 
 @pytest.mark.parametrize(
@@ -74,7 +76,7 @@ def test_names_match_in_any_case_and_unknown_ones_suggest_the_nearest():
         ("nulls", "skip", "'equal' or 'distinct'"),
         ("sampling", "blocks", "'rows' or 'pairs'"),
         ("verify", "no", "True or False"),
-        ("costs", {"a": -1}, "from 0 up"),
+        ("costs", {"a": -1}, "from 1e-6 to 1e12"),
         ("timeout", -1, "seconds from 0 up"),
     ],
 )

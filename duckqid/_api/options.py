@@ -5,7 +5,7 @@ Traceback (most recent call last):
 duckqid._errors.OptionError: epsilon must be a number above 0 and below 1, not 2
 """
 
-import math
+import os
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from numbers import Integral, Real
@@ -39,11 +39,12 @@ def _optional(rule: _Rule) -> _Rule:
 
 _INSIDE = _number("a number above 0 and below 1", lambda value: 0 < value < 1)
 _SHARE = _number("a number from 0 to 1", lambda value: 0 <= value <= 1)
+_PATH = _Rule("the name of a file", lambda value: isinstance(value, str | os.PathLike))
 _FLAG = _Rule("True or False", lambda value: isinstance(value, bool))
 
 _RULES = {
     "alpha": _number("a number above 0 and at most 1", lambda value: 0 < value <= 1),
-    "cost": _number("a finite number from 0 up", lambda value: 0 <= value < math.inf),
+    "cost": _number("0, or a number from 1e-6 to 1e12", lambda value: value == 0 or 1e-6 <= value <= 1e12),
     "delta": _INSIDE,
     "epsilon": _INSIDE,
     "max_results": _optional(_whole(1)),
@@ -54,6 +55,8 @@ _RULES = {
     "n_columns": _whole(1),
     "not_null": _FLAG,
     "nulls": _one_of("equal", "distinct"),
+    "output": _optional(_PATH),
+    "path": _PATH,
     "ratio": _one_of("separation", "distinction"),
     "sample_size": _optional(_whole(2)),
     "sampling": _one_of("rows", "pairs"),

@@ -1,6 +1,7 @@
 """A cheapest hitting set. Branch and bound settles most in milliseconds; HiGHS takes those that it cannot."""
 
 import math
+import time
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
@@ -98,13 +99,14 @@ def _solve(graph: Hypergraph, prices: Prices, max_size: int | None, deadline: De
     columns = members(graph.columns)
     place = {column: place for place, column in enumerate(columns)}
     every = np.arange(len(columns), dtype=np.int32)
+    unit = min(filter(None, prices.costs.values()), default=1)  # HiGHS takes 1e20 for infinity
     solver = highspy.Highs()
     solver.silent()
     solver.setOptionValue("mip_rel_gap", 0)
     solver.setOptionValue("time_limit", max(deadline.seconds_left, 0.001))
     solver.addVars(len(columns), np.zeros(len(columns)), np.ones(len(columns)))
     solver.changeColsIntegrality(len(columns), every, np.full(len(columns), highspy.HighsVarType.kInteger))
-    solver.changeColsCost(len(columns), every, np.array([prices.costs[c] for c in columns], float))
+    solver.changeColsCost(len(columns), every, np.array([prices.costs[c] / unit for c in columns]))
     for edge in map(members, graph.edges()):
         solver.addRow(1, math.inf, len(edge), np.array([place[c] for c in edge], np.int32), np.ones(len(edge)))
     if max_size is not None:
@@ -113,11 +115,11 @@ def _solve(graph: Hypergraph, prices: Prices, max_size: int | None, deadline: De
     solver.HandleUserInterrupt = True
     thread = solver.startSolve()  # on a thread, so that Ctrl-C reaches this one
     try:
-        thread.join()
-    except KeyboardInterrupt:
+        while thread.is_alive():  # an interrupted `join` would take the thread for finished, and it would outlive us
+            time.sleep(0.005)
+    finally:
         solver.cancelSolve()
         thread.join()
-        raise
     if solver.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
         return None
     if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
