@@ -28,7 +28,6 @@ def run(folder: Path, sizes: tuple[int, ...] = ROWS) -> str:
         traffic = [line for rows, frame in frames.items() for line in _traffic(rows, frame)]
     return "\n\n".join(
         [
-            "## Spark",
             f"Parquet files of {COLUMNS} columns, on `local-cluster[2,1,2048]`. A full scan reads every cell and "
             "writes it to Spark's `noop` sink.",
             harness.table(["rows", "full scan", "`find(verify=False)`", "ratio", f"within {TARGET}×"], timings),

@@ -20,7 +20,6 @@ _log = logging.getLogger("duckqid")
 
 BATCH_ROWS = 122_880  # one DuckDB row group
 _WAKE_SECONDS = 0.05  # a wait without end may sleep through a signal that another thread received
-_INTERRUPTED = r"^Query interrupted|INTERRUPT Error|KeyboardInterrupt"
 _T = TypeVar("_T")
 
 # These failures are about the statement or the machine. Any other may quote a cell.
@@ -200,7 +199,9 @@ class Session:
         try:
             yield
         except (duckdb.Error, pa.ArrowException, OSError, RuntimeError) as error:
-            if isinstance(error, duckdb.InterruptException) or re.search(_INTERRUPTED, str(error)):
+            if isinstance(error, duckdb.InterruptException) or str(error).startswith(
+                ("Query interrupted", "INTERRUPT")
+            ):
                 raise KeyboardInterrupt from None
             raise self.diagnose(str(error)) or SourceError(_without_cells(error)) from None
 
@@ -210,7 +211,7 @@ def _without_cells(error: BaseException) -> str:
     if "Out of Memory Error" in message:
         return "DuckDB ran out of memory; raise its memory_limit, lower its threads, or name fewer columns"
     if isinstance(error, _FREE_OF_CELLS) or type(error).__name__ == "ResourceInUseException":
-        return message
+        return re.sub(r"ENUM\('(?:[^']|''|', ')*'\)", "ENUM", message)
     kind = re.search(r"(?:[A-Z]\w+ (?:of )?)+Error", message)
     return (
         f"DuckDB could not read the source ({kind[0] if kind else type(error).__name__}). Its message may "

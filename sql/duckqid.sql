@@ -733,7 +733,7 @@ CREATE OR REPLACE TEMP MACRO qid_find(
                 || 'qid_find_all on a connection that duckqid.register has set up', best, max_size))
             WHEN verify OR whole AND (enough OR NOT possible) THEN {basis: 'exact', delta: 0, notes:
                 CASE WHEN enough THEN [] ELSE
-                ['Too many rows are identical for any set to qualify; raise epsilon, or see duplicates.'] END}
+                ['Too many rows agree in every column for any set to qualify; a larger epsilon asks for less.'] END}
             WHEN figures.unseparated_pairs > 0 THEN {basis: 'estimate', delta: 1, notes: [
                 CASE WHEN possible AND length < best
                 THEN format('The search stopped at max_size={} with sampled pairs still unseparated', max_size)
@@ -769,7 +769,8 @@ COMMENT ON MACRO TABLE qid_find IS
     'A few columns that tell apart at least 1 - epsilon of all pairs of rows: found on a sample, verified on all rows.';
 
 
-CREATE OR REPLACE TEMP MACRO qid_risk(source, columns, sensitive := NULL, threshold := 0.2, nulls := 'equal') AS TABLE
+-- `threshold` stands third, so that a second column outside the brackets is an error and not the sensitive one.
+CREATE OR REPLACE TEMP MACRO qid_risk(source, columns, threshold := 0.2, sensitive := NULL, nulls := 'equal') AS TABLE
     WITH qid__table AS MATERIALIZED (
         FROM qid__named(source, qid__list(columns) || qid__list(sensitive))
     ), qid__known AS NOT MATERIALIZED (

@@ -2,6 +2,7 @@ import inspect
 import json
 import os
 import re
+import shlex
 import signal
 import subprocess
 import sys
@@ -65,6 +66,28 @@ def test_a_name_with_a_comma_is_quoted(run):
     assert run("measure", "orders.csv", "--columns", '"city, state", line').stdout.startswith('"city, state", line:')
 
 
+def test_a_note_gives_the_command_that_shows_the_duplicates(run):
+    printed = " ".join(run("find-key", "orders.csv", "--exclude", "line").stdout.split())
+    words = shlex.split(printed.split("`")[1].replace("SOURCE", "orders.csv"))
+    assert run(*words[1:]).stdout.startswith("5 groups of duplicates")
+
+
+def test_ctrl_c_stops_the_solver_cleanly(tmp_path):
+    coins = ", ".join(f"hash(range * 99 + {place}) % 2" for place in range(60))
+    script = """
+import os, signal, threading, highspy, duckqid._cli
+start = highspy.Highs.startSolve
+def started(solver):
+    threading.Timer(0.3, os.kill, [os.getpid(), signal.SIGINT]).start()
+    highspy.Highs.startSolve = start
+    return start(solver)
+highspy.Highs.startSolve = started
+duckqid._cli.main()"""
+    command = [sys.executable, "-c", script, "find-key", f"SELECT {coins} FROM range(3000)"]
+    finished = subprocess.run(command, capture_output=True, text=True)
+    assert (finished.returncode, finished.stderr.strip()) == (130, "")
+
+
 def test_rank_prints_a_list(run):
     assert json.loads(run("rank", "orders.csv", "--json").stdout)[0]["columns"] == ["order", "line"]
 
@@ -97,7 +120,8 @@ def test_a_saved_sketch_answers(run):
         ("measure orders.csv", "--columns"),
         ("measure orders.csv --columns ordre", "did you mean 'order'"),
         ("measure orders.csv --columns=", "no column"),
-        ("mask orders.csv", "needs a limit"),
+        ("mask orders.csv", "give --min-k, --max-unique or --max-separation"),
+        ("measure orders.csv --columns order line", "with commas"),
         ("mask orders.csv --min-k 2 -o out.xlsx", ".csv or .parquet"),
         ("sketch orders.csv -o orders.csv", "input itself"),
         ("report orders.csv -o nowhere/report.html", "cannot write"),

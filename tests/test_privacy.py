@@ -129,6 +129,17 @@ def test_the_output_never_replaces_the_input(form, con, tmp_path):
     (tmp_path / "link.csv").symlink_to(path)
     con.execute(f"CREATE VIEW raw AS FROM '{tmp_path}/t*.csv'; CREATE VIEW v AS FROM raw")
     source = {"path": path, "query": f"FROM '{path}'", "relation": con.read_csv(str(path))}.get(form, "v")
-    with pytest.raises(duckqid.OutputError, match="input itself"):
+    with pytest.raises(duckqid.OutputError, match="the input"):
         duckqid.mask(source, min_k=2, output=tmp_path / "link.csv", con=con)
     assert path.read_text() == "id,a\n1,x\n2,x\n"
+
+
+def test_the_rows_that_are_written_are_those_that_were_judged(tmp_path, route):
+    noisy = "SELECT (random() * 1000)::INT AS age FROM range(3000)"
+    found = duckqid.mask(noisy, max_unique=1, output=tmp_path / "out.parquet")
+    assert duckqid.measure(tmp_path / "out.parquet", "age") == found.measure
+
+
+def test_a_column_cannot_be_both_kept_and_excluded():
+    with pytest.raises(duckqid.OptionError, match="both keep and exclude"):
+        duckqid.mask("SELECT 1 AS a, 2 AS b", min_k=1, keep="b", exclude="b")

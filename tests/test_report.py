@@ -99,7 +99,7 @@ def test_every_figure_agrees_with_brute_force(seed):
 
     allowed = [s for s in oracle.subsets(names) if oracle.publishable(rows, s, min_k, nulls=nulls)]
     most = max(map(len, allowed), default=len(names))
-    assert (found.mask and len(found.mask.columns)) == (most if most < len(names) else None)
+    assert (None if found.mask is None else len(found.mask.columns)) == (most if most < len(names) else None)
     assert ('id="verdict" class="met"' in page_of(found)) == (tuple(names) in allowed)
 
 
@@ -223,6 +223,13 @@ def test_a_bad_output_path_fails_before_any_counting(tmp_path, monkeypatch, name
     with pytest.raises(duckqid.OutputError):
         report(source, tmp_path / name)
     assert source.read_text() == "a,b\n1,2\n"
+
+
+def test_a_file_that_is_no_page_is_not_replaced(tmp_path):
+    (tmp_path / "other.csv").write_text("a\n1\n")
+    with pytest.raises(duckqid.OutputError, match="not a page"):
+        report("SELECT 1 AS a", tmp_path / "other.csv")
+    assert (tmp_path / "other.csv").read_text() == "a\n1\n"
 
 
 def test_the_file_behind_a_view_is_not_replaced(con, tmp_path):

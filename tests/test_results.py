@@ -48,3 +48,15 @@ def test_a_separation_just_short_of_one_is_not_rounded_up():
 def test_the_empty_key_of_a_tiny_table_is_explained():
     assert "fewer than two rows" in str(duckqid.find_key(SOURCE.format(1)))
     assert "fewer than two rows" in str(duckqid.find_all_keys(SOURCE.format(0)))
+
+
+def test_a_negative_verdict_is_false():
+    source = SOURCE.format(10)
+    for call in duckqid.find, duckqid.find_all, duckqid.find_key, duckqid.find_all_keys:
+        assert (bool(call(source)), bool(call(source, columns=NAME))) == (True, False)
+    assert (bool(duckqid.check(source, [NAME, "other"])), bool(duckqid.check(source, NAME))) == (True, False)
+    assert [bool(duckqid.mask(source, min_k=k)) for k in (5, 6, 11)] == [True, False, False]
+
+
+def test_finding_no_quasi_identifier_is_not_called_safe():
+    assert "does not make the table safe" in " ".join(str(duckqid.find(SOURCE.format(10), columns=NAME)).split())

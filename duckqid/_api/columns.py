@@ -4,6 +4,7 @@
 (1, 0)
 """
 
+import re
 import unicodedata
 from collections.abc import Iterable, Mapping
 from typing import Self
@@ -61,8 +62,13 @@ class ColumnNames:
         if name in self._exact:
             return self._exact[name]
         alike = [other for other in self._names if _folded(other) == _folded(name)]
+        if alike:  # a reader renames the second of id and ID to the like of ID_1
+            alike += [other for other in self._names if re.fullmatch(re.escape(name) + r"_\d+", other)]
         if len(alike) > 1:
             raise ColumnError(f"{name!r} could be any of {listed(alike)}; spell it exactly")
+        if not alike and "," in name:
+            parts = [part.strip() for part in name.split(",")]
+            raise ColumnError(f"there is no column named {name!r}; for several, give a list: {parts!r}")
         if not alike:
             raise ColumnError(f"there is no column named {name!r}{suggestion(name, self._names)}")
         return self._exact[alike[0]]

@@ -84,14 +84,17 @@ def mask(
     >>> mask("SELECT range AS id, range % 2 AS a, range % 5 AS b FROM range(100)", min_k=10).columns
     ('a', 'b')
     """
-    checked(min_k=min_k, max_unique=max_unique, max_separation=max_separation, timeout=timeout)
+    checked(min_k=min_k, max_unique=max_unique, max_separation=max_separation, output=output, timeout=timeout)
     limits = masking.Limits(min_k, max_unique, max_separation)
     if limits == masking.Limits():
         raise OptionError("mask needs a limit: give min_k, max_unique or max_separation")
     if output is not None and Path(output).suffix.lower() not in (".csv", ".parquet"):
         raise OptionError(f"output must end in .csv or .parquet, not be {os.fspath(output)!r}")
     with opened(source, con, nulls) as (table, names):
-        kept, candidates = names.places(keep), names.candidates(columns, exclude)
+        kept, barred = names.places(keep), names.places(exclude)
+        candidates = names.candidates(columns, table.names(barred))
+        if both := table.names(column for column in kept if column in barred):
+            raise OptionError(f"{listed(both)} is in both keep and exclude; leave it out of one")
         result = masking.mask(table, candidates, kept, limits, Deadline(timeout))
         if output is None:
             return result

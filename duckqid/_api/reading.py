@@ -57,6 +57,7 @@ def read(
     named = isinstance(sheet, str) and sheet != ""
     _require(sheet is None or named or _is_whole(sheet, 1), "sheet", "a name, or a whole number from 1 up", sheet)
     _require(len(texts) == len(markers), "null_values", "text or a list of texts", markers if many else null_values)
+    _require(many or "," not in str(null_values), "null_values", "a list where it holds a comma", null_values)
     _require(isinstance(ignore_case, bool), "ignore_case", "True or False", ignore_case)
     return File(os.fsdecode(path), encoding, delimiter, header, skip, sheet, texts, ignore_case)
 

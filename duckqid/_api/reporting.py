@@ -7,7 +7,7 @@ from duckqid._api.calls import Connection, Nulls, opened
 from duckqid._api.columns import Columns
 from duckqid._api.options import checked
 from duckqid._defaults import REPORT_K, TIMEOUT
-from duckqid._errors import OptionError
+from duckqid._errors import OptionError, OutputError
 from duckqid._output import replacing
 from duckqid._privacy.audit import audit
 from duckqid._search.deadline import Deadline
@@ -32,13 +32,13 @@ def report(
     """
     from duckqid._pages.report import page_of
 
-    checked(min_k=min_k, timeout=timeout)
+    checked(path=path, min_k=min_k, timeout=timeout)
     if min_k is None:
         raise OptionError("min_k must be a whole number from 1 up, not None")
-    if not isinstance(path, str | os.PathLike):
-        raise OptionError(f"path must name a file, not be {path!r}")
     target, deadline = Path(path).expanduser(), Deadline(timeout)
     with opened(source, con, nulls) as (table, names), replacing(path, table.paths) as draft:
+        if target.suffix.lower() not in (".html", ".htm") and target.exists() and target.stat().st_size:
+            raise OutputError(f"{os.fspath(path)} exists and is not a page; choose a name that ends in .html")
         found = audit(table, names.candidates(columns, exclude), min_k, deadline)
         draft.write_text(page_of(found), encoding="utf-8")
     return target

@@ -91,6 +91,7 @@ class Sketch:
         """Write one Parquet file, whole or not at all."""
         from duckqid._sampling import sketch_file
 
+        checked(path=path)
         with replacing(path, self._inputs) as draft:
             sketch_file.write(draft, self._sample, self._settings)
 
@@ -163,4 +164,5 @@ def load_sketch(path: str | os.PathLike[str]) -> Sketch:
     """Open a file that `Sketch.save` wrote, in this release or an earlier one."""
     from duckqid._sampling import sketch_file
 
+    checked(path=path)
     return Sketch(*sketch_file.read(Path(path).expanduser()))

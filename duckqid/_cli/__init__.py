@@ -6,6 +6,7 @@ import sys
 import click
 
 from duckqid._cli.commands import duckqid_command
+from duckqid._cli.phrasing import for_the_shell
 from duckqid._errors import Error
 from duckqid._text import printable
 
@@ -22,9 +23,9 @@ def main() -> None:
         error.show()
         status = BAD_INPUT
     except click.ClickException as error:
-        status = _failed(" ".join(error.format_message().split()).rstrip(".") + ". See --help.")
+        status = _failed(_usage(" ".join(error.format_message().split())))
     except Error as error:
-        status = _failed(str(error))
+        status = _failed(for_the_shell(str(error)))
     except MemoryError:
         status = _failed("out of memory; name fewer columns, or use a larger machine")
     except click.Abort:
@@ -39,3 +40,8 @@ def main() -> None:
 def _failed(message: str) -> int:
     click.echo(f"duckqid: {printable(message)}", err=True)
     return BAD_INPUT
+
+
+def _usage(message: str) -> str:
+    hint = "Join column names with commas, and quote a glob." if "extra argument" in message else "See --help."
+    return f"{message}{'' if message.endswith(('.', '?', '?)')) else '.'} {hint}"

@@ -48,8 +48,7 @@ def _on_source(examples: str, *own: f.Decorator) -> f.Decorator:
 )  # fmt: skip
 def find(as_json: bool, **flags: Any) -> int:
     """Find a few columns that tell nearly all rows apart."""
-    result = call("find", **flags)
-    return show(result, as_json, negative=result.columns is None)
+    return show(call("find", **flags), as_json)
 
 
 @_on_source(
@@ -60,8 +59,7 @@ def find(as_json: bool, **flags: Any) -> int:
 )  # fmt: skip
 def find_all(as_json: bool, **flags: Any) -> int:
     """List every minimal quasi-identifier."""
-    result = call("find_all", **flags)
-    return show(result, as_json, negative=not result.sets)
+    return show(call("find_all", **flags), as_json)
 
 
 @_on_source(
@@ -70,8 +68,7 @@ def find_all(as_json: bool, **flags: Any) -> int:
 )  # fmt: skip
 def find_key(as_json: bool, **flags: Any) -> int:
     """Find a smallest key, confirmed on all rows."""
-    result = call("find_key", **flags)
-    return show(result, as_json, negative=result.columns is None)
+    return show(call("find_key", **flags), as_json)
 
 
 @_on_source(
@@ -85,8 +82,7 @@ def find_key(as_json: bool, **flags: Any) -> int:
 )
 def find_all_keys(as_json: bool, **flags: Any) -> int:
     """List every minimal key."""
-    result = call("find_all_keys", **flags)
-    return show(result, as_json, negative=not result.sets)
+    return show(call("find_all_keys", **flags), as_json)
 
 
 @_on_source(
@@ -97,7 +93,7 @@ def find_all_keys(as_json: bool, **flags: Any) -> int:
 def duplicates(as_json: bool, **flags: Any) -> int:
     """Show the values that keep some columns from being a key."""
     result = call("duplicates", **flags)
-    return show(result, as_json, negative=bool(result.groups))
+    return show(result, as_json, negative=bool(result))
 
 
 @_on_source("measure people.csv --columns birth_date,sex,zip", f.COLUMNS)
@@ -136,8 +132,8 @@ def rank(as_json: bool, **flags: Any) -> int:
 @_on_source(
     "mask people.csv --min-k 5\nmask people.csv --min-k 5 --keep diagnosis -o release.csv",
     f.value("--min-k", int, "The fewest rows in any group."),
-    f.value("--max-unique", float, "The largest share of unique rows."),
-    f.value("--max-separation", float, "The largest share of pairs told apart."),
+    f.value("--max-unique", float, "The largest share of unique rows, from 0 to 1."),
+    f.value("--max-separation", float, "The largest share of pairs told apart, from 0 to 1."),
     f.names("--keep", "Columns that must be published."),
     f.output("Write the columns that can be published to this .csv or .parquet file."),
     f.CANDIDATES, f.TIMEOUT,
@@ -145,7 +141,10 @@ def rank(as_json: bool, **flags: Any) -> int:
 def mask(as_json: bool, **flags: Any) -> int:
     """Find the most columns that can be published."""
     result = call("mask", **flags)
-    return show(result, as_json, negative=not result.columns)
+    status = show(result, as_json)
+    if result and flags["output"]:
+        click.echo(f"Wrote {printable(flags['output'])}", err=True)
+    return status
 
 
 @_on_source(
@@ -167,8 +166,7 @@ def report(as_json: bool, output: str, **flags: Any) -> int:
 )  # fmt: skip
 def check(as_json: bool, **flags: Any) -> int:
     """Test on a sample whether some columns could be a key."""
-    result = call("check", **flags)
-    return show(result, as_json, negative=not result.accepted)
+    return show(call("check", **flags), as_json)
 
 
 @_on_source(

@@ -9,6 +9,7 @@ import click
 from click.core import ParameterSource
 
 import duckqid
+from duckqid._cli.phrasing import as_flag, for_the_shell
 
 _READING = ("encoding", "delimiter", "header", "skip", "sheet", "null_values", "ignore_case")
 
@@ -41,7 +42,7 @@ def call(name: str, **flags: Any) -> Any:
     database, master = typed.pop("database", None), typed.pop("spark", None)
     ways = [*list(reading)[:1], *(["database"] if database else []), *(["spark"] if master else [])]
     if len(ways) > 1:
-        raise click.UsageError(f"{_spelled(ways[0])} does not go with {_spelled(ways[1])}")
+        raise click.UsageError(f"{as_flag(ways[0])} does not go with {as_flag(ways[1])}")
     with ExitStack() as stack:
         if reading:
             source = duckqid.read(source, **reading)
@@ -56,28 +57,30 @@ def call(name: str, **flags: Any) -> Any:
         return getattr(duckqid, name)(source, **typed)
 
 
-def show(result: Any, as_json: bool, *, negative: bool = False) -> int:
-    """Print a result, and return the exit status."""
+def show(result: Any, as_json: bool, *, negative: bool | None = None) -> int:
+    """Print a result, and return the exit status: by default, 1 for a result that is false."""
     if as_json:
         data = [item.to_dict() for item in result] if isinstance(result, list) else result.to_dict()
         click.echo(json.dumps(_json_safe(data), indent=2))
     elif isinstance(result, list):
         from duckqid._results.wording import ranking
 
-        click.echo(ranking(result).text())
+        click.echo(ranking([*map(_rephrased, result)]).text())
     else:
-        click.echo(str(result))
-    return int(negative)
+        click.echo(str(_rephrased(result)))
+    return int(not (result or isinstance(result, list)) if negative is None else negative)
+
+
+def _rephrased(result: Any) -> Any:
+    from dataclasses import replace
+
+    return replace(result, notes=tuple(map(for_the_shell, result.notes))) if hasattr(result, "notes") else result
 
 
 def _ask_sketch(name: str, path: str, typed: dict[str, Any]) -> Any:
     if fixed := [flag for flag in typed if flag not in ("columns", "exclude", "costs")]:
-        raise click.UsageError(f"{_spelled(fixed[0])} does not go with --from-sketch; the sketch has its settings")
+        raise click.UsageError(f"{as_flag(fixed[0])} does not go with --from-sketch; the sketch has its settings")
     return getattr(duckqid.load_sketch(path), name)(**typed)
-
-
-def _spelled(flag: str) -> str:
-    return "--" + flag.replace("_", "-")
 
 
 def _json_safe(value: Any) -> Any:

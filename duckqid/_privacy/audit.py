@@ -112,7 +112,7 @@ def audit(table: Table, columns: ColumnSet, min_k: int, deadline: Deadline) -> A
         riskiest=tuple(measure_of(table.names(places), sizes) for places, sizes in ranked),
         riskiest_spread=_spread(table.names(ranked[0][0]), ranked[0][1], min_k) if ranked else None,
         climb=tuple(map(tally.measure, prefixes(climbed)[1:])),
-        key=key and _less_table_notes(key, table),
+        key=None if key is None else _less_table_notes(key, table),
         mask=masked,
         cut_short=frozenset(searches.cut_short),
         notes=tuple(dict.fromkeys(notes)),
@@ -130,7 +130,7 @@ class _Searches:
         turn = self._turn("key")
         search = KeySearch(self._table, columns, not_null=False, max_size=None, sample_size=None, seed=0, deadline=turn)
         found = search.smallest(dict.fromkeys(columns, 1)) if turn.seconds_left > 0 else None
-        if not (found and found.smallest):
+        if found is None or not found.smallest:
             self.cut_short.add("key")
         return found
 
@@ -157,7 +157,7 @@ class _Searches:
     def mask(self, columns: ColumnSet, min_k: int) -> Mask | None:
         turn = self._turn("mask")
         found = mask(self._table, columns, (), Limits(min_k=min_k), turn) if turn.seconds_left > 0 else None
-        if not (found and found.largest):
+        if found is None or not found.largest:
             self.cut_short.add("mask")
         return found
 

@@ -50,7 +50,7 @@ def mask(table: Table, columns: ColumnSet, keep: ColumnSet, limits: Limits, dead
     if measure.unique_rows:
         notes += (
             f"These columns still leave {counted(measure.unique_rows, 'row')} unique, so they are not safe for "
-            "everyone: low separation alone is not safety. min_k=2 or more leaves no row unique.",
+            "everyone. Low separation alone is not safety, and nor is a low share; min_k=2 leaves no row unique.",
         )
     dropped = table.names(column for column in everything if column not in published)
     return Mask(measure.columns, dropped, measure, largest, notes + table.notes(published))

@@ -1,6 +1,7 @@
 """The results: frozen dataclasses that turn into plain data, text and HTML.
 
-`notes` take no part in comparisons, so a file and its tidier twin give equal results.
+`notes` take no part in comparisons, so a file and its tidier twin give equal results. A result that is a
+verdict is false when the verdict is negative.
 """
 
 from __future__ import annotations
@@ -8,6 +9,8 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any, Literal
+
+import numpy as np
 
 Basis = Literal["exact", "sample", "estimate"]
 Names = tuple[str, ...]
@@ -36,6 +39,8 @@ class _Result(_Record):
 def _plain(value: Any) -> Any:
     if isinstance(value, _Record):
         return value.to_dict()
+    if isinstance(value, np.generic):
+        return value.item()
     if isinstance(value, Mapping):
         return {key: _plain(item) for key, item in value.items()}
     return [_plain(item) for item in value] if isinstance(value, tuple | list) else value
@@ -87,6 +92,9 @@ class Check(_Result):
     delta: float
     notes: Names = field(default=(), compare=False)
 
+    def __bool__(self) -> bool:
+        return self.accepted
+
 
 @dataclass(frozen=True)
 class Estimate(_Result):
@@ -130,6 +138,9 @@ class Finding(_Result):
     delta: float
     notes: Names = field(default=(), compare=False)
 
+    def __bool__(self) -> bool:
+        return self.columns is not None
+
 
 @dataclass(frozen=True)
 class Listing(_Result):
@@ -142,6 +153,9 @@ class Listing(_Result):
     ratio: str
     delta: float
     notes: Names = field(default=(), compare=False)
+
+    def __bool__(self) -> bool:
+        return bool(self.sets)
 
 
 @dataclass(frozen=True)
@@ -177,3 +191,6 @@ class Mask(_Result):
     measure: Measure
     largest: bool
     notes: Names = field(default=(), compare=False)
+
+    def __bool__(self) -> bool:
+        return bool(self.columns)

@@ -37,6 +37,8 @@ def _check(result: Check) -> View:
             f"{_UNKNOWN}, or that this is a key; measure can."
         )
     verdict = "accepted" if result.accepted else "rejected"
+    if result.accepted and result.basis != "exact":
+        verdict += ", as the sample does not refute a key"
     return View(f"{listed(result.columns)}: {verdict}.", meaning=meaning, notes=result.notes)
 
 
@@ -60,7 +62,11 @@ def _finding(result: Finding) -> View:
     kind, measure = "quasi-identifier" if result.epsilon else "key", result.measure
     if result.columns is None:
         meaning = f"All {counted(len(measure.columns), 'column')} together {_effect(measure)}" if measure else ""
-        return View(f"No {kind} found.", meaning=meaning, notes=result.notes)
+        headline = "No key found."
+        if result.epsilon:
+            reach = f"tells apart {percent(1 - result.epsilon)} of all pairs of rows"
+            headline = f"No set was found that {reach}. That does not make the table safe; see risk."
+        return View(headline, meaning=meaning, notes=result.notes)
     table = [("column", "pairs gained", "separation", "unique rows")] if result.steps else []
     pairs = result.steps[0].gain + result.steps[0].unseparated_pairs if result.steps else 0
     for step in result.steps:
@@ -139,8 +145,12 @@ def _risk(result: Risk) -> View:
 def _mask(result: Mask) -> View:
     if result.columns is None:
         return View("No set of columns meets the limits.", _figures(result.measure), notes=result.notes)
+    if not result.columns:
+        meaning = "Each column breaks a limit by itself. One rare value, or a row of totals, is enough for that."
+        return View("Nothing can be published.", meaning=meaning, notes=result.notes)
     proof = "No larger set meets the limits." if result.largest else "No dropped column can be added back."
     meaning = f"Drop: {listed(result.dropped)}. {proof}" if result.dropped else "No column has to be dropped."
+    meaning += " A group still gives away any value that all its rows share; risk measures that for a sensitive column."
     return View(f"Publish: {listed(result.columns)}", _figures(result.measure), meaning, result.notes)
 
 
@@ -166,7 +176,7 @@ def _unique(m: Measure | Risk) -> str:
 
 
 def _effect(m: Measure) -> str:
-    rest = "" if m.unique_rows == m.rows else "; every other row shares its values with at least one more"
+    rest = "; each of the rest shares its values with another" if 0 < m.unique_rows < m.rows else ""
     return f"tell apart {separation_of(m.unseparated_pairs, m.rows)} of all pairs of rows. {_unique(m)}{rest}."
 
 
@@ -178,7 +188,7 @@ def _figures(m: Measure | Risk) -> list[tuple[str, str, str]]:
         (
             "unique rows",
             f"{m.unique_rows:,}",
-            f"{percent(m.unique_rows, m.rows)} of rows are alone in their group",
+            f"{percent(m.unique_rows, m.rows or 1)} of rows are alone in their group",
         ),
         ("k", f"{m.k:,}", "rows in the smallest group"),
         ("unseparated pairs", f"{m.unseparated_pairs:,}", "pairs of rows that share a group"),

@@ -66,6 +66,8 @@ class Estimator:
     sampling: str
 
     def size(self, delta: float) -> int:
+        if self.alpha * self.tolerance**2 < 1e-30:  # beyond any table, and beyond floating point
+            return 2**62
         return math.ceil(surprise(self.log_sets, delta, self.sampling) / self._rate(delta))
 
     def delta(self, size: int) -> float:

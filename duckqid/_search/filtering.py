@@ -66,10 +66,10 @@ def greedy_cover(sample: Sample, costs: Costs) -> ColumnSet:
         return tuple(column for column, _ in order)
 
 
-def smallest_cover(sample: Sample, costs: Costs, max_size: int | None, deadline: Deadline) -> ColumnSet:
-    """The paper's γ = 1: the cheapest set that separates every sampled pair. Greedy where there is none."""
+def smallest_cover(sample: Sample, costs: Costs, max_size: int | None, deadline: Deadline) -> tuple[ColumnSet, Names]:
+    """The paper's γ = 1: the cheapest set that separates every sampled pair, and notes. Greedy where there is none."""
     best = cheapest(KeyReferee(sample.columns, sample, None), prices_of(costs), max_size, deadline)
-    return greedy_cover(sample, costs) if best.columns is None else members(best.columns)
+    return greedy_cover(sample, costs) if best.columns is None else members(best.columns), best.notes
 
 
 def unverified(

@@ -14,7 +14,7 @@ from duckqid._search.key_referee import KeyReferee
 from duckqid._search.listing import listed_sets
 from duckqid._search.prices import prices_of
 from duckqid._search.referee import cheapest
-from duckqid._search.sense import Role, roles
+from duckqid._search.sense import Role, is_unnamed, roles
 from duckqid._text import counted, listed
 
 _SAMPLE_ROWS = 10_000  # larger samples refute more candidates, but take longer over each
@@ -46,7 +46,12 @@ class KeySearch:
             return replace(none, measure=measure, notes=notes)
         key = members(best.columns)
         steps = tally.steps(key)
-        notes += self._near_key(tally, key, role_of) + self._on_nulls(key) + self.table.notes(key)
+        notes += (
+            self._near_key(tally, key, role_of)
+            + self._on_nulls(key)
+            + self._on_row_numbers(key)
+            + self.table.notes(key)
+        )
         measure = tally.measure(key)
         return replace(none, columns=measure.columns, smallest=best.proven, measure=measure, steps=steps, notes=notes)
 
@@ -88,6 +93,12 @@ class KeySearch:
         with_nulls = () if self.not_null else self.table.with_nulls(columns)
         advice = "A primary key cannot hold them; not_null leaves such columns out."
         return (f"There are NULLs in {listed(self.table.names(with_nulls))}. {advice}",) if with_nulls else ()
+
+    def _on_row_numbers(self, key: ColumnSet) -> Names:
+        names = self.table.names(key)
+        if len(names) == 1 and is_unnamed(names[0]):
+            return (f"{names[0]} has no name of its own, and may only number the rows; if so, exclude it.",)
+        return ()
 
     def _near_key(self, tally: Tally, key: ColumnSet, role_of: dict[int, Role]) -> Names:
         """Say so when amounts make a key only by breaking a few ties of something that looks like one."""

@@ -41,9 +41,9 @@ class Search:
             guarantee, delta = self._guarantee(max_size, sampling), self.delta / len(tries)
             sample = self._draw(guarantee.size(delta), sampling)
             if smallest:
-                cover = filtering.smallest_cover(sample, costs, self.max_size, self.deadline)
+                cover, notes = filtering.smallest_cover(sample, costs, self.max_size, self.deadline)
             else:
-                cover = filtering.greedy_cover(sample, costs)
+                cover, notes = filtering.greedy_cover(sample, costs), ()
             if sample.is_whole or len(cover) <= (max_size or len(cover)):
                 break
         backing = filtering.Backing.of(sample, guarantee, delta)
@@ -52,7 +52,7 @@ class Search:
         found = filtering.unverified(
             sample, cover, names, backing, epsilon=self.epsilon, max_size=self.max_size, seed=self.seed
         )
-        return replace(found, notes=found.notes + self.table.notes(cover))
+        return replace(found, notes=found.notes + notes + self.table.notes(cover))
 
     def minimal(self, sampling: str, costs: Costs) -> Finding:
         """The paper's algorithm, then made exact."""
@@ -116,7 +116,7 @@ class Search:
             if measure.unseparated_pairs <= share_of(pairs_among(measure.rows), self.epsilon):
                 notes = (f"Only sets longer than max_size={self.max_size} qualify; raise it.",)
             else:
-                notes = ("Too many rows are identical for any set to qualify; raise epsilon, or see duplicates.",)
+                notes = ("Too many rows agree in every column for any set to qualify; a larger epsilon asks for less.",)
         names = None if chosen is None else measure.columns
         notes += self.table.notes(measured)
         return Finding(names, "exact", smallest, measure, steps, sample.size, self.seed, self.epsilon, 0.0, notes)

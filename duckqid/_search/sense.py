@@ -57,3 +57,8 @@ def role(name: str, type_: str, texts: Sequence[str]) -> Role:
     if type_ in ("varchar", "enum", "boolean") or type_.startswith(("date", "time")):
         return Role.BULKY if sum(map(len, texts)) > _SHORT_TEXT * len(texts) else Role.LABEL
     return Role.BULKY
+
+
+def is_unnamed(name: str) -> bool:
+    """Whether it is what a reader calls a first column without a name, such as the index that pandas writes."""
+    return name in ("column0", "column1", "Unnamed: 0", "__index_level_0__")

@@ -18,6 +18,7 @@ from duckqid._text import suggestion
 
 _PART = r'"(?:[^"]|"")+"|[^\s".;()]+'
 
+_READS_FILES = re.compile("read|parquet|csv|json", re.IGNORECASE)
 # Operators whose output order depends on how the threads happen to run.
 _REORDERS = re.compile(
     r"join|group.by|window|distinct|order.by|top.n|union|\bcte|_cte|cross.product|sample|pivot", re.IGNORECASE
@@ -94,9 +95,10 @@ def _without_semicolons(text: str) -> str:
 
 
 def derived_source(label: str, sql: str, session: Session, definition: str = "") -> Source:
-    unordered = bool(_REORDERS.search(session.plan(f"FROM {sql}")))
-    paths = (*_database_files(session), *_files_named(f"{sql} {definition}", session))
-    return Source(label, session, sql, derived=True, unordered=unordered, paths=paths)
+    plan = session.plan(f"FROM {sql}")
+    files = _files_named(f"{sql} {definition}", session) if _READS_FILES.search(plan) else []
+    paths = (*_database_files(session), *files)
+    return Source(label, session, sql, derived=True, unordered=bool(_REORDERS.search(plan)), paths=paths)
 
 
 def _files_named(sql: str, session: Session) -> list[Path]:

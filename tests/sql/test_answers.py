@@ -144,3 +144,9 @@ def test_an_epsilon_too_small_for_any_sample_takes_the_whole_table(db):
     store(db, "SELECT range % 999 AS a FROM range(1000)")
     found = row(db, "check", "t", "a", epsilon=1e-300)
     assert (found["accepted"], found["basis"]) == (False, "exact")
+
+
+def test_a_column_outside_the_brackets_is_an_error(db):
+    db.execute("CREATE OR REPLACE TABLE pair AS SELECT 1 AS a, 2 AS b")
+    with pytest.raises(duckdb.Error, match="threshold must be"):
+        db.execute("FROM qid_risk('pair', 'a', 'b')").fetchall()

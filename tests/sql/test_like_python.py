@@ -58,7 +58,8 @@ def test_arguments_and_defaults(db, macro):
     for name, _, default in (part.strip().partition(" := ") for part in SIGNATURES[macro].split(",")):
         [(value,)] = db.execute(f"SELECT {default}").fetchall() if default else [(inspect.Parameter.empty,)]
         found[name] = () if value == [] else float(value) if "." in default else value
-    assert list(found.items()) == list(expected.items())
+    assert found == expected
+    assert list(found)[:2] == list(expected)[:2]  # the rest are given by name
 
 
 @pytest.mark.parametrize(

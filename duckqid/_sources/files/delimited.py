@@ -37,6 +37,9 @@ def read_delimited(path: Path, label: str, file: File, scratch: Scratch) -> Text
     if layout.first:
         notes.append(titles_note(label, text.line_at(top.start) - 1, "line"))
 
+    if len(layout.names) == 1 and file.delimiter and re.search("[,;|\t]", layout.names[0]):
+        notes.append(f"{label} was read as a single column; if it has more, set delimiter to another, or leave it out.")
+
     body = _Body(text, delimiter, layout.names, top, top.end if layout.header else top.start)
     # After a byte-order mark, DuckDB misses a quote that opens the first cell.
     plain = body.plain_csv(scratch, at_origin=top.start == origin and not (origin and top.quoted))
