@@ -3,12 +3,10 @@
 The names in `__all__` are the whole public surface. They load on first use, so that `duckqid --help` is quick.
 """
 
-import importlib as _importlib
-import typing as _typing
-
 from duckqid._version import __version__ as __version__
 
-if _typing.TYPE_CHECKING:
+TYPE_CHECKING = False  # importing typing takes half as long as starting Python
+if TYPE_CHECKING:
     from duckqid._public import *  # noqa: F403
 
 __all__ = [  # noqa: F405
@@ -49,12 +47,17 @@ __all__ = [  # noqa: F405
     "sketch",
 ]
 
-if not _typing.TYPE_CHECKING:
+if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> object:
         if name not in __all__:
             raise AttributeError(f"module 'duckqid' has no attribute {name!r}")
-        return getattr(_importlib.import_module("duckqid._public"), name)
+        from duckqid import _public
+
+        return getattr(_public, name)
 
     def __dir__() -> list[str]:
         return [*__all__, "__version__"]
+
+
+del TYPE_CHECKING

@@ -148,6 +148,13 @@ def test_help_imports_nothing_heavy(run):
     assert not re.search(r"\| +(duckdb|numpy|pyarrow|rich|sqlglot)$", imported.stderr, re.MULTILINE)
 
 
+def test_the_help_lists_every_command_and_needs_no_library(run):
+    helped = run("--help", env={**os.environ, "PYTHONPROFILEIMPORTTIME": "1"})
+    assert set(re.findall(r"(?m)^  ([a-z-]+)  ", helped.stdout)) == {*duckqid_command.commands, "--version"}
+    assert "click" not in helped.stderr
+    assert (run().stderr, run("--version").stdout) == (helped.stdout, f"duckqid {duckqid.__version__}\n")
+
+
 def test_a_plain_call_imports_no_more_than_it_needs(run):
     imported = run("find-key", "orders.csv", env={**os.environ, "PYTHONPROFILEIMPORTTIME": "1"})
     assert re.search(r"\| +duckdb$", imported.stderr, re.MULTILINE)

@@ -1,47 +1,55 @@
-"""The command: a thin skin on the Python calls. Nothing heavy is imported until a command runs."""
+"""The command: a thin skin on the Python calls. Nothing is imported until it is needed, not even click."""
 
-import os
 import sys
 
-import click
+from duckqid._version import __version__
 
-from duckqid._cli.commands import duckqid_command
-from duckqid._cli.phrasing import for_the_shell
-from duckqid._errors import Error
-from duckqid._text import printable
+HELP = """\
+Usage: duckqid COMMAND SOURCE [OPTIONS]
 
-BAD_INPUT, INTERRUPTED = 2, 130
+  Which few columns identify the rows of this table?
+
+  SOURCE is a file (CSV, Parquet, JSON, Excel), a glob, a folder, - for standard
+  input, or one SELECT. With --database it is a table or view. The exit status
+  is 0, or 1 for a negative verdict, or 2 for bad input.
+
+Before a release:
+  find           A few columns that tell nearly all rows apart.
+  find-all       Every minimal set of such columns.
+  rank           The sets of columns that single out the most rows.
+  risk           The risk of re-identification through some columns.
+  mask           The most columns that can be published.
+  report         One HTML page on all of that.
+
+Keys:
+  find-key       A smallest key, confirmed on all rows.
+  find-all-keys  Every minimal key.
+  duplicates     The values that keep some columns from being a key.
+  measure        The groups and unique rows of some columns.
+
+From a sample:
+  check          Whether some columns could be a key.
+  estimate       The pairs of rows that some columns do not tell apart.
+  sketch         A saved sample that answers later, without the table.
+  sample-size    The rows to sample from a table of so many columns.
+
+Other:
+  sql            The macros, to .read in the DuckDB CLI.
+  --version      The version.
+
+Examples:
+  duckqid find people.csv
+  duckqid report people.csv -o report.html
+  duckqid find-key orders --database shop.duckdb
+  duckqid mask --help"""
 
 
 def main() -> None:
-    if hasattr(sys.stdout, "reconfigure"):
-        sys.stdout.reconfigure(errors="backslashreplace")
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # NumPy would start threads that nothing here uses
-    try:
-        status = duckqid_command.main(prog_name="duckqid", standalone_mode=False)
-    except click.exceptions.NoArgsIsHelpError as error:
-        error.show()
-        status = BAD_INPUT
-    except click.ClickException as error:
-        status = _failed(_usage(" ".join(error.format_message().split())))
-    except Error as error:
-        status = _failed(for_the_shell(str(error)))
-    except MemoryError:
-        status = _failed("out of memory; name fewer columns, or use a larger machine")
-    except click.Abort:
-        status = INTERRUPTED
-    except Exception as error:  # Python would exit with 1, which a pipeline takes for a verdict
-        if os.environ.get("DUCKQID_DEBUG") == "1":
-            raise
-        status = _failed(f"internal error ({type(error).__name__}); DUCKQID_DEBUG=1 shows where")
-    sys.exit(status)
+    if sys.argv[1:] in (["--help"], ["-h"]):
+        print(HELP)
+    elif sys.argv[1:] == ["--version"]:
+        print("duckqid", __version__)
+    else:
+        from duckqid._cli.status import run
 
-
-def _failed(message: str) -> int:
-    click.echo(f"duckqid: {printable(message)}", err=True)
-    return BAD_INPUT
-
-
-def _usage(message: str) -> str:
-    hint = "Join column names with commas, and quote a glob." if "extra argument" in message else "See --help."
-    return f"{message}{'' if message.endswith(('.', '?', '?)')) else '.'} {hint}"
+        sys.exit(run())

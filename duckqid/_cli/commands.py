@@ -7,6 +7,7 @@ import click
 
 import duckqid
 from duckqid import _defaults
+from duckqid._cli import HELP
 from duckqid._cli import flags as f
 from duckqid._cli.running import Command, call, show
 from duckqid._macros import stock_sql
@@ -14,24 +15,11 @@ from duckqid._text import printable
 
 
 class _Group(click.Group):
-    def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(self.commands)  # as written below, the most used first
+    def get_help(self, ctx: click.Context) -> str:
+        return HELP
 
 
-@click.group(cls=_Group, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
-@click.version_option(duckqid.__version__, message="%(prog)s %(version)s")
-def duckqid_command() -> None:
-    """Which few columns identify the rows of this table?
-
-    SOURCE is a file (CSV, Parquet, JSON, Excel), a glob, a folder, - for standard input, or one SELECT. With
-    --database it is a table or view. The exit status is 0, or 1 for a negative verdict, or 2 for bad input.
-
-    \b
-    Examples:
-      duckqid find people.csv
-      duckqid report people.csv -o report.html
-      duckqid find-key orders --database shop.duckdb
-    """
+duckqid_command = _Group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
 
 
 def _on_source(examples: str, *own: f.Decorator) -> f.Decorator:

@@ -1,0 +1,47 @@
+"""Run a command, and turn however it ends into an exit status and at most one line."""
+
+import os
+import sys
+
+import click
+
+from duckqid._cli.commands import duckqid_command
+from duckqid._cli.phrasing import for_the_shell
+from duckqid._errors import Error
+from duckqid._text import printable
+
+BAD_INPUT, INTERRUPTED = 2, 130
+
+
+def run() -> int:
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # NumPy would start threads that nothing here uses
+    try:
+        status = duckqid_command.main(prog_name="duckqid", standalone_mode=False)
+    except click.exceptions.NoArgsIsHelpError as error:
+        error.show()
+        status = BAD_INPUT
+    except click.ClickException as error:
+        status = _failed(_usage(" ".join(error.format_message().split())))
+    except Error as error:
+        status = _failed(for_the_shell(str(error)))
+    except MemoryError:
+        status = _failed("out of memory; name fewer columns, or use a larger machine")
+    except click.Abort:
+        status = INTERRUPTED
+    except Exception as error:  # Python would exit with 1, which a pipeline takes for a verdict
+        if os.environ.get("DUCKQID_DEBUG") == "1":
+            raise
+        status = _failed(f"internal error ({type(error).__name__}); DUCKQID_DEBUG=1 shows where")
+    return int(status)
+
+
+def _failed(message: str) -> int:
+    click.echo(f"duckqid: {printable(message)}", err=True)
+    return BAD_INPUT
+
+
+def _usage(message: str) -> str:
+    hint = "Join column names with commas, and quote a glob." if "extra argument" in message else "See --help."
+    return f"{message}{'' if message.endswith(('.', '?', '?)')) else '.'} {hint}"
