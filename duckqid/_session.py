@@ -6,7 +6,7 @@ import logging
 import os
 import re
 import tempfile
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import ExitStack, contextmanager, suppress
 from typing import Any, Self, TypeVar
@@ -36,20 +36,6 @@ _FREE_OF_CELLS = (
 
 def fresh_name() -> str:
     return f"qid__{os.urandom(6).hex()}"
-
-
-class ArrowStream:
-    """Arrow data as a bare stream. Told the class, DuckDB 1.5 imports pandas and reads ahead without limit."""
-
-    def __init__(self, schema: pa.Schema, batches: Callable[[], Iterable[pa.RecordBatch]]) -> None:
-        self._schema, self._batches = schema, batches
-
-    def __arrow_c_schema__(self) -> Any:
-        return self._schema.__arrow_c_schema__()
-
-    def __arrow_c_stream__(self, requested_schema: Any = None) -> Any:
-        # A reader of its own each time, so that binding a query does not close the user's.
-        return pa.RecordBatchReader.from_batches(self._schema, iter(self._batches())).__arrow_c_stream__()
 
 
 class Session:
@@ -158,8 +144,6 @@ class Session:
         """Give a frame, or Arrow data, a name in SQL."""
         assert self.con is not None
         name = fresh_name()
-        if isinstance(data, pa.Table) and duckdb.__version__.startswith("1."):
-            data = ArrowStream(data.schema, data.to_batches)
         with self._worded(f"-- register {name}"):
             self.con.register(name, data)
         return name

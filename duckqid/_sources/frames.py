@@ -8,9 +8,23 @@ from typing import Any
 import pyarrow as pa
 
 from duckqid._errors import SourceError
-from duckqid._session import ArrowStream, Session
+from duckqid._session import Session
 from duckqid._sources.source import Source
 from duckqid._sources.to_arrow import Refusals, from_pandas, from_polars
+
+
+class _Stream:
+    """Arrow batches that DuckDB may bind many times before it reads them."""
+
+    def __init__(self, schema: pa.Schema, batches: Callable[[], Iterable[pa.RecordBatch]]) -> None:
+        self._schema, self._batches = schema, batches
+
+    def __arrow_c_schema__(self) -> Any:
+        return self._schema.__arrow_c_schema__()
+
+    def __arrow_c_stream__(self, requested_schema: Any = None) -> Any:
+        # A reader of its own each time, so that binding a query does not close the user's.
+        return pa.RecordBatchReader.from_batches(self._schema, iter(self._batches())).__arrow_c_stream__()
 
 
 def frame_source(data: Any, session: Session) -> Source:
@@ -53,8 +67,8 @@ def _arrow_source(
         raise SourceError(f"{label} has more than one column named {repeated[0]!r}; rename them")
     kept = pa.schema([field.with_type(_lossless(field.type)) for field in schema])
     if kept.types != schema.types:
-        whole = ArrowStream(kept, lambda: (batch.cast(kept) for batch in batches()))
-    sql = session.register(ArrowStream(schema, batches) if whole is None else whole)
+        whole = _Stream(kept, lambda: (batch.cast(kept) for batch in batches()))
+    sql = session.register(_Stream(schema, batches) if whole is None else whole)
     return Source(label, session, sql, names=tuple(schema.names))  # DuckDB renames those that differ only in case
 
 
