@@ -5,7 +5,7 @@ from pathlib import Path
 from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter, NullFormatter, StrMethodFormatter
 
-from benchmarks.harness import ROOT, process, python
+from benchmarks.harness import ROOT, Usage, processes, python
 from benchmarks.tables import generated
 
 _CALLS = {
@@ -23,10 +23,9 @@ def run(folder: Path) -> str:
     figure = Figure(figsize=(9, 5.5), layout="constrained")
     times, memories = figure.subplots(2, 2, sharex="col", sharey="row")
     for (label, shapes), time, memory in zip(_SHAPES.items(), times, memories, strict=True):
-        for name, call in _CALLS.items():
-            code = f"import sys, duckqid; path = sys.argv[1]; {call}"
-            runs = {x: process(python(code, generated(folder, *shape))) for x, shape in shapes.items()}
-            usages = {x: usage for x, usage in runs.items() if usage}
+        runs = {x: _runs(generated(folder, *shape)) for x, shape in shapes.items()}
+        for name in _CALLS:
+            usages = {x: usage for x, each in runs.items() if (usage := each[name])}
             time.loglog(list(usages), [usage.seconds for usage in usages.values()], "o-", label=name)
             memory.semilogx(list(usages), [usage.megabytes for usage in usages.values()], "o-")
         memory.set_xlabel(label)
@@ -41,3 +40,8 @@ def run(folder: Path) -> str:
     memories[0].set(ylabel="peak MB", ylim=(0, None))
     figure.savefig(ROOT / "docs" / "scaling.png", dpi=110)
     return "![Time and peak memory against rows and against columns](scaling.png)"
+
+
+def _runs(path: Path) -> dict[str, Usage | None]:
+    start = "import sys, duckqid; path = sys.argv[1]"
+    return processes({name: python(f"{start}; {call}", path) for name, call in _CALLS.items()})

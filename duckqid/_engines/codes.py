@@ -85,6 +85,17 @@ class Codes:
         starts = starts[:: -(-len(starts) // limit) or 1]
         return self.pairs(shared.rows.take(starts), shared.rows.take(starts + 1), compared)
 
+    def every_collision(self, columns: Iterable[int]) -> Pairs:
+        """All the pairs that the columns leave unseparated, of which there must be few."""
+        shared = self._partition(self._in_order(columns)).stripped()
+        assert shared.rows is not None
+        left, right, gap = [shared.rows[:0]], [shared.rows[:0]], 1
+        while len(starts := np.flatnonzero(shared.keys[gap:] == shared.keys[:-gap])):
+            left.append(shared.rows.take(starts))
+            right.append(shared.rows.take(starts + gap))
+            gap += 1
+        return self.pairs(np.concatenate(left), np.concatenate(right))
+
     def _in_order(self, columns: Iterable[int], uses: Mapping[int, int] | None = None) -> tuple[int, ...]:
         """The columns that split the most first."""
         return tuple(sorted(columns, key=lambda c: ((uses[c] if uses else 1) * math.log(self.columns[c].agreement), c)))

@@ -15,14 +15,22 @@ from duckqid._session import Session
 
 Costs = Mapping[int, float]
 
+_FEW_PAIRS = 8  # for each row; so few are listed once in less time than a query takes over many small cliques
+
 
 def greedy(sample: Sample, costs: Costs) -> Generator[tuple[int, int], None, None]:
     """Each chosen column and the sampled pairs then left, until no column separates another pair."""
     if isinstance(sample, PairSample):
         yield from _cover(_PairCover(sample.pairs), sample.pair_count, costs)
-    else:
-        with Session.embedded() as session:
-            yield from _cover(_RowCover(sample.codes, session), sample.pair_count, costs)
+        return
+    chosen = []
+    with Session.embedded() as session:
+        for column, left in _cover(_RowCover(sample.codes, session), sample.pair_count, costs):
+            chosen.append(column)
+            yield column, left
+            if left <= _FEW_PAIRS * sample.size:
+                yield from _cover(_PairCover(sample.codes.every_collision(chosen)), left, costs)
+                return
 
 
 class _Cover(Protocol):
@@ -73,7 +81,7 @@ class _RowCover:
 
 
 class _PairCover:
-    """Motwani and Xu's ground set: the sampled pairs themselves."""
+    """Pairs one by one: Motwani and Xu's ground set, and the last few of a sample of rows."""
 
     def __init__(self, pairs: Pairs) -> None:
         self._pairs = pairs
