@@ -39,7 +39,6 @@ def duplicates(
     with opened(source, con, nulls) as (table, names):
         places = names.candidates(None, ()) if columns is None else names.some(columns)
         shown = table.names(places)
-        table.hold(places)
         found = table.largest_groups(places, max_results and max_results + 1)
         groups = tuple(Group(dict(zip(shown, values, strict=True)), rows) for values, rows in found[:max_results])
         return Duplicates(shown, groups, len(groups) == len(found), table.notes(places))

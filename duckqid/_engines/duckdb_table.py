@@ -52,6 +52,7 @@ class DuckDBTable(SqlTable):
         self._held: Codes | None = None
         self._copy: tuple[ColumnSet, str] | None = None
         self._drawn: Codes | None = None
+        self._spellings: dict[int, list[str]] = {}  # a ranking asks about the same columns set after set
 
     def hold(self, columns: ColumnSet) -> None:
         self._vet(columns)
@@ -89,6 +90,11 @@ class DuckDBTable(SqlTable):
             return held.collisions(columns, _COLLISIONS, compared)
         return super().collisions(columns, compared)
 
+    def largest_groups(self, columns: ColumnSet, limit: int | None) -> list[tuple[tuple[Any, ...], int]]:
+        if self.untyped:  # or the notes on spelling would parse the file once for each column
+            self.hold(columns)
+        return super().largest_groups(columns, limit)
+
     def with_nulls(self, columns: ColumnSet) -> ColumnSet:
         if held := self._in_memory(columns):
             return tuple(c for c in columns if (values := held.columns[c].values) is not None and values.null_count)
@@ -102,10 +108,10 @@ class DuckDBTable(SqlTable):
             self._session.run(copy_statement(select, names, draft))
 
     def notes(self, columns: ColumnSet) -> tuple[str, ...]:
-        notes = list(self._source.notes)
-        for column in columns if self.untyped else ():
-            notes += spelling_notes(self.columns[column].name, self._distinct_values(column))
-        return tuple(notes)
+        spelled = columns if self.untyped else ()
+        for column in set(spelled) - self._spellings.keys():
+            self._spellings[column] = spelling_notes(self.columns[column].name, self._distinct_values(column))
+        return (*self._source.notes, *(note for column in spelled for note in self._spellings[column]))
 
     def _distinct_values(self, column: int) -> Any:
         """Those seen so far. A call that only samples does not read the table again for the sake of a note."""
