@@ -40,6 +40,10 @@ def _optional(rule: _Rule) -> _Rule:
 _INSIDE = _number("a number above 0 and below 1", lambda value: 0 < value < 1)
 _SHARE = _number("a number from 0 to 1", lambda value: 0 <= value <= 1)
 _PATH = _Rule("the name of a file", lambda value: isinstance(value, str | os.PathLike))
+_SHEET = _Rule(
+    "a name, or a whole number from 1 up",
+    lambda value: value != "" if isinstance(value, str) else _whole(1).holds(value),
+)
 _FLAG = _Rule("True or False", lambda value: isinstance(value, bool))
 
 _RULES = {
@@ -47,6 +51,8 @@ _RULES = {
     "cost": _number("0, or a number from 1e-6 to 1e12", lambda value: value == 0 or 1e-6 <= value <= 1e12),
     "delta": _INSIDE,
     "epsilon": _INSIDE,
+    "header": _optional(_FLAG),
+    "ignore_case": _FLAG,
     "max_results": _optional(_whole(1)),
     "max_separation": _optional(_SHARE),
     "max_size": _optional(_whole(1)),
@@ -61,6 +67,8 @@ _RULES = {
     "sample_size": _optional(_whole(2)),
     "sampling": _one_of("rows", "pairs"),
     "seed": _whole(0),
+    "sheet": _optional(_SHEET),
+    "skip": _optional(_whole(0)),
     "smallest": _FLAG,
     "threshold": _SHARE,
     "timeout": _optional(_number("a number of seconds from 0 up", lambda value: value >= 0)),

@@ -7,8 +7,8 @@ duckqid._errors.OptionError: skip must be a whole number from 0 up, not -1
 
 import os
 from collections.abc import Iterable
-from numbers import Integral
 
+from duckqid._api.options import checked
 from duckqid._errors import OptionError
 from duckqid._sources.files.file import File
 
@@ -52,23 +52,15 @@ def read(
         "'tab' or one character that is not a letter, a digit, a double quote or a line end",
         delimiter,
     )
-    _require(header is None or isinstance(header, bool), "header", "True or False", header)
-    _require(skip is None or _is_whole(skip, 0), "skip", "a whole number from 0 up", skip)
-    named = isinstance(sheet, str) and sheet != ""
-    _require(sheet is None or named or _is_whole(sheet, 1), "sheet", "a name, or a whole number from 1 up", sheet)
+    checked(header=header, skip=skip, sheet=sheet, ignore_case=ignore_case)
     _require(len(texts) == len(markers), "null_values", "text or a list of texts", markers if many else null_values)
     _require(many or "," not in str(null_values), "null_values", "a list where it holds a comma", null_values)
-    _require(isinstance(ignore_case, bool), "ignore_case", "True or False", ignore_case)
     return File(os.fsdecode(path), encoding, delimiter, header, skip, sheet, texts, ignore_case)
 
 
 def _require(holds: bool, option: str, expected: str, given: object) -> None:
     if not holds:
         raise OptionError(f"{option} must be {expected}, not {given!r}")
-
-
-def _is_whole(value: object, least: int) -> bool:
-    return isinstance(value, Integral) and not isinstance(value, bool) and least <= int(value) < 2**63
 
 
 def _is_encoding(name: str) -> bool:
