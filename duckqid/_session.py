@@ -20,6 +20,7 @@ _log = logging.getLogger("duckqid")
 
 BATCH_ROWS = 122_880  # one DuckDB row group
 _WAKE_SECONDS = 0.05  # a wait without end may sleep through a signal that another thread received
+_INTERRUPTED = ("Query interrupted", "INTERRUPT")
 _T = TypeVar("_T")
 
 # These failures are about the statement or the machine. Any other may quote a cell.
@@ -89,9 +90,8 @@ class Session:
     @classmethod
     def of_relation(cls, relation: duckdb.DuckDBPyRelation, name: str) -> Self:
         """The connection that made a relation, on which the relation goes by `name`."""
-        if isinstance(
-            con := getattr(relation, "_con", None), duckdb.DuckDBPyConnection
-        ):  # DuckDB 2.0, where only a connection can be interrupted
+        con = getattr(relation, "_con", None)  # DuckDB 2.0 has it, and there only a connection can be interrupted
+        if isinstance(con, duckdb.DuckDBPyConnection):
             session = cls.on(con)
             con.register(name, relation)
         else:
@@ -183,9 +183,7 @@ class Session:
         try:
             yield
         except (duckdb.Error, pa.ArrowException, OSError, RuntimeError) as error:
-            if isinstance(error, duckdb.InterruptException) or str(error).startswith(
-                ("Query interrupted", "INTERRUPT")
-            ):
+            if isinstance(error, duckdb.InterruptException) or str(error).startswith(_INTERRUPTED):
                 raise KeyboardInterrupt from None
             raise self.diagnose(str(error)) or SourceError(_without_cells(error)) from None
 

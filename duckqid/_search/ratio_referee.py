@@ -53,14 +53,9 @@ class RatioReferee(Referee):
     ) -> None:
         """Without a `confidence`, the sample only guides, and every verdict is exact."""
         super().__init__(sample.columns, 1 if sample.is_whole else table.batch_size)
-        self._table, self._sample, self._ratio, self._confidence, self._seed = (
-            table,
-            sample,
-            ratio,
-            confidence,
-            seed,
-        )
-        self._max_size, rows = max_size, sample.table_rows
+        self._table, self._sample, self._ratio = table, sample, ratio
+        self._max_size, self._confidence, self._seed = max_size, confidence, seed
+        rows = sample.table_rows
         self._limit = share_of(pairs_among(rows) if ratio == "separation" else rows, epsilon)
         #: Whether any verdict so far rests on the sample's interval.
         self.took_a_chance = False
