@@ -10,7 +10,7 @@ import pyarrow as pa
 
 import duckqid
 from benchmarks import harness, tables
-from duckqid._quoting import literal
+from duckqid._base.quoting import literal
 from duckqid._sources.opening import open_source
 
 TARGET = 1.3

@@ -11,9 +11,17 @@ from tests.tables import ROOT
 
 # Lowest first. A module may import from its own layer and from those before it.
 LAYERS = [
-    {"_text", "_errors", "_defaults", "_quoting", "_output", "_progress", "_session", "_macros", "_version"},
-    *({name} for name in ("_sources", "_engines", "_sampling", "_results", "_search", "_privacy", "_pages", "_api")),
-    {"_udfs"},
+    {"_base", "_version"},
+    {"_sources"},
+    {"_codes"},
+    {"_engines"},
+    {"_sampling"},
+    {"_results"},
+    {"_search"},
+    {"_privacy"},
+    {"_pages"},
+    {"_api"},
+    {"_macros"},
     {"_public", "__init__"},
     {"_cli", "__main__"},
 ]

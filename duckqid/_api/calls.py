@@ -6,9 +6,9 @@ from typing import Literal, TypeAlias
 
 import duckdb
 
-from duckqid import _progress
 from duckqid._api.columns import ColumnNames
 from duckqid._api.options import checked
+from duckqid._base import progress
 from duckqid._engines.opening import open_table
 from duckqid._engines.table import Table
 
@@ -20,5 +20,5 @@ Sampling = Literal["rows", "pairs"]
 @contextmanager
 def opened(source: object, con: Connection, nulls: Nulls) -> Iterator[tuple[Table, ColumnNames]]:
     checked(nulls=nulls)
-    with _progress.shown(), open_table(source, con, nulls) as table:
+    with progress.shown(), open_table(source, con, nulls) as table:
         yield table, ColumnNames.of(table)

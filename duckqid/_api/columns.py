@@ -10,9 +10,10 @@ from collections.abc import Iterable, Mapping
 from typing import Self
 
 from duckqid._api.options import checked
+from duckqid._base.errors import ColumnError, OptionError
+from duckqid._base.messages import Message
+from duckqid._base.text import listed, suggestion
 from duckqid._engines.table import ColumnSet, Table
-from duckqid._errors import ColumnError, OptionError
-from duckqid._text import listed, suggestion
 
 #: One name, or several.
 Columns = str | Iterable[str]
@@ -45,7 +46,7 @@ class ColumnNames:
         offered = range(len(self._names)) if columns is None else self.some(columns)
         if left := set(offered) - set(self.places(exclude)):
             return tuple(sorted(left))
-        raise ColumnError("exclude leaves no column; exclude fewer")
+        raise ColumnError(Message("{option.exclude} leaves no column; exclude fewer"))
 
     def costs(self, candidates: ColumnSet, costs: Mapping[str, float] | None) -> dict[int, float]:
         """A column that is not named costs 1."""

@@ -3,8 +3,9 @@
 from duckqid._api.calls import Connection, Nulls, opened
 from duckqid._api.columns import Columns
 from duckqid._api.options import checked
-from duckqid._defaults import MAX_GROUPS
-from duckqid._results.types import Duplicates, Group, Measure
+from duckqid._base.defaults import MAX_GROUPS
+from duckqid._results.duplicates import Duplicates, Group
+from duckqid._results.measure import Measure
 from duckqid._search.figures import measure_of
 
 

@@ -2,16 +2,18 @@
 
 >>> checked(epsilon=2)
 Traceback (most recent call last):
-duckqid._errors.OptionError: epsilon must be a number above 0 and below 1, not 2
+duckqid._base.errors.OptionError: epsilon must be a number above 0 and below 1, not 2
 """
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from numbers import Integral, Real
 from typing import Any
 
-from duckqid._errors import OptionError
+from duckqid._base.errors import OptionError
+from duckqid._base.messages import Message, Option
+from duckqid._base.text import listed
 
 
 @dataclass(frozen=True)
@@ -82,4 +84,16 @@ def checked(**options: Any) -> None:
     for name, value in options.items():
         rule = _RULES[name]
         if not (rule.holds(value) or (rule.optional and value is None)):
-            raise OptionError(f"{name} must be {rule.expected}, not {value!r}")
+            raise bad_option(name, rule.expected, value)
+
+
+def bad_option(name: str, expected: str, given: object) -> OptionError:
+    template = "{name} must be {expected}, not {given}"
+    return OptionError(Message(template, name=Option(name), expected=expected, given=repr(given)))
+
+
+def refuse_overlap(shared: Sequence[str], one: str, other: str) -> None:
+    """`shared` has the names of the columns that two options both hold."""
+    if shared:
+        template = "{names} is in both {one} and {other}; leave it out of one"
+        raise OptionError(Message(template, names=listed(shared), one=Option(one), other=Option(other)))

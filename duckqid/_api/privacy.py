@@ -6,16 +6,18 @@ from pathlib import Path
 
 from duckqid._api.calls import Connection, Nulls, opened
 from duckqid._api.columns import Columns
-from duckqid._api.options import checked
-from duckqid._defaults import RANK_SIZE, RANK_TOP, THRESHOLD, TIMEOUT
-from duckqid._errors import OptionError
-from duckqid._privacy import mask as masking
+from duckqid._api.options import checked, refuse_overlap
+from duckqid._base.deadline import Deadline
+from duckqid._base.defaults import RANK_SIZE, RANK_TOP, THRESHOLD, TIMEOUT
+from duckqid._base.errors import OptionError
+from duckqid._base.messages import Message, Note
 from duckqid._privacy.rank import Ranking
-from duckqid._privacy.risk import risk as risk_of
-from duckqid._results.types import Mask, Measure, Risk
-from duckqid._search.deadline import Deadline
+from duckqid._privacy.release import mask as masking
+from duckqid._privacy.risk.table_risk import risk as risk_of
+from duckqid._results.mask import Mask
+from duckqid._results.measure import Measure
+from duckqid._results.risk import Risk
 from duckqid._search.figures import measure_of
-from duckqid._text import listed
 
 
 def risk(
@@ -36,8 +38,7 @@ def risk(
     checked(threshold=threshold)
     with opened(source, con, nulls) as (table, names):
         known, secret = names.some(columns), () if sensitive is None else names.some(sensitive)
-        if both := table.names(column for column in secret if column in known):
-            raise OptionError(f"{listed(both)} is in both columns and sensitive; leave it out of one")
+        refuse_overlap(table.names(column for column in secret if column in known), "columns", "sensitive")
         return risk_of(table, known, secret, threshold)
 
 
@@ -87,18 +88,20 @@ def mask(
     checked(min_k=min_k, max_unique=max_unique, max_separation=max_separation, output=output, timeout=timeout)
     limits = masking.Limits(min_k, max_unique, max_separation)
     if limits == masking.Limits():
-        raise OptionError("mask needs a limit: give min_k, max_unique or max_separation")
+        raise OptionError(
+            Message("mask needs a limit: give {option.min_k}, {option.max_unique} or {option.max_separation}")
+        )
     if output is not None and Path(output).suffix.lower() not in (".csv", ".parquet"):
         raise OptionError(f"output must end in .csv or .parquet, not be {os.fspath(output)!r}")
     with opened(source, con, nulls) as (table, names):
         kept, barred = names.places(keep), names.places(exclude)
         candidates = names.candidates(columns, table.names(barred))
-        if both := table.names(column for column in kept if column in barred):
-            raise OptionError(f"{listed(both)} is in both keep and exclude; leave it out of one")
+        refuse_overlap(table.names(column for column in kept if column in barred), "keep", "exclude")
         result = masking.mask(table, candidates, kept, limits, Deadline(timeout))
         if output is None:
             return result
         if not result.columns:
-            return replace(result, notes=(*result.notes, "There is no column to publish, so nothing was written."))
+            unwritten = Note("nothing-written", "There is no column to publish, so nothing was written.")
+            return replace(result, notes=(*result.notes, unwritten))
         table.write(names.places(result.columns), Path(output))
         return result

@@ -2,14 +2,13 @@
 
 >>> read("people.csv", skip=-1)
 Traceback (most recent call last):
-duckqid._errors.OptionError: skip must be a whole number from 0 up, not -1
+duckqid._base.errors.OptionError: skip must be a whole number from 0 up, not -1
 """
 
 import os
 from collections.abc import Iterable
 
-from duckqid._api.options import checked
-from duckqid._errors import OptionError
+from duckqid._api.options import bad_option, checked
 from duckqid._sources.files.file import File
 
 _TAB_SPELLINGS = ("\\t", "tab")  # a tab is hard to type in a shell
@@ -60,7 +59,7 @@ def read(
 
 def _require(holds: bool, option: str, expected: str, given: object) -> None:
     if not holds:
-        raise OptionError(f"{option} must be {expected}, not {given!r}")
+        raise bad_option(option, expected, given)
 
 
 def _is_encoding(name: str) -> bool:

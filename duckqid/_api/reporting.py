@@ -5,12 +5,12 @@ from pathlib import Path
 
 from duckqid._api.calls import Connection, Nulls, opened
 from duckqid._api.columns import Columns
-from duckqid._api.options import checked
-from duckqid._defaults import REPORT_K, TIMEOUT
-from duckqid._errors import OptionError, OutputError
-from duckqid._output import replacing
+from duckqid._api.options import bad_option, checked
+from duckqid._base.deadline import Deadline
+from duckqid._base.defaults import REPORT_K, TIMEOUT
+from duckqid._base.errors import OutputError
+from duckqid._base.output import replacing
 from duckqid._privacy.audit import audit
-from duckqid._search.deadline import Deadline
 
 
 def report(
@@ -34,7 +34,7 @@ def report(
 
     checked(path=path, min_k=min_k, timeout=timeout)
     if min_k is None:
-        raise OptionError("min_k must be a whole number from 1 up, not None")
+        raise bad_option("min_k", "a whole number from 1 up", min_k)
     target, deadline = Path(path).expanduser(), Deadline(timeout)
     with opened(source, con, nulls) as (table, names), replacing(path, table.paths) as draft:
         if target.suffix.lower() not in (".html", ".htm") and target.exists() and target.stat().st_size:

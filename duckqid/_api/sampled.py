@@ -5,11 +5,12 @@ from dataclasses import replace
 from duckqid._api.calls import Connection, Nulls, Sampling, opened
 from duckqid._api.columns import Columns
 from duckqid._api.options import checked
-from duckqid._defaults import ALPHA, DELTA, EPSILON, TOLERANCE
-from duckqid._results.types import Check, Estimate
+from duckqid._base.defaults import ALPHA, DELTA, EPSILON, TOLERANCE
+from duckqid._results.sampled import Check, Estimate
 from duckqid._sampling.bounds import Estimator, Filter, log_antichain
 from duckqid._sampling.samples import as_pairs, draw, draw_rows
-from duckqid._search import filtering
+from duckqid._search.greedy.estimate import estimated
+from duckqid._search.greedy.filter import filtered
 
 _ONE_SET = 0.0  # the log of the number of sets, when the set is fixed before the sample is drawn
 
@@ -53,7 +54,7 @@ def check(
     with opened(source, con, nulls) as (table, names):
         places = names.places(columns)
         sample = draw(table, places or (0,), sample_size or guarantee.size(delta), seed, sampling)
-        result = filtering.check(sample, places, table.names(places), guarantee, delta)
+        result = filtered(sample, places, table.names(places), guarantee, delta)
         return replace(result, notes=result.notes + table.notes(places))
 
 
@@ -83,5 +84,5 @@ def estimate(
         places = names.places(columns)
         rows = draw_rows(table, places or (0,), size if sampling == "rows" else 2 * size, seed)
         sample = rows if sampling == "rows" or rows.is_whole else as_pairs(rows, size, seed)
-        result = filtering.estimate(sample, places, table.names(places), guarantee, delta)
+        result = estimated(sample, places, table.names(places), guarantee, delta)
         return replace(result, notes=result.notes + table.notes(places))

@@ -6,9 +6,10 @@ from typing import Literal
 from duckqid._api.calls import Connection, Nulls, Sampling, opened
 from duckqid._api.columns import Columns
 from duckqid._api.options import checked
-from duckqid._defaults import DELTA, EPSILON, MAX_SETS, TIMEOUT
-from duckqid._results.types import Finding, Listing
-from duckqid._search.deadline import Deadline
+from duckqid._base.deadline import Deadline
+from duckqid._base.defaults import DELTA, EPSILON, MAX_SETS, TIMEOUT
+from duckqid._results.finding import Finding
+from duckqid._results.listing import Listing
 from duckqid._search.keys import KeySearch
 from duckqid._search.quasi_identifiers import Search
 

@@ -9,17 +9,23 @@ from typing import Any
 from duckqid._api.calls import Connection, Nulls, Sampling, opened
 from duckqid._api.columns import ColumnNames, Columns
 from duckqid._api.options import checked
-from duckqid._defaults import ALPHA, DELTA, EPSILON, TOLERANCE
+from duckqid._base.defaults import ALPHA, DELTA, EPSILON, TOLERANCE
+from duckqid._base.errors import OptionError
+from duckqid._base.messages import Message, Option
+from duckqid._base.output import replacing
+from duckqid._base.text import counted
 from duckqid._engines.table import ColumnSet
-from duckqid._errors import OptionError
-from duckqid._output import replacing
-from duckqid._results.types import Check, Estimate, Finding, Names
+from duckqid._results.finding import Finding
+from duckqid._results.result import Names
+from duckqid._results.sampled import Check, Estimate
 from duckqid._results.view import View
 from duckqid._sampling.bounds import Estimator, Filter, log_antichain, log_subsets
 from duckqid._sampling.samples import RowSample, Sample, draw
 from duckqid._sampling.sketch_settings import SketchSettings
-from duckqid._search import filtering
-from duckqid._text import counted
+from duckqid._search.greedy.backing import Backing
+from duckqid._search.greedy.estimate import estimated
+from duckqid._search.greedy.filter import filtered
+from duckqid._search.greedy.unverified import greedy_cover, unverified
 
 
 class Sketch:
@@ -57,12 +63,12 @@ class Sketch:
 
     def check(self, columns: Columns) -> Check:
         places = self._places(columns)
-        result = filtering.check(self._filter_sample, places, self._named(places), self._filter, self._settings.delta)
+        result = filtered(self._filter_sample, places, self._named(places), self._filter, self._settings.delta)
         return replace(result, notes=result.notes + self._settings.notes)
 
     def estimate(self, columns: Columns) -> Estimate:
         places = self._places(columns)
-        result = filtering.estimate(self._sample, places, self._named(places), self._estimator, self._settings.delta)
+        result = estimated(self._sample, places, self._named(places), self._estimator, self._settings.delta)
         return replace(result, notes=result.notes + self._settings.notes)
 
     def find(
@@ -75,12 +81,12 @@ class Sketch:
         """As `find(verify=False)`."""
         settings, candidates = self._settings, self._names.candidates(columns, exclude)
         sample = self._filter_sample.with_columns(candidates, candidates)
-        cover = filtering.greedy_cover(sample, self._names.costs(candidates, costs))
-        result = filtering.unverified(
+        cover = greedy_cover(sample, self._names.costs(candidates, costs))
+        result = unverified(
             sample,
             cover,
             dict(enumerate(self.columns)),
-            filtering.Backing.of(sample, self._filter, settings.delta),
+            Backing.of(sample, self._filter, settings.delta),
             epsilon=settings.epsilon,
             max_size=settings.max_size,
             seed=settings.seed,
@@ -114,7 +120,8 @@ class Sketch:
     def _places(self, columns: Columns) -> ColumnSet:
         places, most = self._names.places(columns), self._settings.max_size
         if most and len(places) > most:
-            raise OptionError(f"this sketch answers for at most {most} columns; draw one with max_size={len(places)}")
+            template = "this sketch answers for at most {most} columns; draw one with {needed}"
+            raise OptionError(Message(template, most=most, needed=Option("max_size", len(places))))
         return places
 
     def _named(self, places: ColumnSet) -> Names:

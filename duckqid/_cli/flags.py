@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from duckqid import _defaults
+from duckqid._base import defaults
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
@@ -62,8 +62,8 @@ def output(help_: str, *, required: bool = False) -> Decorator:
 
 COLUMNS = names("--columns", "The columns to look at.", required=True)
 CANDIDATES = flags(names("--columns", "Use only these columns."), names("--exclude", "Leave these columns out."))
-EPSILON = value("--epsilon", float, "The share of all pairs of rows that may stay unseparated.", _defaults.EPSILON)
-DELTA = value("--delta", float, "The chance that the sample may mislead.", _defaults.DELTA)
+EPSILON = value("--epsilon", float, "The share of all pairs of rows that may stay unseparated.", defaults.EPSILON)
+DELTA = value("--delta", float, "The chance that the sample may mislead.", defaults.DELTA)
 MAX_SIZE = value("--max-size", int, "The most columns in a set.")
 SAMPLING = choice("--sampling", ["rows", "pairs"], "Sample rows, or pairs of rows as Motwani and Xu do.")
 SAMPLE = flags(
@@ -71,8 +71,8 @@ SAMPLE = flags(
     value("--seed", int, "The same seed draws the same sample.", 0),
 )
 ACCURACY = flags(
-    value("--alpha", float, "The least share of all pairs that must be estimated well.", _defaults.ALPHA),
-    value("--tolerance", float, "The relative error allowed in such an estimate.", _defaults.TOLERANCE),
+    value("--alpha", float, "The least share of all pairs that must be estimated well.", defaults.ALPHA),
+    value("--tolerance", float, "The relative error allowed in such an estimate.", defaults.TOLERANCE),
 )
 COSTS = click.option(
     "--costs",
@@ -81,8 +81,8 @@ COSTS = click.option(
     metavar="A=X,B=X",
     help="What each column costs; 1 if not named.",
 )
-TIMEOUT = value("--timeout", float, "Seconds after which to settle for less; inf for never.", _defaults.TIMEOUT)
-MAX_SETS = value("--max-results", int, "The most sets to list.", _defaults.MAX_SETS)
+TIMEOUT = value("--timeout", float, "Seconds after which to settle for less; inf for never.", defaults.TIMEOUT)
+MAX_SETS = value("--max-results", int, "The most sets to list.", defaults.MAX_SETS)
 NOT_NULL = switch("--not-null", "Use only columns without NULLs, as a primary key must.")
 FROM_SKETCH = switch("--from-sketch", "SOURCE is a file that the sketch command wrote.")
 JSON = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")

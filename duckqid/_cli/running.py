@@ -9,7 +9,8 @@ import click
 from click.core import ParameterSource
 
 import duckqid
-from duckqid._cli.phrasing import as_flag, for_the_shell
+from duckqid._cli import flags
+from duckqid._cli.wording import SHELL
 
 _READING = ("encoding", "delimiter", "header", "skip", "sheet", "null_values", "ignore_case")
 
@@ -31,10 +32,16 @@ class Command(click.Command):
             formatter.write("".join(f"  duckqid {line}\n" for line in (self.epilog or "").splitlines()))
 
 
-def call(name: str, **flags: Any) -> Any:
+def on_source(examples: str, *own: flags.Decorator) -> flags.Decorator:
+    """Make a command that takes a SOURCE, its own flags, and those that all such commands share."""
+    command = click.command(cls=Command, epilog=examples)
+    return flags.flags(command, click.argument("source"), *own, flags.JSON, flags.SOURCE)
+
+
+def call(name: str, **given: Any) -> Any:
     """Call `duckqid.<name>` with the flags that were typed."""
     context = click.get_current_context()
-    typed = {k: v for k, v in flags.items() if context.get_parameter_source(k) != ParameterSource.DEFAULT}
+    typed = {k: v for k, v in given.items() if context.get_parameter_source(k) != ParameterSource.DEFAULT}
     source = typed.pop("source")
     if typed.pop("from_sketch", False):
         return _ask_sketch(name, source, typed)
@@ -42,7 +49,7 @@ def call(name: str, **flags: Any) -> Any:
     database, master = typed.pop("database", None), typed.pop("spark", None)
     ways = [*list(reading)[:1], *(["database"] if database else []), *(["spark"] if master else [])]
     if len(ways) > 1:
-        raise click.UsageError(f"{as_flag(ways[0])} does not go with {as_flag(ways[1])}")
+        raise click.UsageError(f"{SHELL.option(ways[0])} does not go with {SHELL.option(ways[1])}")
     with ExitStack() as stack:
         if reading:
             source = duckqid.read(source, **reading)
@@ -59,27 +66,22 @@ def call(name: str, **flags: Any) -> Any:
 
 def show(result: Any, as_json: bool, *, negative: bool | None = None) -> int:
     """Print a result, and return the exit status: by default, 1 for a result that is false."""
+    from duckqid._results.measure import ranking  # here, since --help should load no library
+    from duckqid._results.result import Result, as_text
+
     if as_json:
         data = [item.to_dict() for item in result] if isinstance(result, list) else result.to_dict()
         click.echo(json.dumps(_json_safe(data), indent=2))
     elif isinstance(result, list):
-        from duckqid._results.wording import ranking
-
-        click.echo(ranking([*map(_rephrased, result)]).text())
+        click.echo(ranking(result).text(SHELL))
     else:
-        click.echo(str(_rephrased(result)))
+        click.echo(as_text(result, SHELL) if isinstance(result, Result) else str(result))
     return int(not (result or isinstance(result, list)) if negative is None else negative)
-
-
-def _rephrased(result: Any) -> Any:
-    from dataclasses import replace
-
-    return replace(result, notes=tuple(map(for_the_shell, result.notes))) if hasattr(result, "notes") else result
 
 
 def _ask_sketch(name: str, path: str, typed: dict[str, Any]) -> Any:
     if fixed := [flag for flag in typed if flag not in ("columns", "exclude", "costs")]:
-        raise click.UsageError(f"{as_flag(fixed[0])} does not go with --from-sketch; the sketch has its settings")
+        raise click.UsageError(f"{SHELL.option(fixed[0])} does not go with --from-sketch; the sketch has its settings")
     return getattr(duckqid.load_sketch(path), name)(**typed)
 
 

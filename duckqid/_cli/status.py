@@ -5,10 +5,10 @@ import sys
 
 import click
 
+from duckqid._base.errors import Error, worded_for
+from duckqid._base.text import printable
 from duckqid._cli.commands import duckqid_command
-from duckqid._cli.phrasing import for_the_shell
-from duckqid._errors import Error
-from duckqid._text import printable
+from duckqid._cli.wording import SHELL
 
 BAD_INPUT, INTERRUPTED = 2, 130
 
@@ -25,7 +25,7 @@ def run() -> int:
     except click.ClickException as error:
         status = _failed(_usage(" ".join(error.format_message().split())))
     except Error as error:
-        status = _failed(for_the_shell(str(error)))
+        status = _failed(worded_for(SHELL, error))
     except MemoryError:
         status = _failed("out of memory; name fewer columns, or use a larger machine")
     except click.Abort:

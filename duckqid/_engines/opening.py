@@ -5,10 +5,10 @@ from contextlib import contextmanager
 
 import duckdb
 
-from duckqid._engines.duckdb_table import DuckDBTable
+from duckqid._base.errors import OptionError
+from duckqid._base.session import Session
+from duckqid._engines.duckdb.duckdb_table import DuckDBTable
 from duckqid._engines.table import Table
-from duckqid._errors import OptionError
-from duckqid._session import Session
 from duckqid._sources.opening import open_source
 
 

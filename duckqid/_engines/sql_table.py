@@ -5,12 +5,12 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+from duckqid._base.errors import ColumnError, SourceError
+from duckqid._codes.codes import Codes
+from duckqid._codes.groups import GroupSizes
+from duckqid._codes.pairs import Pairs
 from duckqid._engines import diversity_queries, queries
-from duckqid._engines.codes import Codes
-from duckqid._engines.groups import GroupSizes
-from duckqid._engines.pairs import Pairs
 from duckqid._engines.table import FRACTION_TYPES, INTEGER_TYPES, ColumnSet, Table, union_of
-from duckqid._errors import ColumnError, SourceError
 
 
 class SqlTable(Table):

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from duckqid._engines.codes import Codes
-from duckqid._engines.groups import GroupSizes
-from duckqid._engines.pairs import Pairs
+from duckqid._base.messages import Notes
+from duckqid._codes.codes import Codes
+from duckqid._codes.groups import GroupSizes
+from duckqid._codes.pairs import Pairs
 
 ColumnSet = tuple[int, ...]
 
@@ -48,7 +49,7 @@ class Table(ABC):
     def hold(self, columns: ColumnSet) -> None:  # noqa: B027
         """Be told that many questions about these columns will follow."""
 
-    def notes(self, columns: ColumnSet) -> tuple[str, ...]:
+    def notes(self, columns: ColumnSet) -> Notes:
         """What a reader of figures on these columns should know about how the table was read."""
         return ()
 

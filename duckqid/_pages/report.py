@@ -4,11 +4,12 @@ from functools import cache
 
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 
-from duckqid._defaults import RANK_SIZE
+from duckqid._base.defaults import RANK_SIZE
+from duckqid._base.text import counted, percent, printable
+from duckqid._pages.wording import PAGE
 from duckqid._privacy.audit import Audit
 from duckqid._privacy.rank import DIRECT
-from duckqid._results.wording import separation_of
-from duckqid._text import counted, percent, printable
+from duckqid._results.measure import separation_of
 from duckqid._version import __version__
 
 
@@ -33,4 +34,4 @@ def _template() -> Template:
 
 
 def _inert(value: object) -> object:
-    return printable(value) if isinstance(value, str) and not hasattr(value, "__html__") else value
+    return printable(PAGE.word(value)) if isinstance(value, str) and not hasattr(value, "__html__") else value

@@ -5,21 +5,22 @@ column's own, are counted whatever the time. The searches then take turns, each 
 left, so that a quick one leaves more to those after it.
 """
 
-import os
-import re
-from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Literal
 
-from duckqid import _progress
-from duckqid._defaults import RANK_SIZE
-from duckqid._engines.groups import GroupSizes
+from duckqid._base import progress
+from duckqid._base.deadline import Deadline, OutOfTimeError
+from duckqid._base.defaults import RANK_SIZE
+from duckqid._base.messages import Notes
+from duckqid._codes.groups import GroupSizes
 from duckqid._engines.table import ColumnSet, Table
-from duckqid._privacy.mask import Limits, mask
 from duckqid._privacy.rank import Ranking, is_direct
-from duckqid._results.types import Finding, Mask, Measure, Names
-from duckqid._search.deadline import Deadline, OutOfTimeError
+from duckqid._privacy.release.mask import Limits, mask
+from duckqid._results.finding import Finding
+from duckqid._results.mask import Mask
+from duckqid._results.measure import Measure
+from duckqid._results.result import Names
 from duckqid._search.figures import Tally, measure_of, prefixes
 from duckqid._search.keys import KeySearch
 
@@ -54,7 +55,7 @@ class Spread:
 
 @dataclass(frozen=True)
 class Audit:
-    """Column names and exact counts. It holds no cell value and no folder."""
+    """Column names and exact counts. The label and the notes need the page's wording, which drops folders and cells."""
 
     label: str
     names: Names
@@ -78,19 +79,19 @@ class Audit:
     #: None when there was no time, or no need: for fewer rows than `min_k`, or where the table reaches it.
     mask: Mask | None
     cut_short: frozenset[Part]
-    notes: Names
+    notes: Notes
 
 
 def audit(table: Table, columns: ColumnSet, min_k: int, deadline: Deadline) -> Audit:
     table.hold(columns)
     tally = Tally(table)
-    _progress.say("Counting the groups")
+    progress.say("Counting the groups")
     whole = tally[columns]
     tally.of([(column,) for column in columns])
     singles = sorted(((column,) for column in columns), key=lambda single: _mildness(tally[single]))
     indirect = tuple(column for column in columns if not is_direct(tally[(column,)]))
     tally.of([indirect])
-    label, *notes = _discreet([table.label, *table.notes(columns)], table)
+    notes = table.notes(columns)
 
     searches = _Searches(tally, deadline)
     key = searches.key(columns) if whole.rows > 1 and not whole.surplus_rows else None
@@ -99,7 +100,7 @@ def audit(table: Table, columns: ColumnSet, min_k: int, deadline: Deadline) -> A
     masked = searches.mask(columns, min_k) if whole.k < min_k <= whole.rows else None
 
     return Audit(
-        label=label,
+        label=table.label,
         names=table.names(range(len(table.columns))),
         left_out=table.names(column for column in range(len(table.columns)) if column not in columns),
         nulls=table.nulls,
@@ -165,7 +166,7 @@ class _Searches:
         longer = [(*chosen, column) for column in columns if column not in chosen]
         for done in range(0, len(longer), self._table.batch_size):
             deadline.check()
-            _progress.say(f"Adding column {len(chosen) + 1}", done, len(longer))
+            progress.say(f"Adding column {len(chosen) + 1}", done, len(longer))
             self._tally.of(longer[done : done + self._table.batch_size])
         return min(longer, key=lambda places: _mildness(self._tally[places]))
 
@@ -176,15 +177,6 @@ class _Searches:
 def _mildness(sizes: GroupSizes) -> tuple[int, int]:
     """Sorts the riskiest first, as the ranking does."""
     return -sizes.unique_rows, sizes.unseparated_pairs
-
-
-def _discreet(texts: Iterable[str], table: Table) -> list[str]:
-    """Less the source's folders, whose names may be values, and less the markers, such as N/A, that a note quotes."""
-    typed = re.findall(r"^.*[/\\](?=[^/\\])", table.label)
-    folders = sorted({*typed, *(f"{path.parent}{os.sep}" for path in table.paths)}, key=len, reverse=True)
-    folder = re.compile(r"(?<![\w/\\])(?:" + "|".join(map(re.escape, folders)) + ")")
-    quoted = re.compile(r"(?<= holds ).+(?= as a value;)")
-    return [quoted.sub("a common placeholder", folder.sub("", text)) for text in texts]
 
 
 def _less_table_notes(key: Finding, table: Table) -> Finding:

@@ -14,11 +14,11 @@ from itertools import islice
 
 import numpy as np
 
-from duckqid import _progress
-from duckqid._engines.groups import GroupSizes
-from duckqid._engines.partitions import Ints
+from duckqid._base import progress
+from duckqid._base.deadline import Deadline, OutOfTimeError
+from duckqid._codes.groups import GroupSizes
+from duckqid._codes.partitions import Ints
 from duckqid._engines.table import ColumnSet, Table
-from duckqid._search.deadline import Deadline, OutOfTimeError
 from duckqid._search.figures import without_each
 
 #: A column that leaves this share of rows unique by itself is a direct identifier, and is listed only alone.
@@ -60,7 +60,7 @@ class Ranking:
         pending, done = iter(sets), 0
         while batch := list(islice(pending, self._table.batch_size)):
             self._deadline.check()
-            _progress.say(f"Sets of {size} columns; {(done := done + len(batch)):,} counted")
+            progress.say(f"Sets of {size} columns; {(done := done + len(batch)):,} counted")
             for columns, sizes in zip(batch, self._table.group_sizes(batch), strict=True):
                 if self._admit(columns, sizes):
                     yield columns, sizes

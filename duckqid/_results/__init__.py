@@ -1,1 +1,1 @@
-"""What the functions return, and how it reads."""
+"""What the functions return. Each module has one kind of result, and how it reads."""

@@ -17,7 +17,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from html import escape
 
-from duckqid._text import printable
+from duckqid._base.messages import PYTHON, Face
+from duckqid._base.text import printable
 
 _WIDTH = 100
 _FIGURE = re.compile(r"[\d,.%]+|nearly \d+%|unknown|")
@@ -31,9 +32,9 @@ class View:
     meaning: str = ""
     notes: Sequence[str] = ()
 
-    def text(self) -> str:
-        notes = "\n".join(_wrapped(f"Note: {note}", "      ") for note in self.notes)
-        blocks = _wrapped(self.headline), self._aligned(), _wrapped(self.meaning), notes
+    def text(self, face: Face = PYTHON) -> str:
+        notes = "\n".join(_wrapped(f"Note: {face.word(note)}", "      ") for note in self.notes)
+        blocks = _wrapped(face.word(self.headline)), self._aligned(), _wrapped(face.word(self.meaning)), notes
         return "\n\n".join(block for block in blocks if block)
 
     def html(self) -> str:

@@ -6,10 +6,10 @@ from typing import Self
 
 import numpy as np
 
-from duckqid._engines.codes import Codes
-from duckqid._engines.groups import pairs_among
-from duckqid._engines.pairs import Pairs
-from duckqid._engines.partitions import Ints
+from duckqid._codes.codes import Codes
+from duckqid._codes.groups import pairs_among
+from duckqid._codes.pairs import Pairs
+from duckqid._codes.partitions import Ints
 from duckqid._engines.table import ColumnSet, Table
 from duckqid._sampling import intervals
 from duckqid._sampling.bounds import surprise

@@ -10,11 +10,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from duckqid._engines.codes import CodedColumn, Codes
-from duckqid._engines.encoding import arrow_integers
-from duckqid._engines.pairs import Pairs
-from duckqid._engines.partitions import Ints
-from duckqid._errors import SketchError
+from duckqid._base.errors import SketchError
+from duckqid._codes.codes import CodedColumn, Codes
+from duckqid._codes.pairs import Pairs
+from duckqid._codes.partitions import Ints
+from duckqid._engines.duckdb.encoding import arrow_integers
 from duckqid._sampling.samples import PairSample, RowSample, Sample
 from duckqid._sampling.sketch_settings import SketchSettings
 

@@ -5,9 +5,12 @@ from fractions import Fraction
 from functools import lru_cache
 from itertools import pairwise
 
-from duckqid._engines.groups import GroupSizes, pairs_among
+from duckqid._base.messages import Notes
+from duckqid._codes.groups import GroupSizes, pairs_among
 from duckqid._engines.table import ColumnSet, Table
-from duckqid._results.types import Measure, Names, Step
+from duckqid._results.finding import Step
+from duckqid._results.measure import Measure
+from duckqid._results.result import Names
 
 
 @lru_cache
@@ -26,7 +29,7 @@ def separation(unseparated: int, pairs: int) -> float:
     return (pairs - unseparated) / pairs if pairs else 1.0
 
 
-def measure_of(names: Names, sizes: GroupSizes, notes: Names = ()) -> Measure:
+def measure_of(names: Names, sizes: GroupSizes, notes: Notes = ()) -> Measure:
     return Measure(
         columns=names,
         rows=sizes.rows,

@@ -3,19 +3,21 @@
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from duckqid._base.deadline import Deadline
+from duckqid._base.messages import Call, Note, Notes, Option
+from duckqid._base.text import counted, listed
 from duckqid._engines.table import ColumnSet, Table
-from duckqid._results.types import Finding, Listing, Names
+from duckqid._results.finding import Finding
+from duckqid._results.listing import Listing
 from duckqid._sampling.samples import RowSample, draw_rows
-from duckqid._search.bitsets import members
-from duckqid._search.deadline import Deadline
+from duckqid._search.exact.bitsets import members
+from duckqid._search.exact.key_referee import KeyReferee
+from duckqid._search.exact.listing import listed_sets
+from duckqid._search.exact.prices import prices_of
+from duckqid._search.exact.referee import cheapest
 from duckqid._search.figures import Tally
-from duckqid._search.greedy import Costs
-from duckqid._search.key_referee import KeyReferee
-from duckqid._search.listing import listed_sets
-from duckqid._search.prices import prices_of
-from duckqid._search.referee import cheapest
+from duckqid._search.greedy.cover import Costs
 from duckqid._search.sense import Role, is_unnamed, roles
-from duckqid._text import counted, listed
 
 _SAMPLE_ROWS = 10_000  # larger samples refute more candidates, but take longer over each
 _SAMPLE_CELLS = 2_000_000
@@ -75,32 +77,37 @@ class KeySearch:
         size = self.sample_size or min(_SAMPLE_ROWS, _SAMPLE_CELLS // len(self.columns))
         return draw_rows(self.table, self._usable or self.columns, size, self.seed)
 
-    def _why_none(self, tally: Tally, proven: bool) -> Names:
+    def _why_none(self, tally: Tally, proven: bool) -> Notes:
         if not self._usable:
-            return ("Every column holds a NULL, so not_null leaves none.",)
+            return (Note("all-hold-nulls", "Every column holds a NULL, so {option.not_null} leaves none."),)
         if surplus := tally[self._usable].surplus_rows:
             everything = len(self._usable) == len(self.table.columns)
-            arguments = "" if everything else f", {list(self.table.names(self._usable))!r}"
-            arguments += "" if self.table.nulls == "equal" else f", nulls={self.table.nulls!r}"
-            return (
-                f"The table has {counted(surplus, 'surplus row')}: each repeats another row in every column "
-                f"{'' if everything else 'searched'}".rstrip()
-                + f". duplicates(source{arguments}) shows them.",
-            )
-        return (f"Every key is longer than max_size={self.max_size}; raise it.",) if proven else ()
+            where = "in every column" if everything else "in every column searched"
+            template = "The table has {rows}: each repeats another row " + where + ". {call} shows them."
+            call = self._duplicates(() if everything else self._usable)
+            return (Note("surplus-rows", template, rows=counted(surplus, "surplus row"), call=call),)
+        limit = Option("max_size", self.max_size)
+        return (Note("only-longer-sets", "Every key is longer than {limit}; raise it.", limit=limit),) if proven else ()
 
-    def _on_nulls(self, columns: ColumnSet) -> Names:
-        with_nulls = () if self.not_null else self.table.with_nulls(columns)
-        advice = "A primary key cannot hold them; not_null leaves such columns out."
-        return (f"There are NULLs in {listed(self.table.names(with_nulls))}. {advice}",) if with_nulls else ()
+    def _duplicates(self, columns: ColumnSet) -> Call:
+        options = () if self.table.nulls == "equal" else (Option("nulls", self.table.nulls),)
+        return Call("duplicates", self.table.names(columns), options)
 
-    def _on_row_numbers(self, key: ColumnSet) -> Names:
+    def _on_nulls(self, columns: ColumnSet) -> Notes:
+        with_nulls = self.table.names(() if self.not_null else self.table.with_nulls(columns))
+        template = (
+            "There are NULLs in {names}. A primary key cannot hold them; {option.not_null} leaves such columns out."
+        )
+        return (Note("nulls-in-key", template, names=listed(with_nulls)),) if with_nulls else ()
+
+    def _on_row_numbers(self, key: ColumnSet) -> Notes:
         names = self.table.names(key)
         if len(names) == 1 and is_unnamed(names[0]):
-            return (f"{names[0]} has no name of its own, and may only number the rows; if so, exclude it.",)
+            template = "{name} has no name of its own, and may only number the rows; if so, exclude it."
+            return (Note("row-numbers", template, name=names[0]),)
         return ()
 
-    def _near_key(self, tally: Tally, key: ColumnSet, role_of: dict[int, Role]) -> Names:
+    def _near_key(self, tally: Tally, key: ColumnSet, role_of: dict[int, Role]) -> Notes:
         """Say so when amounts make a key only by breaking a few ties of something that looks like one."""
         amounts = tuple(column for column in key if role_of[column] == Role.MEASURE)
         if not amounts:
@@ -113,11 +120,12 @@ class KeySearch:
         near = [s for s in rivals if s and tally[s].surplus_rows and tally[s].groups >= _NEAR_KEY * tally[s].rows]
         measures = listed(self.table.names(amounts))
         if not near:
-            return (f"This key rests on what look like measurements ({measures}), so new rows may well break it.",)
+            template = "This key rests on what look like measurements ({measures}), so new rows may well break it."
+            return (Note("rests-on-measurements", template, measures=measures),)
         best = min(near, key=lambda s: (max(role_of[column] for column in s), tally[s].surplus_rows))
-        names = self.table.names(best)
-        return (
-            f"{measures}: a measurement that only breaks a few ties. The near-key is {listed(names)}, with "
-            f"{counted(tally[best].surplus_rows, 'surplus row')} that may be duplicates; "
-            f"duplicates(source, {list(names)!r}) shows them.",
+        template = (
+            "{measures}: a measurement that only breaks a few ties. The near-key is {names}, with {rows} that may "
+            "be duplicates; {call} shows them."
         )
+        names, rows = listed(self.table.names(best)), counted(tally[best].surplus_rows, "surplus row")
+        return (Note("near-key", template, measures=measures, names=names, rows=rows, call=self._duplicates(best)),)

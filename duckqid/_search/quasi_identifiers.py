@@ -3,21 +3,24 @@
 from contextlib import closing
 from dataclasses import dataclass, replace
 
-from duckqid._engines.groups import pairs_among
+from duckqid._base.deadline import Deadline
+from duckqid._base.messages import Note, Notes, Option
+from duckqid._codes.groups import pairs_among
 from duckqid._engines.table import ColumnSet, Table
-from duckqid._results.types import Finding, Listing, Names
+from duckqid._results.finding import Finding
+from duckqid._results.listing import Listing
 from duckqid._sampling.bounds import Filter, log_antichain, log_subsets
 from duckqid._sampling.samples import RowSample, Sample, draw, draw_rows
-from duckqid._search import filtering
-from duckqid._search.bitsets import members
-from duckqid._search.deadline import Deadline
+from duckqid._search.exact.bitsets import members
+from duckqid._search.exact.listing import listed_sets
+from duckqid._search.exact.prices import prices_of
+from duckqid._search.exact.ratio_referee import Confidence, RatioReferee
+from duckqid._search.exact.referee import cheapest
 from duckqid._search.figures import Tally, share_of
-from duckqid._search.greedy import Costs, greedy
-from duckqid._search.listing import listed_sets
-from duckqid._search.prices import prices_of
-from duckqid._search.ratio_referee import Confidence, RatioReferee
-from duckqid._search.referee import cheapest
-from duckqid._search.verify import verified
+from duckqid._search.greedy.backing import Backing
+from duckqid._search.greedy.cover import Costs, greedy
+from duckqid._search.greedy.unverified import greedy_cover, smallest_cover, unverified
+from duckqid._search.greedy.verify import verified
 
 _FIRST_TRY = 32  # columns; enough even where each has only two values
 _GUIDE_ROWS = 10_000
@@ -41,17 +44,15 @@ class Search:
             guarantee, delta = self._guarantee(max_size, sampling), self.delta / len(tries)
             sample = self._draw(guarantee.size(delta), sampling)
             if smallest:
-                cover, notes = filtering.smallest_cover(sample, costs, self.max_size, self.deadline)
+                cover, notes = smallest_cover(sample, costs, self.max_size, self.deadline)
             else:
-                cover, notes = filtering.greedy_cover(sample, costs), ()
+                cover, notes = greedy_cover(sample, costs), ()
             if sample.is_whole or len(cover) <= (max_size or len(cover)):
                 break
-        backing = filtering.Backing.of(sample, guarantee, delta)
+        backing = Backing.of(sample, guarantee, delta)
         backing = replace(backing, delta=backing.delta * len(tries))
         names = dict(zip(self.columns, self.table.names(self.columns), strict=True))
-        found = filtering.unverified(
-            sample, cover, names, backing, epsilon=self.epsilon, max_size=self.max_size, seed=self.seed
-        )
+        found = unverified(sample, cover, names, backing, epsilon=self.epsilon, max_size=self.max_size, seed=self.seed)
         return replace(found, notes=found.notes + notes + self.table.notes(cover))
 
     def minimal(self, sampling: str, costs: Costs) -> Finding:
@@ -108,15 +109,20 @@ class Search:
         return draw_rows(self.table, self.columns, self.sample_size or size, self.seed)
 
     def _finding(
-        self, tally: Tally, chosen: ColumnSet | None, smallest: bool, sample: Sample, notes: Names = ()
+        self, tally: Tally, chosen: ColumnSet | None, smallest: bool, sample: Sample, notes: Notes = ()
     ) -> Finding:
         measured = self.columns if chosen is None else chosen
         steps, measure = tally.steps(chosen or ()), tally.measure(measured)
         if chosen is None and not notes:
             if measure.unseparated_pairs <= share_of(pairs_among(measure.rows), self.epsilon):
-                notes = (f"Only sets longer than max_size={self.max_size} qualify; raise it.",)
+                template = "Only sets longer than {limit} qualify; raise it."
+                notes = (Note("only-longer-sets", template, limit=Option("max_size", self.max_size)),)
             else:
-                notes = ("Too many rows agree in every column for any set to qualify; a larger epsilon asks for less.",)
+                template = (
+                    "Too many rows agree in every column for any set to qualify; "
+                    "a larger {option.epsilon} asks for less."
+                )
+                notes = (Note("too-many-identical-rows", template),)
         names = None if chosen is None else measure.columns
         notes += self.table.notes(measured)
         return Finding(names, "exact", smallest, measure, steps, sample.size, self.seed, self.epsilon, 0.0, notes)

@@ -10,7 +10,7 @@ import re
 from collections.abc import Sequence
 from enum import IntEnum
 
-from duckqid._engines.codes import Codes
+from duckqid._codes.codes import Codes
 from duckqid._engines.table import FRACTION_TYPES, INTEGER_TYPES, Table
 
 

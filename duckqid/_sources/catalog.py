@@ -9,12 +9,12 @@ from pathlib import Path
 
 import duckdb
 
-from duckqid._errors import SourceError
-from duckqid._output import ANY_FILE
-from duckqid._quoting import identifier
-from duckqid._session import Session
+from duckqid._base.errors import SourceError
+from duckqid._base.output import ANY_FILE
+from duckqid._base.quoting import identifier
+from duckqid._base.session import Session
+from duckqid._base.text import suggestion
 from duckqid._sources.source import Source
-from duckqid._text import suggestion
 
 _PART = r'"(?:[^"]|"")+"|[^\s".;()]+'
 

@@ -7,8 +7,8 @@ from typing import Any
 
 import pyarrow as pa
 
-from duckqid._errors import SourceError
-from duckqid._session import Session
+from duckqid._base.errors import SourceError
+from duckqid._base.session import Session
 from duckqid._sources.source import Source
 from duckqid._sources.to_arrow import Refusals, from_pandas, from_polars
 

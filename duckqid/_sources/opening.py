@@ -7,8 +7,8 @@ from pathlib import Path
 
 import duckdb
 
-from duckqid._errors import OptionError, SourceError
-from duckqid._session import Session, fresh_name
+from duckqid._base.errors import OptionError, SourceError
+from duckqid._base.session import Session, fresh_name
 from duckqid._sources import catalog
 from duckqid._sources.files.file import File
 from duckqid._sources.files.opening import looks_like_file, open_file

@@ -4,7 +4,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from duckqid._session import Session
+from duckqid._base.messages import Notes
+from duckqid._base.session import Session
 
 
 @dataclass(frozen=True)
@@ -32,4 +33,4 @@ class Source:
     #: Why each of some columns cannot be used, by place.
     refusals: Mapping[int, str] = field(default_factory=dict)
     #: What the reader guessed or noticed. Every result repeats these.
-    notes: tuple[str, ...] = ()
+    notes: Notes = ()

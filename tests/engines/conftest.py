@@ -3,7 +3,7 @@ from itertools import count
 import pyarrow.parquet as pq
 import pytest
 
-from duckqid._engines import duckdb_table
+from duckqid._engines.duckdb import duckdb_table
 from tests.engines import cluster
 
 

@@ -6,7 +6,7 @@ import sys
 import pytest
 
 import duckqid
-from duckqid._engines.duckdb_table import DuckDBTable
+from duckqid._engines.duckdb.duckdb_table import DuckDBTable
 from duckqid._engines.spark.launch import spark_source
 
 

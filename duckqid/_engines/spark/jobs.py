@@ -11,8 +11,8 @@ from typing import Any, TypeVar
 
 import pyarrow as pa
 
-from duckqid._errors import Error, SourceError
-from duckqid._session import fresh_name
+from duckqid._base.errors import Error, SourceError
+from duckqid._base.session import fresh_name
 
 _log = logging.getLogger("duckqid")
 

@@ -11,8 +11,8 @@ from contextlib import ExitStack, chdir, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
+from duckqid._base.errors import SourceError
 from duckqid._engines.spark import jobs, reading
-from duckqid._errors import SourceError
 
 # PySpark logs a failed query here, with any cell that the message quotes.
 _LOGGERS = ("SQLQueryContextLogger", "DataFrameQueryContextLogger")

@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 from typing import Any
 
-from duckqid._errors import SourceError
+from duckqid._base.errors import SourceError
 from duckqid._sources.files.cells import SPACES
 
 #: Marks, in its metadata, a column of CSV cells: digits in it stand for numbers.

@@ -13,7 +13,7 @@ from typing import Any, Self
 import numpy as np
 import pyarrow as pa
 
-from duckqid._engines import reservoir
+from duckqid._engines import row_numbers
 from duckqid._engines.queries import listed
 from duckqid._engines.spark import jobs
 from duckqid._engines.table import ColumnSet
@@ -71,7 +71,7 @@ def draw(table: Any, columns: ColumnSet, size: int, seed: int) -> tuple[pa.Table
     parts, sizes = (counted[name].to_numpy().astype(np.int64) for name in ("part", "f"))
     rows, starts = int(sizes.sum()), sizes.cumsum() - sizes
 
-    places = reservoir.places(rows, size, seed)
+    places = row_numbers.places(rows, size, seed)
     within = starts.searchsorted(places, "right") - 1
     wanted = pa.table({"part": parts[within], "offset": places - starts[within], "turn": np.arange(len(places))})
     with jobs.worded():

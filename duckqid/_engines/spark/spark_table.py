@@ -8,16 +8,16 @@ from urllib.request import url2pathname
 
 import pyarrow as pa
 
-from duckqid import _progress
-from duckqid._engines.codes import Codes
-from duckqid._engines.encoding import Encoder
+from duckqid._base import progress
+from duckqid._base.errors import SourceError
+from duckqid._base.session import Session
+from duckqid._codes.codes import Codes
+from duckqid._engines.duckdb.encoding import Encoder
 from duckqid._engines.spark import jobs, sampling, schema, writing
 from duckqid._engines.spark.dialect import TABLE, in_spark
 from duckqid._engines.spark.reading import READ_AS_TEXT
 from duckqid._engines.sql_table import SqlTable
 from duckqid._engines.table import ColumnSet
-from duckqid._errors import SourceError
-from duckqid._session import Session
 
 
 class SparkTable(SqlTable):
@@ -47,7 +47,7 @@ class SparkTable(SqlTable):
 
     def draw(self, columns: ColumnSet, size: int, seed: int) -> Codes:
         self._vet(columns)
-        _progress.say(f"Sampling {self.label}")
+        progress.say(f"Sampling {self.label}")
         sample, rows = sampling.draw(self._frame, columns, size, seed)
         self._counted(rows)
         if sample.num_rows != min(size, rows):
@@ -56,7 +56,7 @@ class SparkTable(SqlTable):
 
     def write(self, columns: ColumnSet, path: Path) -> None:
         self._vet(columns)
-        _progress.say(f"Writing {path}")
+        progress.say(f"Writing {path}")
         writing.write(self._frame, dict(zip(columns, self.names(columns), strict=True)), path)
 
     def _from(self, columns: ColumnSet) -> str:

@@ -6,9 +6,9 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from duckqid._engines.export import FORMULA, NUMBER, inert
+from duckqid._base.errors import OutputError, SourceError
+from duckqid._engines.duckdb.export import FORMULA, NUMBER, inert
 from duckqid._engines.spark import jobs
-from duckqid._errors import OutputError, SourceError
 
 # By default Spark trims cells, and escapes a quote with a backslash.
 _CSV = {"header": True, "escape": '"', "ignoreLeadingWhiteSpace": False, "ignoreTrailingWhiteSpace": False}

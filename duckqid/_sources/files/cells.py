@@ -8,7 +8,7 @@ import re
 from collections.abc import Callable, Sequence
 from typing import Literal
 
-from duckqid._quoting import literal
+from duckqid._base.quoting import literal
 
 #: What is trimmed from both ends: Unicode's spaces, tabs, line ends and a stray byte-order mark.
 SPACES = " \t\r\n\xa0\u1680\u202f\u205f\u3000\ufeff" + "".join(map(chr, range(0x2000, 0x200B)))

@@ -5,12 +5,13 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from pathlib import Path
 
-from duckqid._errors import SourceError
-from duckqid._quoting import identifier
-from duckqid._session import Session
+from duckqid._base.errors import SourceError
+from duckqid._base.messages import Message
+from duckqid._base.quoting import identifier
+from duckqid._base.session import Session
+from duckqid._base.text import suggestion
 from duckqid._sources import catalog
 from duckqid._sources.source import Source
-from duckqid._text import suggestion
 
 _TABLES = """
     SELECT database_name, schema_name, table_name FROM duckdb_tables() WHERE NOT internal
@@ -33,7 +34,7 @@ def database_source(path: Path, label: str, table: str | int | None, session: Se
         name = _chosen(tables, table, label)
         source = catalog.named_source(".".join(map(identifier, tables[name])), session)
         assert source is not None
-        yield replace(source, label=f"{name} in {label}")
+        yield replace(source, label=Message("{name} in {file}", name=name, file=label))
 
 
 def _connected(path: Path, label: str) -> Session:

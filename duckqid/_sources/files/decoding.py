@@ -6,7 +6,8 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import TypeVar
 
-from duckqid._errors import SourceError
+from duckqid._base.errors import SourceError
+from duckqid._base.messages import Note
 from duckqid._sources.files.scratch import Scratch, first_bytes
 
 T = TypeVar("T")
@@ -27,7 +28,7 @@ _SAMPLE_BYTES = 2**15
 
 def read_as_utf8(
     read: Callable[[Path], T], path: Path, label: str, encoding: str | None, scratch: Scratch
-) -> tuple[T, list[str]]:
+) -> tuple[T, list[Note]]:
     """What `read` makes of the file or of its UTF-8 copy, and a note on any guess.
 
     `read` must raise UnicodeDecodeError on what is not UTF-8, which spares most files a pass of their own.
@@ -45,7 +46,8 @@ def read_as_utf8(
             copy = _recoded(path, guess, scratch)
         except UnicodeError:
             continue
-        return read(copy), [f"{label} is not UTF-8 and was read as {guess}, which is a guess; set encoding to be sure."]
+        template = "{file} is not UTF-8 and was read as {guess}, which is a guess; set {option.encoding} to be sure."
+        return read(copy), [Note("encoding-guessed", template, file=label, guess=guess)]
     raise SourceError(f"{label} is not UTF-8, and its code page cannot be told; set encoding")
 
 

@@ -8,7 +8,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import BinaryIO
 
-from duckqid._errors import SourceError
+from duckqid._base.errors import SourceError
+from duckqid._base.messages import Note
+from duckqid._base.text import counted
 from duckqid._sources.files.cells import is_blank
 from duckqid._sources.files.decoding import check_is_text
 from duckqid._sources.files.delimiters import find_delimiter, head_of
@@ -19,7 +21,6 @@ from duckqid._sources.files.records import Record, Text, hides_rows
 from duckqid._sources.files.scratch import Scratch, first_bytes, last_bytes
 from duckqid._sources.files.survey import BLOCK_BYTES, Survey
 from duckqid._sources.files.text_table import PlainCsv, TextTable, spare_columns
-from duckqid._text import counted
 
 _SEP_LINE = re.compile(rb'"?sep=([^\w"\r\n\x80-\xff])"?[,;\t ]*(?:\r\n?|\n)', re.IGNORECASE)
 
@@ -38,7 +39,10 @@ def read_delimited(path: Path, label: str, file: File, scratch: Scratch) -> Text
         notes.append(titles_note(label, text.line_at(top.start) - 1, "line"))
 
     if len(layout.names) == 1 and file.delimiter and re.search("[,;|\t]", layout.names[0]):
-        notes.append(f"{label} was read as a single column; if it has more, set delimiter to another, or leave it out.")
+        template = (
+            "{file} was read as a single column; if it has more, set {option.delimiter} to another, or leave it out."
+        )
+        notes.append(Note("single-column", template, file=label))
 
     body = _Body(text, delimiter, layout.names, top, top.end if layout.header else top.start)
     # After a byte-order mark, DuckDB misses a quote that opens the first cell.
@@ -47,7 +51,7 @@ def read_delimited(path: Path, label: str, file: File, scratch: Scratch) -> Text
     return TextTable(plain, layout.names, notes, spare_columns(layout.names, data), body.fault)
 
 
-def _start_and_delimiter(text: Text, origin: int, file: File) -> tuple[int, str, list[str]]:
+def _start_and_delimiter(text: Text, origin: int, file: File) -> tuple[int, str, list[Note]]:
     declared = _SEP_LINE.match(first_bytes(text.path, 4096), origin)
     start = max(text.after_lines(origin, file.skip or 0), declared.end() if declared else 0)
     if delimiter := file.delimiter or (declared and declared[1].decode()):
@@ -104,13 +108,14 @@ class _Body:
         copy.multiline |= survey.multiline
         return copy
 
-    def notes(self) -> list[str]:
+    def notes(self) -> list[Note]:
         notes = blank_rows_note(self.text.label, self.blank_rows)
         if self.suspect is not None:
-            notes.append(
-                f"A quoted cell on line {self.text.line_at(self.suspect):,} of {self.text.label} runs over lines "
-                "that look like rows, and they were read as one; if its quotes are strays, remove them."
+            template = (
+                "A quoted cell on line {line:,} of {file} runs over lines that look like rows, and they were read as "
+                "one; if its quotes are strays, remove them."
             )
+            notes.append(Note("swallowed-rows", template, line=self.text.line_at(self.suspect), file=self.text.label))
         return notes
 
     def fault(self) -> SourceError | None:

@@ -5,7 +5,8 @@ from collections import Counter
 from contextlib import closing, suppress
 from typing import NamedTuple
 
-from duckqid._errors import SourceError
+from duckqid._base.errors import SourceError
+from duckqid._base.messages import Note
 from duckqid._sources.files.cells import is_blank
 from duckqid._sources.files.layout import HEAD_ROWS
 from duckqid._sources.files.records import Record, Text
@@ -35,7 +36,7 @@ def head_of(text: Text, start: int, delimiter: str) -> list[Record]:
     return head
 
 
-def find_delimiter(text: Text, start: int) -> tuple[str, list[str]]:
+def find_delimiter(text: Text, start: int) -> tuple[str, list[Note]]:
     """The delimiter, and a note if another fits as well. A table of one column is given the comma."""
     heads = {delimiter: head_of(text, start, delimiter) for delimiter in _NAMES}
     fits = {delimiter: fit for delimiter, head in heads.items() if (fit := _fit(head))}
@@ -52,10 +53,10 @@ def find_delimiter(text: Text, start: int) -> tuple[str, list[str]]:
     if len(tied) == 1:
         return chosen, []
     either = " or the ".join(_NAMES[delimiter] for delimiter in tied)
-    return chosen, [
-        f"The {either} could separate the cells of {text.label}; the {_NAMES[chosen]} was taken. "
-        "Set delimiter to be sure."
-    ]
+    template = (
+        "The {either} could separate the cells of {file}; the {one} was taken. Set {option.delimiter} to be sure."
+    )
+    return chosen, [Note("delimiter-guessed", template, either=either, file=text.label, one=_NAMES[chosen])]
 
 
 def _fit(head: list[Record]) -> _Fit | None:

@@ -8,7 +8,7 @@ import re
 from dataclasses import dataclass, fields
 from pathlib import Path
 
-from duckqid._errors import OptionError, SourceError
+from duckqid._base.errors import OptionError, SourceError
 from duckqid._sources.files.file import File
 
 

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, TextIO, cast
 
-from duckqid._errors import SourceError
+from duckqid._base.errors import SourceError
 from duckqid._sources.files import limits
 
 _CHUNK = 2**20

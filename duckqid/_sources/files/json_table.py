@@ -13,7 +13,8 @@ from pathlib import Path
 from types import NoneType
 from typing import Any
 
-from duckqid._errors import SourceError
+from duckqid._base.errors import SourceError
+from duckqid._base.messages import Note
 from duckqid._sources.files import limits
 from duckqid._sources.files.cells import SPACES
 from duckqid._sources.files.json_records import Number, objects, too_deep
@@ -75,18 +76,18 @@ class _Columns:
 def read_json(path: Path, label: str, scratch: Scratch) -> TextTable:
     """`path` is taken for UTF-8; UnicodeDecodeError says that it is not."""
     wrapped = _wrapped_rows(path, label)
-    notes = [f"{label} is one object; the list of objects inside it was read as the table."] if wrapped else []
+    template = "{file} is one object; the list of objects inside it was read as the table."
+    notes = [Note("rows-inside-an-object", template, file=label)] if wrapped else []
     columns, copy = _Columns(label), None
     while copy is None:  # twice at most
         copy = _written(iter(wrapped) if wrapped else objects(path, label), columns, scratch.new())
     if not columns.by_key:
         raise SourceError(f"{label} holds no record with a key, and so no column; export it again")
-    notes += [
-        f"Column {key!r} holds numbers or other JSON values both as such and as strings, and the two count as "
+    template = (
+        "Column {name!r} holds numbers or other JSON values both as such and as strings, and the two count as "
         "different; write them one way if they are the same."
-        for key, column in columns.by_key.items()
-        if column.quoted
-    ]
+    )
+    notes += [Note("mixed-json-types", template, name=key) for key, column in columns.by_key.items() if column.quoted]
     return TextTable(copy, list(columns.by_key), notes, keyed=True)
 
 

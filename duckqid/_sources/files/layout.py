@@ -8,6 +8,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from duckqid._base.messages import Note, Option
 from duckqid._sources.files import limits
 from duckqid._sources.files.cells import SPACES, kind
 from duckqid._sources.files.header import Row, judge
@@ -22,7 +23,7 @@ class Layout:
     header: bool
     #: One for each cell of a row; empty where the file gives none.
     names: list[str]
-    notes: list[str]
+    notes: list[Note]
 
     @property
     def first_data(self) -> int:
@@ -41,24 +42,30 @@ def layout_of(rows: Sequence[Row], label: str, *, header: bool | None, titles: b
     notes = []
     if header is None:
         header, sure = judge(top, below)
+        facts = {"file": label, "yes": Option("header", True), "no": Option("header", False)}
         if not header:
-            notes.append(
-                f"The first row of {label} looks like data, so the columns are named column1, column2 and so on; "
-                "set header=True (--header) if it holds their names."
+            template = (
+                "The first row of {file} looks like data, so the columns are named column1, column2 and so on; "
+                "set {yes} if it holds their names."
             )
+            notes.append(Note("no-header", template, **facts))
         elif not sure or 2 * _filled(top) < max(map(_filled, rows)):
-            notes.append(
-                f"The first row of {label} was taken for the columns' names, which is a guess; set header=True "
-                "(--header) or header=False (--no-header) to be sure, or skip to start lower."
+            template = (
+                "The first row of {file} was taken for the columns' names, which is a guess; set {yes} or {no} to "
+                "be sure, or {option.skip} to start lower."
             )
+            notes.append(Note("header-guessed", template, **facts))
     width = _width(top, below)
     names = [*top, *[""] * width][:width] if header else [""] * width
     return Layout(first, header, names, notes)
 
 
-def titles_note(label: str, lines: int, noun: str) -> str:
+def titles_note(label: str, lines: int, noun: str) -> Note:
     what = f"The first {noun}" if lines == 1 else f"The first {lines:,} {noun}s"
-    return f"{what} of {label} looked like a title, and the table was read from below; set skip to start elsewhere."
+    template = (
+        "{what} of {file} looked like a title, and the table was read from below; set {option.skip} to start elsewhere."
+    )
+    return Note("titles-skipped", template, what=what, file=label)
 
 
 def _first_of_table(rows: Sequence[Row], header: bool | None) -> int:

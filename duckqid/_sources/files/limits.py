@@ -1,6 +1,6 @@
 """How much a file may hold. Each limit is above what people bring, and keeps memory bounded on what they do not."""
 
-from duckqid._errors import SourceError
+from duckqid._base.errors import SourceError
 
 COLUMNS = 16_384  # as many as an Excel sheet has
 LINE_BYTES = 16 * 2**20  # a row is held whole, and DuckDB's buffers are a multiple of the longest

@@ -7,10 +7,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from urllib.parse import unquote
 
-from duckqid._errors import SourceError
-from duckqid._quoting import literal
+from duckqid._base.errors import SourceError
+from duckqid._base.messages import FileName, Note
+from duckqid._base.quoting import literal
+from duckqid._base.text import counted
 from duckqid._sources.files.formats import format_by_name, is_parquet
-from duckqid._text import counted
 
 STANDARD_INPUT = Path("/dev/stdin")
 
@@ -31,7 +32,7 @@ class Part:
         return "NULL::VARCHAR" if value is None else literal(value)
 
 
-def locate(text: str) -> tuple[list[Part], list[str]]:
+def locate(text: str) -> tuple[list[Part], list[Note]]:
     """The files in order of name, and notes on any that were left out."""
     if text == "-":
         return [Part(STANDARD_INPUT, "standard input")], []
@@ -40,6 +41,7 @@ def locate(text: str) -> tuple[list[Part], list[str]]:
             "duckqid does not fetch URLs; download the file, or create a view over it on your own DuckDB "
             "connection and give the view's name"
         )
+    text = FileName(text)
     path = Path(os.path.expanduser(text))  # pathlib raises on an unknown user
     if path.is_dir():
         return _in_folder(path, text)
@@ -50,17 +52,18 @@ def locate(text: str) -> tuple[list[Part], list[str]]:
     return _matching(path, text)
 
 
-def _in_folder(folder: Path, label: str) -> tuple[list[Part], list[str]]:
+def _in_folder(folder: Path, label: str) -> tuple[list[Part], list[Note]]:
     files = _walk(folder)
     tables = [path for path in files if format_by_name(path.name) or is_parquet(path)]
     if not tables:
         raise SourceError(f"the folder {label} holds no CSV, JSON or Parquet file to read; name a file")
     others = len(files) - len(tables)
-    notes = [f"Left out {counted(others, 'file')} of unknown format in {label}."] if others else []
+    template = "Left out {files} of unknown format in {folder}."
+    notes = [Note("unknown-files", template, files=counted(others, "file"), folder=label)] if others else []
     return _parts(tables, folder), notes
 
 
-def _matching(pattern: Path, label: str) -> tuple[list[Part], list[str]]:
+def _matching(pattern: Path, label: str) -> tuple[list[Part], list[Note]]:
     root = next(folder for folder in pattern.parents if folder.is_dir() or not _is_pattern(str(folder)))
     found = glob.glob(
         str(pattern.relative_to(root)), root_dir=root, recursive=True
@@ -86,7 +89,7 @@ def _walk(folder: Path) -> list[Path]:
 
 
 def _parts(files: list[Path], root: Path) -> list[Part]:
-    return [Part(path, str(path), _partition(path.parent.relative_to(root))) for path in sorted(files)]
+    return [Part(path, FileName(path), _partition(path.parent.relative_to(root))) for path in sorted(files)]
 
 
 def _partition(folder: Path) -> dict[str, str | None]:

@@ -3,9 +3,10 @@
 import re
 from collections.abc import Sequence
 
+from duckqid._base.messages import Note, Option
+from duckqid._base.text import counted
 from duckqid._sources.files.cells import kind
 from duckqid._sources.files.header import Row, column, usual_kind
-from duckqid._text import counted
 
 _TOTAL = re.compile(
     r"(grand |sub-?)?(totals?|totale|totaal|sum|summe|summa|suma|gesamt|average|итого|всего|合計|合计|总计|합계)\b",
@@ -13,22 +14,29 @@ _TOTAL = re.compile(
 )
 
 
-def odd_row_notes(label: str, names: Row, head: Sequence[Row], last: Row) -> list[str]:
+def odd_row_notes(label: str, names: Row, head: Sequence[Row], last: Row) -> list[Note]:
     """`head` has the first rows of data, and `last` the last one; all are trimmed."""
-    if len(head) < 2:
-        return [] if head else [f"{label} has a header and no rows; set header=False (--no-header) if that is a row."]
+    if not head:
+        template = "{file} has a header and no rows; set {no} if that is a row."
+        return [Note("no-rows", template, file=label, no=Option("header", False))]
+    if len(head) == 1:
+        return []
     found = {
-        f"The first row under the header of {label} looks like units": any(names) and _is_units(head[0], head[1:]),
-        f"The header of {label} comes again among its rows": any(names) and names in head,
-        f"The last row of {label} looks like totals": _is_totals(last, head[:-1]),
+        "The first row under the header of {file} looks like units": any(names) and _is_units(head[0], head[1:]),
+        "The header of {file} comes again among its rows": any(names) and names in head,
+        "The last row of {file} looks like totals": _is_totals(last, head[:-1]),
     }
-    return [f"{what}. It counts as a row; delete it if it is none." for what, seen in found.items() if seen]
+    advice = ". It counts as a row; delete it if it is none."
+    return [Note("odd-row", what + advice, file=label) for what, seen in found.items() if seen]
 
 
-def blank_rows_note(label: str, count: int) -> list[str]:
+def blank_rows_note(label: str, count: int) -> list[Note]:
     """A blank row may be a record of NULLs, and two of those would break every key."""
-    what = f"Left out {counted(count, 'row')} of {label} in which every cell is empty"
-    return [f"{what}; to count such rows, write a marker in them and set null_values."] if count else []
+    template = (
+        "Left out {rows} of {file} in which every cell is empty; "
+        "to count such rows, write a marker in them and set {option.null_values}."
+    )
+    return [Note("blank-rows", template, rows=counted(count, "row"), file=label)] if count else []
 
 
 def _is_units(row: Row, below: Sequence[Row]) -> bool:

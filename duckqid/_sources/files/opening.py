@@ -9,8 +9,9 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 
-from duckqid._errors import SourceError
-from duckqid._session import Session
+from duckqid._base.errors import SourceError
+from duckqid._base.messages import FileName
+from duckqid._base.session import Session
 from duckqid._sources.files.database import database_source
 from duckqid._sources.files.file import File
 from duckqid._sources.files.formats import DATABASE, PARQUET, format_by_name, format_of
@@ -43,7 +44,7 @@ def _source(file: File, session: Session, stack: ExitStack) -> Source:
         raise SourceError(f"there is no file named {file.path!r}")
     scratch = stack.enter_context(Scratch())
     parts, notes = locate(file.path)
-    label = parts[0].label if file.path == "-" else file.path
+    label = parts[0].label if file.path == "-" else FileName(file.path)
     contents = [scratch.contents(part.path, part.label) for part in parts]
     files = list(zip(parts, contents, strict=True))
     formats = {format_of(first_bytes(path, 512), part.path.name, part.label) for part, path in files}

@@ -4,13 +4,14 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from duckqid._errors import SourceError
-from duckqid._quoting import identifier, literal
-from duckqid._session import Session, fresh_name
+from duckqid._base.errors import SourceError
+from duckqid._base.messages import Note
+from duckqid._base.quoting import identifier, literal
+from duckqid._base.session import Session, fresh_name
+from duckqid._base.text import listed
 from duckqid._sources.files.locating import Part
 from duckqid._sources.files.scratch import Scratch, last_bytes
 from duckqid._sources.source import Source
-from duckqid._text import listed
 
 _SMALL_INTEGERS = {'"NULL"', "TINYINT", "SMALLINT", "INTEGER", "UTINYINT", "USMALLINT", "UINTEGER"}
 # Within each of these families, DuckDB's common type keeps all values apart.
@@ -55,7 +56,7 @@ def _with_partitions(arguments: str, files: str, parts: Sequence[Part], keys: li
     return f"(SELECT {', '.join(cells)} FROM read_parquet({arguments}))"
 
 
-def _compare_schemas(files: str, label: str, session: Session) -> list[str] | None:
+def _compare_schemas(files: str, label: str, session: Session) -> list[Note] | None:
     """None if all files agree, or else notes. Left alone, DuckDB would round every file to the types of the first."""
     kinds = session.rows(f"""
         SELECT min(file_name) FROM (
@@ -76,7 +77,8 @@ def _compare_schemas(files: str, label: str, session: Session) -> list[str] | No
                 "give a SELECT that casts it to one type"
             )
     partial = [name for name, found in types.items() if len(found) < len(kinds)]
-    return [f"Some files of {label} lack {listed(partial)}; their rows are NULL there."] if partial else []
+    template = "Some files of {files} lack {names}; their rows are NULL there."
+    return [Note("missing-columns", template, files=label, names=listed(partial))] if partial else []
 
 
 def _damage(message: str, label: str) -> SourceError | None:

@@ -11,7 +11,7 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from duckqid._errors import SourceError
+from duckqid._base.errors import SourceError
 from duckqid._sources.files import limits
 
 _INSIDE_QUOTES = re.compile(r'(?:[^"]++|"")*+')

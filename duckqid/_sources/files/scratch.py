@@ -11,8 +11,8 @@ from typing import BinaryIO, Self
 
 import pyarrow as pa
 
-from duckqid._errors import SourceError
-from duckqid._quoting import literal
+from duckqid._base.errors import SourceError
+from duckqid._base.quoting import literal
 from duckqid._sources.files import limits
 from duckqid._sources.files.locating import STANDARD_INPUT
 

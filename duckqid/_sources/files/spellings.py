@@ -10,6 +10,7 @@ from decimal import Context, Decimal
 
 import pyarrow as pa
 
+from duckqid._base.messages import Cells, Message, Note
 from duckqid._sources.files.cells import MARKERS, MONTH
 
 _EXAMINED = 10_000  # of a column with more distinct values, half of these come from each end
@@ -30,7 +31,7 @@ _DIGITS_AS_NINES = bytes.maketrans(b"012345678", b"999999999")
 _TYPOGRAPHY = {"‘": "'", "’": "'", "“": '"', "”": '"', "‐": "-", "–": "-", "—": "-", "−": "-", "\u200b": "", "\t": " "}
 
 
-def spelling_notes(name: str, values: pa.Array) -> list[str]:
+def spelling_notes(name: str, values: pa.Array) -> list[Note]:
     """Notes on a column, given its distinct cleaned values (one of which may be NULL)."""
     half = _EXAMINED // 2
     whole = len(values) <= _EXAMINED
@@ -43,17 +44,18 @@ def spelling_notes(name: str, values: pa.Array) -> list[str]:
     }
     notes = []
     if ways := [way for way, found in differences.items() if found]:
-        cure = "set ignore_case" if ways == ["letter case"] else "respell them"
-        notes.append(
-            f"Column {name!r} has values that differ only in {' or in '.join(ways)}, and they count as different; "
-            f"{cure} if they are the same."
+        cure = Message("set {option.ignore_case}") if ways == ["letter case"] else "respell them"
+        template = (
+            "Column {name!r} has values that differ only in {ways}, and they count as different; "
+            "{cure} if they are the same."
         )
+        notes.append(Note("spellings", template, name=name, ways=" or in ".join(ways), cure=cure))
     if len(_date_formats(text)) > 1:
-        notes.append(f"Column {name!r} has dates in more than one format, so one day may count as two; use one format.")
+        template = "Column {name!r} has dates in more than one format, so one day may count as two; use one format."
+        notes.append(Note("date-formats", template, name=name))
     if markers := sorted(MARKERS.intersection(cells)):
-        notes.append(
-            f"Column {name!r} holds {' and '.join(markers)} as a value; if that means missing, set null_values."
-        )
+        template = "Column {name!r} holds {markers} as a value; if that means missing, set {option.null_values}."
+        notes.append(Note("missing-markers", template, name=name, markers=Cells(tuple(markers))))
     return notes
 
 

@@ -5,8 +5,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from duckqid._errors import SourceError
-from duckqid._session import Session
+from duckqid._base.errors import SourceError
+from duckqid._base.messages import Note
+from duckqid._base.session import Session
+from duckqid._base.text import counted
 from duckqid._sources.files import limits
 from duckqid._sources.files.cells import cleaner
 from duckqid._sources.files.decoding import read_as_utf8
@@ -17,7 +19,6 @@ from duckqid._sources.files.locating import Part
 from duckqid._sources.files.scratch import Scratch
 from duckqid._sources.files.text_table import TextTable, unique_names
 from duckqid._sources.source import Source
-from duckqid._text import counted
 
 _MOST_NOTES = 12  # a folder may repeat one note for each of a thousand files
 
@@ -48,7 +49,8 @@ def text_source(
     columns = [_columns(table, scan, session) for table, scan in zip(tables, scans, strict=True)]
     notes = [note for table in tables for note in table.notes]
     if len(notes) > _MOST_NOTES:
-        notes[_MOST_NOTES:] = [f"{counted(len(notes) - _MOST_NOTES, 'more note')} on {label} went unsaid."]
+        more = counted(len(notes) - _MOST_NOTES, "more note")
+        notes[_MOST_NOTES:] = [Note("more-notes", "{more} on {files} went unsaid.", more=more, files=label)]
 
     names = list(columns[0])
     if len(parts) == 1 and not parts[0].partition and len(names) == len(tables[0].names):

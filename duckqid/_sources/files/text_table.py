@@ -7,8 +7,9 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from duckqid._errors import SourceError
-from duckqid._quoting import literal
+from duckqid._base.errors import SourceError
+from duckqid._base.messages import Note
+from duckqid._base.quoting import literal
 from duckqid._sources.files.cells import SPACES
 from duckqid._sources.files.scratch import Scratch
 
@@ -69,7 +70,7 @@ class TextTable:
     file: PlainCsv
     #: As the user's file has them: perhaps empty, perhaps repeated.
     names: list[str]
-    notes: list[str]
+    notes: list[Note]
     #: Columns that have no name and nothing in their first rows. One that stays empty is no column.
     spare: list[int] = field(default_factory=list)
     #: Looks for the fault behind a failure of DuckDB's.

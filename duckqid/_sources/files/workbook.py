@@ -22,7 +22,9 @@ from python_calamine import (
     SheetVisibleEnum,
 )
 
-from duckqid._errors import SourceError
+from duckqid._base.errors import SourceError
+from duckqid._base.messages import Message, Note
+from duckqid._base.text import listed, suggestion
 from duckqid._sources.files import xlsx
 from duckqid._sources.files.cells import is_blank
 from duckqid._sources.files.file import File
@@ -30,7 +32,6 @@ from duckqid._sources.files.layout import HEAD_ROWS, layout_of, titles_note, tri
 from duckqid._sources.files.odd_rows import blank_rows_note, odd_row_notes
 from duckqid._sources.files.scratch import Scratch, first_bytes
 from duckqid._sources.files.text_table import PlainCsv, TextTable, spare_columns
-from duckqid._text import listed, suggestion
 
 _EXACT_BELOW = 1e15  # Excel keeps 15 digits
 _DAMAGE = (CalamineError, zipfile.BadZipFile, zlib.error, ParseError, EOFError, KeyError, ValueError, RuntimeError)
@@ -40,7 +41,7 @@ _DAMAGE = (CalamineError, zipfile.BadZipFile, zlib.error, ParseError, EOFError, 
 class _Sheet:
     cells: CalamineSheet
     label: str
-    notes: list[str]
+    notes: list[Note]
 
 
 def read_workbook(path: Path, label: str, file: File, scratch: Scratch) -> TextTable:
@@ -59,7 +60,9 @@ def _load(path: Path, label: str, wanted: str | int | None) -> _Sheet:
     with path.open("rb") as stream, CalamineWorkbook.from_filelike(stream) as book:
 
         def load(name: str) -> _Sheet:
-            own_label = label if len(book.sheet_names) == 1 else f"sheet {name!r} of {label}"
+            own_label = (
+                label if len(book.sheet_names) == 1 else Message("sheet {name!r} of {file}", name=name, file=label)
+            )
             notes = xlsx.check_sheet(path, name, own_label) if zipped else []
             return _Sheet(book.get_sheet_by_name(name), own_label, notes)
 
@@ -76,7 +79,8 @@ def _load(path: Path, label: str, wanted: str | int | None) -> _Sheet:
         if chosen is None:
             raise SourceError(f"{label} is empty: no visible sheet has a cell; set sheet to read a hidden one")
         if others := [sheet.name for sheet in worksheets if sheet.name != chosen.cells.name]:
-            chosen.notes.insert(0, f"Only {chosen.label} was read; set sheet to read another: {listed(others)}.")
+            template = "Only {sheet} was read; set {option.sheet} to read another: {others}."
+            chosen.notes.insert(0, Note("other-sheets", template, sheet=chosen.label, others=listed(others)))
         return chosen
 
 
@@ -109,12 +113,14 @@ def _table(sheet: _Sheet, file: File, scratch: Scratch) -> TextTable:
     notes += blank_rows_note(label, (rows.last_place - top) - (rows.count - 1 - layout.first))
     notes += odd_row_notes(label, layout.names, data, trimmed([rows.last])[0])
     if rows.long_numbers:
-        notes.append(
-            f"{label} has numbers of more than 15 digits, which a workbook rounds, so that different ones may "
+        template = (
+            "{file} has numbers of more than 15 digits, which a workbook rounds, so that different ones may "
             "have become equal; store identifiers as text."
         )
+        notes.append(Note("long-numbers", template, file=label))
     if any(start[0] >= top + layout.header for start, _ in sheet.cells.merged_cell_ranges or ()):
-        notes.append(f"{label} has merged cells, of which all but the first are NULL; unmerge and fill them.")
+        template = "{file} has merged cells, of which all but the first are NULL; unmerge and fill them."
+        notes.append(Note("merged-cells", template, file=label))
     return TextTable(copy, layout.names, notes, spare_columns(layout.names, data))
 
 

@@ -6,9 +6,10 @@ from collections.abc import Iterator
 from pathlib import Path
 from xml.etree import ElementTree
 
-from duckqid._errors import SourceError
+from duckqid._base.errors import SourceError
+from duckqid._base.messages import Note
+from duckqid._base.text import counted
 from duckqid._sources.files import limits
-from duckqid._text import counted
 
 _CHUNK_BYTES = 2**20
 _FILLED_CELL = re.compile(rb""" r=["']([A-Z]+)(\d+)["'][^>/]*>""")
@@ -30,7 +31,7 @@ def check_package(path: Path, label: str) -> None:
             raise zipfile.BadZipFile
 
 
-def check_sheet(path: Path, sheet: str, label: str) -> list[str]:
+def check_sheet(path: Path, sheet: str, label: str) -> list[Note]:
     """Refuse a sheet whose corners are too far apart, and return notes on its cells."""
     rows = columns = errors = uncomputed = 0
     with zipfile.ZipFile(path) as package:
@@ -48,12 +49,11 @@ def check_sheet(path: Path, sheet: str, label: str) -> list[str]:
                 )
     notes = []
     if errors:
-        notes.append(f"{label} has {counted(errors, 'cell')} with an error such as #N/A, read as NULL.")
+        template = "{file} has {cells} with an error such as #N/A, read as NULL."
+        notes.append(Note("error-cells", template, file=label, cells=counted(errors, "cell")))
     if uncomputed:
-        notes.append(
-            f"{label} has {counted(uncomputed, 'formula')} with no saved result, read as NULL; "
-            "open the workbook and save it again."
-        )
+        template = "{file} has {formulas} with no saved result, read as NULL; open the workbook and save it again."
+        notes.append(Note("uncomputed-formulas", template, file=label, formulas=counted(uncomputed, "formula")))
     return notes
 
 

@@ -1,0 +1,1 @@
+"""Make a table fit to publish."""

@@ -1,0 +1,1 @@
+"""How easily the rows of a table are singled out."""

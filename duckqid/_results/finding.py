@@ -1,0 +1,68 @@
+"""The one set of columns that a search settles on."""
+
+from dataclasses import dataclass, field
+
+from duckqid._base.text import counted, listed, percent
+from duckqid._results.measure import NOTHING_TO_TELL_APART, UNIQUE_ROWS_UNKNOWN, Measure, effect_of
+from duckqid._results.result import Basis, Names, Record, Result
+from duckqid._results.view import View
+
+
+@dataclass(frozen=True)
+class Step(Record):
+    """One column of an answer, and the figures once it has joined those before it."""
+
+    column: str
+    gain: int
+    unseparated_pairs: int
+    separation: float
+    unique_rows: int | None
+
+
+@dataclass(frozen=True)
+class Finding(Result):
+    """One quasi-identifier or key; `epsilon` is 0 for a key."""
+
+    columns: Names | None
+    basis: Basis
+    smallest: bool
+    measure: Measure | None
+    steps: tuple[Step, ...]
+    sample_size: int
+    seed: int
+    epsilon: float
+    delta: float
+    notes: tuple[str, ...] = field(default=(), compare=False)
+
+    def __bool__(self) -> bool:
+        return self.columns is not None
+
+    def _view(self) -> View:
+        kind, measure = "quasi-identifier" if self.epsilon else "key", self.measure
+        if self.columns is None:
+            meaning = effect_of(measure, "All {count} together") if measure else ""
+            headline = "No key found."
+            if self.epsilon:
+                reach = f"tells apart {percent(1 - self.epsilon)} of all pairs of rows"
+                headline = f"No set was found that {reach}. That does not make the table safe; see risk."
+            return View(headline, meaning=meaning, notes=self.notes)
+        table = [("column", "pairs gained", "separation", "unique rows")] if self.steps else []
+        pairs = self.steps[0].gain + self.steps[0].unseparated_pairs if self.steps else 0
+        for step in self.steps:
+            unique = "unknown" if step.unique_rows is None else f"{step.unique_rows:,}"
+            table.append((step.column, f"{step.gain:,}", percent(pairs - step.unseparated_pairs, pairs), unique))
+        if not self.columns:
+            meaning = NOTHING_TO_TELL_APART
+        elif measure:
+            proof = f"No {kind} is smaller or cheaper." if self.smallest else "No column can be dropped."
+            meaning = f"{effect_of(measure, 'These columns')} Counted on all rows. {proof}"
+        elif self.basis == "exact":
+            meaning = f"The sample held all {counted(self.sample_size, 'row')}, so the figures are exact."
+        else:
+            promise = f"With probability {percent(1 - self.delta)} these" if self.basis == "sample" else "These may"
+            meaning = (
+                f"{promise} tell apart at least {percent(1 - self.epsilon)} of all pairs of rows; fewer columns may "
+                f"do as well. The figures are those of a sample of {self.sample_size:,}. "
+                f"{UNIQUE_ROWS_UNKNOWN}; verifying can."
+            )
+        return View(f"{kind.capitalize()}: {listed(self.columns)}", table, meaning, self.notes)

@@ -1,0 +1,89 @@
+"""The exact figures of a set of columns, and the phrases for them that other results share.
+
+Wherever a separation is shown, so are the unique rows, or why they are unknown.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from duckqid._base.text import counted, listed, percent
+from duckqid._codes.groups import pairs_among
+from duckqid._results.result import Names, Result
+from duckqid._results.view import View
+
+UNIQUE_ROWS_UNKNOWN = "A sample cannot show how many rows are unique"
+NOTHING_TO_TELL_APART = "The table has fewer than two rows, so there is nothing to tell apart."
+
+
+@dataclass(frozen=True)
+class Figures(Result):
+    columns: Names
+    rows: int
+    groups: int
+    unseparated_pairs: int
+    separation: float
+    distinction: float
+    unique_rows: int
+    k: int
+
+
+@dataclass(frozen=True)
+class Measure(Figures):
+    """The exact figures of one set of columns."""
+
+    notes: tuple[str, ...] = field(default=(), compare=False)
+
+    def _view(self) -> View:
+        verdict = "a key" if self.unseparated_pairs == 0 else "not a key"
+        return View(f"{listed(self.columns)}: {verdict}.", figures_table(self), notes=self.notes)
+
+
+def ranking(measures: Sequence[Measure]) -> View:
+    table = [("columns", "unique rows", "of all rows", "separation", "k")]
+    for measure in measures:
+        share, separation = (
+            percent(measure.unique_rows, measure.rows),
+            separation_of(measure.unseparated_pairs, measure.rows),
+        )
+        table.append((listed(measure.columns), f"{measure.unique_rows:,}", share, separation, f"{measure.k:,}"))
+    notes = list(dict.fromkeys(note for measure in measures for note in measure.notes))
+    if not measures:
+        return View("No set of these columns tells any two rows apart.")
+    return View(f"The sets that single out the most of {counted(measures[0].rows, 'row')}:", table, notes=notes)
+
+
+def separation_of(unseparated_pairs: int, rows: int) -> str:
+    pairs = pairs_among(rows)
+    return percent(pairs - unseparated_pairs, pairs)
+
+
+def unique_rows_of(measure: Figures) -> str:
+    share = f" ({percent(measure.unique_rows, measure.rows)})" if measure.rows else ""
+    verb = "is" if measure.unique_rows == 1 else "are"
+    return f"{measure.unique_rows:,} of {counted(measure.rows, 'row')}{share} {verb} unique"
+
+
+def effect_of(measure: Measure, several: str) -> str:
+    """`several` is what to call the columns if there is more than one; it may hold `{count}`."""
+    width = len(measure.columns)
+    subject = "This column tells" if width == 1 else several.format(count=counted(width, "column")) + " tell"
+    separation = separation_of(measure.unseparated_pairs, measure.rows)
+    rest = "; each of the rest shares its values with another" if 0 < measure.unique_rows < measure.rows else ""
+    return f"{subject} apart {separation} of all pairs of rows. {unique_rows_of(measure)}{rest}."
+
+
+def figures_table(measure: Figures) -> list[tuple[str, str, str]]:
+    return [
+        ("figure", "value", "meaning"),
+        ("rows", f"{measure.rows:,}", ""),
+        ("groups", f"{measure.groups:,}", "different combinations of values"),
+        (
+            "unique rows",
+            f"{measure.unique_rows:,}",
+            f"{percent(measure.unique_rows, measure.rows or 1)} of rows are alone in their group",
+        ),
+        ("k", f"{measure.k:,}", "rows in the smallest group"),
+        ("unseparated pairs", f"{measure.unseparated_pairs:,}", "pairs of rows that share a group"),
+        ("separation", separation_of(measure.unseparated_pairs, measure.rows), "of all pairs are told apart"),
+        ("distinction", percent(measure.groups, measure.rows), "groups / rows"),
+    ]

@@ -1,0 +1,127 @@
+"""A cheapest hitting set. Branch and bound settles most in milliseconds; HiGHS takes those that it cannot."""
+
+import math
+import time
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+
+from duckqid._base.deadline import Deadline, OutOfTimeError
+from duckqid._search.exact.bitsets import bits, members
+from duckqid._search.exact.hypergraph import Hypergraph, Snapshot
+
+_NODES = 20_000  # about the time that HiGHS needs to start
+_DEEPEST = 200  # well within Python's recursion limit
+
+
+@dataclass(frozen=True)
+class Prices:
+    #: Whole numbers, so that sums compare exactly.
+    costs: Mapping[int, int]
+    #: Positive. Their sum decides between sets of equal cost.
+    dislikes: Mapping[int, int]
+
+    def cost(self, columns: int) -> int:
+        return sum(self.costs[column] for column in members(columns))
+
+    def weights(self) -> dict[int, int]:
+        scale = sum(self.dislikes.values()) + 1
+        return {column: cost * scale + self.dislikes[column] for column, cost in self.costs.items()}
+
+
+def cheapest_set(graph: Hypergraph, prices: Prices, max_size: int | None, deadline: Deadline) -> int | None:
+    """A minimal hitting set of least cost among those of at most `max_size` columns, if there is one."""
+    if not graph.can_be_hit:
+        return None
+    search = _BranchAndBound(graph, prices.weights(), max_size, deadline)
+    if search.finishes():
+        return search.best
+    solved = _solve(graph, prices, max_size, deadline)
+    if solved is None or (search.best is not None and prices.cost(search.best) <= prices.cost(solved)):
+        return None if search.best is None else _made_minimal(graph, search.best, prices)
+    return _made_minimal(graph, solved, prices)
+
+
+def _made_minimal(graph: Hypergraph, chosen: int, prices: Prices) -> int:
+    for column in sorted(members(chosen), key=prices.weights().__getitem__, reverse=True):
+        if graph.is_hit_by(chosen & ~(1 << column)):
+            chosen &= ~(1 << column)
+    return chosen
+
+
+class _TooHardError(Exception):
+    pass
+
+
+class _BranchAndBound:
+    def __init__(self, graph: Hypergraph, weights: dict[int, int], max_size: int | None, deadline: Deadline) -> None:
+        self._graph, self._columns, self._weights, self._deadline = (
+            Snapshot(graph),
+            graph.columns,
+            weights,
+            deadline,
+        )
+        self._max_size = max_size or len(weights)
+        self._lightest = min(weights.values(), default=0)
+        self._nodes = 0
+        self._bound = math.inf
+        self.best: int | None = None
+
+    def finishes(self) -> bool:
+        with suppress(_TooHardError):
+            self._visit(0, 0, self._graph.all_edges, self._columns)
+            return True
+        return False
+
+    def _visit(self, chosen: int, weight: int, missed: int, allowed: int) -> None:
+        if not missed:
+            self.best, self._bound = chosen, weight
+            return
+        self._nodes += 1
+        if self._nodes > _NODES or chosen.bit_count() > _DEEPEST:
+            raise _TooHardError
+        self._deadline.check()
+        graph, weights = self._graph, self._weights
+        last = chosen.bit_count() + 1 == self._max_size or weight + 2 * self._lightest >= self._bound
+        options = members(graph.finishers(missed, allowed) if last else graph.branches(missed, allowed))
+        for column in sorted(options, key=lambda c: weights[c] / (graph.edges_of[c] & missed).bit_count()):
+            still_missed = missed & ~graph.edges_of[column]
+            allowed &= ~(1 << column)
+            if weight + weights[column] + (self._lightest if still_missed else 0) < self._bound:
+                self._visit(chosen | 1 << column, weight + weights[column], still_missed, allowed)
+
+
+def _solve(graph: Hypergraph, prices: Prices, max_size: int | None, deadline: Deadline) -> int | None:
+    import highspy
+
+    columns = members(graph.columns)
+    place = {column: place for place, column in enumerate(columns)}
+    every = np.arange(len(columns), dtype=np.int32)
+    unit = min(filter(None, prices.costs.values()), default=1)  # HiGHS takes 1e20 for infinity
+    solver = highspy.Highs()
+    solver.silent()
+    solver.setOptionValue("mip_rel_gap", 0)
+    solver.setOptionValue("time_limit", max(deadline.seconds_left, 0.001))
+    solver.addVars(len(columns), np.zeros(len(columns)), np.ones(len(columns)))
+    solver.changeColsIntegrality(len(columns), every, np.full(len(columns), highspy.HighsVarType.kInteger))
+    solver.changeColsCost(len(columns), every, np.array([prices.costs[c] / unit for c in columns]))
+    for edge in map(members, graph.edges()):
+        solver.addRow(1, math.inf, len(edge), np.array([place[c] for c in edge], np.int32), np.ones(len(edge)))
+    if max_size is not None:
+        solver.addRow(0, max_size, len(columns), every, np.ones(len(columns)))
+
+    solver.HandleUserInterrupt = True
+    thread = solver.startSolve()  # on a thread, so that Ctrl-C reaches this one
+    try:
+        while thread.is_alive():  # an interrupted `join` would take the thread for finished, and it would outlive us
+            time.sleep(0.005)
+    finally:
+        solver.cancelSolve()
+        thread.join()
+    if solver.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
+        return None
+    if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+        raise OutOfTimeError
+    return bits(column for column, taken in zip(columns, solver.getSolution().col_value, strict=True) if taken > 0.5)

@@ -1,0 +1,136 @@
+"""Judges quasi-identifiers: sets with at most ε of all pairs unseparated, or at most ε of all rows surplus.
+
+Here no single pair refutes a set. A failing set is instead grown for as long as some sampled pairs suggest that it
+still fails. If the grown set is then judged to fail, the columns outside it are an edge.
+"""
+
+import math
+from bisect import bisect_right
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property, partial
+
+from duckqid._codes.groups import GroupSizes, pairs_among
+from duckqid._codes.pairs import Pairs
+from duckqid._engines.table import ColumnSet, Table
+from duckqid._sampling import intervals
+from duckqid._sampling.bounds import spread, surprise
+from duckqid._sampling.samples import RowSample
+from duckqid._search.exact.bitsets import bits, members
+from duckqid._search.exact.referee import Referee
+from duckqid._search.figures import share_of
+
+_GUIDE_PAIRS = 2**18  # at the default ε, about 260 of them collide on a set at the limit
+_ENOUGH_PAIRS = 30  # with fewer at the limit, the guide is noise
+_SAMPLE_ROWS = 50_000  # at least: so few are counted quickly, and a small table then gets an exact answer
+_SAMPLE_CELLS = 2**23
+
+
+@dataclass(frozen=True)
+class Confidence:
+    """The sample may decide e^`log_sets` sets, with probability `delta` of any mistake."""
+
+    log_sets: float
+    delta: float
+
+    def sample_size(self, columns: int, epsilon: float, rows: int) -> int:
+        """Enough rows to refute a set at about twice the limit; more where the table makes each doubt costly."""
+        wanted = math.ceil(2 * spread(surprise(self.log_sets, self.delta, "rows")) / epsilon)
+        return max(min(max(wanted, _SAMPLE_ROWS, rows // 12), _SAMPLE_CELLS // columns), 2)
+
+
+class RatioReferee(Referee):
+    def __init__(
+        self,
+        table: Table,
+        sample: RowSample,
+        ratio: str,
+        epsilon: float,
+        *,
+        max_size: int | None,
+        confidence: Confidence | None,
+        seed: int,
+    ) -> None:
+        """Without a `confidence`, the sample only guides, and every verdict is exact."""
+        super().__init__(sample.columns, 1 if sample.is_whole else table.batch_size)
+        self._table, self._sample, self._ratio = table, sample, ratio
+        self._max_size, self._confidence, self._seed = max_size, confidence, seed
+        rows = sample.table_rows
+        self._limit = share_of(pairs_among(rows) if ratio == "separation" else rows, epsilon)
+        #: Whether any verdict so far rests on the sample's interval.
+        self.took_a_chance = False
+
+    def confirmed(self, candidates: Sequence[int]) -> list[int]:
+        judged = self._faults(candidates)
+        failing = {candidate: faults for candidate, faults in judged.items() if faults > self._limit}
+        aims = {candidate: aim for candidate, faults in failing.items() if (aim := self._aim(candidate, faults))}
+        for caution in (1, 4):
+            grown: list[int] = []
+            for candidate, aim in aims.items():
+                if self.graph.is_hit_by(candidate) and all(candidate & ~other for other in grown):
+                    grown.append(self._grown(candidate, 1 - (1 - aim / failing[candidate]) / caution))
+            judged |= self._faults([columns for columns in grown if columns not in judged])
+            for columns in grown:
+                if judged[columns] > self._limit:
+                    self._learn_that_it_fails(columns)
+        for candidate in failing:
+            self._learn_that_it_fails(candidate)
+        return [candidate for candidate in candidates if candidate not in failing]
+
+    def _aim(self, candidate: int, faults: int) -> int | None:
+        """How few faults to grow a failing set down to, if at all."""
+        if faults > self._plainly_failing > self._limit:
+            return self._plainly_failing
+        # A set that barely fails grows only by slivers, each a pass over the table. That pays if longer sets follow.
+        return self._limit + 1 if candidate.bit_count() != self._max_size or faults > 2 * self._limit else None
+
+    @cached_property
+    def _plainly_failing(self) -> int:
+        """The unseparated pairs from which the sample refutes a set by itself, with a margin; 0 if it never does."""
+        sample, confidence = self._sample, self._confidence
+        if sample.is_whole or confidence is None or self._ratio != "separation":
+            return 0
+        lows = partial(sample.interval, log_sets=confidence.log_sets, delta=confidence.delta)
+        seen = bisect_right(range(sample.pair_count), self._limit, key=lambda seen: lows(seen)[0])
+        return 6 * seen * pairs_among(sample.table_rows) // (5 * sample.pair_count)
+
+    def _faults(self, sets: Sequence[int]) -> dict[int, int]:
+        """Each set's unseparated pairs or surplus rows: exact, or at least on the right side of the limit."""
+        found = {columns: self._from_sample(members(columns)) for columns in sets}
+        unsure = [columns for columns, faults in found.items() if faults is None]
+        counted = dict(zip(unsure, map(self._count, self._table.group_sizes([*map(members, unsure)])), strict=True))
+        return {columns: counted[columns] if faults is None else faults for columns, faults in found.items()}
+
+    def _from_sample(self, columns: ColumnSet) -> int | None:
+        sample, confidence = self._sample, self._confidence
+        if sample.is_whole:
+            return self._count(sample.codes.group_sizes(columns))
+        if confidence is None:
+            return None
+        seen = self._count(sample.codes.group_sizes(columns))
+        if self._ratio == "separation":
+            low, high = sample.interval(seen, confidence.log_sets, confidence.delta)
+            likely = seen * pairs_among(sample.table_rows) // sample.pair_count
+        else:  # a row that is surplus in the sample is so in the table, but a sample misses most
+            exponent = surprise(confidence.log_sets, confidence.delta, "rows")
+            share = intervals.mean_interval(seen / sample.size, sample.size, exponent)[0]
+            low, high, likely = max(int(share * sample.table_rows), seen), sample.table_rows, 0
+        if low <= self._limit < high:
+            return None
+        self.took_a_chance |= seen <= self._limit
+        return min(max(likely, low), high)
+
+    def _count(self, sizes: GroupSizes) -> int:
+        return sizes.unseparated_pairs if self._ratio == "separation" else sizes.surplus_rows
+
+    def _grown(self, candidate: int, share: float) -> int:
+        """Add the least useful columns while more than this share of the candidate's faults seems to remain."""
+        chosen = list(members(candidate))
+        guide = self._guide
+        if chosen and (self._ratio != "separation" or guide.unseparated(chosen) * share < _ENOUGH_PAIRS):
+            guide = self._table.collisions(members(candidate), self.columns)
+        return candidate | bits(guide.least_separating(chosen, share))
+
+    @cached_property
+    def _guide(self) -> Pairs:
+        return self._sample.some_pairs(_GUIDE_PAIRS, self._seed)

@@ -1,0 +1,194 @@
+"""Every type, any name, and files."""
+
+import gzip
+
+import duckdb
+import pytest
+
+from duckqid._base.quoting import identifier
+from tests.macros.asking import call, row, rows, store
+from tests.tables import AWKWARD_NAMES
+
+#: A type, two values that are equal, and one that differs from them, often only just.
+VALUES = [
+    ("VARCHAR COLLATE nocase", "'a'", "'A'", "'b'"),
+    ("VARCHAR COLLATE noaccent", "'e'", "'é'", "'E'"),
+    ("VARCHAR COLLATE nfc", "chr(233)", "'e' || chr(769)", "'e'"),
+    ("VARCHAR COLLATE de", "chr(233)", "'e' || chr(769)", "'e'"),
+    ("INTERVAL", "'1 month'", "'30 days'", "'31 days'"),
+    ("INTERVAL[]", "['1 day']", "['24 hours']", "[]"),
+    ("INTEGER[]", "[]", "[]", "[NULL]"),
+    ("DOUBLE[2]", "[0, 1]", "['-0.0', '1']", "[1, 0]"),
+    ("STRUCT(x DOUBLE)", "{x: 'nan'}", "{x: '-nan'}", "{x: NULL}"),
+    ("MAP(INTEGER, VARCHAR)", "MAP {1: 'a'}", "MAP {1: 'a'}", "MAP {1: 'b'}"),
+    ("UNION(n INTEGER, s VARCHAR)", "union_value(n := 1)", "union_value(n := 1)", "union_value(s := '1')"),
+    ("TIMETZ", "'12:00:00+01'", "'12:00:00+01'", "'12:00:00+02'"),
+    ("BIT", "'01'", "'01'", "'001'"),
+    ("BIGNUM", "'1'", "'01'", "'2'"),
+    ("VARIANT", "1", "1", "2"),
+    ("GEOMETRY", "'POINT(0 1)'", "'POINT(0 1)'", "'POINT(1 0)'"),
+]
+PLAIN_VALUES = [
+    ("VARCHAR", "''", "''", "chr(0)"),
+    ("JSON", "'[1]'", "'[1]'", "'[ 1]'"),
+    ("BLOB", r"'\x00'", r"'\x00'", r"'\x00\x00'"),
+    ("DOUBLE", "'0.0'", "'-0.0'", "5e-324"),
+    ("FLOAT", "'nan'", "'-nan'", "'inf'"),
+    ("HUGEINT", f"{2**127 - 1}", f"{2**127 - 1}", f"{2**127 - 2}"),
+    ("UHUGEINT", f"'{2**128 - 1}'", f"'{2**128 - 1}'", f"'{2**128 - 2}'"),
+    ("DECIMAL(38, 30)", "1", "1.0", f"'1.{'0' * 29}1'"),
+    ("UUID", f"'{'0' * 31}1'", f"'{'0' * 31}1'", f"'{'0' * 15}1{'0' * 16}'"),
+    ("BOOLEAN", "NULL", "NULL", "false"),
+    ("ENUM('x', 'y')", "'x'", "'x'", "'y'"),
+    ("DATE", "'infinity'", "'infinity'", "'-infinity'"),
+    ("TIMESTAMP_NS", "'2020-01-01'", "'2020-01-01'", "'2020-01-01 00:00:00.000000001'"),
+    ("TIMESTAMPTZ", "'2020-01-01 01:00:00+01'", "'2020-01-01 00:00:00+00'", "'2020-01-01 00:00:00+01'"),
+]
+
+
+def store_values(db, table, which):
+    """A column for each type, and a row for each of the values picked."""
+    names = [f"c{place}" for place in range(len(table))]
+    db.execute(f"CREATE OR REPLACE TABLE t ({', '.join(f'c{place} {kind}' for place, (kind, *_) in enumerate(table))})")
+    for pick in which:
+        db.execute(f"INSERT INTO t VALUES ({', '.join(values[pick] for values in table)})")
+    return names
+
+
+@pytest.mark.parametrize("table", [PLAIN_VALUES, VALUES + PLAIN_VALUES], ids=["plain types", "all types"])
+def test_equal_values_are_equal_however_they_are_stored(db, table):
+    names = store_values(db, table, [1, 2])
+    assert row(db, "measure", "t", names)["groups"] == 1
+    assert not row(db, "check", "t", names)["accepted"]
+    assert db.execute("SELECT rows FROM qid_duplicates('t')").fetchall() == [(2,)]
+    assert row(db, "find", "t")["columns"] is None
+    assert row(db, "find", "t", verify=False)["columns"] is None
+    assert row(db, "find_key", "t")["columns"] is None
+
+
+@pytest.mark.parametrize("table", [PLAIN_VALUES, VALUES + PLAIN_VALUES], ids=["plain types", "all types"])
+def test_different_values_stay_apart(db, table):
+    names = store_values(db, table, [1, 3])
+    assert [key["columns"] for key in rows(db, "find_all_keys", "t")] == [[name] for name in names]
+    assert row(db, "find", "t")["columns"] == ["c0"]
+
+
+def test_risk_honours_collations(db):
+    db.execute("CREATE OR REPLACE TABLE t (town VARCHAR COLLATE nocase, illness VARCHAR COLLATE nocase)")
+    db.execute("INSERT INTO t VALUES ('ulm', 'flu'), ('ULM', 'FLU')")
+    found = row(db, "risk", "t", "town", sensitive="illness")
+    assert (found["k"], found["l_diversity"], found["t_closeness"]) == (2, 1, 0)
+
+
+def test_a_column_may_have_any_name(db):
+    names = [
+        *AWKWARD_NAMES,
+        "lot",
+        "f",
+        "place",
+        "turn",
+        "columns",
+        "source",
+        "checked",
+        "*",
+        "a\nb",
+        "{}",
+        "%s",
+        r"\1",
+    ]
+    *known, secret = names
+    cells = [f"(range = {place})::INTEGER AS {identifier(name)}" for place, name in enumerate(names)]
+    store(db, f"SELECT {', '.join(cells)} FROM range({len(names) + 1})")
+    assert row(db, "find", "t")["columns"] == row(db, "find_key", "t")["columns"] == names
+    assert row(db, "check", "t", names)["accepted"]
+    assert list(rows(db, "sample", "t")[0]) == names
+    assert row(db, "duplicates", "t", known) == {"values": dict.fromkeys(known, 0), "rows": 2}
+    assert list(row(db, "risk", "t", known, sensitive=secret)["contributions"]) == known
+    assert row(db, "find", "t", exclude=known, epsilon=0.95)["columns"] == [secret]
+
+
+@pytest.mark.parametrize("name", [*AWKWARD_NAMES, "qid__table", "qid__raw", "qid__sample", "qid__cells", "a/b"])
+def test_a_table_may_have_any_name(db, name):
+    store(db, "SELECT unnest([1, 1, 2]) AS a", identifier(name))
+    source = identifier(name) if name in ("a.b", "a/b") else name
+    assert row(db, "measure", source, "a")["groups"] == row(db, "find_key", source)["measure"]["groups"] == 2
+
+
+def test_a_name_may_be_qualified_or_a_cte(db):
+    db.execute('CREATE SCHEMA "the shop"; CREATE TABLE "the shop".qid__table AS SELECT unnest([1, 2]) AS a')
+    assert row(db, "find", 'memory."the shop".qid__table')["columns"] == ["a"]
+    for macro in ("qid_find", "qid_find_key"):
+        query = f"WITH mine AS (SELECT unnest([1, 2]) AS b) SELECT columns FROM {macro}('mine')"
+        assert db.execute(query).fetchall() == [(["b"],)]
+
+
+@pytest.mark.parametrize(
+    "macro",
+    [
+        call("measure", "t", "agee"),
+        call("duplicates", "t", ["age", "agee"]),
+        call("find", "t", exclude=["agee"]),
+        call("risk", "t", "zip", sensitive="agee"),
+        call("find_key", "t", columns=["agee"]),
+    ],
+)
+def test_an_unknown_column_suggests_the_nearest(db, macro):
+    store(db, "SELECT 1 AS age, 2 AS zip")
+    with pytest.raises(duckdb.Error, match=r"(?s)agee.*(Candidate bindings|did you mean).*age"):
+        db.execute(f"SELECT count(*) FROM {macro}").fetchall()
+
+
+@pytest.mark.parametrize("name", ["rowid", "user", "current_date", "qid__raw", "lot", None])
+def test_nothing_but_a_column_passes_for_one(db, name):
+    store(db, "SELECT unnest([1, 1]) AS a")
+    with pytest.raises(duckdb.Error, match=name or "NULL"):
+        row(db, "measure", "t", [name])
+
+
+@pytest.mark.parametrize("name", ["plain.csv", "it's [1]; DROP TABLE t; --.CSV", "packed.csv.gz", "tabs.tsv"])
+def test_a_text_file_is_read_as_text(db, tmp_path, name):
+    cells = ["7"] * 30_000 + ["007", "7.0", " 7\xa0", "1" * 20, "1" * 19 + "2", "", " ", "#7", "é", "e\u0301"]
+    text = "code,n\n" + "".join(f"{cell},1\n" for cell in cells)
+    data = text.replace(",", "\t" if name.endswith(".tsv") else ",").encode()
+    (tmp_path / name).write_bytes(gzip.compress(data) if name.endswith(".gz") else data)
+    (tmp_path / name.replace("[1]", "1")).touch()
+    found = row(db, "measure", str(tmp_path / name), "code")
+    assert (found["rows"], found["groups"]) == (len(cells), 8)
+    assert row(db, "find_key", str(tmp_path / name))["measure"]["groups"] == 8
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "a,b\n1,2\n1,2,3\n4,5\n",
+        "Sales\na,b\n1,2\n3,4\n",
+        'a,b\n1,"x\n2,y\n3,z\n',
+        "1,x\n1,x\n2,y\n",
+        "a,b\n" + "1,2\n" * 30_000 + "3\n4,5\n",
+        "a,b\n" + "1,2\n" * 30_000 + '3,"x\n4,5\n',
+    ],
+    ids=["ragged", "title", "unclosed quote", "no header", "ragged late", "unclosed quote late"],
+)
+def test_a_file_that_would_lose_a_row_is_refused(db, tmp_path, text):
+    (tmp_path / "bad.csv").write_text(text)
+    with pytest.raises(duckdb.Error, match=r"read_csv|CSV Error"):
+        row(db, "find", str(tmp_path / "bad.csv"))
+
+
+@pytest.mark.parametrize("suffix", ["parquet", "jsonl"])
+def test_a_glob_reads_every_file(db, tmp_path, suffix):
+    for part in (1, 2):
+        db.execute(
+            f"COPY (SELECT range AS id FROM range(5)) TO '{tmp_path}/{part}.{suffix}' (FORMAT {suffix.rstrip('l')})"
+        )
+    found = row(db, "measure", f"{tmp_path}/*.{suffix}", "id")
+    assert (found["rows"], found["k"]) == (10, 2)
+
+
+@pytest.mark.parametrize("macro", [call("check", "dwindling", "a"), call("find", "dwindling")])
+def test_a_source_that_changes_between_passes_is_refused(db, macro):
+    db.execute("CREATE OR REPLACE TEMP SEQUENCE reads")
+    db.execute("CREATE OR REPLACE TEMP VIEW dwindling AS SELECT 1 AS a FROM range(5) WHERE nextval('reads') <= 5")
+    with pytest.raises(duckdb.Error, match="changed while it was read"):
+        db.execute(f"FROM {macro}").fetchall()
+    db.execute("DROP VIEW dwindling")
