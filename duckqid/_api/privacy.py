@@ -2,6 +2,7 @@
 
 import os
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from duckqid._api.calls import Connection, Nulls, opened
@@ -103,5 +104,5 @@ def mask(
         if not result.columns:
             unwritten = Note("nothing-written", "There is no column to publish, so nothing was written.")
             return replace(result, notes=(*result.notes, unwritten))
-        table.write(names.places(result.columns), Path(output))
+        table.write(names.places(result.columns), Path(output), partial(masking.require_same_groups, result.measure))
         return result

@@ -43,8 +43,8 @@ def ordered_distance(table: str, columns: ColumnSet, value: str, nulls: str, row
     """
     cells, group = _cells(table, columns, value, nulls)
     by_value = "ORDER BY v ASC NULLS LAST ROWS BETWEEN UNBOUNDED PRECEDING AND CURRENT ROW"
-    in_group = f"PARTITION BY {group} ORDER BY i"
-    merged = "ORDER BY level, is_run ROWS BETWEEN UNBOUNDED PRECEDING AND CURRENT ROW"
+    in_group = f"PARTITION BY {group} ORDER BY i ASC NULLS LAST"
+    merged = "ORDER BY level ASC NULLS LAST, is_run ASC NULLS LAST ROWS BETWEEN UNBOUNDED PRECEDING AND CURRENT ROW"
     return f"""
         WITH {cells},
         qid__cumulative AS (

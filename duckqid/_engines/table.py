@@ -1,7 +1,7 @@
 """What a search may ask of a whole table. Columns are known by their place in it."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -12,6 +12,8 @@ from duckqid._codes.groups import GroupSizes
 from duckqid._codes.pairs import Pairs
 
 ColumnSet = tuple[int, ...]
+#: Given the groups of a draft, as counted on the written file, it raises an error if they may not be published.
+Approval = Callable[[GroupSizes], None]
 
 INTEGER_TYPES = frozenset(
     {"bignum"} | {sign + size for sign in ("", "u") for size in ("tinyint", "smallint", "integer", "bigint", "hugeint")}
@@ -85,9 +87,11 @@ class Table(ABC):
         """Distinct l-diversity and t-closeness of a column within the groups of others. Needs a row."""
 
     @abstractmethod
-    def write(self, columns: ColumnSet, path: Path) -> None:
+    def write(self, columns: ColumnSet, path: Path, approve: Approval) -> None:
         """Write all rows of the columns as `.csv` or `.parquet`, whole or not at all, and never over the input.
 
         Values that count as equal are written alike, so that the file has the groups that were measured.
+        The draft is read back and counted, and takes its name only if `approve` raises no error.
+        Nothing in the output, such as the order of its rows, depends on a column that is not written.
         A distributed engine writes a folder of such files.
         """

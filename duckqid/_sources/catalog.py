@@ -98,7 +98,7 @@ def derived_source(label: str, sql: str, session: Session, definition: str = "")
     plan = session.plan(f"FROM {sql}")
     files = _files_named(f"{sql} {definition}", session) if _READS_FILES.search(plan) else []
     paths = (*_database_files(session), *files)
-    return Source(label, session, sql, derived=True, unordered=bool(_REORDERS.search(plan)), paths=paths)
+    return Source(label, session, sql, derived=True, order="none" if _REORDERS.search(plan) else "fixed", paths=paths)
 
 
 def _files_named(sql: str, session: Session) -> list[Path]:

@@ -41,7 +41,7 @@ def frame_source(data: Any, session: Session) -> Source:
 
     if isinstance(data, pa.Table) or ("pyarrow", "Dataset") in classes:
         source = _arrow_source("the frame", data.schema, data.to_batches, session, whole=data)
-        return replace(source, refusals=refusals, unordered=lazy)
+        return replace(source, refusals=refusals, order="none" if lazy else "fixed")
     reader = _reader(data.to_reader() if hasattr(data, "to_reader") else data)
     return replace(_arrow_source("the stream", reader.schema, lambda: reader, session), once=True)
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Literal
 
 from duckqid._base.messages import Notes
 from duckqid._base.session import Session
@@ -26,8 +27,10 @@ class Source:
     once: bool = False
     #: A view or a query. Reading it again may be costly, and may even give other rows.
     derived: bool = False
-    #: Its rows may come in another order each time.
-    unordered: bool = False
+    #: "fixed": its rows come in the same order each time, as those of a file or a stored table do.
+    #: "sorted": it ends in an ORDER BY, though rows that tie may come in any order.
+    #: "none": it joins, groups or the like, so its order is an accident of the threads and of its values' hashes.
+    order: Literal["fixed", "sorted", "none"] = "fixed"
     #: The files behind it, which no output may replace.
     paths: tuple[Path, ...] = ()
     #: Why each of some columns cannot be used, by place.

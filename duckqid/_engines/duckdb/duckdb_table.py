@@ -22,7 +22,7 @@ from duckqid._engines import queries, row_numbers
 from duckqid._engines.duckdb.encoding import Encoder, OverBudgetError
 from duckqid._engines.duckdb.export import copy_statement
 from duckqid._engines.sql_table import SqlTable
-from duckqid._engines.table import Column, ColumnSet, union_of
+from duckqid._engines.table import Approval, Column, ColumnSet, union_of
 from duckqid._sources.files.spellings import spelling_notes
 from duckqid._sources.source import Source
 
@@ -68,7 +68,7 @@ class DuckDBTable(SqlTable):
         progress.say(f"Sampling {self.label}")
         if held := self._in_memory(columns):
             return held.take(row_numbers.places(held.rows, size, seed), columns)
-        if self._source.unordered:
+        if self._source.order != "fixed":
             self._store(columns)
         if self._copied(columns) or (self.rereadable and not self.untyped):
             self._drawn = self._fetch(columns, row_numbers.places(self.count(), size, seed))
@@ -101,7 +101,7 @@ class DuckDBTable(SqlTable):
             return tuple(c for c in columns if (values := held.columns[c].values) is not None and values.null_count)
         return super().with_nulls(columns)
 
-    def write(self, columns: ColumnSet, path: Path) -> None:
+    def write(self, columns: ColumnSet, path: Path, approve: Approval) -> None:
         progress.say(f"Writing {path}")
         select = self._encoder.uniform(f"SELECT {queries.listed(columns)} FROM {self._from(columns)}", columns)
         with replacing(path, self.paths) as draft:
@@ -173,7 +173,9 @@ class DuckDBTable(SqlTable):
     def _keep(self, columns: ColumnSet) -> None:
         if not self._too_large:
             progress.say(f"Reading {self.label}")
-            if self._source.derived or self._source.unordered or not self.rereadable:  # later SQL must see these rows
+            if (
+                self._source.derived or self._source.order != "fixed" or not self.rereadable
+            ):  # later SQL must see these rows
                 self._store(columns)
             encoder, table = (
                 (self._encoder, self._from(columns)) if self._copied(columns) else (self._raw_encoder, self._raw)
@@ -193,7 +195,7 @@ class DuckDBTable(SqlTable):
         if not self.rereadable:
             columns = self._all
         select = self._in_order(self._from(columns) if self.rereadable else self._raw, columns)
-        name = self._session.copy(select + (" ORDER BY ALL ASC NULLS LAST" if self._source.unordered else ""))
+        name = self._session.copy(select + (" ORDER BY ALL ASC NULLS LAST" if self._source.order != "fixed" else ""))
         self._copy = columns, name
         self._counted(self._rows(queries.count(name))[0][0])
 

@@ -17,7 +17,7 @@ from duckqid._engines.spark import jobs, sampling, schema, writing
 from duckqid._engines.spark.dialect import TABLE, in_spark
 from duckqid._engines.spark.reading import READ_AS_TEXT
 from duckqid._engines.sql_table import SqlTable
-from duckqid._engines.table import ColumnSet
+from duckqid._engines.table import Approval, ColumnSet
 
 
 class SparkTable(SqlTable):
@@ -54,7 +54,7 @@ class SparkTable(SqlTable):
             raise SourceError(f"{self.label} changed while it was read; checkpoint it, or write it out first")
         return self._encoded(sample, columns)
 
-    def write(self, columns: ColumnSet, path: Path) -> None:
+    def write(self, columns: ColumnSet, path: Path, approve: Approval) -> None:
         self._vet(columns)
         progress.say(f"Writing {path}")
         writing.write(self._frame, dict(zip(columns, self.names(columns), strict=True)), path)
