@@ -2,10 +2,10 @@
 
 from duckqid._api.counting import duplicates as duplicates
 from duckqid._api.counting import measure as measure
-from duckqid._api.privacy import mask as mask
 from duckqid._api.privacy import rank as rank
 from duckqid._api.privacy import risk as risk
 from duckqid._api.reading import read as read
+from duckqid._api.release import mask as mask
 from duckqid._api.reporting import report as report
 from duckqid._api.sampled import check as check
 from duckqid._api.sampled import estimate as estimate

@@ -8,8 +8,9 @@ from typing import Any
 import duckdb
 import pyarrow as pa
 
-from duckqid._api.privacy import mask, rank
+from duckqid._api.privacy import rank
 from duckqid._api.reading import read
+from duckqid._api.release import mask
 from duckqid._api.searches import find_all, find_all_keys, find_key
 from duckqid._base.errors import Error, OptionError, SourceError
 from duckqid._base.quoting import literal
