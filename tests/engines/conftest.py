@@ -4,7 +4,7 @@ import pyarrow.parquet as pq
 import pytest
 
 from duckqid._engines.duckdb import duckdb_table
-from tests.engines import cluster
+from tests.engines.spark import cluster
 
 
 @pytest.fixture(scope="package")

@@ -9,7 +9,7 @@ import pytest
 
 import duckqid
 from duckqid._engines.spark.launch import spark_source
-from tests.engines import cluster
+from tests.engines.spark import cluster
 
 pytestmark = cluster.ON_SPARK
 

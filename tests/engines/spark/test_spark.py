@@ -11,7 +11,7 @@ import pytest
 
 import duckqid
 from duckqid._engines.opening import open_table
-from tests.engines.cluster import CONNECT, ON_SPARK, setting
+from tests.engines.spark.cluster import CONNECT, ON_SPARK, setting
 
 pytestmark = ON_SPARK
 
