@@ -8,6 +8,7 @@ from pathlib import Path
 import duckdb
 
 from duckqid._base.errors import OptionError, SourceError
+from duckqid._base.messages import Message
 from duckqid._base.session import Session, fresh_name
 from duckqid._sources import catalog
 from duckqid._sources.files.file import File
@@ -19,7 +20,7 @@ from duckqid._sources.source import Source
 @contextmanager
 def open_source(source: object, con: duckdb.DuckDBPyConnection | None) -> Iterator[Source]:
     if con is not None and not isinstance(con, duckdb.DuckDBPyConnection):
-        raise OptionError(f"con must be a DuckDB connection, not a {type(con).__name__}")
+        raise OptionError(Message("{option.con} must be a DuckDB connection, not a {given}", given=type(con).__name__))
     with ExitStack() as stack:
         if isinstance(source, str):
             source = _resolve(source, con, stack)

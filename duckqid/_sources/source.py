@@ -18,6 +18,9 @@ class Source:
     sql: str
     #: The columns' names, where they are not those that `sql` gives.
     names: tuple[str, ...] | None = None
+    #: Whether the names may really be cells: those of a first row taken for the header, or JSON keys that are data.
+    #: What is handed to others must then number the columns, also in notes, whose facts `name` and `names` quote them.
+    guessed_names: bool = False
     #: A hidden column of `sql` that numbers the rows in order, and is much cheaper to scan than they are.
     row_id: str | None = None
     #: For a file of text cells, which is costly to parse and must be read to be counted. Given SQL for

@@ -23,7 +23,7 @@ from duckqid._engines.duckdb.encoding import Encoder, OverBudgetError
 from duckqid._engines.duckdb.export import copy_statement
 from duckqid._engines.sql_table import SqlTable
 from duckqid._engines.table import Approval, Column, ColumnSet, union_of
-from duckqid._sources.files.spellings import spelling_notes
+from duckqid._sources.files.text.spellings import spelling_notes
 from duckqid._sources.source import Source
 
 _MEMORY_SHARE = 0.25  # of memory_limit, for codes; DuckDB does not count them

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from duckqid._base.errors import SourceError
-from duckqid._sources.files.cells import SPACES
+from duckqid._sources.files.text.cells import SPACES
 
 #: Marks, in its metadata, a column of CSV cells: digits in it stand for numbers.
 READ_AS_TEXT = "duckqid.read_as_text"

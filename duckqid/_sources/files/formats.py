@@ -1,4 +1,4 @@
-"""Tell a file's format from its first bytes and its name, and say which options go with it.
+"""The table of formats: how each is told from its first bytes and its name, which options it takes, and who reads it.
 
 >>> format_by_name("People.CSV.gz").name, format_by_name("people")
 ('CSV', None)
@@ -9,28 +9,44 @@ from dataclasses import dataclass, fields
 from pathlib import Path
 
 from duckqid._base.errors import OptionError, SourceError
+from duckqid._base.messages import Message, Option, joined
 from duckqid._sources.files.file import File
 
 
 @dataclass(frozen=True)
 class Format:
     name: str
+    #: The module, below this package, whose `read(request)` returns the `Source`. It is imported only when needed.
+    reader: str
     suffixes: tuple[str, ...]
-    options: tuple[str, ...]
+    options: tuple[str, ...] = ()
+    #: A pattern for the first bytes of every such file. Formats of text have none.
+    signature: bytes | None = None
+
+    def signs(self, start: bytes) -> bool:
+        return self.signature is not None and re.match(self.signature, start, re.DOTALL) is not None
 
     def check_options(self, file: File, label: str) -> None:
-        for option in fields(File)[1:]:
-            if option.name not in self.options and getattr(file, option.name) != option.default:
-                takes = ", ".join(self.options) or "no reading option"
-                raise OptionError(f"{option.name} does not apply to {label}: {self.name} takes {takes}")
+        given = [field.name for field in fields(File) if getattr(file, field.name) != field.default]
+        if foreign := [name for name in given if name not in ("path", *self.options)]:
+            takes = joined(", ", map(Option, self.options)) or "no reading option"
+            template = "{name} does not apply to {file}: {format} takes {takes}"
+            raise OptionError(Message(template, name=Option(foreign[0]), file=label, format=self.name, takes=takes))
 
 
-_CLEANING = ("null_values", "ignore_case")
-CSV = Format("CSV", (".csv", ".tsv", ".tab", ".psv"), ("encoding", "delimiter", "header", "skip", *_CLEANING))
-JSON = Format("JSON", (".json", ".jsonl", ".ndjson"), ("encoding", *_CLEANING))
-WORKBOOK = Format("Excel", (".xlsx", ".xlsm", ".xls"), ("sheet", "header", "skip", *_CLEANING))
-PARQUET = Format("Parquet", (".parquet", ".pq"), ())
-DATABASE = Format("DuckDB", (".duckdb", ".ddb"), ("sheet",))
+_TEXT_OPTIONS = ("null_values", "ignore_case")
+_JSON_OPTIONS = ("encoding", *_TEXT_OPTIONS)
+_CSV_OPTIONS = ("encoding", "delimiter", "header", "skip", *_TEXT_OPTIONS)
+_SHEET_OPTIONS = ("sheet", "header", "skip", *_TEXT_OPTIONS)
+
+FORMATS = (
+    CSV := Format("CSV", "delimited.reader", (".csv", ".tsv", ".tab", ".psv"), _CSV_OPTIONS),
+    JSON := Format("JSON", "json.reader", (".json", ".jsonl", ".ndjson"), _JSON_OPTIONS),
+    Format("Excel", "workbook.reader", (".xlsx", ".xlsm", ".xls"), _SHEET_OPTIONS, rb"PK\x03\x04|\xd0\xcf\x11\xe0"),
+    # A CSV's first column may be named PAR1, but no name goes on with a control code.
+    PARQUET := Format("Parquet", "typed.parquet", (".parquet", ".pq"), (), rb"PAR1[^\w,;|\t\r\n ]"),
+    Format("DuckDB", "typed.database", (".duckdb", ".ddb"), ("sheet",), rb".{8}DUCK.{0,7}\x00"),
+)
 
 _FOREIGN = {
     b"%PDF-": "a PDF document",
@@ -48,14 +64,14 @@ _FOREIGN = {
 
 def format_by_name(name: str) -> Format | None:
     name = re.sub(r"\.(gz|gzip|zst|zstd)$", "", name.lower())
-    return next((each for each in (CSV, JSON, WORKBOOK, PARQUET, DATABASE) if name.endswith(each.suffixes)), None)
+    return next((each for each in FORMATS if name.endswith(each.suffixes)), None)
 
 
 def is_parquet(path: Path) -> bool:
     if not path.is_file():
         return False
     with path.open("rb") as stream:
-        return _starts_parquet(stream.read(5))
+        return PARQUET.signs(stream.read(5))
 
 
 def format_of(start: bytes, name: str, label: str) -> Format:
@@ -63,22 +79,13 @@ def format_of(start: bytes, name: str, label: str) -> Format:
     if not start:
         raise SourceError(f"{label} is empty; export it again")
     named = format_by_name(name)
-    if _starts_parquet(start):
-        return PARQUET
-    if start[8:12] == b"DUCK" and b"\0" in start[12:20]:
-        return DATABASE
-    if start.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        return WORKBOOK
+    if signed := next((each for each in FORMATS if each.signs(start)), None):
+        return signed
     for magic, what in _FOREIGN.items():
         if start.removeprefix(b"\xef\xbb\xbf").lstrip().startswith(magic):
             raise SourceError(f"{label} is {what}, which duckqid does not read; save the table as CSV or Parquet")
-    if named in (PARQUET, DATABASE, WORKBOOK):
+    if named and named.signature:
         raise SourceError(f"{label} is damaged, or is not the {named.name} file that its name says; save it again")
     # Dropping zeros and byte-order marks lets the same test see through UTF-16.
     text = start.translate(None, b"\0\xef\xbb\xbf\xfe\xff")
     return JSON if re.match(rb'\s*(\[\s*)?\{\s*"[^"\n]*"\s*:', text) else named or CSV
-
-
-def _starts_parquet(start: bytes) -> bool:
-    """A column may be named PAR1, but no name goes on with a control code."""
-    return start.startswith(b"PAR1") and not (start[4:5].isalnum() or start[4:5] in b",;|\t\r\n_ ")

@@ -8,15 +8,15 @@ import os
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
+from importlib import import_module
 
 from duckqid._base.errors import SourceError
 from duckqid._base.messages import FileName
 from duckqid._base.session import Session
-from duckqid._sources.files.database import database_source
 from duckqid._sources.files.file import File
-from duckqid._sources.files.formats import DATABASE, PARQUET, format_by_name, format_of
+from duckqid._sources.files.formats import format_by_name, format_of
 from duckqid._sources.files.locating import locate
-from duckqid._sources.files.parquet import parquet_source
+from duckqid._sources.files.request import Request
 from duckqid._sources.files.scratch import Scratch, first_bytes
 from duckqid._sources.source import Source
 
@@ -48,21 +48,14 @@ def _source(file: File, session: Session, stack: ExitStack) -> Source:
     contents = [scratch.contents(part.path, part.label) for part in parts]
     files = list(zip(parts, contents, strict=True))
     formats = {format_of(first_bytes(path, 512), part.path.name, part.label) for part, path in files}
-    if len(formats) > 1 or (DATABASE in formats and len(parts) > 1):
+    if len(formats) > 1:
         found = " and ".join(sorted(each.name for each in formats))
         raise SourceError(f"{label} holds {found} files that are not one table; name a file, or give a pattern")
     [format_] = formats
     format_.check_options(file, label)
 
-    if format_ is PARQUET:
-        source = parquet_source(label, parts, contents, session, scratch)
-    elif format_ is DATABASE:
-        source = stack.enter_context(database_source(contents[0], label, file.sheet, session))
-    else:
-        from duckqid._sources.files.text_source import read_text, text_source  # Parquet starts sooner without
-
-        tables = [read_text(path, part.label, format_, file, scratch) for part, path in files]
-        source = text_source(label, parts, tables, file, session, scratch)
+    reader = import_module(f"{__package__}.{format_.reader}")
+    source: Source = reader.read(Request(label, parts, contents, file, session, scratch, stack))
     paths = dict.fromkeys([*(part.path for part in parts), *source.paths])
     return replace(source, paths=tuple(paths), notes=(*notes, *source.notes))
 

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from pathlib import Path
 
 from duckqid._base.errors import SourceError
 from duckqid._base.messages import Note
@@ -10,7 +9,8 @@ from duckqid._base.quoting import identifier, literal
 from duckqid._base.session import Session, fresh_name
 from duckqid._base.text import listed
 from duckqid._sources.files.locating import Part
-from duckqid._sources.files.scratch import Scratch, last_bytes
+from duckqid._sources.files.request import Request
+from duckqid._sources.files.scratch import last_bytes
 from duckqid._sources.source import Source
 
 _SMALL_INTEGERS = {'"NULL"', "TINYINT", "SMALLINT", "INTEGER", "UTINYINT", "USMALLINT", "UINTEGER"}
@@ -22,14 +22,13 @@ _FAMILIES = (
 )
 
 
-def parquet_source(
-    label: str, parts: Sequence[Part], contents: Sequence[Path], session: Session, scratch: Scratch
-) -> Source:
-    for part, path in zip(parts, contents, strict=True):
+def read(request: Request) -> Source:
+    label, parts, session = request.label, request.parts, request.session
+    for part, path in zip(parts, request.contents, strict=True):
         if last_bytes(path, 4) != b"PAR1":
             raise SourceError(f"{part.label} is a truncated Parquet file; copy it again")
     session.diagnose = lambda message: _damage(message, label)
-    files = f"[{', '.join(map(scratch.literal, contents))}]"
+    files = f"[{', '.join(map(request.scratch.literal, request.contents))}]"
     if session.rows(f"SELECT 1 FROM parquet_kv_metadata({files}) WHERE key = 'duckqid.sketch'::BLOB"):
         raise SourceError(f"{label} is a saved sketch, not a table; open it with load_sketch or --from-sketch")
 

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 
 from duckqid._base.messages import Note, Option
 from duckqid._sources.files import limits
-from duckqid._sources.files.cells import SPACES, kind
-from duckqid._sources.files.header import Row, judge
+from duckqid._sources.files.text.cells import SPACES, kind
+from duckqid._sources.files.text.header import Row, judge
 
 HEAD_ROWS = 100
 
@@ -92,6 +92,7 @@ def _may_be_title(row: Row, width: int, full: int) -> bool:
         return True
     if filled >= full:
         return False
+    # Such as "Exported by:, Ann" or "Rows, 120".
     detail = filled == 2 and (row[0].endswith(":") or (kind(row[0]) == "word" and kind(row[1]) == "figure"))
     return len(row) < width or 2 * filled <= full or detail
 
@@ -107,7 +108,9 @@ def _width(top: Row, below: Sequence[Row]) -> int:
         return len(top)
     usual = Counter(map(len, below)).most_common(1)[0][0]
     longer = [top] if usual < len(top) else [row for row in below if len(row) == usual]
-    return len(top) if any(any(row[min(usual, len(top)) :]) for row in longer) else usual
+    shared = min(usual, len(top))
+    surplus_is_empty = not any(cell for row in longer for cell in row[shared:])
+    return usual if surplus_is_empty else len(top)
 
 
 def _filled(row: Row) -> int:

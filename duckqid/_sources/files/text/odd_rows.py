@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 from duckqid._base.messages import Note, Option
 from duckqid._base.text import counted
-from duckqid._sources.files.cells import kind
-from duckqid._sources.files.header import Row, column, usual_kind
+from duckqid._sources.files.text.cells import kind
+from duckqid._sources.files.text.header import Row, column, usual_kind
 
 _TOTAL = re.compile(
     r"(grand |sub-?)?(totals?|totale|totaal|sum|summe|summa|suma|gesamt|average|итого|всего|合計|合计|总计|합계)\b",
@@ -56,5 +56,9 @@ def _is_totals(row: Row, above: Sequence[Row]) -> bool:
         return False
     if words:
         return bool(_TOTAL.match(words[0])) and not any(words[0] in other for other in above)
-    always_filled = [p for p, cell in enumerate(row) if not cell and all(any(other[p : p + 1]) for other in above)]
-    return len(above) > 2 and 0 in always_filled and any(usual_kind(column(above, p)) == "word" for p in always_filled)
+    gaps = [  # where it is empty, and no row above is
+        place
+        for place, cell in enumerate(row)
+        if not cell and all(place < len(other) and other[place] for other in above)
+    ]
+    return len(above) > 2 and 0 in gaps and any(usual_kind(column(above, place)) == "word" for place in gaps)

@@ -10,8 +10,9 @@ from pathlib import Path
 from duckqid._base.errors import SourceError
 from duckqid._base.messages import Note
 from duckqid._base.quoting import literal
-from duckqid._sources.files.cells import SPACES
+from duckqid._sources.files.file import File
 from duckqid._sources.files.scratch import Scratch
+from duckqid._sources.files.text.cells import SPACES
 
 _USUAL_LINE_BYTES = 2_000_000  # DuckDB's own limit
 _NEWLINES = {"\n": r"\n", "\r": r"\r", "\r\n": r"\r\n"}
@@ -79,10 +80,21 @@ class TextTable:
     keyed: bool = False
 
 
+#: Reads one file, given its path, its label, the user's options and a place for copies.
+TableReader = Callable[[Path, str, File, Scratch], TextTable]
+
+
 def spare_columns(names: Sequence[str], head: Sequence[Sequence[str]]) -> list[int]:
     """Without a header only the last ones can be spare, so that the others keep their numbers."""
-    empty = [p for p, name in enumerate(names) if not name and not any(any(row[p : p + 1]) for row in head)]
-    return empty if any(names) else [p for rank, p in enumerate(empty) if len(empty) - rank == len(names) - p]
+    empty = [
+        place
+        for place, name in enumerate(names)
+        if not name and not any(row[place] for row in head if place < len(row))
+    ]
+    if any(names):
+        return empty
+    last_used = max(set(range(len(names))) - set(empty), default=-1)
+    return [place for place in empty if place > last_used]
 
 
 def unique_names(given: Sequence[str]) -> list[str]:

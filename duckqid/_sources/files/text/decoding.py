@@ -2,15 +2,15 @@
 
 import codecs
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
-from typing import TypeVar
 
 from duckqid._base.errors import SourceError
-from duckqid._base.messages import Note
+from duckqid._base.messages import Message, Note
+from duckqid._sources.files.file import File
 from duckqid._sources.files.scratch import Scratch, first_bytes
-
-T = TypeVar("T")
+from duckqid._sources.files.text.table import TableReader, TextTable
 
 _MARKS = {  # UTF-32 comes first, since one of its marks begins with one of UTF-16's
     codecs.BOM_UTF32_LE: "utf-32",
@@ -26,48 +26,57 @@ _CHUNK_BYTES = 2**20
 _SAMPLE_BYTES = 2**15
 
 
-def read_as_utf8(
-    read: Callable[[Path], T], path: Path, label: str, encoding: str | None, scratch: Scratch
-) -> tuple[T, list[Note]]:
-    """What `read` makes of the file or of its UTF-8 copy, and a note on any guess.
+def read_as_utf8(read_table: TableReader, path: Path, label: str, file: File, scratch: Scratch) -> TextTable:
+    """What `read_table` makes of the file or of its UTF-8 copy, with a note on any guess.
 
-    `read` must raise UnicodeDecodeError on what is not UTF-8, which spares most files a pass of their own.
+    `read_table` must raise UnicodeDecodeError on what is not UTF-8, which spares most files a pass of their own.
     """
-    known = _declared(first_bytes(path, 4096), label, encoding)
+    known = _declared(first_bytes(path, 4096), label, file.encoding)
     try:
-        return read(path if known in (None, "utf-8") else _recoded(path, known, scratch)), []
+        return read_table(path if known in (None, "utf-8") else _recoded(path, known, scratch), label, file, scratch)
     except UnicodeError:
         if known:
+            template = "line {line:,} of {file} is not valid {encoding}; " + (
+                "set {option.encoding} to the right one"
+                if file.encoding
+                else "it is truncated or damaged, so export it again"
+            )
             line = _first_bad_line(path, known)
-            cure = "set encoding to the right one" if encoding else "it is truncated or damaged, so export it again"
-            raise SourceError(f"line {line:,} of {label} is not valid {known}; {cure}") from None
+            raise SourceError(Message(template, line=line, file=label, encoding=known)) from None
     for guess in _guesses(path, label):
         try:
             copy = _recoded(path, guess, scratch)
         except UnicodeError:
             continue
+        table = read_table(copy, label, file, scratch)
         template = "{file} is not UTF-8 and was read as {guess}, which is a guess; set {option.encoding} to be sure."
-        return read(copy), [Note("encoding-guessed", template, file=label, guess=guess)]
-    raise SourceError(f"{label} is not UTF-8, and its code page cannot be told; set encoding")
+        return replace(table, notes=[Note("encoding-guessed", template, file=label, guess=guess), *table.notes])
+    template = "{file} is not UTF-8, and its code page cannot be told; set {option.encoding}"
+    raise SourceError(Message(template, file=label))
 
 
 def check_is_text(path: Path, label: str, delimiter: str | None) -> None:
     start = first_bytes(path, 4096).replace((delimiter or ",").encode(), b",")
     controls = len(start) - len(start.translate(None, _CONTROLS))
     if controls > max(1, len(start) / 50) or b"\0" in re.split(b"[\r\n]", start, maxsplit=1)[0]:
-        raise SourceError(f"{label} is a binary file, not a table of text; if it is text, set encoding or delimiter")
+        template = (
+            "{file} is a binary file, not a table of text; if it is text, set {option.encoding} or {option.delimiter}"
+        )
+        raise SourceError(Message(template, file=label))
 
 
 def _declared(start: bytes, label: str, encoding: str | None) -> str | None:
     marked = next((name for mark, name in _MARKS.items() if start.startswith(mark)), None)
     given = encoding and codecs.lookup(encoding).name.removesuffix("-sig")
     if marked and given and not given.startswith(marked):
-        raise SourceError(f"{label} begins with the byte-order mark of {marked}, not {encoding}; leave encoding out")
+        template = "{file} begins with the byte-order mark of {marked}, not {given}; leave {option.encoding} out"
+        raise SourceError(Message(template, file=label, marked=marked, given=encoding))
     if marked or given not in (None, "utf-16"):
         return marked or given
     # Without a mark, UTF-16 shows by the zero that stands on the same side of every ASCII character.
     even, odd = start[::2].count(0), start[1::2].count(0)
-    if given or max(even, odd) > len(start) / 8 + 4 * min(even, odd):
+    zeros_on_one_side = max(even, odd) > len(start) / 8 + 4 * min(even, odd)
+    if given or zeros_on_one_side:
         return "utf-16-be" if even > odd else "utf-16-le"
     return None
 
@@ -102,11 +111,12 @@ def _guesses(path: Path, label: str) -> Iterator[str]:
     sample = b"\n".join(lines)
     as_utf8 = sample.decode(errors="replace")
     broken = as_utf8.count("\ufffd")
-    if len(re.findall("[^\0-\x7f\ufffd]", as_utf8)) >= broken:
-        raise SourceError(
-            f"line {_first_bad_line(path, 'utf-8'):,} of {label} is not UTF-8, though other text in it is; "
-            "mend that line, or set encoding"
+    well_formed = len(re.findall("[^\0-\x7f\ufffd]", as_utf8))  # characters beyond ASCII, which are rarely chance
+    if well_formed >= broken:
+        template = (
+            "line {line:,} of {file} is not UTF-8, though other text in it is; mend that line, or set {option.encoding}"
         )
+        raise SourceError(Message(template, line=_first_bad_line(path, "utf-8"), file=label))
     if _looks_western(sample.decode("cp1252", errors="replace")):
         yield "cp1252"
     from charset_normalizer import from_bytes

@@ -1,7 +1,5 @@
 """A table of a DuckDB database file."""
 
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,6 +9,7 @@ from duckqid._base.quoting import identifier
 from duckqid._base.session import Session
 from duckqid._base.text import suggestion
 from duckqid._sources import catalog
+from duckqid._sources.files.request import Request
 from duckqid._sources.source import Source
 
 _TABLES = """
@@ -18,23 +17,25 @@ _TABLES = """
     UNION ALL SELECT database_name, schema_name, view_name FROM duckdb_views() WHERE NOT internal ORDER BY ALL"""
 
 
-@contextmanager
-def database_source(path: Path, label: str, table: str | int | None, session: Session) -> Iterator[Source]:
+def read(request: Request) -> Source:
     """The file gets a read-only connection of its own, unless the caller has it open and so holds its lock."""
-    with ExitStack() as stack:
-        database = _attached_as(path, session)
-        if database is None:
-            session = stack.enter_context(_connected(path, label))
-            [(database,)] = session.rows("SELECT current_database()")
-        tables = {
-            name if schema == "main" else f"{schema}.{name}": (database, schema, name)
-            for owner, schema, name in session.rows(_TABLES)
-            if owner == database
-        }
-        name = _chosen(tables, table, label)
-        source = catalog.named_source(".".join(map(identifier, tables[name])), session)
-        assert source is not None
-        yield replace(source, label=Message("{name} in {file}", name=name, file=label))
+    label, session = request.label, request.session
+    if len(request.parts) > 1:
+        raise SourceError(f"{label} holds DuckDB files that are not one table; name a file, or give a pattern")
+    [path] = request.contents
+    database = _attached_as(path, session)
+    if database is None:
+        session = request.cleanup.enter_context(_connected(path, label))
+        [(database,)] = session.rows("SELECT current_database()")
+    tables = {
+        name if schema == "main" else f"{schema}.{name}": (database, schema, name)
+        for owner, schema, name in session.rows(_TABLES)
+        if owner == database
+    }
+    name = _chosen(tables, request.options.sheet, label)
+    source = catalog.named_source(".".join(map(identifier, tables[name])), session)
+    assert source is not None
+    return replace(source, label=Message("{name} in {file}", name=name, file=label))
 
 
 def _connected(path: Path, label: str) -> Session:
@@ -57,7 +58,8 @@ def _chosen(tables: dict[str, tuple[str, str, str]], wanted: str | int | None, l
     if wanted is None:
         if len(tables) == 1:
             return next(iter(tables))
-        raise SourceError(f"{label} holds several tables, so set sheet to name one{suggestion('', tables)}")
+        template = "{file} holds several tables, so set {option.sheet} to name one{choices}"
+        raise SourceError(Message(template, file=label, choices=suggestion("", tables)))
     text = str(wanted).casefold()
     qualified = [name for name, (_, *parts) in tables.items() if text in (name.casefold(), ".".join(parts).casefold())]
     found = qualified or [name for name, (*_, bare) in tables.items() if text == bare.casefold()]

@@ -2,7 +2,7 @@ import pyarrow as pa
 import pytest
 
 import duckqid
-from duckqid._sources.files.spellings import spelling_notes
+from duckqid._sources.files.text.spellings import spelling_notes
 
 
 def notes(values):

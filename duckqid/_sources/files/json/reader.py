@@ -8,6 +8,7 @@ import json
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import chain, islice
 from pathlib import Path
 from types import NoneType
@@ -16,10 +17,15 @@ from typing import Any
 from duckqid._base.errors import SourceError
 from duckqid._base.messages import Note
 from duckqid._sources.files import limits
-from duckqid._sources.files.cells import SPACES
-from duckqid._sources.files.json_records import Number, objects, too_deep
+from duckqid._sources.files.file import File
+from duckqid._sources.files.json.records import Number, objects, too_deep
+from duckqid._sources.files.request import Request
 from duckqid._sources.files.scratch import Scratch
-from duckqid._sources.files.text_table import PlainCsv, TextTable
+from duckqid._sources.files.text.cells import SPACES
+from duckqid._sources.files.text.decoding import read_as_utf8
+from duckqid._sources.files.text.source import text_source
+from duckqid._sources.files.text.table import PlainCsv, TextTable
+from duckqid._sources.source import Source
 
 Object = dict[str, Any]
 
@@ -73,13 +79,17 @@ class _Columns:
         return _spelled(text, self.label)
 
 
-def read_json(path: Path, label: str, scratch: Scratch) -> TextTable:
+def read(request: Request) -> Source:
+    return text_source(request, partial(read_as_utf8, _read_table))
+
+
+def _read_table(path: Path, label: str, _: File, scratch: Scratch) -> TextTable:
     """`path` is taken for UTF-8; UnicodeDecodeError says that it is not."""
     wrapped = _wrapped_rows(path, label)
     template = "{file} is one object; the list of objects inside it was read as the table."
     notes = [Note("rows-inside-an-object", template, file=label)] if wrapped else []
     columns, copy = _Columns(label), None
-    while copy is None:  # twice at most
+    while copy is None:  # a second pass knows every key and type, and so is the last
         copy = _written(iter(wrapped) if wrapped else objects(path, label), columns, scratch.new())
     if not columns.by_key:
         raise SourceError(f"{label} holds no record with a key, and so no column; export it again")

@@ -5,27 +5,35 @@ import re
 from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import BinaryIO
 
 from duckqid._base.errors import SourceError
-from duckqid._base.messages import Note
+from duckqid._base.messages import Message, Note
 from duckqid._base.text import counted
-from duckqid._sources.files.cells import is_blank
-from duckqid._sources.files.decoding import check_is_text
-from duckqid._sources.files.delimiters import find_delimiter, head_of
+from duckqid._sources.files.delimited.delimiters import find_delimiter, head_of
+from duckqid._sources.files.delimited.records import Record, Text, hides_rows
+from duckqid._sources.files.delimited.survey import BLOCK_BYTES, Survey
 from duckqid._sources.files.file import File
-from duckqid._sources.files.layout import layout_of, titles_note, trimmed
-from duckqid._sources.files.odd_rows import blank_rows_note, odd_row_notes
-from duckqid._sources.files.records import Record, Text, hides_rows
+from duckqid._sources.files.request import Request
 from duckqid._sources.files.scratch import Scratch, first_bytes, last_bytes
-from duckqid._sources.files.survey import BLOCK_BYTES, Survey
-from duckqid._sources.files.text_table import PlainCsv, TextTable, spare_columns
+from duckqid._sources.files.text.cells import is_blank
+from duckqid._sources.files.text.decoding import check_is_text, read_as_utf8
+from duckqid._sources.files.text.layout import layout_of, titles_note, trimmed
+from duckqid._sources.files.text.odd_rows import blank_rows_note, odd_row_notes
+from duckqid._sources.files.text.source import text_source
+from duckqid._sources.files.text.table import PlainCsv, TextTable, spare_columns
+from duckqid._sources.source import Source
 
 _SEP_LINE = re.compile(rb'"?sep=([^\w"\r\n\x80-\xff])"?[,;\t ]*(?:\r\n?|\n)', re.IGNORECASE)
 
 
-def read_delimited(path: Path, label: str, file: File, scratch: Scratch) -> TextTable:
+def read(request: Request) -> Source:
+    return text_source(request, partial(read_as_utf8, _read_table))
+
+
+def _read_table(path: Path, label: str, file: File, scratch: Scratch) -> TextTable:
     """`path` is taken for UTF-8; UnicodeDecodeError says that it is not."""
     check_is_text(path, label, file.delimiter)
     text = Text(path, label)
@@ -46,7 +54,8 @@ def read_delimited(path: Path, label: str, file: File, scratch: Scratch) -> Text
 
     body = _Body(text, delimiter, layout.names, top, top.end if layout.header else top.start)
     # After a byte-order mark, DuckDB misses a quote that opens the first cell.
-    plain = body.plain_csv(scratch, at_origin=top.start == origin and not (origin and top.quoted))
+    quote_after_mark = origin > 0 and top.quoted
+    plain = body.plain_csv(scratch, at_origin=top.start == origin and not quote_after_mark)
     notes += layout.notes + body.notes() + odd_row_notes(label, layout.names, data, _last_row(plain))
     return TextTable(plain, layout.names, notes, spare_columns(layout.names, data), body.fault)
 
@@ -63,7 +72,8 @@ def _refuse_headless(text: Text, start: int, delimiter: str, file: File) -> list
     for _ in text.records(start, delimiter):  # raises if it was a fault that left the head empty
         pass
     if file.skip:
-        raise SourceError(f"{text.label} has nothing below its first {counted(file.skip, 'line')}; lower skip")
+        template = "{file} has nothing below its first {lines}; lower {option.skip}"
+        raise SourceError(Message(template, file=text.label, lines=counted(file.skip, "line")))
     raise SourceError(f"{text.label} is empty but for blank lines; export it again")
 
 
@@ -165,11 +175,13 @@ class _Body:
         found, width = len(record.cells), len(self.names)
         if found == width - 1 and not self.names[-1] and self.top.cells[found:] in ([], [""]):
             return [*record.cells, ""]
-        raise self.text.error(
-            record.start,
-            f"has {counted(found, 'cell')} where line {self.text.line_at(self.top.start):,} has "
-            f"{len(self.top.cells):,}; mend that row, or set delimiter or skip if the table was misjudged",
+        template = (
+            "has {cells} where line {top:,} has {width:,}; mend that row, or set {option.delimiter} or {option.skip} "
+            "if the table was misjudged"
         )
+        top = self.text.line_at(self.top.start)
+        fault = Message(template, cells=counted(found, "cell"), top=top, width=len(self.top.cells))
+        raise self.text.error(record.start, fault)
 
 
 def _newline_before(stream: BinaryIO, end: int) -> str:

@@ -13,7 +13,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from duckqid._sources.files.cells import Kind, kind
+from duckqid._sources.files.text.cells import Kind, kind
 
 Row = Sequence[str]
 
@@ -33,9 +33,13 @@ class Verdict(NamedTuple):
 def judge(row: Row, below: Sequence[Row]) -> Verdict:
     others = [other for other in below if other != row]
     columns = [(cell, column(others, place)) for place, cell in enumerate(row) if kind(cell) != "missing"]
+    # A year or a date above values that are none names its column, if several do so. A single one may be chance.
     periods = [bool(_PERIOD.fullmatch(cell) and not any(map(_PERIOD.fullmatch, values))) for cell, values in columns]
-    by_period = sum(periods) > 1 and bool(others)  # a column for each year or day; a single one may be chance
-    votes = Counter((by_period and period) or _vote(*each) for period, each in zip(periods, columns, strict=True))
+    by_period = sum(periods) > 1 and bool(others)
+    votes = Counter(
+        True if by_period and is_period else _vote(cell, values)
+        for is_period, (cell, values) in zip(periods, columns, strict=True)
+    )
     names, data = votes[True], votes[False]
     if names or data:
         return Verdict(names >= data, sure=min(names, data) * 3 < max(names, data))

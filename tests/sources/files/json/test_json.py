@@ -3,7 +3,8 @@ import gzip
 import pytest
 
 import duckqid
-from duckqid._sources.files import json_records, limits
+from duckqid._sources.files import limits
+from duckqid._sources.files.json import records
 
 LINES = '{"a": 1, "b": " José "}\n{"b": "", "a": true}\n{}\n'
 ARRAY = "[\n" + ",\n".join(LINES.splitlines()) + "\n]"
@@ -30,7 +31,7 @@ def test_a_form_reads_as_its_clean_twin(read, content):
 
 @pytest.mark.parametrize("chunk", range(1, 9))
 def test_a_record_may_be_cut_anywhere_by_the_buffer(read, monkeypatch, chunk):
-    monkeypatch.setattr(json_records, "_CHUNK", chunk)
+    monkeypatch.setattr(records, "_CHUNK", chunk)
     assert read(ARRAY.replace("é", "\\u00e9"), "t.json").table == TABLE
 
 

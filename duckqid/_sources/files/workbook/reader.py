@@ -25,13 +25,16 @@ from python_calamine import (
 from duckqid._base.errors import SourceError
 from duckqid._base.messages import Message, Note
 from duckqid._base.text import listed, suggestion
-from duckqid._sources.files import xlsx
-from duckqid._sources.files.cells import is_blank
 from duckqid._sources.files.file import File
-from duckqid._sources.files.layout import HEAD_ROWS, layout_of, titles_note, trimmed
-from duckqid._sources.files.odd_rows import blank_rows_note, odd_row_notes
+from duckqid._sources.files.request import Request
 from duckqid._sources.files.scratch import Scratch, first_bytes
-from duckqid._sources.files.text_table import PlainCsv, TextTable, spare_columns
+from duckqid._sources.files.text.cells import is_blank
+from duckqid._sources.files.text.layout import HEAD_ROWS, layout_of, titles_note, trimmed
+from duckqid._sources.files.text.odd_rows import blank_rows_note, odd_row_notes
+from duckqid._sources.files.text.source import text_source
+from duckqid._sources.files.text.table import PlainCsv, TextTable, spare_columns
+from duckqid._sources.files.workbook import xlsx
+from duckqid._sources.source import Source
 
 _EXACT_BELOW = 1e15  # Excel keeps 15 digits
 _DAMAGE = (CalamineError, zipfile.BadZipFile, zlib.error, ParseError, EOFError, KeyError, ValueError, RuntimeError)
@@ -44,7 +47,11 @@ class _Sheet:
     notes: list[Note]
 
 
-def read_workbook(path: Path, label: str, file: File, scratch: Scratch) -> TextTable:
+def read(request: Request) -> Source:
+    return text_source(request, _read_table)
+
+
+def _read_table(path: Path, label: str, file: File, scratch: Scratch) -> TextTable:
     try:
         sheet = _load(path, label, file.sheet)
     except PasswordError:
@@ -77,7 +84,8 @@ def _load(path: Path, label: str, wanted: str | int | None) -> _Sheet:
                 break
             chosen = chosen or (sheet if sheet.cells.height else None)
         if chosen is None:
-            raise SourceError(f"{label} is empty: no visible sheet has a cell; set sheet to read a hidden one")
+            template = "{file} is empty: no visible sheet has a cell; set {option.sheet} to read a hidden one"
+            raise SourceError(Message(template, file=label))
         if others := [sheet.name for sheet in worksheets if sheet.name != chosen.cells.name]:
             template = "Only {sheet} was read; set {option.sheet} to read another: {others}."
             chosen.notes.insert(0, Note("other-sheets", template, sheet=chosen.label, others=listed(others)))
@@ -101,7 +109,8 @@ def _table(sheet: _Sheet, file: File, scratch: Scratch) -> TextTable:
     filled = iter(rows)
     head = list(islice(filled, HEAD_ROWS))
     if not head:
-        raise SourceError(f"{label} is empty" + (" below the skipped rows; lower skip" if file.skip else "; set sheet"))
+        ending = " below the skipped rows; lower {option.skip}" if file.skip else "; set {option.sheet}"
+        raise SourceError(Message("{file} is empty" + ending, file=label))
     top_rows = trimmed([cells for _, cells in head])
     layout = layout_of(top_rows, label, header=file.header, titles=file.skip is None)
     copy = PlainCsv(scratch.new())
@@ -110,7 +119,8 @@ def _table(sheet: _Sheet, file: File, scratch: Scratch) -> TextTable:
 
     top, data = head[layout.first][0], top_rows[layout.first_data :]
     notes = [*sheet.notes, *([titles_note(label, top, "row")] if layout.first else []), *layout.notes]
-    notes += blank_rows_note(label, (rows.last_place - top) - (rows.count - 1 - layout.first))
+    spanned, filled_rows = rows.last_place - top + 1, rows.count - layout.first
+    notes += blank_rows_note(label, spanned - filled_rows)
     notes += odd_row_notes(label, layout.names, data, trimmed([rows.last])[0])
     if rows.long_numbers:
         template = (

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from duckqid._base.errors import SourceError
 from duckqid._base.messages import Note
-from duckqid._sources.files.cells import is_blank
-from duckqid._sources.files.layout import HEAD_ROWS
-from duckqid._sources.files.records import Record, Text
+from duckqid._sources.files.delimited.records import Record, Text
+from duckqid._sources.files.text.cells import is_blank
+from duckqid._sources.files.text.layout import HEAD_ROWS
 
 _NAMES = {",": "comma", "\t": "tab", ";": "semicolon", "|": "bar"}
 _HEAD_BYTES = 2**18  # of a very wide table, fewer rows are looked at
@@ -43,7 +43,7 @@ def find_delimiter(text: Text, start: int) -> tuple[str, list[Note]]:
     if not fits:
         return ",", []
     best = max(fits.values())
-    tied = [delimiter for delimiter, fit in fits.items() if fit[:2] == best[:2]]
+    tied = [delimiter for delimiter, fit in fits.items() if fit._replace(width=best.width) == best]  # but for width
     if "\t" in tied:
         chosen = "\t"
     elif ";" in tied and not any(re.search(r"\D,|,\D", cell) for row in heads[";"] for cell in row.cells):

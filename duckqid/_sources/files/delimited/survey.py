@@ -14,8 +14,8 @@ from typing import BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
-from duckqid._sources.files.cells import SPACES
-from duckqid._sources.files.records import hides_rows
+from duckqid._sources.files.delimited.records import hides_rows
+from duckqid._sources.files.text.cells import SPACES
 
 BLOCK_BYTES = 2**18  # it and its masks stay in the processor's cache
 

@@ -11,7 +11,7 @@ from decimal import Context, Decimal
 import pyarrow as pa
 
 from duckqid._base.messages import Cells, Message, Note
-from duckqid._sources.files.cells import MARKERS, MONTH
+from duckqid._sources.files.text.cells import MARKERS, MONTH
 
 _EXAMINED = 10_000  # of a column with more distinct values, half of these come from each end
 

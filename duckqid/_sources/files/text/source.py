@@ -2,48 +2,25 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import replace
-from pathlib import Path
 
 from duckqid._base.errors import SourceError
 from duckqid._base.messages import Note
 from duckqid._base.session import Session
 from duckqid._base.text import counted
 from duckqid._sources.files import limits
-from duckqid._sources.files.cells import cleaner
-from duckqid._sources.files.decoding import read_as_utf8
-from duckqid._sources.files.delimited import read_delimited
-from duckqid._sources.files.file import File
-from duckqid._sources.files.formats import JSON, WORKBOOK, Format
 from duckqid._sources.files.locating import Part
-from duckqid._sources.files.scratch import Scratch
-from duckqid._sources.files.text_table import TextTable, unique_names
+from duckqid._sources.files.request import Request
+from duckqid._sources.files.text.cells import cleaner
+from duckqid._sources.files.text.table import TableReader, TextTable, unique_names
 from duckqid._sources.source import Source
 
 _MOST_NOTES = 12  # a folder may repeat one note for each of a thousand files
 
 
-def read_text(path: Path, label: str, format_: Format, file: File, scratch: Scratch) -> TextTable:
-    """The readers of JSON and workbooks are imported only for a file that needs them."""
-    if format_ is WORKBOOK:
-        from duckqid._sources.files.workbook import read_workbook
-
-        return read_workbook(path, label, file, scratch)
-
-    def read(utf8: Path) -> TextTable:
-        if format_ is JSON:
-            from duckqid._sources.files.json_table import read_json
-
-            return read_json(utf8, label, scratch)
-        return read_delimited(utf8, label, file, scratch)
-
-    table, notes = read_as_utf8(read, path, label, file.encoding, scratch)
-    return replace(table, notes=notes + table.notes)
-
-
-def text_source(
-    label: str, parts: Sequence[Part], tables: Sequence[TextTable], file: File, session: Session, scratch: Scratch
-) -> Source:
+def text_source(request: Request, read_table: TableReader) -> Source:
+    label, parts, file = request.label, request.parts, request.options
+    session, scratch = request.session, request.scratch
+    tables = [read_table(path, part.label, file, scratch) for part, path in zip(parts, request.contents, strict=True)]
     session.diagnose = lambda message: _diagnosed(message, label, tables)
     scans = [table.file.sql(len(table.names), scratch) for table in tables]
     columns = [_columns(table, scan, session) for table, scan in zip(tables, scans, strict=True)]

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from duckqid._base.errors import SourceError
+from duckqid._base.messages import Message
 from duckqid._sources.files import limits
 
 _INSIDE_QUOTES = re.compile(r'(?:[^"]++|"")*+')
@@ -66,7 +67,8 @@ class Text:
         return line
 
     def error(self, offset: int, fault: str) -> SourceError:
-        return SourceError(f"line {self.line_at(offset):,} of {self.label} {fault}")
+        template = "line {line:,} of {file} {fault}"
+        return SourceError(Message(template, line=self.line_at(offset), file=self.label, fault=fault))
 
 
 class _Lines:

@@ -1,0 +1,1 @@
+"""CSV, TSV and other text with one character between the cells."""
