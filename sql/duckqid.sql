@@ -1,17 +1,23 @@
+-- GENERATED from the other files in sql/. Edit those, and run: duckqid sql > sql/duckqid.sql
+
 -- duckqid: which few columns identify the rows of this table?
 --
 --     .read duckqid.sql
 --     FROM qid_find('people.csv');
 --
 -- Plain SQL for DuckDB 1.5 and 2.0. Every macro is TEMP, so no database is changed.
--- The public macros, qid_*, stand at the end. Their helpers, qid__*, may change in any release.
+-- The public macros are named qid_*. Their helpers, qid__*, come first, and may change in any release.
 --
 -- Helpers hand each other relations by name, and read them with query_table(). In such a relation every column of
 -- the user's has a colon before its name, so that none can be taken for one of ours. Beside them stands `lot`: only
 -- rows of the same lot are compared. A table is one lot, and so is a sample of rows; each sampled pair is its own.
+--
+-- Each pass over the source has a CTE of its own. One over a CSV file that is read twice would be materialised,
+-- whatever it asks for, which copies the file and reorders its rows.
 
 
--- OPTIONS -------------------------------------------------------------------------------------------------------------
+-- helpers/options.sql -------------------------------------------------------------------------------------------------
+-- Check options, by the rules and in the words of Python.
 
 CREATE OR REPLACE TEMP MACRO qid__require(option, given, holds, expected) AS
     CASE WHEN holds THEN true
@@ -49,7 +55,8 @@ CREATE OR REPLACE TEMP MACRO qid__checked(checks) AS TABLE
     FROM query(CASE WHEN checks THEN 'SELECT true AS checked' END);
 
 
--- NAMES AND SOURCES ---------------------------------------------------------------------------------------------------
+-- helpers/names.sql ---------------------------------------------------------------------------------------------------
+-- Spell users' text as SQL, and compare names as DuckDB does.
 
 CREATE OR REPLACE TEMP MACRO qid__identifier(text) AS '"' || replace(text, '"', '""') || '"';
 
@@ -78,6 +85,10 @@ CREATE OR REPLACE TEMP MACRO qid__identifiers(names, prefix) AS
 
 CREATE OR REPLACE TEMP MACRO qid__require_some(names) AS
     CASE WHEN len(qid__list(names)) > 0 THEN true ELSE error('no column was given; name at least one') END;
+
+
+-- helpers/sources.sql -------------------------------------------------------------------------------------------------
+-- Turn the text of a source into rows.
 
 -- The format that a source's name suggests: NULL for a table or a view.
 CREATE OR REPLACE TEMP MACRO qid__format(source) AS CASE
@@ -134,6 +145,10 @@ CREATE OR REPLACE TEMP MACRO qid__source(source) AS TABLE
         END, qid__literal(qid__pattern(source)))
     END);
 
+
+-- helpers/columns.sql -------------------------------------------------------------------------------------------------
+-- Pick some of a source's columns, and tell their names and types.
+
 -- The source, once it is known to have these columns. A bare name that is unknown makes DuckDB suggest the nearest,
 -- and a qualified one cannot be taken for a function such as `user`.
 CREATE OR REPLACE TEMP MACRO qid__source_with(source, names) AS TABLE
@@ -176,7 +191,8 @@ CREATE OR REPLACE TEMP MACRO qid__header(relation) AS TABLE
     WHERE column_name LIKE ':%';
 
 
--- EXACT FIGURES -------------------------------------------------------------------------------------------------------
+-- helpers/figures.sql -------------------------------------------------------------------------------------------------
+-- Exact figures: group the rows, and count the pairs within groups.
 
 CREATE OR REPLACE TEMP MACRO qid__pairs_among(n) AS n::HUGEINT * (n - 1) // 2;
 
@@ -246,7 +262,8 @@ CREATE OR REPLACE TEMP MACRO qid__measure(relation, nulls) AS TABLE
     FROM qid__figures('qid__measured');
 
 
--- SAMPLE SIZES AND INTERVALS ------------------------------------------------------------------------------------------
+-- helpers/bounds.sql --------------------------------------------------------------------------------------------------
+-- Sample sizes and intervals; docs/guarantees.md derives them.
 -- `log_sets` is the logarithm of the number of column sets for which a guarantee must hold at once.
 
 CREATE OR REPLACE TEMP MACRO qid__log_choose(n, k) AS lgamma(n + 1) - lgamma(k + 1) - lgamma(n - k + 1);
@@ -342,7 +359,8 @@ CREATE OR REPLACE TEMP MACRO qid__interval(evidence, exponent) AS TABLE
     FROM qid__ends;
 
 
--- SAMPLING ------------------------------------------------------------------------------------------------------------
+-- helpers/sampling.sql ------------------------------------------------------------------------------------------------
+-- Plan a sample of rows or of pairs, and draw it.
 
 -- One row: what to draw, given the rows or pairs that a guarantee needs. The `whole` table is taken when it has no
 -- more than that; with `spare_pairs`, also when it has no more rows than the pairs would hold.
@@ -370,7 +388,7 @@ CREATE OR REPLACE TEMP MACRO qid__backing(whole, size, needed, bought, delta) AS
     WHEN size = needed THEN {basis: 'sample', delta: delta::DOUBLE, notes: []}
     WHEN bought < 1 THEN {basis: 'sample', delta: bought, notes: []}
     ELSE {basis: 'estimate', delta: 1, notes: [format(
-        'A sample of {:,} is too small for any guarantee; delta={:g} needs {:,}.', size, delta::DOUBLE, needed)]} END;
+        'A sample of {:,} is too small for any guarantee; delta := {:g} needs {:,}.', size, delta::DOUBLE, needed)]} END;
 
 -- 64 random bits for each counter. hash(counter, seed) would give much the same ones for every seed.
 CREATE OR REPLACE TEMP MACRO qid__random(counter, seed, stream) AS
@@ -409,7 +427,8 @@ CREATE OR REPLACE TEMP MACRO qid__evidence(relation, plan, seed, nulls) AS TABLE
     FROM query_table(plan) AS planned, qid__measure('qid__drawn', nulls);
 
 
--- THE SEARCH ----------------------------------------------------------------------------------------------------------
+-- helpers/greedy.sql --------------------------------------------------------------------------------------------------
+-- The search for a quasi-identifier: greedy on a sample, then verified.
 
 CREATE OR REPLACE TEMP MACRO qid__code(cell, place, nulls) AS
     CASE WHEN nulls = 'distinct' AND cell IS NULL THEN qid__random(place, 0, 'null') ELSE hash(cell) END;
@@ -492,7 +511,8 @@ CREATE OR REPLACE TEMP MACRO qid__cut(relation, brief, max_size, nulls) AS TABLE
     FROM qid__walked, query_table(brief);
 
 
--- WHAT A GROUP GIVES AWAY ---------------------------------------------------------------------------------------------
+-- helpers/disclosure.sql ----------------------------------------------------------------------------------------------
+-- What a group gives away: l-diversity and t-closeness.
 -- `cells` holds how many rows (f) of each group (g) have the sensitive value of each rank (i).
 
 -- t when all values are equally far apart: the share of a group that is in excess of the table's.
@@ -576,48 +596,7 @@ CREATE OR REPLACE TEMP MACRO qid__unique_without(relation, known, nulls) AS TABL
         qid__column, relation, qid__literal(nulls))), ', ') || '] AS unique_without');
 
 
--- THE PUBLIC MACROS ---------------------------------------------------------------------------------------------------
--- Each pass over the source has a CTE of its own. One over a CSV file that is read twice would be materialised,
--- whatever it asks for, which copies the file and reorders its rows.
-
-CREATE OR REPLACE TEMP MACRO qid_sample_size(
-    n_columns, epsilon := 0.001, delta := 0.01, max_size := NULL, sampling := 'rows'
-) AS
-    CASE WHEN qid__require_whole('n_columns', n_columns, 1)
-        AND qid__in_range(epsilon := epsilon, delta := delta, max_size := max_size, sampling := sampling)
-    THEN qid__filter_size(qid__log_antichain(n_columns::BIGINT, max_size), epsilon, delta, sampling)::BIGINT END;
-
-COMMENT ON MACRO qid_sample_size IS
-    'The rows with which the filter rejects every set of columns below 1 - epsilon, with probability 1 - delta.';
-
-
-CREATE OR REPLACE TEMP MACRO qid_sample(
-    source, epsilon := 0.001, delta := 0.01, max_size := NULL, alpha := NULL, tolerance := 0.1, sample_size := NULL,
-    seed := 0, columns := NULL, exclude := []
-) AS TABLE
-    WITH qid__table AS (FROM qid__candidates(source, columns, exclude)),
-    qid__to_count AS (FROM qid__candidates(source, columns, exclude)),
-    qid__needs AS (
-        SELECT greatest(
-            qid__filter_size(qid__log_antichain(width, max_size), epsilon, delta, 'rows'),
-            CASE WHEN alpha IS NOT NULL THEN qid__estimator_size(exponent, alpha::DOUBLE, tolerance::DOUBLE, 'rows') END
-        )
-        FROM (SELECT len(names) AS width, qid__surprise(qid__log_subsets(width, max_size), delta, 'rows') AS exponent
-            FROM qid__header('qid__table'))
-    ), qid__planned AS MATERIALIZED (
-        FROM qid__plan('qid__to_count', (FROM qid__needs), sample_size, 'rows')
-    )
-    SELECT COLUMNS('(?s)^:(.*)') AS "\1"
-    FROM qid__checked((columns IS NULL OR qid__require_some(columns)) AND qid__in_range(
-            epsilon := epsilon, delta := delta, max_size := max_size, alpha := coalesce(alpha::VARCHAR, '1'),
-            tolerance := tolerance, sample_size := sample_size, seed := seed)),
-        qid__draw('qid__table', 'qid__planned', seed) AS qid__drawn
-    ORDER BY qid__drawn.turn ASC;
-
-COMMENT ON MACRO TABLE qid_sample IS
-    'A uniform sample of qid_sample_size rows, the same for the same seed. With alpha, enough for estimates too.';
-
-
+-- stock/qid_check.sql -------------------------------------------------------------------------------------------------
 CREATE OR REPLACE TEMP MACRO qid_check(
     source, columns, epsilon := 0.001, delta := 0.01, sampling := 'rows', sample_size := NULL, seed := 0,
     nulls := 'equal'
@@ -642,6 +621,27 @@ COMMENT ON MACRO TABLE qid_check IS
     'From a sample: accepts every key, and rejects columns that separate under 1 - epsilon of all pairs of rows.';
 
 
+-- stock/qid_duplicates.sql --------------------------------------------------------------------------------------------
+CREATE OR REPLACE TEMP MACRO qid_duplicates(source, columns := NULL, max_results := 100, nulls := 'equal') AS TABLE
+    WITH qid__table AS NOT MATERIALIZED (
+        FROM qid__named(source, columns)
+    ), qid__rows AS NOT MATERIALIZED (
+        FROM qid__compared('qid__table', nulls)
+    ), qid__largest AS (
+        SELECT f AS qid__f, COLUMNS('(?s)^:(.*)') AS "\1"
+        FROM qid__checked((columns IS NULL OR qid__require_some(columns))
+                AND qid__in_range(max_results := max_results, nulls := nulls)),
+            qid__groups('qid__rows') AS qid__group
+        WHERE qid__group.f > 1 AND NOT qid__group.apart
+        ORDER BY qid__f DESC, COLUMNS('^:') ASC NULLS LAST LIMIT max_results
+    )
+    SELECT struct_pack(*COLUMNS(* EXCLUDE (qid__f))) AS "values", qid__f AS "rows" FROM qid__largest;
+
+COMMENT ON MACRO TABLE qid_duplicates IS
+    'The groups of rows that agree on the columns (by default, on all), largest first. It shows cell values.';
+
+
+-- stock/qid_estimate.sql ----------------------------------------------------------------------------------------------
 CREATE OR REPLACE TEMP MACRO qid_estimate(
     source, columns, alpha := 0.01, tolerance := 0.1, delta := 0.01, sampling := 'rows', sample_size := NULL,
     seed := 0, nulls := 'equal'
@@ -664,7 +664,7 @@ CREATE OR REPLACE TEMP MACRO qid_estimate(
         qid__below_share(high, table_pairs, alpha) AS small, size AS sample_size, backing.basis AS basis,
         table_rows AS "rows", backing.delta AS delta,
         backing.notes || CASE WHEN backing.delta <= delta::DOUBLE THEN [] ELSE [format(
-            'The tolerance is at risk with this sample; the interval still holds at delta={:g}.', delta::DOUBLE)
+            'The tolerance is at risk with this sample; the interval still holds at delta := {:g}.', delta::DOUBLE)
         ] END AS notes
     FROM qid__checked((columns IS NOT NULL OR qid__require_some(columns)) AND qid__in_range(
             alpha := alpha, tolerance := tolerance, delta := delta, sampling := sampling, sample_size := sample_size,
@@ -675,35 +675,7 @@ COMMENT ON MACRO TABLE qid_estimate IS
     'From a sample: how many pairs of rows the columns leave unseparated, with an interval that holds at 1 - delta.';
 
 
-CREATE OR REPLACE TEMP MACRO qid_measure(source, columns, nulls := 'equal') AS TABLE
-    WITH qid__table AS NOT MATERIALIZED (FROM qid__named(source, columns))
-    SELECT names AS "columns", figures.* EXCLUDE (group_sizes), []::VARCHAR[] AS notes
-    FROM qid__checked((columns IS NOT NULL OR qid__require_some(columns)) AND qid__in_range(nulls := nulls)),
-        qid__header('qid__table'), qid__measure('qid__table', nulls) AS figures;
-
-COMMENT ON MACRO TABLE qid_measure IS
-    'The exact groups, unseparated pairs, separation, distinction, unique rows and k of some columns.';
-
-
-CREATE OR REPLACE TEMP MACRO qid_duplicates(source, columns := NULL, max_results := 100, nulls := 'equal') AS TABLE
-    WITH qid__table AS NOT MATERIALIZED (
-        FROM qid__named(source, columns)
-    ), qid__rows AS NOT MATERIALIZED (
-        FROM qid__compared('qid__table', nulls)
-    ), qid__largest AS (
-        SELECT f AS qid__f, COLUMNS('(?s)^:(.*)') AS "\1"
-        FROM qid__checked((columns IS NULL OR qid__require_some(columns))
-                AND qid__in_range(max_results := max_results, nulls := nulls)),
-            qid__groups('qid__rows') AS qid__group
-        WHERE qid__group.f > 1 AND NOT qid__group.apart
-        ORDER BY qid__f DESC, COLUMNS('^:') ASC NULLS LAST LIMIT max_results
-    )
-    SELECT struct_pack(*COLUMNS(* EXCLUDE (qid__f))) AS "values", qid__f AS "rows" FROM qid__largest;
-
-COMMENT ON MACRO TABLE qid_duplicates IS
-    'The groups of rows that agree on the columns (by default, on all), largest first. It shows cell values.';
-
-
+-- stock/qid_find.sql --------------------------------------------------------------------------------------------------
 CREATE OR REPLACE TEMP MACRO qid_find(
     source, epsilon := 0.001, delta := 0.01, max_size := NULL, sampling := 'rows', verify := true, columns := NULL,
     exclude := [], sample_size := NULL, seed := 0, nulls := 'equal'
@@ -736,7 +708,7 @@ CREATE OR REPLACE TEMP MACRO qid_find(
                 ['Too many rows agree in every column for any set to qualify; a larger epsilon asks for less.'] END}
             WHEN figures.unseparated_pairs > 0 THEN {basis: 'estimate', delta: 1, notes: [
                 CASE WHEN possible AND length < best
-                THEN format('The search stopped at max_size={} with sampled pairs still unseparated', max_size)
+                THEN format('The search stopped at max_size := {} with sampled pairs still unseparated', max_size)
                 ELSE 'The sample holds identical rows, which no set separates' END
                 || ', so the guarantee does not apply. Verifying settles it.']}
             ELSE qid__backing(whole, size, needed, qid__filter_delta(log_sets, epsilon, size, sampling), delta)
@@ -769,6 +741,18 @@ COMMENT ON MACRO TABLE qid_find IS
     'A few columns that tell apart at least 1 - epsilon of all pairs of rows: found on a sample, verified on all rows.';
 
 
+-- stock/qid_measure.sql -----------------------------------------------------------------------------------------------
+CREATE OR REPLACE TEMP MACRO qid_measure(source, columns, nulls := 'equal') AS TABLE
+    WITH qid__table AS NOT MATERIALIZED (FROM qid__named(source, columns))
+    SELECT names AS "columns", figures.* EXCLUDE (group_sizes), []::VARCHAR[] AS notes
+    FROM qid__checked((columns IS NOT NULL OR qid__require_some(columns)) AND qid__in_range(nulls := nulls)),
+        qid__header('qid__table'), qid__measure('qid__table', nulls) AS figures;
+
+COMMENT ON MACRO TABLE qid_measure IS
+    'The exact groups, unseparated pairs, separation, distinction, unique rows and k of some columns.';
+
+
+-- stock/qid_risk.sql --------------------------------------------------------------------------------------------------
 -- `threshold` stands third, so that a second column outside the brackets is an error and not the sensitive one.
 CREATE OR REPLACE TEMP MACRO qid_risk(source, columns, threshold := 0.2, sensitive := NULL, nulls := 'equal') AS TABLE
     WITH qid__table AS MATERIALIZED (
@@ -799,3 +783,43 @@ CREATE OR REPLACE TEMP MACRO qid_risk(source, columns, threshold := 0.2, sensiti
 
 COMMENT ON MACRO TABLE qid_risk IS
     'How easily someone who knows the columns singles a row out, and what that reveals of the sensitive ones. Exact.';
+
+
+-- stock/qid_sample.sql ------------------------------------------------------------------------------------------------
+CREATE OR REPLACE TEMP MACRO qid_sample(
+    source, epsilon := 0.001, delta := 0.01, max_size := NULL, alpha := NULL, tolerance := 0.1, sample_size := NULL,
+    seed := 0, columns := NULL, exclude := []
+) AS TABLE
+    WITH qid__table AS (FROM qid__candidates(source, columns, exclude)),
+    qid__to_count AS (FROM qid__candidates(source, columns, exclude)),
+    qid__needs AS (
+        SELECT greatest(
+            qid__filter_size(qid__log_antichain(width, max_size), epsilon, delta, 'rows'),
+            CASE WHEN alpha IS NOT NULL THEN qid__estimator_size(exponent, alpha::DOUBLE, tolerance::DOUBLE, 'rows') END
+        )
+        FROM (SELECT len(names) AS width, qid__surprise(qid__log_subsets(width, max_size), delta, 'rows') AS exponent
+            FROM qid__header('qid__table'))
+    ), qid__planned AS MATERIALIZED (
+        FROM qid__plan('qid__to_count', (FROM qid__needs), sample_size, 'rows')
+    )
+    SELECT COLUMNS('(?s)^:(.*)') AS "\1"
+    FROM qid__checked((columns IS NULL OR qid__require_some(columns)) AND qid__in_range(
+            epsilon := epsilon, delta := delta, max_size := max_size, alpha := coalesce(alpha::VARCHAR, '1'),
+            tolerance := tolerance, sample_size := sample_size, seed := seed)),
+        qid__draw('qid__table', 'qid__planned', seed) AS qid__drawn
+    ORDER BY qid__drawn.turn ASC;
+
+COMMENT ON MACRO TABLE qid_sample IS
+    'A uniform sample of qid_sample_size rows, the same for the same seed. With alpha, enough for estimates too.';
+
+
+-- stock/qid_sample_size.sql -------------------------------------------------------------------------------------------
+CREATE OR REPLACE TEMP MACRO qid_sample_size(
+    n_columns, epsilon := 0.001, delta := 0.01, max_size := NULL, sampling := 'rows'
+) AS
+    CASE WHEN qid__require_whole('n_columns', n_columns, 1)
+        AND qid__in_range(epsilon := epsilon, delta := delta, max_size := max_size, sampling := sampling)
+    THEN qid__filter_size(qid__log_antichain(n_columns::BIGINT, max_size), epsilon, delta, sampling)::BIGINT END;
+
+COMMENT ON MACRO qid_sample_size IS
+    'The rows with which the filter rejects every set of columns below 1 - epsilon, with probability 1 - delta.';

@@ -1,4 +1,4 @@
-"""The SQL face on a Python connection: the macros, and the two functions that `sql/udfs.sql` calls."""
+"""The SQL face on a Python connection: the macros, and the two functions that `sql/handover/` calls."""
 
 import json
 from collections.abc import Callable
@@ -8,22 +8,14 @@ from typing import Any
 import duckdb
 import pyarrow as pa
 
-from duckqid._api.privacy import rank
 from duckqid._api.reading import read
-from duckqid._api.release import mask
-from duckqid._api.searches import find_all, find_all_keys, find_key
-from duckqid._base.errors import Error, OptionError, SourceError
+from duckqid._base.errors import Error, OptionError, SourceError, worded_for
 from duckqid._base.quoting import literal
 from duckqid._base.session import Session, fresh_name
+from duckqid._macros.calls import CALLS
 from duckqid._macros.scripts import stock_sql, udf_sql
-
-_CALLS: dict[str, Callable[..., Any]] = {
-    "find_all": find_all,
-    "find_all_keys": find_all_keys,
-    "find_key": find_key,
-    "mask": mask,
-    "rank": rank,
-}
+from duckqid._macros.wording import SQL
+from duckqid._results.result import as_plain_data
 
 
 def _sixteen_bytes(codes: pa.Array) -> pa.Array:
@@ -87,10 +79,10 @@ def _run(call: Any, given: Any, options: Any, memory_limit: Any) -> str:
         source = read(given) if isinstance(given, str) else _unpacked(**given)
         with Session.embedded() as session:
             session.run(f"SET memory_limit = {literal(memory_limit)}")
-            result = _CALLS[call](source, con=session.con, **_with_floats(options))
+            result = CALLS[call](source, con=session.con, **_with_floats(options))
     except Error as error:  # raised from here, it would reach the user wrapped in a traceback
-        return json.dumps({"error": str(error)})
-    return json.dumps({"result": result}, default=lambda record: record.to_dict())
+        return json.dumps({"error": worded_for(SQL, error)})
+    return json.dumps({"result": as_plain_data(result, SQL)})
 
 
 def _unpacked(families: list[tuple[str, str]], chunks: list[bytes], rows: int) -> pa.Table:

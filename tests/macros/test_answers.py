@@ -94,7 +94,7 @@ def test_find_does_not_claim_that_no_short_set_qualifies(db):
         db.execute(f"SELECT columns FROM {call('find', 't', max_size=1)}").fetchall()
     unverified = row(db, "find", "t", max_size=1, verify=False)
     assert (unverified["columns"], unverified["basis"]) == (None, "estimate")
-    assert "max_size=1" in unverified["notes"][0]
+    assert "max_size := 1" in unverified["notes"][0]
 
 
 def test_identical_rows_in_the_sample_void_the_guarantee(db):

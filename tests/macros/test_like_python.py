@@ -10,6 +10,8 @@ import pytest
 
 import duckqid
 from duckqid._macros.scripts import stock_sql, udf_sql
+from duckqid._macros.wording import SQL
+from duckqid._results.result import as_plain_data
 from duckqid._sampling import bounds, intervals
 from duckqid._search.figures import share_of
 from tests.macros.asking import call, row, rows, store
@@ -88,7 +90,7 @@ def test_arguments_and_defaults(db, macro):
     ],
 )
 def test_results(db, macro, arguments, options):
-    expected = getattr(duckqid, macro)(*arguments, **options, con=db).to_dict()
+    expected = as_plain_data(getattr(duckqid, macro)(*arguments, **options, con=db), SQL)
     found = row(db, macro, *arguments, **options)
     assert list(found) == list(expected)
     assert found == {name: pytest.approx(v) if isinstance(v, float) else v for name, v in expected.items()}
@@ -96,7 +98,7 @@ def test_results(db, macro, arguments, options):
 
 @pytest.mark.parametrize(("macro", "options"), [("find_all", {"epsilon": 0.02}), ("find_all_keys", {"max_results": 1})])
 def test_a_listing_has_a_row_for_each_set(db, macro, options):
-    expected = getattr(duckqid, macro)("t", **options, con=db).to_dict()
+    expected = as_plain_data(getattr(duckqid, macro)("t", **options, con=db), SQL)
     sets = expected.pop("sets")
     assert sets
     assert rows(db, macro, "t", **options) == [{"columns": columns, **expected} for columns in sets]

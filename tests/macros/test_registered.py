@@ -8,6 +8,8 @@ import pytest
 
 import duckqid
 from duckqid._macros.udfs import register
+from duckqid._macros.wording import SQL
+from duckqid._results.result import as_plain_data
 from tests import oracle
 from tests.macros.asking import row, rows, store, store_case
 from tests.tables import random_case
@@ -64,7 +66,7 @@ def test_a_prepared_statement_answers_from_the_rows_of_the_moment(db, tmp_path):
 def test_a_file_goes_through_the_python_reader(db, tmp_path):
     path = tmp_path / "export.csv"
     path.write_bytes("Orders, exported today\n\nbasket;line\n1;1\n1;2\n2;1\n".encode("utf-16"))
-    assert row(db, "find_key", str(path)) == duckqid.find_key(path).to_dict()
+    assert row(db, "find_key", str(path)) == as_plain_data(duckqid.find_key(path), SQL)
 
 
 def test_a_connection_that_may_not_read_files_does_not(con, tmp_path):
@@ -104,6 +106,12 @@ def test_a_listing_without_sets_still_says_why(db):
     found = row(db, "find_all_keys", "t")
     assert (found["columns"], found["complete"]) == (None, True)
     assert "1 surplus row" in found["notes"][0]
+
+
+def test_notes_and_errors_are_in_the_words_of_sql(db):
+    store(db, "SELECT range % 2 AS a, range // 2 AS b FROM range(4)")
+    assert "max_size := 1" in row(db, "find_key", "t", max_size=1)["notes"][0]
+    assert "qid_duplicates(source, ['a'])" in row(db, "find_key", "t", columns="a")["notes"][0]
 
 
 def test_an_error_is_one_line_and_leaves_the_connection_usable(db):

@@ -8,8 +8,9 @@ from duckqid._macros.scripts import stock_sql
 from tests.tables import ROOT
 
 
-def test_the_package_gives_the_file_that_the_cli_reads():
-    assert stock_sql() == (ROOT / "sql" / "duckqid.sql").read_text(encoding="utf-8")
+def test_the_assembled_file_is_not_stale():
+    fresh = stock_sql() == (ROOT / "sql" / "duckqid.sql").read_text(encoding="utf-8")
+    assert fresh, "run: duckqid sql > sql/duckqid.sql"
 
 
 def test_reading_the_file_prints_nothing_even_twice(shell):

@@ -1,0 +1,19 @@
+"""The Python call behind each registered macro.
+
+A new macro is a line here, and a file `sql/registered/qid_<name>.sql` that passes the same name to `qid__python`.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+from duckqid._api.privacy import rank
+from duckqid._api.release import mask
+from duckqid._api.searches import find_all, find_all_keys, find_key
+
+CALLS: dict[str, Callable[..., Any]] = {
+    "find_all": find_all,
+    "find_all_keys": find_all_keys,
+    "find_key": find_key,
+    "mask": mask,
+    "rank": rank,
+}

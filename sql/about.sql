@@ -1,0 +1,14 @@
+-- duckqid: which few columns identify the rows of this table?
+--
+--     .read duckqid.sql
+--     FROM qid_find('people.csv');
+--
+-- Plain SQL for DuckDB 1.5 and 2.0. Every macro is TEMP, so no database is changed.
+-- The public macros are named qid_*. Their helpers, qid__*, come first, and may change in any release.
+--
+-- Helpers hand each other relations by name, and read them with query_table(). In such a relation every column of
+-- the user's has a colon before its name, so that none can be taken for one of ours. Beside them stands `lot`: only
+-- rows of the same lot are compared. A table is one lot, and so is a sample of rows; each sampled pair is its own.
+--
+-- Each pass over the source has a CTE of its own. One over a CSV file that is read twice would be materialised,
+-- whatever it asks for, which copies the file and reorders its rows.

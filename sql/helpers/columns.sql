@@ -1,0 +1,42 @@
+-- Pick some of a source's columns, and tell their names and types.
+
+-- The source, once it is known to have these columns. A bare name that is unknown makes DuckDB suggest the nearest,
+-- and a qualified one cannot be taken for a function such as `user`.
+CREATE OR REPLACE TEMP MACRO qid__source_with(source, names) AS TABLE
+    WITH qid__raw AS NOT MATERIALIZED (FROM qid__source(source))
+    SELECT COLUMNS(*) AS ":\0"
+    FROM query('FROM qid__raw WHERE ' || qid__joined(['true'] || list_transform(qid__identifiers(names, ''),
+        lambda qid__name: printf('%s IS NULL OR qid__raw.%s IS NULL', qid__name, qid__name)), ' OR '));
+
+CREATE OR REPLACE TEMP MACRO qid__only(relation, names) AS TABLE
+    FROM query(printf('SELECT %s FROM %s',
+        CASE WHEN names IS NULL THEN '*' ELSE qid__joined(['lot'] || qid__identifiers(names, ':'), ', ') END,
+        relation));
+
+-- The named columns, in the order given; all for NULL.
+CREATE OR REPLACE TEMP MACRO qid__named(source, names) AS TABLE
+    WITH qid__whole AS NOT MATERIALIZED (SELECT 0 AS lot, * FROM qid__source_with(source, names))
+    FROM qid__only('qid__whole', names);
+
+-- What a search may choose from, in table order.
+CREATE OR REPLACE TEMP MACRO qid__candidates(source, offered, barred) AS TABLE
+    SELECT 0 AS lot, COLUMNS(lambda qid__column:
+        (offered IS NULL OR list_has_any(qid__folded(qid__list(offered)), qid__folded([qid__column[2:]])))
+        AND NOT list_has_any(qid__folded(qid__list(barred)), qid__folded([qid__column[2:]])))
+    FROM qid__source_with(source, qid__list(offered) || qid__list(barred));
+
+-- Numbers are ordered for t-closeness, and the families differ in how sensible a key they make.
+CREATE OR REPLACE TEMP MACRO qid__family(type_name) AS CASE
+    WHEN regexp_full_match(type_name, 'U?((TINY|SMALL|BIG|HUGE)INT|INTEGER)|BIGNUM') THEN 'integer'
+    WHEN regexp_full_match(type_name, 'FLOAT|DOUBLE|DECIMAL\(\d+, ?\d+\)') THEN 'fraction'
+    WHEN regexp_full_match(type_name, '(?s)BOOLEAN|DATE|TIME(STAMP)?(_[MN]?S| WITH TIME ZONE)?|ENUM\(.*\)')
+        THEN 'label'
+    WHEN regexp_full_match(type_name, 'VARCHAR( COLLATE [\w.]+)?|JSON') THEN 'text'
+    WHEN type_name = 'UUID' THEN 'uuid'
+    ELSE 'other' END;
+
+-- One row: the user's columns in a relation, as the table spells them.
+CREATE OR REPLACE TEMP MACRO qid__header(relation) AS TABLE
+    SELECT coalesce(list(column_name[2:]), []) AS names
+    FROM query('DESCRIBE FROM ' || relation)
+    WHERE column_name LIKE ':%';

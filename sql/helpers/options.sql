@@ -1,0 +1,36 @@
+-- Check options, by the rules and in the words of Python.
+
+CREATE OR REPLACE TEMP MACRO qid__require(option, given, holds, expected) AS
+    CASE WHEN holds THEN true
+    ELSE error(option || ' must be ' || expected || ', not ' || coalesce(given::VARCHAR, 'NULL')) END;
+
+CREATE OR REPLACE TEMP MACRO qid__require_inside(option, given) AS
+    qid__require(option, given, TRY_CAST(given AS DOUBLE) > 0 AND TRY_CAST(given AS DOUBLE) < 1,
+        'a number above 0 and below 1');
+
+CREATE OR REPLACE TEMP MACRO qid__require_whole(option, given, lowest) AS
+    qid__require(option, given, regexp_full_match(given::VARCHAR, '\d+') AND TRY_CAST(given AS BIGINT) >= lowest,
+        'a whole number from ' || lowest || ' up');
+
+-- True, or an error. Each default is merely a value that passes.
+CREATE OR REPLACE TEMP MACRO qid__in_range(
+    epsilon := 0.5, delta := 0.5, alpha := 1, tolerance := 0.5, threshold := 1, max_size := NULL, max_results := NULL,
+    sample_size := NULL, seed := 0, sampling := 'rows', nulls := 'equal', verify := true
+) AS
+    qid__require_inside('epsilon', epsilon)
+    AND qid__require_inside('delta', delta)
+    AND qid__require_inside('tolerance', tolerance)
+    AND qid__require('alpha', alpha, TRY_CAST(alpha AS DOUBLE) > 0 AND TRY_CAST(alpha AS DOUBLE) <= 1,
+        'a number above 0 and at most 1')
+    AND qid__require('threshold', threshold, TRY_CAST(threshold AS DOUBLE) BETWEEN 0 AND 1, 'a number from 0 to 1')
+    AND qid__require_whole('max_size', coalesce(max_size::VARCHAR, '1'), 1)
+    AND qid__require_whole('max_results', coalesce(max_results::VARCHAR, '1'), 1)
+    AND qid__require_whole('sample_size', coalesce(sample_size::VARCHAR, '2'), 2)
+    AND qid__require_whole('seed', seed, 0)
+    AND qid__require('sampling', sampling, sampling::VARCHAR IN ('rows', 'pairs'), '''rows'' or ''pairs''')
+    AND qid__require('nulls', nulls, nulls::VARCHAR IN ('equal', 'distinct'), '''equal'' or ''distinct''')
+    AND qid__require('verify', verify, verify::VARCHAR IN ('true', 'false'), 'true or false');
+
+-- One row. It evaluates `checks` as the query is bound, where no optimiser can skip them and no row has been read.
+CREATE OR REPLACE TEMP MACRO qid__checked(checks) AS TABLE
+    FROM query(CASE WHEN checks THEN 'SELECT true AS checked' END);

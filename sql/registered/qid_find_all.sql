@@ -1,0 +1,11 @@
+CREATE OR REPLACE TEMP MACRO qid_find_all(
+    source, epsilon := 0.001, delta := 0.01, max_size := NULL, ratio := 'separation', max_results := 100000,
+    timeout := 60, columns := NULL, exclude := [], sample_size := NULL, seed := 0, nulls := 'equal'
+) AS TABLE
+    FROM qid__listing('find_all', source, {
+        'epsilon': epsilon, 'delta': delta, 'max_size': max_size, 'ratio': ratio, 'max_results': max_results,
+        'timeout': timeout, 'columns': columns, 'exclude': exclude, 'sample_size': sample_size, 'seed': seed,
+        'nulls': nulls});
+
+COMMENT ON MACRO TABLE qid_find_all IS
+    'Every minimal set of columns whose separation, or distinction, is at least 1 - epsilon. One row a set.';

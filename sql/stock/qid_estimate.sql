@@ -1,0 +1,31 @@
+CREATE OR REPLACE TEMP MACRO qid_estimate(
+    source, columns, alpha := 0.01, tolerance := 0.1, delta := 0.01, sampling := 'rows', sample_size := NULL,
+    seed := 0, nulls := 'equal'
+) AS TABLE
+    WITH qid__table AS (FROM qid__named(source, columns)),
+    qid__to_count AS (FROM qid__named(source, columns)),
+    qid__planned AS MATERIALIZED (
+        FROM qid__plan('qid__to_count',
+            qid__estimator_size(qid__surprise(0, delta, sampling), alpha::DOUBLE, tolerance::DOUBLE, sampling),
+            sample_size, sampling, spare_pairs := true)
+    ), qid__seen AS (
+        FROM qid__evidence('qid__table', 'qid__planned', seed, nulls)
+    ), qid__scaled AS (
+        SELECT *, CASE WHEN whole THEN seen ELSE (2 * seen * table_pairs + pairs) // (2 * pairs) END AS scaled,
+            qid__backing(whole, size, needed, bought, delta) AS backing
+        FROM (SELECT *, qid__estimator_delta(alpha::DOUBLE, tolerance::DOUBLE, size, sampling) AS bought
+            FROM qid__interval('qid__seen', qid__surprise(0, delta, sampling)))
+    )
+    SELECT names AS "columns", least(greatest(scaled, low), high) AS unseparated_pairs, low, high,
+        qid__below_share(high, table_pairs, alpha) AS small, size AS sample_size, backing.basis AS basis,
+        table_rows AS "rows", backing.delta AS delta,
+        backing.notes || CASE WHEN backing.delta <= delta::DOUBLE THEN [] ELSE [format(
+            'The tolerance is at risk with this sample; the interval still holds at delta := {:g}.', delta::DOUBLE)
+        ] END AS notes
+    FROM qid__checked((columns IS NOT NULL OR qid__require_some(columns)) AND qid__in_range(
+            alpha := alpha, tolerance := tolerance, delta := delta, sampling := sampling, sample_size := sample_size,
+            seed := seed, nulls := nulls)),
+        qid__header('qid__table'), qid__scaled;
+
+COMMENT ON MACRO TABLE qid_estimate IS
+    'From a sample: how many pairs of rows the columns leave unseparated, with an interval that holds at 1 - delta.';

@@ -1,0 +1,25 @@
+CREATE OR REPLACE TEMP MACRO qid_sample(
+    source, epsilon := 0.001, delta := 0.01, max_size := NULL, alpha := NULL, tolerance := 0.1, sample_size := NULL,
+    seed := 0, columns := NULL, exclude := []
+) AS TABLE
+    WITH qid__table AS (FROM qid__candidates(source, columns, exclude)),
+    qid__to_count AS (FROM qid__candidates(source, columns, exclude)),
+    qid__needs AS (
+        SELECT greatest(
+            qid__filter_size(qid__log_antichain(width, max_size), epsilon, delta, 'rows'),
+            CASE WHEN alpha IS NOT NULL THEN qid__estimator_size(exponent, alpha::DOUBLE, tolerance::DOUBLE, 'rows') END
+        )
+        FROM (SELECT len(names) AS width, qid__surprise(qid__log_subsets(width, max_size), delta, 'rows') AS exponent
+            FROM qid__header('qid__table'))
+    ), qid__planned AS MATERIALIZED (
+        FROM qid__plan('qid__to_count', (FROM qid__needs), sample_size, 'rows')
+    )
+    SELECT COLUMNS('(?s)^:(.*)') AS "\1"
+    FROM qid__checked((columns IS NULL OR qid__require_some(columns)) AND qid__in_range(
+            epsilon := epsilon, delta := delta, max_size := max_size, alpha := coalesce(alpha::VARCHAR, '1'),
+            tolerance := tolerance, sample_size := sample_size, seed := seed)),
+        qid__draw('qid__table', 'qid__planned', seed) AS qid__drawn
+    ORDER BY qid__drawn.turn ASC;
+
+COMMENT ON MACRO TABLE qid_sample IS
+    'A uniform sample of qid_sample_size rows, the same for the same seed. With alpha, enough for estimates too.';
