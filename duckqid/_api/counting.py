@@ -4,8 +4,11 @@ from duckqid._api.calls import Connection, Nulls, opened
 from duckqid._api.columns import Columns
 from duckqid._api.options import checked
 from duckqid._base.defaults import MAX_GROUPS
-from duckqid._results.duplicates import Duplicates, Group
+from duckqid._base.messages import Note, Notes
+from duckqid._base.text import listed
+from duckqid._results.duplicates import HOLDS_NULLS, Duplicates, Group
 from duckqid._results.measure import Measure
+from duckqid._results.result import Names
 from duckqid._search.figures import measure_of
 
 
@@ -42,4 +45,10 @@ def duplicates(
         shown = table.names(places)
         found = table.largest_groups(places, max_results and max_results + 1)
         groups = tuple(Group(dict(zip(shown, values, strict=True)), rows) for values, rows in found[:max_results])
-        return Duplicates(shown, groups, len(groups) == len(found), table.notes(places))
+        notes = _on_nulls(table.names(table.with_nulls(places))) + table.notes(places)
+        return Duplicates(shown, groups, len(groups) == len(found), notes)
+
+
+def _on_nulls(names: Names) -> Notes:
+    template = "There are NULLs in {names}, so these columns cannot be a primary key."
+    return (Note(HOLDS_NULLS, template, names=listed(names)),) if names else ()

@@ -22,6 +22,7 @@ BATCH_ROWS = 122_880  # one DuckDB row group
 _WAKE_SECONDS = 0.05  # a wait without end may sleep through a signal that another thread received
 _INTERRUPTED = ("Query interrupted", "INTERRUPT")
 _T = TypeVar("_T")
+_DEFAULTS = {"default_collation": "", "preserve_insertion_order": "true"}
 
 # These failures are about the statement or the machine. Any other may quote a cell.
 _FREE_OF_CELLS = (
@@ -76,7 +77,7 @@ class Session:
 
     @classmethod
     def beside(cls, con: duckdb.DuckDBPyConnection | None) -> Self:
-        """The caller's database and its limits, but out of reach of the caller's transaction."""
+        """The caller's database and its limits, but out of reach of the caller's transaction and defaults."""
         if con is None:
             return cls.embedded()
         try:
@@ -85,6 +86,7 @@ class Session:
             raise SourceError(_without_cells(error)) from None
         session = cls(cursor.sql, cursor)
         session._cleanup.callback(cursor.close)
+        session._reset_settings()
         return session
 
     @classmethod
@@ -158,6 +160,22 @@ class Session:
         else:
             self.run(f"CREATE TEMP TABLE {name} AS {select}")
         return name
+
+    def _reset_settings(self) -> None:
+        """For this cursor alone. A caller's defaults are about its own tables, and not about a file or a frame."""
+        [current] = self.rows("SELECT " + ", ".join(f"current_setting('{name}')::VARCHAR" for name in _DEFAULTS))
+        for (name, default), value in zip(_DEFAULTS.items(), current, strict=True):
+            if value != default:
+                try:
+                    self.run(f"SET SESSION {name} = '{default}'")
+                except SourceError:  # the configuration is locked. No statement relies on the order of rows.
+                    if name != "preserve_insertion_order":
+                        raise SourceError(
+                            f"con is locked with a {name} that would change the answer; leave con out"
+                        ) from None
+
+    def setting(self, name: str) -> Any:
+        return self.rows(f"SELECT current_setting('{name}')")[0][0]
 
     def _drop(self, kind: str, name: str) -> None:
         with suppress(Error):  # an aborted transaction refuses the DROP, and its rollback does the same job

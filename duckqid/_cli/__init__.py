@@ -11,7 +11,8 @@ Usage: duckqid COMMAND SOURCE [OPTIONS]
 
   SOURCE is a file (CSV, Parquet, JSON, Excel), a glob, a folder, - for standard
   input, or one SELECT. With --database it is a table or view. The exit status
-  is 0, or 1 for a negative verdict, or 2 for bad input.
+  is 0, or 1 for a negative verdict, 2 for bad input, and 3 when the time ran
+  out with no answer.
 
 Before a release:
   find           A few columns that tell nearly all rows apart.

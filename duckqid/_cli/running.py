@@ -9,8 +9,11 @@ import click
 from click.core import ParameterSource
 
 import duckqid
+from duckqid._base.deadline import ran_out_of_time
 from duckqid._cli import flags
 from duckqid._cli.wording import SHELL
+
+UNDECIDED = 3  # the time ran out with no answer, which a pipeline must not take for a verdict
 
 _READING = ("encoding", "delimiter", "header", "skip", "sheet", "null_values", "ignore_case")
 
@@ -76,7 +79,11 @@ def show(result: Any, as_json: bool, *, negative: bool | None = None) -> int:
         click.echo(ranking(result).text(SHELL))
     else:
         click.echo(as_text(result, SHELL) if isinstance(result, Result) else str(result))
-    return int(not (result or isinstance(result, list)) if negative is None else negative)
+    if negative is None:
+        negative = not (result or isinstance(result, list))
+    if negative and ran_out_of_time(getattr(result, "notes", ())):
+        return UNDECIDED
+    return int(negative)
 
 
 def _ask_sketch(name: str, path: str, typed: dict[str, Any]) -> Any:

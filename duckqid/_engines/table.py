@@ -44,6 +44,8 @@ class Table(ABC):
     batch_size: int = 1
     #: False for a stream, which is best sampled only once.
     rereadable: bool = True
+    #: True when the columns' names may really be the cells of a first row.
+    guessed_names: bool = False
 
     def names(self, columns: Iterable[int]) -> tuple[str, ...]:
         return tuple(self.columns[column].name for column in columns)

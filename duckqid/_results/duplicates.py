@@ -8,6 +8,9 @@ from duckqid._base.text import counted, listed
 from duckqid._results.result import Names, Record, Result
 from duckqid._results.view import View
 
+#: The kind of the note which says that some of the columns hold NULLs.
+HOLDS_NULLS = "holds-nulls"
+
 
 @dataclass(frozen=True)
 class Group(Record):

@@ -33,19 +33,17 @@ class Finding(Result):
     epsilon: float
     delta: float
     notes: tuple[str, ...] = field(default=(), compare=False)
+    #: False when a timeout ended the search. Without `columns`, it is then unknown whether a set exists.
+    complete: bool = True
 
     def __bool__(self) -> bool:
         return self.columns is not None
 
     def _view(self) -> View:
-        kind, measure = "quasi-identifier" if self.epsilon else "key", self.measure
+        kind, measure = self._kind, self.measure
         if self.columns is None:
             meaning = effect_of(measure, "All {count} together") if measure else ""
-            headline = "No key found."
-            if self.epsilon:
-                reach = f"tells apart {percent(1 - self.epsilon)} of all pairs of rows"
-                headline = f"No set was found that {reach}. That does not make the table safe; see risk."
-            return View(headline, meaning=meaning, notes=self.notes)
+            return View(self._without_columns(), meaning=meaning, notes=self.notes)
         table = [("column", "pairs gained", "separation", "unique rows")] if self.steps else []
         pairs = self.steps[0].gain + self.steps[0].unseparated_pairs if self.steps else 0
         for step in self.steps:
@@ -66,3 +64,15 @@ class Finding(Result):
                 f"{UNIQUE_ROWS_UNKNOWN}; verifying can."
             )
         return View(f"{kind.capitalize()}: {listed(self.columns)}", table, meaning, self.notes)
+
+    def _without_columns(self) -> str:
+        if not self.complete:
+            return f"Undecided: the time ran out before a {self._kind} was found or ruled out."
+        if not self.epsilon:
+            return "No key found."
+        reach = f"tells apart {percent(1 - self.epsilon)} of all pairs of rows"
+        return f"No set was found that {reach}. That does not make the table safe; see risk."
+
+    @property
+    def _kind(self) -> str:
+        return "quasi-identifier" if self.epsilon else "key"

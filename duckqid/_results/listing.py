@@ -43,6 +43,8 @@ class Listing(Result):
             meaning += (
                 f" A sample decided the clear cases; the list is right with probability {percent(1 - self.delta)}."
             )
+        if not self.sets and not self.complete:
+            return View(f"Undecided: the time ran out before a {noun} was found or ruled out.", notes=self.notes)
         table = [("size", "columns"), *((str(len(names)), listed(names)) for names in self.sets)]
         headline = counted(len(self.sets), noun) + ("." if self.complete else " so far; the list is cut short.")
         return View(headline, table, meaning, self.notes) if self.sets else View(headline, notes=self.notes)

@@ -40,8 +40,8 @@ class KeySearch:
         role_of = roles(self.table, sample.codes)
         prices = prices_of({column: costs[column] for column in self._usable}, role_of)
         best = cheapest(KeyReferee(self._usable, sample, self.table), prices, self.max_size, self.deadline)
-        notes = best.notes
-        none = Finding(None, "exact", False, None, (), sample.size, self.seed, 0.0, 0.0)
+        notes = best.notes + self._on_left_out()
+        none = Finding(None, "exact", False, None, (), sample.size, self.seed, 0.0, 0.0, complete=best.proven)
         if best.columns is None:
             measure = tally.measure(self._usable)
             notes += self._why_none(tally, best.proven) + self.table.notes(self._usable)
@@ -60,6 +60,7 @@ class KeySearch:
     def every_minimal(self, max_results: int | None) -> Listing:
         referee = KeyReferee(self._usable, self._sample, self.table)
         sets, complete, notes = listed_sets(self.table, referee, self.max_size, max_results, self.deadline)
+        notes += self._on_left_out()
         if not sets:
             notes += self._why_none(Tally(self.table), complete)
         used = {name for names in sets for name in names}
@@ -77,13 +78,28 @@ class KeySearch:
         size = self.sample_size or min(_SAMPLE_ROWS, _SAMPLE_CELLS // len(self.columns))
         return draw_rows(self.table, self._usable or self.columns, size, self.seed)
 
+    def _on_left_out(self) -> Notes:
+        left_out = listed(self.table.names(column for column in self.columns if column not in self._usable))
+        if self._usable == self.columns or not self._usable:
+            return ()
+        return (
+            Note(
+                "left-out-for-nulls", "{option.not_null} left out the columns that hold NULLs: {names}.", names=left_out
+            ),
+        )
+
     def _why_none(self, tally: Tally, proven: bool) -> Notes:
         if not self._usable:
             return (Note("all-hold-nulls", "Every column holds a NULL, so {option.not_null} leaves none."),)
         if surplus := tally[self._usable].surplus_rows:
             everything = len(self._usable) == len(self.table.columns)
-            where = "in every column" if everything else "in every column searched"
-            template = "The table has {rows}: each repeats another row " + where + ". {call} shows them."
+            if everything:
+                template = "The table has {rows}: each repeats another row in every column. {call} shows them."
+            else:
+                template = (
+                    "The columns that were searched leave {rows}: each repeats another row in all of them. "
+                    "{call} shows them."
+                )
             call = self._duplicates(() if everything else self._usable)
             return (Note("surplus-rows", template, rows=counted(surplus, "surplus row"), call=call),)
         limit = Option("max_size", self.max_size)

@@ -3,7 +3,7 @@
 from contextlib import closing
 from dataclasses import dataclass, replace
 
-from duckqid._base.deadline import Deadline
+from duckqid._base.deadline import Deadline, ran_out_of_time
 from duckqid._base.messages import Note, Notes, Option
 from duckqid._codes.groups import pairs_among
 from duckqid._engines.table import ColumnSet, Table
@@ -53,7 +53,7 @@ class Search:
         backing = replace(backing, delta=backing.delta * len(tries))
         names = dict(zip(self.columns, self.table.names(self.columns), strict=True))
         found = unverified(sample, cover, names, backing, epsilon=self.epsilon, max_size=self.max_size, seed=self.seed)
-        return replace(found, notes=found.notes + notes + self.table.notes(cover))
+        return replace(found, notes=found.notes + notes + self.table.notes(cover), complete=not ran_out_of_time(notes))
 
     def minimal(self, sampling: str, costs: Costs) -> Finding:
         """The paper's algorithm, then made exact."""
@@ -79,7 +79,8 @@ class Search:
         )
         best = cheapest(referee, prices_of(costs), self.max_size, self.deadline)
         chosen = None if best.columns is None else members(best.columns)
-        return self._finding(Tally(self.table), chosen, best.proven and chosen is not None, sample, best.notes)
+        found = self._finding(Tally(self.table), chosen, best.proven and chosen is not None, sample, best.notes)
+        return replace(found, complete=best.proven)
 
     def every_minimal(self, ratio: str, max_results: int | None) -> Listing:
         confidence = Confidence(log_subsets(len(self.columns), self.max_size), self.delta)

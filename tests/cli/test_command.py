@@ -181,3 +181,20 @@ def test_long_work_shows_progress_on_a_terminal_and_stops_on_ctrl_c(tmp_path):
         watchdog.cancel()
     os.close(screen)
     assert list(scratch.iterdir()) == []
+
+
+@pytest.mark.parametrize("command", ["find-key", "find-all-keys", "find --smallest", "find-all"])
+def test_a_search_that_ran_out_of_time_is_no_verdict(command, run):
+    finished = run(*command.split(), "orders.csv", "--max-size", "1", "--timeout", "0")
+    assert (finished.returncode, finished.stdout.split(":")[0]) == (3, "Undecided")
+    assert "raise --timeout" in " ".join(finished.stdout.split())
+
+
+def test_nulls_in_a_would_be_key_are_named(run, tmp_path):
+    (tmp_path / "t.csv").write_text("a,b\n1,\n1,2\n")
+    lenient, strict = run("duplicates", "t.csv"), run("duplicates", "t.csv", "--not-null")
+    assert (lenient.returncode, strict.returncode) == (0, 1)
+    assert "There are NULLs in b" in lenient.stdout
+    assert run("duplicates", "orders.csv", "--not-null").returncode == 0
+    for command in ("find-key", "find-all-keys"):
+        assert "--not-null left out the columns that hold NULLs: b." in run(command, "t.csv", "--not-null").stdout

@@ -34,11 +34,15 @@ def find_all_keys(as_json: bool, **flags: Any) -> int:
     "duplicates orders.csv\nduplicates orders.csv --columns order_id",
     f.names("--columns", "The columns to look at; all by default."),
     f.value("--max-results", int, "The most groups to show.", defaults.MAX_GROUPS),
+    f.switch("--not-null", "Exit with 1 if the columns hold a NULL, as a primary key must not."),
 )
-def duplicates(as_json: bool, **flags: Any) -> int:
+def duplicates(as_json: bool, not_null: bool, **flags: Any) -> int:
     """Show the values that keep some columns from being a key."""
+    from duckqid._results.duplicates import HOLDS_NULLS  # here, since --help should load no library
+
     result = call("duplicates", **flags)
-    return show(result, as_json, negative=bool(result))
+    has_nulls = any(note.kind == HOLDS_NULLS for note in result.notes)
+    return show(result, as_json, negative=bool(result) or (not_null and has_nulls))
 
 
 @on_source("measure people.csv --columns birth_date,sex,zip", f.COLUMNS)

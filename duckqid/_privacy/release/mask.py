@@ -7,7 +7,7 @@ So a greedy pass gives a maximal set, and branch and bound, as for a largest cli
 from dataclasses import dataclass
 
 from duckqid._base import progress
-from duckqid._base.deadline import Deadline, OutOfTimeError
+from duckqid._base.deadline import Deadline, OutOfTimeError, out_of_time_note
 from duckqid._base.errors import OutputError
 from duckqid._base.messages import Note, Notes, Option, joined
 from duckqid._base.text import counted, listed
@@ -54,7 +54,7 @@ def mask(table: Table, columns: ColumnSet, keep: ColumnSet, limits: Limits, dead
     measure = measure_of(table.names(published), table.group_sizes([published])[0])
     notes: Notes = ()
     if not largest:
-        notes += (Note("out-of-time", "The time ran out before the search did; a larger set may exist."),)
+        notes += (out_of_time_note("a larger set may exist"),)
     if measure.unique_rows:
         template = (
             "These columns still leave {rows} unique, so they are not safe for everyone. Low separation alone is "

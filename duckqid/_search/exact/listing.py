@@ -1,6 +1,6 @@
 """Collect a referee's minimal answers, up to a number and a deadline."""
 
-from duckqid._base.deadline import Deadline, OutOfTimeError
+from duckqid._base.deadline import Deadline, OutOfTimeError, out_of_time_note
 from duckqid._base.messages import Note, Notes, Option
 from duckqid._engines.table import ColumnSet, Table, union_of
 from duckqid._results.result import Names
@@ -13,18 +13,15 @@ def listed_sets(
 ) -> tuple[tuple[Names, ...], bool, Notes]:
     """The sets, whether that is all of them, and notes."""
     found: list[ColumnSet] = []
-    stopped_by: Option | None = None
+    stopped: Notes = ()
     try:
         for answer in minimal(referee, max_size, deadline):
             if len(found) == max_results:
-                stopped_by = Option("max_results", max_results)
+                template = "The search stopped at {limit}. Raise that, set {option.max_size}, or exclude some columns."
+                stopped = (Note("too-many-sets", template, limit=Option("max_results", max_results)),)
                 break
             found.append(members(answer))
     except OutOfTimeError:
-        stopped_by = Option("timeout")
+        stopped = (out_of_time_note("some sets may be missing"),)
     found.sort(key=lambda columns: (len(columns), columns))
-    notes = table.notes(union_of(found))
-    if stopped_by:
-        template = "The search was stopped by {limit}. Raise that, set {option.max_size}, or exclude some columns."
-        notes = (Note("listing-cut-short", template, limit=stopped_by), *notes)
-    return tuple(map(table.names, found)), stopped_by is None, notes
+    return tuple(map(table.names, found)), not stopped, stopped + table.notes(union_of(found))

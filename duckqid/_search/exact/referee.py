@@ -11,8 +11,8 @@ from dataclasses import dataclass
 from itertools import count, islice
 
 from duckqid._base import progress
-from duckqid._base.deadline import Deadline, OutOfTimeError
-from duckqid._base.messages import Note, Notes
+from duckqid._base.deadline import Deadline, OutOfTimeError, out_of_time_note
+from duckqid._base.messages import Notes
 from duckqid._engines.table import ColumnSet
 from duckqid._search.exact.bitsets import bits, members
 from duckqid._search.exact.cheapest_set import Prices, cheapest_set
@@ -60,8 +60,9 @@ class Best:
 
     @property
     def notes(self) -> Notes:
-        template = "The time ran out before the search did; raise {option.timeout} for a proof."
-        return () if self.proven else (Note("out-of-time", template),)
+        if self.proven:
+            return ()
+        return (out_of_time_note("an answer may exist" if self.columns is None else "a smaller answer may exist"),)
 
 
 def cheapest(referee: Referee, prices: Prices, max_size: int | None, deadline: Deadline) -> Best:
