@@ -1,20 +1,43 @@
 """l-diversity and t-closeness as whole-table queries, in the manner of `queries`.
 
 Each starts from the cells: how many rows (`f`) of each group have each sensitive value (`v`).
+Every ORDER BY states its direction and where NULLs go, since a connection may have defaults of its own.
 """
 
 from duckqid._engines.queries import any_null, listed
 from duckqid._engines.table import ColumnSet
 
 
-def as_number(sensitive: int) -> str:
-    return f"TRY_CAST(c{sensitive} AS DOUBLE)"
+#: A number in a column of text. The engines' own casts differ: Spark takes `1D` for one, and DuckDB `1_000`.
+_NUMBER = "[-+]?(?:[0-9]+[.]?[0-9]*|[.][0-9]+)(?:[eE][-+]?[0-9]{1,4})?"
+#: Added to a power of ten, it gives a positive number that always has ten digits, and so sorts as text.
+_POWER_OFFSET = 2_000_000_000
 
 
 def words(table: str, sensitive: int) -> str:
-    """How many cells of a text column are not finite numbers, and how many are not NULL."""
-    number = f"abs({as_number(sensitive)}) < 1e308"
-    return f"SELECT count(c{sensitive}) - count(CASE WHEN {number} THEN 1 END), count(c{sensitive}) FROM {table}"
+    """How many cells of a text column are not numbers, and how many are not NULL."""
+    cell = f"c{sensitive}"
+    is_number = f"regexp_extract({cell}, '^{_NUMBER}', 0) = {cell} AND abs(TRY_CAST({cell} AS DOUBLE)) < 1e308"
+    return f"SELECT count({cell}) - count(CASE WHEN {is_number} THEN 1 END), count({cell}) FROM {table}"
+
+
+def as_number(sensitive: int) -> str:
+    """For a column without `words`: text that is equal, and sorts, exactly as the numbers do.
+
+    A cast would round long numbers into one value, and so understate t. This has the sign, then the power of ten,
+    then the significant digits. Of a negative number the last two are inverted, since larger ones come first.
+    """
+    cell = f"c{sensitive}"
+    mantissa = f"split_part(lower({cell}), 'e', 1)"
+    exponent = f"coalesce(TRY_CAST(split_part(lower({cell}), 'e', 2) AS BIGINT), 0)"
+    digits = f"ltrim(replace({mantissa}, '.', ''), '+-0')"
+    power = f"(length({digits}) - length(split_part({mantissa}, '.', 2)) + {exponent})"
+    significant = f"rtrim({digits}, '0')"
+    inverted = f"translate({significant}, '0123456789', '9876543210') || 'z'"  # the z puts -1.2 after -1.25
+    return f"""CASE
+        WHEN {digits} = '' THEN '1'
+        WHEN left({cell}, 1) = '-' THEN '0' || CAST({_POWER_OFFSET} - {power} AS VARCHAR) || {inverted}
+        ELSE '2' || CAST({_POWER_OFFSET} + {power} AS VARCHAR) || {significant} END"""
 
 
 def l_diversity(table: str, columns: ColumnSet, value: str, nulls: str) -> str:
@@ -40,11 +63,16 @@ def ordered_distance(table: str, columns: ColumnSet, value: str, nulls: str, row
     Visiting every rank for every group is quadratic. Instead: |P − Q| = 2·max(P − Q, 0) − (P − Q), and a group's P
     is constant from one of its values to the next. So each such run needs only the last rank at which Q ≤ P (the
     crossing) and running sums of Q. The crossings come from one merge of the runs with the ranks.
+
+    Shares are counted in rows of the table: `q_rows` is Q(i), `q_sum` is Q(1) + ... + Q(i), and `level` is a run's P.
+    A run covers the ranks after `before`, up to and including `until`.
     """
     cells, group = _cells(table, columns, value, nulls)
-    by_value = "ORDER BY v ASC NULLS LAST ROWS BETWEEN UNBOUNDED PRECEDING AND CURRENT ROW"
+    so_far = "ROWS BETWEEN UNBOUNDED PRECEDING AND CURRENT ROW"
+    by_value = f"ORDER BY v ASC NULLS LAST {so_far}"
+    by_group = ", ".join(f"{name} ASC NULLS LAST" for name in group.split(", "))
     in_group = f"PARTITION BY {group} ORDER BY i ASC NULLS LAST"
-    merged = "ORDER BY level ASC NULLS LAST, is_run ASC NULLS LAST ROWS BETWEEN UNBOUNDED PRECEDING AND CURRENT ROW"
+    merged = f"ORDER BY level ASC NULLS LAST, is_run ASC NULLS LAST {so_far}"
     return f"""
         WITH {cells},
         qid__cumulative AS (
@@ -55,10 +83,10 @@ def ordered_distance(table: str, columns: ColumnSet, value: str, nulls: str, row
             SELECT v AS ranked, i, q_rows, sum(q_rows) OVER ({by_value}) AS q_sum FROM qid__cumulative),
         qid__ends AS (SELECT max(i) AS ranks, max(q_sum) AS q_total FROM qid__ranks),
         qid__runs AS (
-            SELECT dense_rank() OVER (ORDER BY {group}) AS g, i - 1 AS before, q_sum - q_rows AS sum_before,
+            SELECT dense_rank() OVER (ORDER BY {by_group}) AS g, i - 1 AS before, q_sum - q_rows AS sum_before,
                 coalesce(lead(i - 1) OVER ({in_group}), ranks) AS until,
                 coalesce(lead(q_sum - q_rows) OVER ({in_group}), q_total) AS sum_until,
-                CAST(sum(f) OVER ({in_group}) AS DOUBLE) / sum(f) OVER (PARTITION BY {group}) * {rows} AS level
+                CAST(sum(f) OVER ({in_group} {so_far}) AS DOUBLE) / sum(f) OVER (PARTITION BY {group}) * {rows} AS level
             FROM qid__cells JOIN qid__ranks ON v IS NOT DISTINCT FROM ranked CROSS JOIN qid__ends),
         qid__merged AS (
             SELECT *, coalesce(max(CASE WHEN is_run = 0 THEN until END) OVER ({merged}), 0) AS crossing,
@@ -77,6 +105,7 @@ def ordered_distance(table: str, columns: ColumnSet, value: str, nulls: str, row
 
 
 def _cells(table: str, columns: ColumnSet, value: str, nulls: str) -> tuple[str, str]:
+    """The step `qid__cells` of a WITH clause, and the list of its columns that tell the groups apart."""
     # A row with a distinct NULL is a group by itself. Such rows with the same value are as one such group.
     apart = f"CASE WHEN {any_null(columns)} THEN {value} END" if nulls == "distinct" else "0"
     group = f"{listed(columns)}, apart"
