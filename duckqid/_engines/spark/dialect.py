@@ -20,6 +20,8 @@ def in_spark(sql: str) -> str:
 def _adapted(node: exp.Expression) -> exp.Expression:
     if isinstance(node, exp.Identifier) and node.name == TABLE:
         return exp.var("{table}")
+    if isinstance(node, exp.Literal) and node.is_string:  # `SparkSession.sql` reads braces as `str.format` does
+        return exp.Literal.string(node.name.replace("{", "{{").replace("}", "}}"))
     if isinstance(node, exp.Anonymous) and node.name.lower() == "hash":
         # Spark's `hash` has 32 bits and skips NULLs. Its many ties would leave the choice of rows to chance.
         nulls = [cell.is_(exp.null()) for cell in node.expressions]
