@@ -1,0 +1,162 @@
+"""The rows of a release: some of a table's groups, with labels in place of some values, sorted by what is published.
+
+They are stored as groups and repeated into rows only on the way out. Nothing of the source's order reaches them.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import closing, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Self
+
+import numpy as np
+import pyarrow as pa
+
+from duckqid._base import progress
+from duckqid._base.output import replacing
+from duckqid._base.quoting import literal
+from duckqid._base.session import BATCH_ROWS, Session
+from duckqid._codes.partitions import Ints
+from duckqid._engines.duckdb.duckdb_table import DuckDBTable
+from duckqid._engines.duckdb.encoding import arrow_integers
+from duckqid._engines.duckdb.export import copy_statement
+from duckqid._engines.grouped import Grouped
+from duckqid._engines.queries import listed
+from duckqid._engines.table import ColumnSet, Table
+from duckqid._sources.files.text.cells import cleaner
+from duckqid._sources.source import Source
+
+_LABEL = "the release"
+
+
+@dataclass(frozen=True, eq=False)
+class Labels:
+    texts: Sequence[str | None]
+    #: For each group that is published, the place of its label.
+    places: Ints
+
+
+@dataclass(frozen=True, eq=False)
+class PackedRows:
+    """Rows in memory that outlive their session: each different row once, and how often it occurs."""
+
+    rows: pa.Table
+    repeats: Ints
+
+    def unpacked(self) -> pa.Table:
+        places = np.repeat(np.arange(len(self.repeats)), self.repeats)
+        pieces = (arrow_integers(places[start : start + BATCH_ROWS]) for start in range(0, len(places), BATCH_ROWS))
+        return pa.concat_tables(self.rows.take(piece) for piece in pieces)
+
+
+@dataclass(frozen=True)
+class Recoded:
+    session: Session
+    #: The table of the different rows, in order. It has `c0`, `c1`, ... by their place in the release, and `f`.
+    name: str
+    names: tuple[str, ...]
+    nulls: str
+    #: The fewest different people in a group; None if people are not counted.
+    fewest_people: int | None
+
+    @classmethod
+    def of(
+        cls,
+        grouped: Grouped,
+        ids: Ints,
+        labels: Mapping[int, Labels],
+        *,
+        names: Mapping[int, str],
+        casts: Mapping[int, str],
+        known: ColumnSet,
+        person: int | None,
+        nulls: str,
+    ) -> Self:
+        """Publish the groups with these ids. Columns go by their place in the source.
+
+        `names` has the columns to publish, in order. `labels` has those whose values are replaced, and `casts` the new
+        type of some others. `known` has those that make a group.
+        """
+        session = grouped.session
+        chosen = {"id": arrow_integers(ids)} | {f"label{c}": _dictionary(each) for c, each in labels.items()}
+        cells = {c: f"label{c}::VARCHAR" if c in labels else f"c{c}" for c in names}
+        cells |= {column: f"c{column}::{type_}" for column, type_ in casts.items()}
+        with _registered(session, pa.table(chosen)) as given:
+            joined = f"{grouped.name} AS g JOIN {given} ON g.rowid = id"
+            published = ", ".join(f"{cell} AS c{place}" for place, cell in enumerate(cells.values()))
+            rows = f"SELECT {published}, f FROM {joined}"
+            places = listed(range(len(names)))
+            name = session.copy(
+                f"SELECT {places}, sum(f)::BIGINT AS f FROM ({rows}) GROUP BY ALL {_in_order(len(names))}"
+            )
+            fewest = None
+            if person is not None:
+                people = (
+                    f"SELECT count(DISTINCT c{person}) AS n FROM {joined} GROUP BY {', '.join(cells[c] for c in known)}"
+                )
+                [(fewest,)] = session.rows(f"SELECT min(n) FROM ({people})")
+        return cls(session, name, tuple(names.values()), nulls, fewest)
+
+    def table(self) -> Table:
+        """The rows, to be counted."""
+        return DuckDBTable(Source(_LABEL, self.session, f"({self._rows})", self.names), self.nulls)
+
+    @contextmanager
+    def drafted(self, path: Path, inputs: Sequence[Path]) -> Iterator[Table]:
+        """Write a draft, and yield it as read back. It takes the name `path` if the block raises no error."""
+        progress.say(f"Writing {path}")
+        keeps_order = self.session.setting("preserve_insertion_order")
+        select = self._rows if keeps_order else f"{self._rows} {_in_order(len(self.names))}"
+        with replacing(path, inputs) as draft:
+            self.session.run(copy_statement(select, dict(enumerate(self.names)), draft))
+            if draft.suffix.lower() == ".csv":
+                sql = f"read_csv({literal(str(draft))}, all_varchar = true, header = true, hive_partitioning = false)"
+                source = Source(_LABEL, self.session, sql, self.names, clean=cleaner((), False))
+            else:
+                source = Source(_LABEL, self.session, f"read_parquet({literal(str(draft))})", self.names)
+            yield DuckDBTable(source, self.nulls)
+
+    def packed(self) -> PackedRows:
+        with closing(self.session.batches(f"FROM {self.name} {_in_order(len(self.names))}")) as batches:
+            stored = pa.Table.from_batches(batches)
+        *columns, repeats = stored.columns
+        rows = pa.Table.from_arrays(list(map(_without_views, columns)), self.names)
+        return PackedRows(rows, np.from_dlpack(repeats.combine_chunks()))
+
+    @property
+    def _rows(self) -> str:
+        places = listed(range(len(self.names)))
+        return f"SELECT {places} FROM (SELECT {places}, unnest(range(f)) FROM {self.name})"
+
+
+def _in_order(width: int) -> str:
+    return "ORDER BY " + ", ".join(f"c{place} ASC NULLS LAST" for place in range(width))
+
+
+@contextmanager
+def _registered(session: Session, data: pa.Table) -> Iterator[str]:
+    """The session may be the caller's own connection, on which nothing may stay behind."""
+    name = session.register(data)
+    try:
+        yield name
+    finally:
+        session._drop("VIEW", name)
+
+
+def _dictionary(labels: Labels) -> pa.Array:
+    """Built from buffers, since `pa.array` takes a quarter of a second to import pandas where that is installed."""
+    encoded = [(text or "").encode() for text in labels.texts]
+    ends = np.cumsum([0, *map(len, encoded)], dtype=np.int64)
+    texts = pa.Array.from_buffers(
+        pa.large_string(), len(encoded), [None, pa.py_buffer(ends), pa.py_buffer(b"".join(encoded))]
+    )
+    present = np.array([text is not None for text in labels.texts]).take(labels.places)
+    buffers = [pa.py_buffer(np.packbits(present, bitorder="little")), pa.py_buffer(labels.places.astype(np.int32))]
+    return pa.DictionaryArray.from_arrays(pa.Array.from_buffers(pa.int32(), len(present), buffers), texts)
+
+
+def _without_views(column: pa.ChunkedArray) -> pa.ChunkedArray:
+    """A caller's settings may ask for string views, of which Arrow cannot take rows."""
+    if pa.types.is_string_view(column.type):
+        return column.cast(pa.large_string())
+    return column.cast(pa.large_binary()) if pa.types.is_binary_view(column.type) else column

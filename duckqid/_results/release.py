@@ -1,0 +1,93 @@
+"""A table made fit to publish, and what that cost."""
+
+from collections.abc import Mapping
+from dataclasses import InitVar, dataclass, field
+
+import pyarrow as pa
+
+from duckqid._base.deadline import ran_out_of_time
+from duckqid._base.errors import OptionError
+from duckqid._base.messages import Message, Note
+from duckqid._base.text import counted, listed, percent
+from duckqid._engines.recoded import PackedRows
+from duckqid._results.result import Names, Result
+from duckqid._results.risk import Risk
+from duckqid._results.view import View
+
+#: The kind of the notes that say what happened to a column. The text shows them as a table.
+RECODED = "recoded"
+
+_NO_PROMISE = (
+    "This is no promise of anonymity: a group gives away what its rows share, and other data or another release may "
+    "tell its rows apart."
+)
+
+
+@dataclass(frozen=True)
+class Release(Result):
+    """What was published, and what was lost. No field holds a cell value; only `to_arrow` gives those."""
+
+    columns: Names | None
+    dropped: Names
+    levels: Mapping[str, int] | None = field(hash=False)
+    loss: float | None
+    loss_by_column: Mapping[str, float] = field(hash=False)
+    suppressed_rows: int | None
+    optimal: bool
+    risk: Risk | None
+    notes: tuple[str, ...] = field(default=(), compare=False)
+    _rows: InitVar[PackedRows | None] = None
+
+    def __post_init__(self, _rows: PackedRows | None) -> None:
+        object.__setattr__(self, "_rows", _rows)  # not a field, so that it is in no repr, dict or comparison
+
+    def __bool__(self) -> bool:
+        return self.columns is not None
+
+    def to_arrow(self) -> pa.Table:
+        """The published rows, from a call that wrote no file."""
+        rows: PackedRows | None = vars(self)["_rows"]
+        if self.columns is None:
+            raise OptionError("no release was found, so there are no rows; the notes say what to change")
+        if rows is None:
+            raise OptionError(
+                Message("the rows went to a file and were not kept; read that, or leave {option.output} out")
+            )
+        return rows.unpacked()
+
+    def _view(self) -> View:
+        if self.columns is None or self.risk is None or self.loss is None:
+            verdict = "No release was found in time" if ran_out_of_time(self.notes) else "No release meets the limits"
+            return View(f"{verdict}, and nothing was written.", notes=self.notes)
+        risk, left_out = self.risk, self.suppressed_rows or 0
+        figures = f"k = {risk.k:,}"
+        if risk.l_diversity is not None:
+            figures += f", l = {risk.l_diversity:,}, t = {risk.t_closeness:.4f}"
+        headline = (
+            f"Publish {risk.rows:,} of {counted(risk.rows + left_out, 'row')} in {counted(risk.groups, 'group')}: "
+            f"{figures}. {percent(self.loss)} of the detail is lost."
+        )
+        recoded = [note for note in self.notes if isinstance(note, Note) and note.kind == RECODED]
+        what = {note.facts["column"]: str(note.facts["what"]) for note in recoded}
+        table = [("column", "level", "loss", "published as")]
+        for name in self.columns:
+            level = str(self.levels.get(name, "")) if self.levels else ""
+            loss = percent(self.loss_by_column[name]) if name in self.loss_by_column else ""
+            table.append((name, level, loss, what.get(name, "unchanged")))
+        shown = table if self.levels else [(name, *rest) for name, _, *rest in table]
+        meaning = " ".join([*self._costs(risk.rows + left_out), _NO_PROMISE])
+        return View(headline, shown, meaning, [note for note in self.notes if note not in recoded])
+
+    def _costs(self, rows: int) -> list[str]:
+        sentences = []
+        if left_out := self.suppressed_rows:
+            sentences.append(f"Left out: {counted(left_out, 'row')} ({percent(left_out, rows)}) that stood out.")
+        if self.dropped:
+            sentences.append(f"Dropped: {listed(self.dropped)}.")
+        most = max(self.loss_by_column.values())
+        costliest = [name for name, loss in self.loss_by_column.items() if loss == most]
+        if len(costliest) < len(self.loss_by_column):
+            sentences.append(f"The most was lost in {listed(costliest)}.")
+        if self.optimal and self.loss:
+            sentences.append("No other choice of levels loses less.")
+        return sentences
