@@ -19,6 +19,11 @@ Row = Sequence[str]
 
 _COMPARED_ROWS = 30
 _PERIOD = re.compile(r"(19|20)\d\d([-/]\d\d?){0,2}|\d\d?[-/.]\d\d?[-/.]\d\d(\d\d)?")
+# What people write in a column of figures when they have none.
+_PLACEHOLDER = re.compile(
+    r"[<>≤≥~].*|(not|no) .+|none|nil|unknown|missing|refused|declined|withheld|redacted|pending|tb[acd]|n/[dk]",
+    re.IGNORECASE,
+)
 _USUAL_NAMES = frozenset(
     {"address", "category", "city", "code", "country", "date", "description", "email", "gender", "id", "key"}
     | {"label", "name", "region", "sex", "state", "status", "title", "type", "value"}
@@ -48,6 +53,28 @@ def judge(row: Row, below: Sequence[Row]) -> Verdict:
     return Verdict(row not in below, sure=not below)
 
 
+def cannot_be_data(row: Row, below: Sequence[Row]) -> bool:
+    """A stricter test than `judge`, for whether the names may be shown to someone who must see no cell.
+
+    One sign of a header is not enough, since one odd cell in a row of data gives it.
+
+    >>> below = [["Bob", "39"], ["Eve", "50"]]
+    >>> [cannot_be_data(row, below) for row in (["Name", "Age"], ["Ann", "forty"], ["Ann_Lee", "unknown"])]
+    [True, False, False]
+    """
+    others = [other for other in below if other != row]
+    columns = [(cell, column(others, place)) for place, cell in enumerate(row) if cell]
+    if any(cell in values or "@" in cell[1:] or _PLACEHOLDER.fullmatch(cell) for cell, values in columns):
+        return False
+    words = [(cell, values) for cell, values in columns if kind(cell) in ("word", "code")]
+    signs = {cell.lower() for cell, values in words if _vote(cell, values) or _is_spelled_as_name(cell, values)}
+    # Lower case counts once, and only where nothing else does: someone may have typed a whole row so.
+    lower_case = any(_stands_out_in_lower_case(cell, values) for cell, values in words if cell.lower() not in signs)
+    figures = [cell for cell, _ in columns if kind(cell) == "figure" and not _PERIOD.fullmatch(cell)]
+    needed = min(2, len(columns)) + len(figures)
+    return bool(signs) and len(signs) + lower_case >= needed
+
+
 def column(rows: Sequence[Row], place: int) -> list[str]:
     return [row[place] for row in rows[:_COMPARED_ROWS] if place < len(row) and row[place]]
 
@@ -72,7 +99,16 @@ def _reads_as_name(cell: str, values: list[str]) -> bool:
     """Weaker signs, for a table in which every cell is a word."""
     if len(cell) == 1 or "_" in cell or _USUAL_NAMES.intersection(cell.lower().split()):
         return not any("_" in value for value in values)
+    return _stands_out_in_lower_case(cell, values)
+
+
+def _stands_out_in_lower_case(cell: str, values: list[str]) -> bool:
     return cell.islower() and bool(values) and not any(value.islower() for value in values)
+
+
+def _is_spelled_as_name(cell: str, values: list[str]) -> bool:
+    """Such as `City` or `first_name`, but not `Kansas City`."""
+    return cell.lower() in _USUAL_NAMES or ("_" in cell and bool(values) and not any("_" in each for each in values))
 
 
 def _shape(cell: str) -> str:

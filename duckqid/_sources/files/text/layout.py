@@ -1,7 +1,7 @@
 """Find where a table starts among the first rows of a file or a sheet, and what its columns are called.
 
 >>> layout_of([["Staff", ""], ["name", "age"], ["Ann", "39"]], "t.csv", header=None, titles=True)
-Layout(first=1, header=True, names=['name', 'age'], notes=[])
+Layout(first=1, header=True, names=['name', 'age'], notes=[], guessed_names=False)
 """
 
 from collections import Counter
@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from duckqid._base.messages import Note, Option
 from duckqid._sources.files import limits
 from duckqid._sources.files.text.cells import SPACES, kind
-from duckqid._sources.files.text.header import Row, judge
+from duckqid._sources.files.text.header import Row, cannot_be_data, judge
 
 HEAD_ROWS = 100
 
@@ -24,6 +24,8 @@ class Layout:
     #: One for each cell of a row; empty where the file gives none.
     names: list[str]
     notes: list[Note]
+    #: Whether the names may be the cells of a row of data.
+    guessed_names: bool
 
     @property
     def first_data(self) -> int:
@@ -39,9 +41,10 @@ def layout_of(rows: Sequence[Row], label: str, *, header: bool | None, titles: b
     limits.check_columns(label, max(map(len, rows)) - 1)  # a trailing separator makes one more
     first = _first_of_table(rows, header) if titles else 0
     top, below = rows[first], rows[first + 1 :]
-    notes = []
+    notes, guessed = [], False
     if header is None:
         header, sure = judge(top, below)
+        guessed = header and not cannot_be_data(top, below)
         facts = {"file": label, "yes": Option("header", True), "no": Option("header", False)}
         if not header:
             template = (
@@ -55,9 +58,10 @@ def layout_of(rows: Sequence[Row], label: str, *, header: bool | None, titles: b
                 "be sure, or {option.skip} to start lower."
             )
             notes.append(Note("header-guessed", template, **facts))
+            guessed = True
     width = _width(top, below)
     names = [*top, *[""] * width][:width] if header else [""] * width
-    return Layout(first, header, names, notes)
+    return Layout(first, header, names, notes, guessed)
 
 
 def titles_note(label: str, lines: int, noun: str) -> Note:

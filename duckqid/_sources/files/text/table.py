@@ -78,6 +78,8 @@ class TextTable:
     fault: Callable[[], SourceError | None] = lambda: None
     #: Whether its rows name their own cells, so that a column which one file lacks is NULL there.
     keyed: bool = False
+    #: Whether the names may really be cells.
+    guessed_names: bool = False
 
 
 #: Reads one file, given its path, its label, the user's options and a place for copies.

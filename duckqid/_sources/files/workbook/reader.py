@@ -1,16 +1,12 @@
-"""A sheet of an Excel workbook, as the text that its CSV twin would hold.
-
->>> [_text(cell) for cell in (12.0, 12.5, True, datetime(2024, 1, 31), "007")]
-['12', '12.5', 'true', '2024-01-31', '007']
-"""
+"""A sheet of an Excel workbook, as the text that its CSV twin would hold."""
 
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from datetime import datetime, time
 from itertools import chain, islice
 from pathlib import Path
+from typing import Any
 from xml.etree.ElementTree import ParseError
 
 from python_calamine import (
@@ -28,15 +24,14 @@ from duckqid._base.text import listed, suggestion
 from duckqid._sources.files.file import File
 from duckqid._sources.files.request import Request
 from duckqid._sources.files.scratch import Scratch, first_bytes
-from duckqid._sources.files.text.cells import is_blank
 from duckqid._sources.files.text.layout import HEAD_ROWS, layout_of, titles_note, trimmed
 from duckqid._sources.files.text.odd_rows import blank_rows_note, odd_row_notes
 from duckqid._sources.files.text.source import text_source
 from duckqid._sources.files.text.table import PlainCsv, TextTable, spare_columns
 from duckqid._sources.files.workbook import xlsx
+from duckqid._sources.files.workbook.rows import Rows
 from duckqid._sources.source import Source
 
-_EXACT_BELOW = 1e15  # Excel keeps 15 digits
 _DAMAGE = (CalamineError, zipfile.BadZipFile, zlib.error, ParseError, EOFError, KeyError, ValueError, RuntimeError)
 
 
@@ -45,6 +40,8 @@ class _Sheet:
     cells: CalamineSheet
     label: str
     notes: list[Note]
+    #: xlrd's reading of the sheet, if the file is an .xls.
+    xls: Any = None
 
 
 def read(request: Request) -> Source:
@@ -58,7 +55,10 @@ def _read_table(path: Path, label: str, file: File, scratch: Scratch) -> TextTab
         raise SourceError(f"{label} is protected by a password; save a copy without one") from None
     except _DAMAGE:
         raise SourceError(f"{label} is truncated or damaged, or is no Excel workbook; save it again") from None
-    return _table(sheet, file, scratch)
+    try:
+        return _table(sheet, Rows(sheet.cells, _stored_rows(sheet, path, scratch), file.skip or 0), file, scratch)
+    except OverflowError:
+        raise SourceError(f"{sheet.label} has a number too large for its format as a duration; change that") from None
 
 
 def _load(path: Path, label: str, wanted: str | int | None) -> _Sheet:
@@ -70,8 +70,13 @@ def _load(path: Path, label: str, wanted: str | int | None) -> _Sheet:
             own_label = (
                 label if len(book.sheet_names) == 1 else Message("sheet {name!r} of {file}", name=name, file=label)
             )
-            notes = xlsx.check_sheet(path, name, own_label) if zipped else []
-            return _Sheet(book.get_sheet_by_name(name), own_label, notes)
+            if zipped:
+                notes = xlsx.check_sheet(path, name, own_label)
+                return _Sheet(book.get_sheet_by_name(name), own_label, notes)
+            from duckqid._sources.files.workbook import xls
+
+            cells, stored = book.get_sheet_by_name(name), xls.sheet_of(path, name, own_label)
+            return _Sheet(cells, own_label, xlsx.error_cells_note(own_label, xls.count_errors(stored)), stored)
 
         if wanted is not None:
             return load(_named(wanted, book.sheet_names, label))
@@ -104,8 +109,8 @@ def _named(wanted: str | int, names: list[str], label: str) -> str:
     raise SourceError(f"{label} has no sheet {wanted!r}{suggestion(text, names)}")
 
 
-def _table(sheet: _Sheet, file: File, scratch: Scratch) -> TextTable:
-    label, rows = sheet.label, _Rows(sheet.cells, file.skip or 0)
+def _table(sheet: _Sheet, rows: Rows, file: File, scratch: Scratch) -> TextTable:
+    label = sheet.label
     filled = iter(rows)
     head = list(islice(filled, HEAD_ROWS))
     if not head:
@@ -122,41 +127,16 @@ def _table(sheet: _Sheet, file: File, scratch: Scratch) -> TextTable:
     spanned, filled_rows = rows.last_place - top + 1, rows.count - layout.first
     notes += blank_rows_note(label, spanned - filled_rows)
     notes += odd_row_notes(label, layout.names, data, trimmed([rows.last])[0])
-    if rows.long_numbers:
-        template = (
-            "{file} has numbers of more than 15 digits, which a workbook rounds, so that different ones may "
-            "have become equal; store identifiers as text."
-        )
-        notes.append(Note("long-numbers", template, file=label))
+    notes += rows.notes(label)
     if any(start[0] >= top + layout.header for start, _ in sheet.cells.merged_cell_ranges or ()):
         template = "{file} has merged cells, of which all but the first are NULL; unmerge and fill them."
         notes.append(Note("merged-cells", template, file=label))
-    return TextTable(copy, layout.names, notes, spare_columns(layout.names, data))
+    return TextTable(copy, layout.names, notes, spare_columns(layout.names, data), guessed_names=layout.guessed_names)
 
 
-class _Rows:
-    """The rows that are not blank, each with its place in the sheet, and what was seen of them in passing."""
-
-    def __init__(self, sheet: CalamineSheet, skip: int) -> None:
-        self._rows = islice(enumerate(sheet.iter_rows() if sheet.height else ()), skip, None)
-        self.count = self.last_place = 0
-        self.last: list[str] = []
-        self.long_numbers = False
-
-    def __iter__(self) -> Iterator[tuple[int, list[str]]]:
-        for place, row in self._rows:
-            cells = list(map(_text, row))
-            if not is_blank(cells):
-                self.count, self.last_place, self.last = self.count + 1, place, cells
-                self.long_numbers |= any(isinstance(cell, float) and abs(cell) >= _EXACT_BELOW for cell in row)
-                yield place, cells
-
-
-def _text(cell: object) -> str:
-    if isinstance(cell, str):
-        return cell
-    if isinstance(cell, float):
-        return str(int(cell)) if cell.is_integer() else repr(cell)
-    if isinstance(cell, bool):
-        return str(cell).lower()
-    return str(cell.date() if isinstance(cell, datetime) and cell.time() == time() else cell)
+def _stored_rows(sheet: _Sheet, path: Path, scratch: Scratch) -> Iterator[Sequence[object]]:
+    """The rows from the cell A1, without their formats."""
+    if sheet.xls is None:
+        yield from xlsx.unformatted_rows(path, sheet.cells.name, scratch)
+    else:
+        yield from map(sheet.xls.row_values, range(sheet.xls.nrows))

@@ -1,15 +1,19 @@
-"""Look inside an .xlsx file before calamine does: for what would exhaust memory, and for what it reads as empty."""
+"""Look inside an .xlsx file for what would exhaust calamine's memory, and for what it reads as empty or as a date."""
 
 import re
+import shutil
 import zipfile
 from collections.abc import Iterator
 from pathlib import Path
 from xml.etree import ElementTree
 
+from python_calamine import CalamineWorkbook
+
 from duckqid._base.errors import SourceError
 from duckqid._base.messages import Note
 from duckqid._base.text import counted
 from duckqid._sources.files import limits
+from duckqid._sources.files.scratch import Scratch
 
 _CHUNK_BYTES = 2**20
 _FILLED_CELL = re.compile(rb""" r=["']([A-Z]+)(\d+)["'][^>/]*>""")
@@ -47,14 +51,32 @@ def check_sheet(path: Path, sheet: str, label: str) -> list[Note]:
                     f"{label} spans more than {limits.SHEET_CELLS:,} cells, which is the limit; "
                     "clear any stray cell far from the table, or save the sheet as CSV"
                 )
-    notes = []
-    if errors:
-        template = "{file} has {cells} with an error such as #N/A, read as NULL."
-        notes.append(Note("error-cells", template, file=label, cells=counted(errors, "cell")))
+    notes = error_cells_note(label, errors)
     if uncomputed:
         template = "{file} has {formulas} with no saved result, read as NULL; open the workbook and save it again."
         notes.append(Note("uncomputed-formulas", template, file=label, formulas=counted(uncomputed, "formula")))
     return notes
+
+
+def error_cells_note(label: str, count: int) -> list[Note]:
+    template = "{file} has {cells} with an error such as #N/A, read as NULL."
+    return [Note("error-cells", template, file=label, cells=counted(count, "cell"))] if count else []
+
+
+def unformatted_rows(path: Path, sheet: str, scratch: Scratch) -> Iterator[list[object]]:
+    """The rows from the cell A1, as calamine reads them from a copy that has no styles, and so no dates."""
+    copy = scratch.new(".xlsx")
+    with zipfile.ZipFile(path) as package, zipfile.ZipFile(copy, "w") as unstyled:
+        for name in dict.fromkeys(package.namelist()):
+            if not name.lower().endswith("styles.xml"):
+                with package.open(name) as member, unstyled.open(name, "w", force_zip64=True) as out:
+                    shutil.copyfileobj(member, out)
+    with CalamineWorkbook.from_path(str(copy)) as book:
+        cells = book.get_sheet_by_name(sheet)
+    copy.unlink()
+    margin = [""] * (cells.start[1] if cells.start else 0)
+    for row in cells.iter_rows():
+        yield [*margin, *row]
 
 
 def _member(package: zipfile.ZipFile, sheet: str) -> str:

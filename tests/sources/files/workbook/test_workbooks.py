@@ -1,8 +1,10 @@
 import zipfile
 from datetime import date, datetime
+from pathlib import Path
 
 import openpyxl
 import pytest
+from openpyxl.utils.datetime import CALENDAR_MAC_1904, CALENDAR_WINDOWS_1900
 
 import duckqid
 from duckqid._sources.files import limits
@@ -103,3 +105,33 @@ def test_another_zip_archive_is_refused(load, tmp_path):
         archive.writestr("t.csv", "a\n1\n")
     with pytest.raises(duckqid.SourceError, match="zip archive"):
         load(tmp_path / "t.csv")
+
+
+SERIALS = [-1, -0.75, 0, 0.25, 0.999999999, 59, 60, 61, 45000.5, 45000.500000001, 3e6]
+
+
+@pytest.mark.parametrize("epoch", [CALENDAR_WINDOWS_1900, CALENDAR_MAC_1904], ids=["1900", "1904"])
+@pytest.mark.parametrize("number_format", ["yyyy-mm-dd", "h:mm", "[h]:mm:ss"])
+def test_numbers_under_a_date_format_are_equal_only_if_they_are_stored_equal(load, workbook, number_format, epoch):
+    def formatted(sheet):
+        sheet.parent.epoch = epoch
+        for cell in sheet["C"]:
+            cell.number_format = number_format
+
+    found = load(workbook([[], [None, "id", "v"], *([None, 1, serial] for serial in SERIALS * 2)], formatted))
+    assert found.rows[: len(SERIALS)] == found.rows[len(SERIALS) :]
+    assert len(set(found.rows)) == len(SERIALS)
+    assert found.noted("formatted as the same date")
+
+
+def test_an_xls_file_keeps_its_numbers_apart_and_reports_its_errors(load):
+    """From B2 down, the file has `v`, then 59, 60 and 59 formatted as dates, TRUE, 1 and #DIV/0!; and `id` beside."""
+    found = load(Path(__file__).with_name("dates.xls"))
+    assert [v for v, _ in found.rows] == ["1900-02-28", "60", "1900-02-28", "true", "1", None]
+    assert found.noted("1 cell with an error")
+
+
+def test_a_number_too_large_for_a_duration_is_refused(load, workbook):
+    path = workbook([["id"], [10**12]], lambda sheet: setattr(sheet["A2"], "number_format", "[h]:mm"))
+    with pytest.raises(duckqid.SourceError, match="too large for its format"):
+        load(path)

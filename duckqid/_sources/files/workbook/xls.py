@@ -1,0 +1,21 @@
+"""What calamine does not tell of an .xls file: the numbers behind its dates, and which cells hold errors."""
+
+import io
+from pathlib import Path
+from typing import Any
+
+import xlrd  # type: ignore[import-untyped]
+
+from duckqid._base.errors import SourceError
+
+
+def sheet_of(path: Path, sheet: str, label: str) -> Any:
+    try:
+        with xlrd.open_workbook(str(path), logfile=io.StringIO(), on_demand=True) as book:
+            return book.sheet_by_name(sheet)
+    except Exception:  # on a damaged file, xlrd raises nearly every kind
+        raise SourceError(f"{label} is truncated or damaged; save it again, or as .xlsx") from None
+
+
+def count_errors(sheet: Any) -> int:
+    return sum(sheet.row_types(place).count(xlrd.XL_CELL_ERROR) for place in range(sheet.nrows))
