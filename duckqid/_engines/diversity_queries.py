@@ -7,7 +7,6 @@ Every ORDER BY states its direction and where NULLs go, since a connection may h
 from duckqid._engines.queries import any_null, listed
 from duckqid._engines.table import ColumnSet
 
-
 #: A number in a column of text. The engines' own casts differ: Spark takes `1D` for one, and DuckDB `1_000`.
 _NUMBER = "[-+]?(?:[0-9]+[.]?[0-9]*|[.][0-9]+)(?:[eE][-+]?[0-9]{1,4})?"
 #: Added to a power of ten, it gives a positive number that always has ten digits, and so sorts as text.

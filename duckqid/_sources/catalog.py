@@ -5,24 +5,18 @@
 """
 
 import re
-from pathlib import Path
 
 import duckdb
 
 from duckqid._base.errors import SourceError
-from duckqid._base.output import ANY_FILE
 from duckqid._base.quoting import identifier
 from duckqid._base.session import Session
 from duckqid._base.text import suggestion
+from duckqid._sources.derived.plan import plan_of
+from duckqid._sources.derived.source import database_files, derived_source
 from duckqid._sources.source import Source
 
 _PART = r'"(?:[^"]|"")+"|[^\s".;()]+'
-
-_READS_FILES = re.compile("read|parquet|csv|json", re.IGNORECASE)
-# Operators whose output order depends on how the threads happen to run.
-_REORDERS = re.compile(
-    r"join|group.by|window|distinct|order.by|top.n|union|\bcte|_cte|cross.product|sample|pivot", re.IGNORECASE
-)
 
 
 def name_parts(text: str) -> list[str]:
@@ -42,17 +36,17 @@ def named_source(text: str, session: Session) -> Source | None:
         return None
     sql = next((name for name in names if session.binds(f"FROM {name}")), names[0])
     shadowed = any(name.lower() == "rowid" for name, _ in session.describe(f"FROM {sql}"))
-    if not shadowed and session.binds(f"SELECT rowid FROM {sql}"):
-        stored = re.search("seq.scan", session.plan(f"FROM {sql}"), re.IGNORECASE)
-        return Source(text, session, sql, row_id="rowid" if stored else None, paths=_database_files(session))
+    if not shadowed and session.binds(f"SELECT t.rowid FROM {sql} AS t"):
+        stored = "SEQ_SCAN" in {operator.name for operator in plan_of(f"FROM {sql}", session).walk()}
+        return Source(text, session, sql, row_id="rowid" if stored else None, paths=database_files(session))
     return derived_source(text, sql, session)
 
 
 def table_names(session: Session) -> list[str]:
     query = """
-        SELECT table_name FROM duckdb_tables() WHERE NOT internal
-        UNION SELECT view_name FROM duckdb_views() WHERE NOT internal ORDER BY 1"""
-    return [name for (name,) in session.rows(query)]
+        SELECT table_name FROM system.main.duckdb_tables() WHERE NOT internal
+        UNION ALL SELECT view_name FROM system.main.duckdb_views() WHERE NOT internal"""
+    return sorted({name for (name,) in session.rows(query)})
 
 
 def unknown_name(text: str, session: Session | None) -> SourceError:
@@ -92,26 +86,3 @@ def _without_semicolons(text: str) -> str:
         if kind == duckdb.token_type.operator and encoded[offset] == ord(";"):
             encoded[offset] = ord(" ")
     return encoded.decode()
-
-
-def derived_source(label: str, sql: str, session: Session, definition: str = "") -> Source:
-    plan = session.plan(f"FROM {sql}")
-    files = _files_named(f"{sql} {definition}", session) if _READS_FILES.search(plan) else []
-    paths = (*_database_files(session), *files)
-    return Source(label, session, sql, derived=True, order="none" if _REORDERS.search(plan) else "fixed", paths=paths)
-
-
-def _files_named(sql: str, session: Session) -> list[Path]:
-    """Any quoted text in a query, or in a view that it names, may be the name of a file that it reads."""
-    views = session.rows("SELECT view_name, sql FROM duckdb_views() WHERE NOT internal")
-    while named := [view for view in views if view[0].casefold() in sql.casefold().replace('""', '"')]:
-        if not all(definition for _, definition in named):  # DuckDB 1.5 has no SQL for a view of a relation
-            return [ANY_FILE]
-        views = [view for view in views if view not in named]
-        sql += "".join(f" {definition}" for _, definition in named)
-    quoted = re.findall(r"""'((?:[^']|'')*)'|"((?:[^"]|"")*)\"""", sql)
-    return [Path(text.replace("''", "'") or name.replace('""', '"')) for text, name in quoted]
-
-
-def _database_files(session: Session) -> tuple[Path, ...]:
-    return tuple(Path(path) for (path,) in session.rows("SELECT path FROM duckdb_databases()") if path)

@@ -11,9 +11,10 @@ from duckqid._base.errors import OptionError, SourceError
 from duckqid._base.messages import Message
 from duckqid._base.session import Session, fresh_name
 from duckqid._sources import catalog
+from duckqid._sources.derived.source import derived_source
 from duckqid._sources.files.file import File
 from duckqid._sources.files.opening import looks_like_file, open_file
-from duckqid._sources.frames import frame_source
+from duckqid._sources.frames.source import frame_source
 from duckqid._sources.source import Source
 
 
@@ -32,7 +33,7 @@ def open_source(source: object, con: duckdb.DuckDBPyConnection | None) -> Iterat
         elif isinstance(source, duckdb.DuckDBPyRelation):
             name = fresh_name()
             session = stack.enter_context(Session.of_relation(source, name))
-            yield catalog.derived_source("the relation", name, session, source.sql_query())
+            yield derived_source("the relation", name, session, source.sql_query())
         elif isinstance(source, File):
             yield stack.enter_context(open_file(source, stack.enter_context(Session.beside(con))))
         else:

@@ -8,6 +8,8 @@ from typing import Literal
 from duckqid._base.messages import Notes
 from duckqid._base.session import Session
 
+Order = Literal["fixed", "sorted", "none"]
+
 
 @dataclass(frozen=True)
 class Source:
@@ -33,8 +35,8 @@ class Source:
     #: "fixed": its rows come in the same order each time, as those of a file or a stored table do.
     #: "sorted": it ends in an ORDER BY, though rows that tie may come in any order.
     #: "none": it joins, groups or the like, so its order is an accident of the threads and of its values' hashes.
-    order: Literal["fixed", "sorted", "none"] = "fixed"
-    #: The files behind it, which no output may replace.
+    order: Order = "fixed"
+    #: The files behind it, which no output may replace. `ANY_FILE` among them says that there may be others.
     paths: tuple[Path, ...] = ()
     #: Why each of some columns cannot be used, by place.
     refusals: Mapping[int, str] = field(default_factory=dict)

@@ -35,7 +35,7 @@ class Format:
 
 
 _TEXT_OPTIONS = ("null_values", "ignore_case")
-_JSON_OPTIONS = ("encoding", *_TEXT_OPTIONS)
+_JSON_OPTIONS = ("encoding", "header", *_TEXT_OPTIONS)
 _CSV_OPTIONS = ("encoding", "delimiter", "header", "skip", *_TEXT_OPTIONS)
 _SHEET_OPTIONS = ("sheet", "header", "skip", *_TEXT_OPTIONS)
 
@@ -44,8 +44,8 @@ FORMATS = (
     JSON := Format("JSON", "json.reader", (".json", ".jsonl", ".ndjson"), _JSON_OPTIONS),
     Format("Excel", "workbook.reader", (".xlsx", ".xlsm", ".xls"), _SHEET_OPTIONS, rb"PK\x03\x04|\xd0\xcf\x11\xe0"),
     # A CSV's first column may be named PAR1, but no name goes on with a control code.
-    PARQUET := Format("Parquet", "typed.parquet", (".parquet", ".pq"), (), rb"PAR1[^\w,;|\t\r\n ]"),
-    Format("DuckDB", "typed.database", (".duckdb", ".ddb"), ("sheet",), rb".{8}DUCK.{0,7}\x00"),
+    PARQUET := Format("Parquet", "parquet.reader", (".parquet", ".pq"), (), rb"PAR1[^\w,;|\t\r\n ]"),
+    Format("DuckDB", "database.reader", (".duckdb", ".ddb"), ("sheet",), rb".{8}DUCK.{0,7}\x00"),
 )
 
 _FOREIGN = {

@@ -12,6 +12,7 @@ from importlib import import_module
 
 from duckqid._base.errors import SourceError
 from duckqid._base.messages import FileName
+from duckqid._base.output import ANY_FILE
 from duckqid._base.session import Session
 from duckqid._sources.files.file import File
 from duckqid._sources.files.formats import format_by_name, format_of
@@ -56,7 +57,8 @@ def _source(file: File, session: Session, stack: ExitStack) -> Source:
 
     reader = import_module(f"{__package__}.{format_.reader}")
     source: Source = reader.read(Request(label, parts, contents, file, session, scratch, stack))
-    paths = dict.fromkeys([*(part.path for part in parts), *source.paths])
+    # What comes through a pipe may come from any file.
+    paths = dict.fromkeys([*(part.path if part.path.is_file() else ANY_FILE for part in parts), *source.paths])
     return replace(source, paths=tuple(paths), notes=(*notes, *source.notes))
 
 

@@ -70,9 +70,7 @@ def test_an_option_that_contradicts_the_file_is_refused(read, content, options, 
         read(content, **options)
 
 
-@pytest.mark.parametrize(
-    ("content", "options"), [("a\n1\n", {"sheet": 1}), ('{"a": 1}', {"header": False}), ('{"a": 1}', {"skip": 0})]
-)
+@pytest.mark.parametrize(("content", "options"), [("a\n1\n", {"sheet": 1}), ('{"a": 1}', {"skip": 0})])
 def test_an_option_of_another_format_is_refused(read, content, options):
     with pytest.raises(duckqid.OptionError, match=f"{next(iter(options))} does not apply"):
         read(content, **options)

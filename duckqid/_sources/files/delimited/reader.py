@@ -57,7 +57,8 @@ def _read_table(path: Path, label: str, file: File, scratch: Scratch) -> TextTab
     quote_after_mark = origin > 0 and top.quoted
     plain = body.plain_csv(scratch, at_origin=top.start == origin and not quote_after_mark)
     notes += layout.notes + body.notes() + odd_row_notes(label, layout.names, data, _last_row(plain))
-    return TextTable(plain, layout.names, notes, spare_columns(layout.names, data), body.fault)
+    spare = spare_columns(layout.names, data)
+    return TextTable(plain, layout.names, notes, spare, body.fault, guessed_names=layout.guessed_names)
 
 
 def _start_and_delimiter(text: Text, origin: int, file: File) -> tuple[int, str, list[Note]]:

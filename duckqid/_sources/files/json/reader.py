@@ -6,6 +6,7 @@
 
 import json
 import re
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import partial
@@ -14,14 +15,14 @@ from pathlib import Path
 from types import NoneType
 from typing import Any
 
-from duckqid._base.errors import SourceError
-from duckqid._base.messages import Note
+from duckqid._base.errors import OptionError, SourceError
+from duckqid._base.messages import Message, Note, Option
 from duckqid._sources.files import limits
 from duckqid._sources.files.file import File
 from duckqid._sources.files.json.records import Number, objects, too_deep
 from duckqid._sources.files.request import Request
 from duckqid._sources.files.scratch import Scratch
-from duckqid._sources.files.text.cells import SPACES
+from duckqid._sources.files.text.cells import SPACES, kind
 from duckqid._sources.files.text.decoding import read_as_utf8
 from duckqid._sources.files.text.source import text_source
 from duckqid._sources.files.text.table import PlainCsv, TextTable
@@ -30,6 +31,7 @@ from duckqid._sources.source import Source
 Object = dict[str, Any]
 
 _BATCH_ROWS = 256
+_RARE_SHARE = 0.25  # of the records; an optional field may be rarer, but half of all fields seldom are
 _LIKE_JSON = re.compile(r'["[{].*|-?\d[-+.\deE]*|true|false|NaN|-?Infinity', re.DOTALL)
 
 
@@ -51,13 +53,24 @@ class _Columns:
 
     label: str
     by_key: dict[str, _Column] = field(default_factory=dict)
+    #: How many records there were in this pass, and how many had each key.
+    records: int = 0
+    uses: Counter[str] = field(default_factory=Counter)
 
     def rows(self, batch: list[Object]) -> Iterator[tuple[str | None, ...]]:
-        for key in dict.fromkeys(chain.from_iterable(batch)):
+        uses = Counter(chain.from_iterable(batch))
+        self.records += len(batch)
+        self.uses.update(uses)
+        for key in uses:
             self.by_key.setdefault(key, _Column())
         limits.check_columns(self.label, len(self.by_key))
         cells = [self._cells([row.get(key) for row in batch], column) for key, column in self.by_key.items()]
         return zip(*cells, strict=True)
+
+    def keys_may_be_data(self) -> bool:
+        """As in `{"Ann": 39}`, `{"Bob": 50}`: many keys are rare, or one is a figure or an address."""
+        rare = sum(uses <= max(1, self.records * _RARE_SHARE) for uses in self.uses.values())
+        return 2 * rare >= len(self.uses) or any(kind(key) == "figure" or "@" in key[1:] for key in self.uses)
 
     def plan(self) -> list[bool]:
         return [column.mixed for column in self.by_key.values()]
@@ -83,8 +96,11 @@ def read(request: Request) -> Source:
     return text_source(request, partial(read_as_utf8, _read_table))
 
 
-def _read_table(path: Path, label: str, _: File, scratch: Scratch) -> TextTable:
+def _read_table(path: Path, label: str, file: File, scratch: Scratch) -> TextTable:
     """`path` is taken for UTF-8; UnicodeDecodeError says that it is not."""
+    if file.header is False:
+        template = "{no} does not apply to {file}: JSON's keys are always taken for the columns' names"
+        raise OptionError(Message(template, no=Option("header", False), file=label))
     wrapped = _wrapped_rows(path, label)
     template = "{file} is one object; the list of objects inside it was read as the table."
     notes = [Note("rows-inside-an-object", template, file=label)] if wrapped else []
@@ -98,12 +114,14 @@ def _read_table(path: Path, label: str, _: File, scratch: Scratch) -> TextTable:
         "different; write them one way if they are the same."
     )
     notes += [Note("mixed-json-types", template, name=key) for key, column in columns.by_key.items() if column.quoted]
-    return TextTable(copy, list(columns.by_key), notes, keyed=True)
+    guessed = not file.header and columns.keys_may_be_data()
+    return TextTable(copy, list(columns.by_key), notes, keyed=True, guessed_names=guessed)
 
 
 def _written(rows: Iterator[Object], columns: _Columns, path: Path) -> PlainCsv | None:
     """None if a late key or type has changed how earlier rows should have been written."""
     copy, first_plan = PlainCsv(path), None
+    columns.records, columns.uses = 0, Counter()
     with copy.appending() as append:
         while batch := list(islice(rows, _BATCH_ROWS)):
             cells = columns.rows(batch)

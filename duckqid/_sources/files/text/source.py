@@ -10,6 +10,7 @@ from duckqid._base.text import counted
 from duckqid._sources.files import limits
 from duckqid._sources.files.locating import Part
 from duckqid._sources.files.request import Request
+from duckqid._sources.files.stacking import check_one_table
 from duckqid._sources.files.text.cells import cleaner
 from duckqid._sources.files.text.table import TableReader, TextTable, unique_names
 from duckqid._sources.source import Source
@@ -36,7 +37,8 @@ def text_source(request: Request, read_table: TableReader) -> Source:
         names, sql = _stacked(parts, scans, columns, keyed=all(table.keyed for table in tables))
     limits.check_columns(label, len(names))
     clean = cleaner(file.null_values, file.ignore_case)
-    return Source(label, session, sql, names=tuple(names), clean=clean, notes=tuple(notes))
+    guessed = any(table.guessed_names for table in tables)
+    return Source(label, session, sql, names=tuple(names), guessed_names=guessed, clean=clean, notes=tuple(notes))
 
 
 def _columns(table: TextTable, scan: str, session: Session) -> dict[str, str]:
@@ -60,6 +62,7 @@ def _stacked(
         if not keyed and cells.keys() != by_key[0].keys():
             raise SourceError(f"{part.label} has other columns than {parts[0].label}; name files of one table")
         names |= {name.casefold(): name for name in own if name.casefold() not in names}
+    check_one_table({part.label: set(cells) for part, cells in zip(parts, by_key, strict=True)})
     keys = list(dict.fromkeys(key for part in parts for key in part.partition if key.casefold() not in names))
     selects = []
     for part, scan, cells in zip(parts, scans, by_key, strict=True):

@@ -88,3 +88,11 @@ def test_a_record_past_the_limit_is_refused(read, monkeypatch):
     monkeypatch.setattr(limits, "JSON_RECORD_BYTES", 2**20)
     with pytest.raises(duckqid.SourceError, match="longer than 1 MiB"):
         read(f'[{{"a": "{"x" * 2**22}"}}]', "t.json")
+
+
+@pytest.mark.parametrize("other", ['{"shop": 1, "name": 2}', '{"name": 1}'])
+def test_files_with_hardly_a_key_in_common_are_not_one_table(load, save, tmp_path, other):
+    save('{"item": 1, "name": 2, "price": 3, "size": 4, "mass": 5}', "1.jsonl")
+    save(other, "2.jsonl")
+    with pytest.raises(duckqid.SourceError, match="too few columns in common"):
+        load(tmp_path)

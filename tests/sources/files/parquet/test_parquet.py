@@ -29,7 +29,7 @@ def test_only_a_single_file_without_such_a_column_numbers_its_rows(parquet, con,
             return source.row_id
 
     assert row_id(parquet("1.parquet", a=[1])) == "file_row_number"
-    assert row_id(parquet("2.parquet", File_Row_Number=[5])) is None
+    assert row_id(parquet("2.parquet", a=[1], File_Row_Number=[5])) is None
     assert row_id(tmp_path) is None
 
 
@@ -78,5 +78,12 @@ def test_parquet_takes_no_option(load, parquet):
 
 def test_a_saved_sketch_is_not_a_table(load, tmp_path):
     duckqid.sketch("FROM range(9)").save(tmp_path / "s.parquet")
-    with pytest.raises(duckqid.SourceError, match="load_sketch or --from-sketch"):
+    with pytest.raises(duckqid.SourceError, match="open it with load_sketch"):
         load(tmp_path / "s.parquet")
+
+
+def test_files_with_hardly_a_column_in_common_are_not_one_table(load, parquet, tmp_path):
+    parquet("items.parquet", item_id=[1], title=["nail"])
+    parquet("shops.parquet", shop_id=[1], title=["Leeds"])
+    with pytest.raises(duckqid.SourceError, match="too few columns in common"):
+        load(tmp_path)

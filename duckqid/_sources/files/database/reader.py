@@ -13,8 +13,8 @@ from duckqid._sources.files.request import Request
 from duckqid._sources.source import Source
 
 _TABLES = """
-    SELECT database_name, schema_name, table_name FROM duckdb_tables() WHERE NOT internal
-    UNION ALL SELECT database_name, schema_name, view_name FROM duckdb_views() WHERE NOT internal ORDER BY ALL"""
+    SELECT database_name, schema_name, table_name FROM system.main.duckdb_tables() WHERE NOT internal
+    UNION ALL SELECT database_name, schema_name, view_name FROM system.main.duckdb_views() WHERE NOT internal"""
 
 
 def read(request: Request) -> Source:
@@ -26,10 +26,10 @@ def read(request: Request) -> Source:
     database = _attached_as(path, session)
     if database is None:
         session = request.cleanup.enter_context(_connected(path, label))
-        [(database,)] = session.rows("SELECT current_database()")
+        [(database,)] = session.rows("SELECT system.main.current_database()")
     tables = {
         name if schema == "main" else f"{schema}.{name}": (database, schema, name)
-        for owner, schema, name in session.rows(_TABLES)
+        for owner, schema, name in sorted(session.rows(_TABLES))
         if owner == database
     }
     name = _chosen(tables, request.options.sheet, label)
@@ -48,7 +48,7 @@ def _connected(path: Path, label: str) -> Session:
 
 
 def _attached_as(path: Path, session: Session) -> str | None:
-    attached = session.rows("SELECT database_name, path FROM duckdb_databases()")
+    attached = session.rows("SELECT database_name, path FROM system.main.duckdb_databases()")
     return next((name for name, file in attached if file and Path(file).exists() and path.samefile(file)), None)
 
 

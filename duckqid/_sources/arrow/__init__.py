@@ -1,0 +1,1 @@
+"""Arrow data into DuckDB, with no two values merged on the way."""

@@ -1,0 +1,1 @@
+"""Parquet. Its values compare as they are stored, and are not cleaned."""

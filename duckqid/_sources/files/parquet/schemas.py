@@ -1,0 +1,97 @@
+"""What the schemas of Parquet files say: whether they agree, and which columns DuckDB may not read whole."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from duckqid._base.errors import SourceError
+from duckqid._base.messages import FileName, Note
+from duckqid._base.quoting import literal
+from duckqid._base.session import Session
+from duckqid._base.text import listed
+from duckqid._sources.arrow.types import KEEPS_ZONED_NANOSECONDS, MOST_DIGITS
+from duckqid._sources.files.stacking import check_one_table
+
+# The logical types that DuckDB reads whole. Decimals, times and timestamps depend on their precision.
+_WHOLE = {"", "String", "Enum", "Json", "Bson", "UUID", "Int", "Float16", "Date", "Null", "Geometry", "Geography"}
+_SMALL_INTEGERS = {'"NULL"', "TINYINT", "SMALLINT", "INTEGER", "UTINYINT", "USMALLINT", "UINTEGER"}
+# Within each of these families, DuckDB's common type keeps all values apart.
+_FAMILIES = (
+    _SMALL_INTEGERS | {"BIGINT", "UBIGINT", "VARCHAR"},
+    _SMALL_INTEGERS | {"DOUBLE"},
+    {'"NULL"', "FLOAT", "DOUBLE"},
+)
+#: What the reading of a file must not leave to the names of its folders or to the connection's settings.
+SCAN_OPTIONS = "hive_partitioning = false, binary_as_string = false"
+
+
+class Element(NamedTuple):
+    """A node of a schema, which Parquet stores as a tree in preorder."""
+
+    name: str
+    #: None for a group of other elements.
+    type: str | None
+    converted_type: str | None
+    logical_type: str | None
+    precision: int | None
+    scale: int | None
+    num_children: int | None
+
+    def arrives_whole(self) -> bool:
+        logical = self.logical_type or ""
+        family = logical.partition("Type(")[0]
+        if family == "Decimal" or self.converted_type == "DECIMAL":
+            return self.precision is not None and self.precision <= MOST_DIGITS
+        if "NanoSeconds()" in logical:
+            return family == "Timestamp" and (KEEPS_ZONED_NANOSECONDS or "isAdjustedToUTC=0" in logical)
+        return self.type is None or (self.type != "INT96" and family in _WHOLE | {"Time", "Timestamp"})
+
+
+Schema = tuple[Element, ...]
+
+
+def schemas_of(files: str, session: Session) -> dict[Schema, str]:
+    """Each different schema among an SQL list of files, with the first file that has it."""
+    fields = ", ".join(f'"{name}"' for name in Element._fields)
+    # The root is left out, since writers name it as they like.
+    query = f"SELECT file_name, {fields} FROM system.main.parquet_schema({files}) WHERE column_id > 0"
+    elements = defaultdict(list)
+    for file, *element in session.rows(f"{query} ORDER BY column_id ASC"):
+        elements[file].append(Element(*element))
+    schemas: dict[Schema, str] = {}
+    for file in sorted(elements):
+        schemas.setdefault(tuple(elements[file]), file)
+    return schemas
+
+
+def doubtful_columns(schema: Schema) -> Iterator[str]:
+    """The names of the columns that hold, at any depth, a type that is not known to arrive whole."""
+    column, unseen = "", 0  # how many of the column's elements are still to come
+    for element in schema:
+        if not unseen:
+            column, unseen = element.name, 1
+        unseen += (element.num_children or 0) - 1
+        if not element.arrives_whole():
+            yield column
+
+
+def check_stackable(files: list[str], label: str, session: Session) -> list[Note]:
+    """For files whose schemas differ: refuse those that are not one table, and note the columns that some lack."""
+    types_by_file = {}
+    for file in files:
+        described = session.rows(f"DESCRIBE FROM read_parquet({literal(file)}, {SCAN_OPTIONS})")
+        types_by_file[FileName(file)] = {name.casefold(): type_ for name, type_, *_ in described}
+    check_one_table({file: set(types) for file, types in types_by_file.items()})
+
+    partial = []
+    for name in dict.fromkeys(name for types in types_by_file.values() for name in types):
+        found = {types[name] for types in types_by_file.values() if name in types}
+        if len(found - {'"NULL"'}) > 1 and not any(found <= family for family in _FAMILIES):
+            raise SourceError(
+                f"column {name!r} is {' and '.join(sorted(found))} in different files of {label}; "
+                "give a SELECT that casts it to one type"
+            )
+        if any(name not in types for types in types_by_file.values()):
+            partial.append(name)
+    template = "Some files of {files} lack {names}; their rows are NULL there."
+    return [Note("missing-columns", template, files=label, names=listed(partial))] if partial else []

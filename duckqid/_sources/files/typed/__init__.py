@@ -1,1 +1,0 @@
-"""Formats whose columns have types. Their values compare as they are stored, and are not cleaned."""
