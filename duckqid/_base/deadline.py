@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from duckqid._base.messages import Note
 
 _OUT_OF_TIME = "out-of-time"
+_GRACE_SECONDS = 0.5
 
 
 class OutOfTimeError(Exception):
@@ -20,6 +21,14 @@ class Deadline:
     @property
     def seconds_left(self) -> float:
         return self._end - time.monotonic()
+
+    def share(self, share: float) -> "Deadline":
+        """An earlier one, after this share of the time that is left."""
+        return Deadline(share * self.seconds_left)
+
+    def with_grace(self) -> "Deadline":
+        """One that leaves at least a moment to settle on an answer, so that a small table always gets one."""
+        return Deadline(max(self.seconds_left, _GRACE_SECONDS))
 
     def check(self) -> None:
         if time.monotonic() >= self._end:

@@ -3,9 +3,11 @@
 import os
 import sys
 import threading
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from dataclasses import dataclass, replace
 
 from duckqid._base.text import printable
 
@@ -13,10 +15,30 @@ _QUIET_SECONDS = 1.0  # quicker work shows no bar, and never pays for importing 
 _REFRESH_SECONDS = 0.1
 
 
+@dataclass(frozen=True)
+class _Step:
+    doing: str
+    began: float
+    done: int = 0
+    total: int | None = None
+
+    def outlook(self, now: float) -> str:
+        """
+        >>> _Step("Reading", began=0, done=2000, total=8000).outlook(now=10)
+        '2,000 of 8,000, about 30 s left'
+        """
+        if not self.done:
+            return ""
+        if not self.total:
+            return f"{self.done:,} so far"
+        seconds_left = (now - self.began) * max(self.total - self.done, 0) / self.done
+        return f"{self.done:,} of {self.total:,}, about {seconds_left:,.0f} s left"
+
+
 class _Bar(threading.Thread):
     def __init__(self) -> None:
         super().__init__(daemon=True)
-        self.state: tuple[str, int, int | None] = ("Reading", 0, None)
+        self.step = _Step("Reading", time.monotonic())
         self.finished = threading.Event()
 
     def run(self) -> None:
@@ -25,13 +47,15 @@ class _Bar(threading.Thread):
         from rich.console import Console
         from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
-        columns = TextColumn("{task.description}", markup=False), BarColumn(), TimeElapsedColumn()
-        console = Console(stderr=True)
-        with Progress(*columns, console=console, transient=True, redirect_stdout=False) as progress:
-            task = progress.add_task("", total=None)
+        texts = [TextColumn(text, markup=False) for text in ("{task.description}", "{task.fields[outlook]}")]
+        columns = texts[0], BarColumn(), TimeElapsedColumn(), texts[1]
+        with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as progress:
+            task = progress.add_task("", total=None, outlook="")
             while not self.finished.is_set():
-                doing, done, progress.tasks[0].total = self.state
-                progress.update(task, description=printable(doing), completed=done)
+                step = self.step
+                progress.tasks[0].total, progress.tasks[0].finished_time = step.total, None
+                outlook = step.outlook(time.monotonic())
+                progress.update(task, description=printable(step.doing), completed=step.done, outlook=outlook)
                 self.finished.wait(_REFRESH_SECONDS)
 
 
@@ -58,4 +82,11 @@ def shown() -> Iterator[None]:
 
 def say(doing: str, done: int = 0, total: int | None = None) -> None:
     if bar := _bar.get():
-        bar.state = (doing, done, total)
+        began = bar.step.began if bar.step.doing == doing and bar.step.done <= done else time.monotonic()
+        bar.step = _Step(doing, began, done, total)
+
+
+def advance(done: int, total: int | None) -> None:
+    """Say how far the work that was last named has come."""
+    if bar := _bar.get():
+        bar.step = replace(bar.step, done=done, total=total)

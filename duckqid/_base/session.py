@@ -9,12 +9,14 @@ import tempfile
 from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import ExitStack, contextmanager, suppress
+from contextvars import ContextVar
 from typing import Any, Self, TypeVar
 
 import duckdb
 import pyarrow as pa
 
-from duckqid._base.errors import Error, SourceError
+from duckqid._base.errors import Error, OptionError, SourceError
+from duckqid._base.messages import Message, Option
 
 _log = logging.getLogger("duckqid")
 
@@ -22,7 +24,12 @@ BATCH_ROWS = 122_880  # one DuckDB row group
 _WAKE_SECONDS = 0.05  # a wait without end may sleep through a signal that another thread received
 _INTERRUPTED = ("Query interrupted", "INTERRUPT")
 _T = TypeVar("_T")
-_DEFAULTS = {"default_collation": "", "preserve_insertion_order": "true"}
+_DEFAULTS = {
+    "default_collation": "",
+    "preserve_insertion_order": "true",
+    "produce_arrow_string_view": "false",
+    "arrow_output_list_view": "false",
+}
 
 # These failures are about the statement or the machine. Any other may quote a cell.
 _FREE_OF_CELLS = (
@@ -34,6 +41,25 @@ _FREE_OF_CELLS = (
     duckdb.PermissionException,
     duckdb.TransactionException,
 )
+
+
+_limits: ContextVar[dict[str, str | int]] = ContextVar("limits")
+
+
+@contextmanager
+def limited(**limits: str | int) -> Iterator[None]:
+    """Give DuckDB's `memory_limit` or `threads` to every connection of our own that is opened within the block."""
+    for name, value in limits.items():
+        try:
+            duckdb.connect(config={name: value}).close()
+        except duckdb.Error:
+            template = "{name} cannot be {value!r}; write an amount of memory as 4GB, and threads as a number from 1 up"
+            raise OptionError(Message(template, name=Option(name), value=value)) from None
+    token = _limits.set(limits)
+    try:
+        yield
+    finally:
+        _limits.reset(token)
 
 
 def fresh_name() -> str:
@@ -56,6 +82,7 @@ class Session:
         """A connection of our own, in memory or read-only, that downloads nothing and spills in private."""
         folder = tempfile.TemporaryDirectory(prefix="duckqid-")
         config: dict[str, Any] = {"temp_directory": folder.name, "autoinstall_known_extensions": False}
+        config |= _limits.get({})
         try:
             con = duckdb.connect(database or ":memory:", read_only=bool(database), config=config)
         except duckdb.Error as error:
@@ -148,6 +175,7 @@ class Session:
         name = fresh_name()
         with self._worded(f"-- register {name}"):
             self.con.register(name, data)
+        self._cleanup.callback(self._drop, "VIEW", name)
         return name
 
     def copy(self, select: str) -> str:
@@ -168,8 +196,8 @@ class Session:
             if value != default:
                 try:
                     self.run(f"SET SESSION {name} = '{default}'")
-                except SourceError:  # the configuration is locked. No statement relies on the order of rows.
-                    if name != "preserve_insertion_order":
+                except SourceError:  # the configuration is locked; the other settings only cost time
+                    if name == "default_collation":
                         raise SourceError(
                             f"con is locked with a {name} that would change the answer; leave con out"
                         ) from None

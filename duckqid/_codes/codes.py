@@ -10,7 +10,6 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import chain
 from typing import Self
 
 import numpy as np
@@ -19,13 +18,13 @@ import pyarrow as pa
 from duckqid._codes import threads
 from duckqid._codes.groups import GroupSizes
 from duckqid._codes.pairs import Pairs
-from duckqid._codes.partitions import Ints, Partition
+from duckqid._codes.partitions import KEY_SPAN, Digits, Ints, Partition
 
-_FEW_PARTNERS = 1  # for each row; from here on many rows stand alone, and stripping pays
-_FEW_ROWS = 20_000  # these are sorted sooner than they are stripped
-_THREADED_ROWS = 50_000  # with fewer, threads mostly wait for the interpreter
+_CACHED_GROUPS = 2**16  # a hash table of more groups outgrows the processor's cache
+_THREADED_ROWS = 100_000  # with fewer, threads mostly wait for the interpreter
 _CACHED_TABLES = 8  # the cached partitions together hold at most this many times the rows,
 _CACHED_PARTITIONS = 256  # and are few enough to look through
+_WORTH_CACHING = 4  # a partition saves work once it has stripped all but one row in so many
 
 
 @dataclass(frozen=True)
@@ -48,8 +47,13 @@ class Codes:
     def __init__(self, columns: Mapping[int, CodedColumn], rows: int) -> None:
         self.columns = columns
         self.rows = rows
-        self._stripped: dict[frozenset[int], Partition] = {}  # the most recently used last
+        self._partitions: dict[frozenset[int], Partition] = {}  # the most recently used last
         self._lock = threading.Lock()
+
+    @property
+    def is_tall(self) -> bool:
+        """Whether questions on it are worth spreading over threads."""
+        return self.rows > _THREADED_ROWS
 
     def take(self, rows: Ints | slice, columns: Iterable[int] | None = None) -> Self:
         wanted = self.columns if columns is None else columns
@@ -57,89 +61,140 @@ class Codes:
         return type(self)(taken, len(range(self.rows)[rows]) if isinstance(rows, slice) else len(rows))
 
     def group_sizes(self, columns: Iterable[int]) -> GroupSizes:
-        return self._sizes(self._in_order(columns))
+        return GroupSizes.of_shared(self._shared_sizes(self._in_order(columns)), self.rows)
+
+    def unseparated_pairs(self, columns: Iterable[int]) -> int:
+        sizes = self._shared_sizes(self._in_order(columns)).astype(np.uint64)
+        return int(sizes @ (sizes - np.uint64(1))) // 2
 
     def each_group_sizes(self, sets: Sequence[Collection[int]]) -> list[GroupSizes]:
-        """Columns that many of the sets share go first, so that one stripped partition serves them all."""
-        if self.rows < _FEW_ROWS:
-            return [self.group_sizes(columns) for columns in sets]
+        """Columns that many of the sets share go first, so that one partition serves them all."""
         uses = Counter(column for columns in sets for column in columns)
         orders = [self._in_order(columns, uses) for columns in sets]
         alike = sorted(set(orders))
-        length = -(-len(alike) // threads.COUNT) or 1
-        runs = [alike[start : start + length] for start in range(0, len(alike), length)]
-        found = threads.mapped(lambda run: list(map(self._sizes, run)), runs, worthwhile=self.rows > _THREADED_ROWS)
-        by_order = dict(zip(alike, chain.from_iterable(found), strict=True))
+        sizes = threads.mapped(self._shared_sizes, alike, worthwhile=self.is_tall)
+        by_order = {order: GroupSizes.of_shared(each, self.rows) for order, each in zip(alike, sizes, strict=True)}
         return [by_order[order] for order in orders]
+
+    def labels(self, columns: Iterable[int]) -> Ints:
+        """For each row, a small number that it shares with the other rows of its group."""
+        everything, pending = Partition.undivided(self.rows), list(self._in_order(columns))
+        labels: Digits = (np.zeros(self.rows, np.uint8), 1)
+        while pending:
+            some = self._fitting(pending, labels[1])
+            numbers = everything.labels([labels, *self._digits(some)])
+            labels, pending = (numbers, int(numbers.max(initial=0)) + 1), pending[len(some) :]
+        return labels[0]
 
     def pairs(self, left: Ints, right: Ints, columns: Iterable[int] | None = None) -> Pairs:
         wanted = tuple(self.columns if columns is None else columns)
+        left, right = left.astype(np.intp), right.astype(np.intp)
         cells = (self.columns[column].codes for column in wanted)
         return Pairs.from_flags(wanted, (codes.take(left) == codes.take(right) for codes in cells), len(left))
 
+    def first_collisions(self, columns: Iterable[int]) -> Partition:
+        """Some groups of two or more rows, and none only for a key. It stops at the first rows that show any."""
+        order = self._in_order(columns)
+        start, pending = self._start(order, most_groups=0)
+        for block in start.blocks():
+            if len(shared := self._split(block, pending)):
+                return shared
+        return Partition.undivided(0)
+
     def collisions(self, columns: Iterable[int], limit: int, compared: Iterable[int] | None = None) -> Pairs:
         """Up to `limit` pairs that the columns leave unseparated, spread evenly over their groups."""
-        shared = self._partition(self._in_order(columns)).stripped()
-        assert shared.rows is not None
-        starts = np.flatnonzero(shared.keys[1:] == shared.keys[:-1])
-        starts = starts[:: -(-len(starts) // limit) or 1]
-        return self.pairs(shared.rows.take(starts), shared.rows.take(starts + 1), compared)
+        return self.pairs_within(self._partition(columns), limit, compared)
+
+    def pairs_within(self, groups: Partition, limit: int, compared: Iterable[int] | None = None) -> Pairs:
+        left, right = groups.neighbours()
+        step = max(math.ceil(len(left) / limit), 1)
+        return self.pairs(left[::step], right[::step], compared)
 
     def every_collision(self, columns: Iterable[int]) -> Pairs:
         """All the pairs that the columns leave unseparated, of which there must be few."""
-        shared = self._partition(self._in_order(columns)).stripped()
-        assert shared.rows is not None
-        left, right, gap = [shared.rows[:0]], [shared.rows[:0]], 1
-        while len(starts := np.flatnonzero(shared.keys[gap:] == shared.keys[:-gap])):
-            left.append(shared.rows.take(starts))
-            right.append(shared.rows.take(starts + gap))
-            gap += 1
+        groups = self._partition(columns)
+        gaps = range(1, int(groups.sizes().max(initial=2)))
+        left, right = zip(*map(groups.neighbours, gaps or [1]), strict=True)
         return self.pairs(np.concatenate(left), np.concatenate(right))
 
     def _in_order(self, columns: Iterable[int], uses: Mapping[int, int] | None = None) -> tuple[int, ...]:
         """The columns that split the most first."""
         return tuple(sorted(columns, key=lambda c: ((uses[c] if uses else 1) * math.log(self.columns[c].agreement), c)))
 
-    def _sizes(self, order: tuple[int, ...]) -> GroupSizes:
-        return GroupSizes(self._partition(order).sizes(self.rows))
+    def _partition(self, columns: Iterable[int]) -> Partition:
+        return self._split(*self._start(self._in_order(columns)))
 
-    def _partition(self, order: tuple[int, ...]) -> Partition:
-        """Start from the best subset that is already stripped, and add the other columns in order."""
-        done, partition = self._recall(frozenset(order))
-        pending = [column for column in order if column not in done]
-        while pending and len(partition.keys):
-            some = self._worth_adding(partition, pending)
-            partition = partition.refined([(self.columns[c].codes, self.columns[c].cardinality) for c in some])
-            done, pending = done.union(some), pending[len(some) :]
-            if pending:
-                partition = partition.stripped()
-                self._remember(done, partition)
+    def _shared_sizes(self, order: tuple[int, ...]) -> Ints:
+        partition, pending = self._start(order)
+        while len(some := self._fitting(pending, len(partition.ends))) < len(pending):
+            partition, pending = partition.split(self._digits(some)), pending[len(some) :]
+        return partition.shared_sizes(self._digits(pending))
+
+    def _split(self, partition: Partition, pending: Sequence[int]) -> Partition:
+        if not pending:
+            return partition if len(partition) > 1 else Partition.undivided(0)
+        while pending and len(partition):
+            some = self._fitting(pending, len(partition.ends))
+            partition, pending = partition.split(self._digits(some)), pending[len(some) :]
         return partition
 
-    def _worth_adding(self, partition: Partition, pending: list[int]) -> list[int]:
-        """The first columns: as many as fit in a key, but no more than it takes to leave most rows alone."""
-        rows, span = len(partition.keys), partition.span
-        partners = rows / span
-        for count, column in enumerate(self.columns[c] for c in pending):
-            span *= column.cardinality
-            if count and (span >= 2**64 or (partners < _FEW_PARTNERS and rows > _FEW_ROWS)):
-                return pending[:count]
-            partners *= column.agreement
+    def _start(self, order: tuple[int, ...], most_groups: int = _CACHED_GROUPS) -> tuple[Partition, Sequence[int]]:
+        """A partition to start from, and the columns that it has yet to be split by.
+
+        Columns that make few groups are best counted in one sweep over all rows. Otherwise it pays to start from a
+        cached partition, whose groups are split one at a time.
+        """
+        likely_groups = min(math.prod(1 / self.columns[column].agreement for column in order), self.rows)
+        if likely_groups <= most_groups or len(order) < 2:
+            return Partition.undivided(self.rows), order
+        done, partition = self._recall(frozenset(order))
+        if self._splits_more(order[0], than=done):
+            done, partition = frozenset(), Partition.undivided(self.rows)
+        pending = [column for column in order if column not in done]
+        while len(pending) > 1 and (not done or self._strips_most_rows(partition, pending[0])):
+            column, *pending = pending
+            done, partition = done | {column}, partition.split(self._digits([column]))
+            self._remember(done, partition)
+        return partition, pending
+
+    def _splits_more(self, column: int, than: Iterable[int]) -> bool:
+        return self.columns[column].agreement < math.prod(self.columns[other].agreement for other in than)
+
+    def _strips_most_rows(self, partition: Partition, column: int) -> bool:
+        """Whether few rows are likely to keep a partner, in a partition that is still large."""
+        if len(partition) * _WORTH_CACHING < self.rows or not len(partition):
+            return False
+        partners = (len(partition) / len(partition.ends) - 1) * self.columns[column].agreement
+        return partners * _WORTH_CACHING < 1
+
+    def _fitting(self, pending: Sequence[int], groups: int) -> Sequence[int]:
+        """The first columns: as many as fit in one key beside the numbers of the groups."""
+        span = max(groups, 1)
+        for place, column in enumerate(pending):
+            span *= self.columns[column].cardinality
+            if span >= KEY_SPAN:
+                return pending[:place]
         return pending
 
+    def _digits(self, columns: Iterable[int]) -> list[Digits]:
+        return [(self.columns[column].codes, self.columns[column].cardinality) for column in columns]
+
     def _recall(self, columns: frozenset[int]) -> tuple[frozenset[int], Partition]:
+        """The cached partition by a subset of the columns that has the fewest rows in each group."""
         with self._lock:
-            if best := min(filter(columns.issuperset, self._stripped), key=self._rows_left, default=None):
-                self._stripped[best] = partition = self._stripped.pop(best)
-                return best, partition
+            kept = self._partitions
+            if best := min(filter(columns.issuperset, kept), key=self._work_left, default=None):
+                kept[best] = kept.pop(best)
+                return best, kept[best]
         return frozenset(), Partition.undivided(self.rows)
+
+    def _work_left(self, columns: frozenset[int]) -> int:
+        partition = self._partitions[columns]
+        return len(partition) - len(partition.ends)
 
     def _remember(self, columns: frozenset[int], partition: Partition) -> None:
         with self._lock:
-            kept = self._stripped
+            kept = self._partitions
             kept[columns] = partition
-            while len(kept) > _CACHED_PARTITIONS or sum(map(self._rows_left, kept)) > _CACHED_TABLES * self.rows:
+            while len(kept) > _CACHED_PARTITIONS or sum(map(len, kept.values())) > _CACHED_TABLES * self.rows:
                 del kept[next(iter(kept))]
-
-    def _rows_left(self, columns: frozenset[int]) -> int:
-        return len(self._stripped[columns].keys)

@@ -5,9 +5,15 @@
 (11, 5, 12, 3, 1)
 """
 
+from collections import Counter
 from collections.abc import Mapping
 from operator import mul
-from typing import Self
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+_SMALL = 4096  # sizes up to this are tallied in an array; larger groups are few
 
 
 def pairs_among(rows: int) -> int:
@@ -28,6 +34,21 @@ class GroupSizes:
     def undivided(cls, rows: int) -> Self:
         """What no columns at all make of a table."""
         return cls({rows: 1} if rows else {})
+
+    @classmethod
+    def of_shared(cls, sizes: NDArray[Any], rows: int) -> Self:
+        """From the size of each group of two or more, in a table of so many rows."""
+        is_small = sizes < _SMALL
+        small = np.bincount(sizes[is_small].astype(np.intp), minlength=2)
+        small[1] = rows - int(sizes.sum())
+        present = small.nonzero()[0]
+        counts = dict(zip(present.tolist(), small[present].tolist(), strict=True))
+        return cls(counts | Counter(sorted(sizes[~is_small].tolist())))
+
+    def among(self, rows: int) -> Self:
+        """The same groups in a table of so many rows, all the others of which are unique."""
+        unique = self.unique_rows + rows - self.rows
+        return type(self)(({1: unique} if unique else {}) | {f: n for f, n in self.counts.items() if f > 1})
 
     @property
     def surplus_rows(self) -> int:

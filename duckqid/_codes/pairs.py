@@ -65,12 +65,14 @@ class Pairs:
             others = others[counts >= floor]
         return joined
 
-    def agree_sets(self, limit: int) -> list[list[int]]:
-        """The columns on which a pair agrees, for the `limit` most similar pairs."""
+    def agree_sets(self, limit: int) -> list[int]:
+        """For the `limit` most similar pairs, the columns on which each agrees, as the bits of an integer."""
         flags = self.flags()
-        columns = np.array(self.columns)
         closest = np.argsort(-flags.sum(axis=0, dtype=np.int32), kind="stable")[:limit]
-        return [columns[agrees].tolist() for agrees in flags.T[closest]]
+        by_place = np.zeros((len(closest), max(self.columns, default=0) + 1), np.bool_)
+        by_place[:, list(self.columns)] = flags.T[closest]
+        packed = np.packbits(by_place, axis=1, bitorder="little")
+        return list(dict.fromkeys(int.from_bytes(row.tobytes(), "little") for row in packed))
 
     @cached_property
     def _row(self) -> dict[int, int]:

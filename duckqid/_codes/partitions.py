@@ -1,93 +1,174 @@
-"""Group rows by integer codes, exactly, in NumPy.
+"""Group rows by integer codes, exactly.
 
-Several columns are packed into one key, digit by digit. Before the key outgrows the rows, it is *stripped*: rows
-that stand alone are dropped, since no further column can join them to another, and the rest are renumbered.
+A partition is *stripped*: it leaves out the rows that stand alone, since no further column can join them to another.
+To split it by several columns, their codes are packed into one key for each row, as the digits of a number are.
+
+>>> by_town = Partition.undivided(5).split([(np.array([0, 1, 0, 2, 0], np.uint8), 3)])
+>>> by_town.rows.tolist(), by_town.ends.tolist()
+([0, 2, 4], [3])
+>>> by_town.shared_sizes([(np.array([0, 0, 1, 0, 1], np.uint8), 2)]).tolist()
+[2]
 """
 
-from collections.abc import Sequence
+import heapq
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-Ints = NDArray[Any]
+from duckqid._codes import loops
+from duckqid._codes.loops import grouping
 
-_COUNTING_SPAN = 2  # keys per row up to which counting in place beats sorting
+Ints = NDArray[Any]
+#: A column's codes, and a number that every code is below.
+Digits = tuple[Ints, int]
+
+#: A partition's groups, times the spans of the columns that split it at one go, must stay below this.
+KEY_SPAN = 2**64
+#: The loops keep the places of rows in 32 bits, and those of twice as many slots.
+MOST_ROWS = 2**31 - 1
+
+_DIRECT_SPAN = 2**18  # a table with a slot for each of so many keys stays in the processor's cache
+_FIRST_BLOCK_ROWS = 2**12
 
 
 @dataclass(frozen=True)
 class Partition:
-    #: The rows that may still share a group; None for all of them.
+    #: The rows that share a group, each group's next to each other. None for all rows, as one group.
     rows: Ints | None
-    #: Equal for two of those rows when they share a group, and below `span`.
-    keys: Ints
-    span: int
+    #: Where each group ends among them.
+    ends: NDArray[np.uint32]
 
     @classmethod
     def undivided(cls, rows: int) -> Self:
-        return cls(None, np.zeros(rows, np.uint8), 1)
+        return cls(None, np.array([rows] if rows else [], np.uint32))
 
-    def refined(self, columns: Sequence[tuple[Ints, int]]) -> Self:
-        """Split by more columns, each given as its codes and their span. The new span must be below 2^64."""
-        keys, span = self.keys, self.span
-        for codes, cardinality in reversed(columns):  # the narrow ones first, while the keys are still few bytes
-            digits = codes if self.rows is None else codes.take(self.rows)
-            if span > 1:
-                keys = np.multiply(keys, cardinality, dtype=_narrowest(span * cardinality), casting="unsafe")
-                np.add(keys, digits, out=keys, casting="unsafe")
-            else:
-                keys = digits
-            span *= cardinality
-        return type(self)(self.rows, keys, span)
+    def __len__(self) -> int:
+        """The number of rows."""
+        return int(self.ends[-1]) if len(self.ends) else 0
 
-    def stripped(self) -> Self:
-        """The rows that share a group, with each group's rows next to each other."""
-        order, keys = self._sorted()
-        repeats = _repeats(keys)
-        shared = np.flatnonzero(repeats[1:] | repeats[:-1])
-        labels = np.cumsum(~repeats.take(shared), dtype=np.uint32)
-        order = order.take(shared)
-        span = int(labels[-1]) + 1 if len(labels) else 1
-        return type(self)(order if self.rows is None else self.rows.take(order), labels, span)
+    def sizes(self) -> Ints:
+        sizes = self.ends.copy()
+        sizes[1:] -= self.ends[:-1]
+        return sizes
 
-    def sizes(self, rows: int) -> dict[int, int]:
-        """The number of groups of each size, in a table of so many rows."""
-        if self.span <= _COUNTING_SPAN * len(self.keys):
-            shared = np.bincount(self.keys)
-            shared = shared[shared > 1]
+    def split(self, columns: Sequence[Digits]) -> Self:
+        keys, span = self._keys(columns)
+        if loops.are_compiled():
+            labels, counts = self._labels(keys, span)
+            places, ends = np.empty(len(keys), np.uint32), np.empty(len(keys) // 2, np.uint32)
+            ends = ends[: grouping.gather(labels.data, counts.data, places.data, ends.data)].copy()
+            places = places[: ends[-1] if len(ends) else 0]
         else:
-            keys = self.keys.astype(np.promote_types(self.keys.dtype, np.uint32))  # the quickest to sort
-            keys.sort()
-            repeats = _repeats(keys)
-            turns = (repeats[1:] != repeats[:-1]).nonzero()[0]  # the first and the last row of each run
-            shared = turns[1::2] - turns[::2] + 1
-        counts = np.bincount(shared, minlength=2)
-        counts[1] = rows - shared.sum()
-        sizes = (counts != 0).nonzero()[0]
-        return dict(zip(sizes.tolist(), counts.take(sizes).tolist(), strict=True))
+            places, ends = _runs(*_sorted(*self._with_groups(keys, span)))
+        return type(self)(places.copy() if self.rows is None else self.rows.take(places), ends)
 
-    def _sorted(self) -> tuple[Ints, Ints]:
-        width = len(self.keys).bit_length()
-        if self.span << width > 2**64:
-            order = np.argsort(self.keys, kind="stable")
-            return order, self.keys.take(order)
-        # Sorting plain integers is several times quicker than argsort, so each key carries its place.
-        packed = self.keys.astype(np.uint64)
-        packed <<= width
-        packed |= np.arange(len(packed), dtype=np.uint64)
-        packed.sort()
-        keys = packed >> width
-        packed &= (1 << width) - 1
-        return packed.view(np.int64), keys
+    def shared_sizes(self, columns: Sequence[Digits]) -> Ints:
+        """The sizes of the groups of two or more rows that `split` would give. It is quicker than splitting."""
+        keys, span = self._keys(columns)
+        if not loops.are_compiled():
+            counts = _counts(*self._with_groups(keys, span))
+        elif self.rows is None and span <= min(_DIRECT_SPAN, 4 * len(keys)):
+            counts = np.zeros(span, np.uint32)
+            grouping.count(keys.data, counts.data)
+        else:
+            counts = self._labels(keys, span)[1][1:]
+        return counts[counts > 1]
+
+    def labels(self, columns: Sequence[Digits]) -> Ints:
+        """For each row, a small number that it shares with the others of its new group."""
+        keys, span = self._keys(columns)
+        if loops.are_compiled():
+            return self._labels(keys, span)[0]
+        return np.unique(self._with_groups(keys, span)[0], return_inverse=True)[1]
+
+    def blocks(self) -> Iterator[Self]:
+        """Whole groups, in ever larger lots, for work that may stop at the first lot that shows something."""
+        if self.rows is None:
+            yield self
+            return
+        first, start, rows = 0, 0, _FIRST_BLOCK_ROWS
+        while first < len(self.ends):
+            after = int(self.ends.searchsorted(np.uint32(min(start + rows, len(self))))) + 1
+            ends = self.ends[first:after]
+            yield type(self)(self.rows[start : ends[-1]], ends - np.uint32(start))
+            first, start, rows = after, int(ends[-1]), 8 * rows
+
+    def neighbours(self, gap: int = 1) -> tuple[Ints, Ints]:
+        """The pairs of rows that share a group, and stand so far apart in it."""
+        rows = np.arange(len(self)) if self.rows is None else self.rows
+        places = np.flatnonzero(np.arange(gap, len(self) + gap) < self.ends.repeat(self.sizes()))
+        return rows.take(places), rows.take(places + gap)
+
+    def _keys(self, columns: Sequence[Digits]) -> Digits:
+        if self.rows is not None:
+            rows = self.rows.astype(np.intp)
+            columns = [(codes.take(rows), span) for codes, span in columns]
+        return _packed(columns) if columns else (np.zeros(len(self), np.uint8), 1)
+
+    def _labels(self, keys: Ints, span: int) -> tuple[Ints, Ints]:
+        """Each row's new group, numbered from 1, and by that number the groups' sizes."""
+        hashed = span > min(_DIRECT_SPAN, 16 * len(keys))
+        slots = np.zeros(min(4 * int(self.sizes().max(initial=0)), 2 * len(keys)) if hashed else span, np.uint32)
+        labels, counts = np.empty(len(keys), np.uint32), np.empty(len(keys) + 1, np.uint32)
+        label_keys = np.empty(len(keys) + 1, keys.dtype)
+        groups = grouping.label(
+            keys.data, self.ends.data, hashed, slots.data, label_keys.data, labels.data, counts.data
+        )
+        return labels, counts[: groups + 1]
+
+    def _with_groups(self, keys: Ints, span: int) -> Digits:
+        """Keys that also tell the present groups apart."""
+        if len(self.ends) < 2:
+            return keys, span
+        groups = np.arange(len(self.ends), dtype=np.uint32).repeat(self.sizes())
+        return _packed([(groups, len(self.ends)), (keys, span)])
 
 
-def _narrowest(span: int) -> type[np.unsignedinteger[Any]]:
-    return np.uint8 if span < 2**8 else np.uint16 if span < 2**16 else np.uint32 if span < 2**32 else np.uint64
+def _packed(columns: Sequence[Digits]) -> Digits:
+    """One key for several columns. The narrowest two are joined first, so that most of the work is on few bytes."""
+    heap = [(span, place, codes) for place, (codes, span) in enumerate(columns)]
+    heapq.heapify(heap)
+    while len(heap) > 1:
+        (low_span, _, low), (high_span, place, high) = heapq.heappop(heap), heapq.heappop(heap)
+        span = low_span * high_span
+        keys = np.multiply(high, low_span, dtype=np.min_scalar_type(span), casting="unsafe")
+        np.add(keys, low, out=keys, casting="unsafe")
+        heapq.heappush(heap, (span, place, keys))
+    [(span, _, keys)] = heap
+    return np.require(keys, np.min_scalar_type(span), ["C", "W"]), span
 
 
-def _repeats(keys: Ints) -> NDArray[np.bool_]:
-    """For sorted keys, whether each equals the one before; with one more False at the end."""
-    repeats = np.zeros(len(keys) + 1, np.bool_)
-    np.equal(keys[1:], keys[:-1], out=repeats[1:-1])
-    return repeats
+# Where the loops are not compiled, NumPy's sorting does their work.
+
+
+def _sorted(keys: Ints, span: int) -> tuple[Ints, Ints]:
+    """The places in order of their keys, and the keys in that order."""
+    place_bits = len(keys).bit_length()
+    if span << place_bits > KEY_SPAN:
+        order = np.argsort(keys, kind="stable")
+        return order, keys.take(order)
+    # Sorting plain integers is several times quicker than argsort, so each key carries its place.
+    packed = keys.astype(np.uint64) << place_bits | np.arange(len(keys), dtype=np.uint64)
+    packed.sort()
+    return packed & (1 << place_bits) - 1, packed >> place_bits
+
+
+def _runs(order: Ints, sorted_keys: Ints) -> tuple[Ints, Ints]:
+    """The places in runs of two or more equal keys, and where those runs end."""
+    sizes = _run_lengths(sorted_keys)
+    shared = sizes > 1
+    return order[shared.repeat(sizes)].astype(np.uint32), sizes[shared].cumsum(dtype=np.uint32)
+
+
+def _counts(keys: Ints, span: int) -> Ints:
+    if span <= 2 * len(keys):
+        return np.bincount(keys.astype(np.intp))
+    return _run_lengths(np.sort(keys))
+
+
+def _run_lengths(sorted_keys: Ints) -> Ints:
+    starts = np.flatnonzero(sorted_keys[1:] != sorted_keys[:-1]) + 1
+    return np.diff(starts, prepend=0, append=len(sorted_keys))

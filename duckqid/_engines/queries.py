@@ -17,6 +17,21 @@ def listed(columns: Iterable[int]) -> str:
     return ", ".join(f"c{column}" for column in columns)
 
 
+def ascending(columns: Iterable[int]) -> str:
+    """Terms for ORDER BY. A connection's defaults would decide whatever they left unsaid."""
+    return ", ".join(f"c{column} ASC NULLS LAST" for column in columns)
+
+
+def first_rows(table: str, columns: ColumnSet, size: int) -> str:
+    return f"SELECT {listed(columns)} FROM {table} LIMIT {size}"
+
+
+def rows_of_some_values(table: str, column: int, columns: ColumnSet, one_in: int, seed: int, most: int) -> str:
+    """The rows of one in so many of a column's values."""
+    chosen = f"abs(hash(c{column}) % {one_in}) = {seed % one_in}"
+    return f"SELECT {listed(columns)} FROM {table} WHERE {chosen} LIMIT {most}"
+
+
 def count(table: str) -> str:
     return f"SELECT count(*) FROM {table}"
 
@@ -45,23 +60,28 @@ def group_sizes(table: str, sets: Sequence[ColumnSet], nulls: str) -> str:
 
 def colliding_rows(table: str, columns: ColumnSet, compared: ColumnSet, nulls: str) -> str:
     """A few rows from a few of the shared groups. Hashes only choose which, the same way each time."""
-    keys = ", ".join(f"c{c} AS k{c}" for c in columns)
-    same = _nested([f"c{c} IS NOT DISTINCT FROM k{c}" for c in columns], "AND")
+    keys, same = _keys_to_join(columns)
     return f"""
         SELECT {listed(compared)} FROM (
             SELECT {listed(compared)},
-                row_number() OVER (PARTITION BY {listed(columns)} ORDER BY hash({listed(compared)})) AS place
+                row_number() OVER (PARTITION BY {listed(columns)} ORDER BY hash({listed(compared)}) ASC) AS place
             FROM {table} SEMI JOIN (
                 SELECT {keys} FROM {table} {_shared_groups(columns, nulls)}
-                ORDER BY hash({", ".join(f"k{c}" for c in columns)}) LIMIT {FETCHED_GROUPS}
+                ORDER BY hash({", ".join(f"k{c}" for c in columns)}) ASC LIMIT {FETCHED_GROUPS}
             ) AS shared ON {same}
-        ) AS numbered WHERE place <= {FETCHED_ROWS} ORDER BY hash({listed(compared)})"""
+        ) AS numbered WHERE place <= {FETCHED_ROWS} ORDER BY hash({listed(compared)}) ASC"""
+
+
+def every_colliding_row(table: str, columns: ColumnSet, compared: ColumnSet, nulls: str) -> str:
+    keys, same = _keys_to_join(columns)
+    shared = f"SELECT {keys} FROM {table} {_shared_groups(columns, nulls)}"
+    return f"SELECT {listed(compared)} FROM {table} SEMI JOIN ({shared}) AS shared ON {same}"
 
 
 def largest_groups(table: str, columns: ColumnSet, nulls: str, limit: int | None) -> str:
     return f"""
         SELECT {listed(columns)}, count(*) AS f FROM {table} {_shared_groups(columns, nulls)}
-        ORDER BY f DESC, {", ".join(f"c{c} ASC NULLS LAST" for c in columns)}
+        ORDER BY f DESC, {ascending(columns)}
         {"" if limit is None else f"LIMIT {limit}"}"""
 
 
@@ -71,6 +91,12 @@ def null_counts(table: str, columns: ColumnSet) -> str:
 
 def any_null(columns: Iterable[int]) -> str:
     return _nested([f"c{column} IS NULL" for column in columns], "OR")
+
+
+def _keys_to_join(columns: ColumnSet) -> tuple[str, str]:
+    """The columns under other names, and the condition that a row has those values."""
+    keys = ", ".join(f"c{c} AS k{c}" for c in columns)
+    return keys, _nested([f"c{c} IS NOT DISTINCT FROM k{c}" for c in columns], "AND")
 
 
 def _nested(tests: list[str], operator: str) -> str:

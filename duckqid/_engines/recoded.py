@@ -19,7 +19,7 @@ from duckqid._base.session import BATCH_ROWS, Session
 from duckqid._codes.partitions import Ints
 from duckqid._engines.duckdb.duckdb_table import DuckDBTable
 from duckqid._engines.duckdb.encoding import arrow_integers
-from duckqid._engines.duckdb.export import copy_statement
+from duckqid._engines.duckdb.export import write_draft
 from duckqid._engines.grouped import Grouped
 from duckqid._engines.queries import listed
 from duckqid._engines.table import ColumnSet, Table
@@ -108,7 +108,7 @@ class Recoded:
         keeps_order = self.session.setting("preserve_insertion_order")
         select = self._rows if keeps_order else f"{self._rows} {_in_order(len(self.names))}"
         with replacing(path, inputs) as draft:
-            self.session.run(copy_statement(select, dict(enumerate(self.names)), draft))
+            write_draft(self.session, select, dict(enumerate(self.names)), draft)
             if draft.suffix.lower() == ".csv":
                 sql = f"read_csv({literal(str(draft))}, all_varchar = true, header = true, hive_partitioning = false)"
                 source = Source(_LABEL, self.session, sql, self.names, clean=cleaner((), False))

@@ -2,7 +2,8 @@
 
 from abc import abstractmethod
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 from duckqid._base.errors import ColumnError, SourceError
@@ -10,7 +11,10 @@ from duckqid._codes.codes import Codes
 from duckqid._codes.groups import GroupSizes
 from duckqid._codes.pairs import Pairs
 from duckqid._engines import diversity_queries, queries
-from duckqid._engines.table import FRACTION_TYPES, INTEGER_TYPES, ColumnSet, Table, union_of
+from duckqid._engines.table import FRACTION_TYPES, INTEGER_TYPES, ColumnSet, Refutation, Table, union_of
+
+_COLLIDING_CELLS = 200_000  # up to this many, a near-key's colliding rows are all fetched
+_REFUTING_PAIRS = 1024
 
 
 class SqlTable(Table):
@@ -18,7 +22,13 @@ class SqlTable(Table):
     untyped = False
     #: Why each of some columns cannot be used, by place.
     _refusals: Mapping[int, str]
-    _count: int | None = None
+
+    def __init__(self) -> None:
+        self._count: int | None = None
+        #: What each pass has counted, so that no later search of the same call repeats it.
+        self._counts: dict[frozenset[int], GroupSizes] = {}
+        #: For some near-keys, all the rows that share a group. A superset leaves no other row unseparated.
+        self._colliding: dict[frozenset[int], Codes] = {}
 
     @abstractmethod
     def _from(self, columns: ColumnSet) -> str:
@@ -38,17 +48,31 @@ class SqlTable(Table):
         assert self._count is not None
         return self._count
 
+    def first_rows(self, columns: ColumnSet, size: int) -> Codes:
+        return self._codes(queries.first_rows(self._from(columns), columns, size), columns)
+
+    def rows_of_some_values(self, column: int, columns: ColumnSet, size: int, seed: int) -> Codes:
+        one_in = max(self.count() // max(size, 1), 1)
+        query = queries.rows_of_some_values(self._from(columns), column, columns, one_in, seed, most=2 * size)
+        return self._codes(query, columns)
+
     def group_sizes(self, sets: Sequence[ColumnSet]) -> list[GroupSizes]:
-        found: dict[frozenset[int], GroupSizes] = {}
-        for batch in self._passes(sets):
-            counts: list[Counter[int]] = [Counter() for _ in batch]
-            table = self._from(union_of(batch))
-            for number, loose, size, groups in self._rows(queries.group_sizes(table, batch, self.nulls)):
-                counts[number][1 if loose else size] += size * groups if loose else groups
-            for columns, counted in zip(batch, counts, strict=True):
-                found[frozenset(columns)] = sizes = GroupSizes(dict(sorted(counted.items())))
+        for batch in self._passes(self._not_yet_counted(sets)):
+            rows = self._rows(queries.group_sizes(self._from(union_of(batch)), batch, self.nulls))
+            for columns, sizes in zip(batch, group_sizes_from(rows, len(batch)), strict=True):
                 self._counted(sizes.rows)
-        return [found[frozenset(columns)] if columns else GroupSizes.undivided(self.count()) for columns in sets]
+                self._counts[frozenset(columns)] = sizes
+        return [self._counts[frozenset(columns)] if columns else GroupSizes.undivided(self.count()) for columns in sets]
+
+    def refute(self, sets: Sequence[ColumnSet], compared: ColumnSet) -> list[Refutation | None]:
+        for columns in sets:
+            if (rows := self._rows_that_may_collide(columns)) is not None:
+                self._counts[frozenset(columns)] = rows.group_sizes(columns).among(self.count())
+        counted = SqlTable.group_sizes(self, sets)
+        return [
+            partial(self._refuting_pairs, columns, compared, sizes) if sizes.surplus_rows else None
+            for columns, sizes in zip(sets, counted, strict=True)
+        ]
 
     def collisions(self, columns: ColumnSet, compared: ColumnSet) -> Pairs:
         rows = self._codes(queries.colliding_rows(self._from(compared), columns, compared, self.nulls), compared)
@@ -75,6 +99,28 @@ class SqlTable(Table):
         distance = diversity_queries.ordered_distance if ordered else diversity_queries.equal_distance
         [(closeness,)] = self._rows(distance(table, columns, value, self.nulls, rows))
         return diverse, float(closeness)
+
+    def _not_yet_counted(self, sets: Sequence[ColumnSet]) -> list[ColumnSet]:
+        return [columns for columns in sets if columns and frozenset(columns) not in self._counts]
+
+    def _rows_that_may_collide(self, columns: ColumnSet) -> Codes | None:
+        fitting = (
+            rows for near_key, rows in self._colliding.items() if near_key <= set(columns) <= rows.columns.keys()
+        )
+        return next(fitting, None)
+
+    def _refuting_pairs(self, columns: ColumnSet, compared: ColumnSet, sizes: GroupSizes) -> Pairs:
+        if not columns:
+            return self.first_rows(compared, 2).collisions(columns, 1)
+        if (rows := self._rows_that_may_collide(columns)) is None:
+            colliding = sizes.rows - sizes.unique_rows
+            if colliding * len(compared) > _COLLIDING_CELLS:
+                return SqlTable.collisions(self, columns, compared)
+            query = queries.every_colliding_row(self._from(compared), columns, compared, self.nulls)
+            rows = self._colliding[frozenset(columns)] = self._codes(query, compared)
+            if rows.rows != colliding:
+                raise SourceError(f"{self.label} changed while it was read; copy it into a table first")
+        return rows.collisions(columns, _REFUTING_PAIRS, compared)
 
     def _vet(self, columns: ColumnSet) -> None:
         for column in columns:
@@ -103,3 +149,14 @@ class SqlTable(Table):
             batch.append(columns)
         if batch:
             yield batch
+
+
+def group_sizes_from(rows: Iterable[tuple[Any, ...]], sets: int) -> list[GroupSizes]:
+    """Read the result of `queries.group_sizes`."""
+    counts: list[Counter[int]] = [Counter() for _ in range(sets)]
+    for number, has_distinct_null, size, groups in rows:
+        if has_distinct_null:  # each of these rows is a group by itself
+            counts[number][1] += size * groups
+        else:
+            counts[number][size] += groups
+    return [GroupSizes(dict(sorted(each.items()))) for each in counts]

@@ -14,6 +14,8 @@ from duckqid._codes.pairs import Pairs
 ColumnSet = tuple[int, ...]
 #: Given the groups of a draft, as counted on the written file, it raises an error if they may not be published.
 Approval = Callable[[GroupSizes], None]
+#: Fetches some pairs of rows that agree on a refuted key, compared on those columns and on any more that are at hand.
+Refutation = Callable[[], Pairs]
 
 INTEGER_TYPES = frozenset(
     {"bignum"} | {sign + size for sign in ("", "u") for size in ("tinyint", "smallint", "integer", "bigint", "hugeint")}
@@ -50,8 +52,32 @@ class Table(ABC):
     def names(self, columns: Iterable[int]) -> tuple[str, ...]:
         return tuple(self.columns[column].name for column in columns)
 
+    # Three hints from a search. An engine may use them to keep columns in memory, and need not.
+
+    def expect(self, columns: ColumnSet) -> None:  # noqa: B027
+        """Several questions about these columns may follow, and all must be answered from the same rows."""
+
     def hold(self, columns: ColumnSet) -> None:  # noqa: B027
-        """Be told that many questions about these columns will follow."""
+        """Many questions about these columns are certain to follow."""
+
+    def narrow_to(self, columns: ColumnSet) -> None:  # noqa: B027
+        """The next several questions are about these columns only."""
+
+    def in_memory(self, columns: ColumnSet) -> Codes | None:
+        """All the rows, if the engine has kept these columns."""
+        return None
+
+    def rough_count(self) -> int:
+        """The number of rows, or a guess at it where counting would take a pass."""
+        return self.count()
+
+    def most_values(self, columns: ColumnSet) -> dict[int, int]:
+        """For any of the columns whose statistics tell, the most different values that it can hold."""
+        return {}
+
+    def stops_early(self, columns: ColumnSet) -> bool:
+        """Whether `refute` takes much less than a pass for a set of these columns that many rows refute."""
+        return False
 
     def notes(self, columns: ColumnSet) -> Notes:
         """What a reader of figures on these columns should know about how the table was read."""
@@ -67,6 +93,18 @@ class Table(ABC):
 
         They come in random order, so their first rows are such a sample too.
         """
+
+    @abstractmethod
+    def first_rows(self, columns: ColumnSet, size: int) -> Codes:
+        """Whichever `size` rows are the quickest to get, or all if there are fewer. They are no sample."""
+
+    @abstractmethod
+    def rows_of_some_values(self, column: int, columns: ColumnSet, size: int, seed: int) -> Codes:
+        """About `size` rows: all those that have one of some values in `column`."""
+
+    @abstractmethod
+    def refute(self, sets: Sequence[ColumnSet], compared: ColumnSet) -> list[Refutation | None]:
+        """Judge sets of the `compared` columns on all rows. None stands for a key."""
 
     @abstractmethod
     def group_sizes(self, sets: Sequence[ColumnSet]) -> list[GroupSizes]:

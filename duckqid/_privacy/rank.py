@@ -50,17 +50,22 @@ class Ranking:
         try:
             for size in range(2, min(max_size, len(usable)) + 1):
                 last = size == min(max_size, len(usable))
-                counted = self._counted(self._children(usable, prune=last), size)
+                # On the last level a bound spares most sets, so their number is not known in advance.
+                total = None if last else sum(column > parent[-1] for parent in self._parents for column in usable)
+                counted = self._counted(self._children(usable, prune=last), size, total)
                 self._parents = {s: sizes for s, sizes in counted if sizes.surplus_rows and not last}
         except OutOfTimeError:
             self.complete = False
         return [(rank[-1], sizes) for rank, sizes in self._best]
 
-    def _counted(self, sets: Iterable[ColumnSet], size: int) -> Iterator[tuple[ColumnSet, GroupSizes]]:
+    def _counted(
+        self, sets: Iterable[ColumnSet], size: int, total: int | None
+    ) -> Iterator[tuple[ColumnSet, GroupSizes]]:
         pending, done = iter(sets), 0
         while batch := list(islice(pending, self._table.batch_size)):
             self._deadline.check()
-            progress.say(f"Sets of {size} columns; {(done := done + len(batch)):,} counted")
+            progress.say(f"Counting sets of {size} columns", done, total)
+            done += len(batch)
             for columns, sizes in zip(batch, self._table.group_sizes(batch), strict=True):
                 if self._admit(columns, sizes):
                     yield columns, sizes

@@ -45,7 +45,7 @@ class RowSample:
         return type(self)(Codes(dict(zip(places, coded, strict=True)), self.size), self.table_rows)
 
     def unseparated(self, columns: ColumnSet) -> int:
-        return self.codes.group_sizes(columns).unseparated_pairs
+        return self.codes.unseparated_pairs(columns)
 
     def unique_rows(self, columns: ColumnSet) -> int | None:
         """The table's, which only a sample that holds all of it can know."""

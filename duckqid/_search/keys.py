@@ -1,26 +1,32 @@
 """Find a table's smallest key, or list its minimal keys. Every key is confirmed on all rows."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import chain, islice
 
-from duckqid._base.deadline import Deadline
+from duckqid._base.deadline import Deadline, OutOfTimeError
 from duckqid._base.messages import Call, Note, Notes, Option
 from duckqid._base.text import counted, listed
+from duckqid._codes.codes import Codes
 from duckqid._engines.table import ColumnSet, Table
 from duckqid._results.finding import Finding
 from duckqid._results.listing import Listing
-from duckqid._sampling.samples import RowSample, draw_rows
-from duckqid._search.exact.bitsets import members
+from duckqid._search.exact.bitsets import bits, members
+from duckqid._search.exact.cheapest import cheapest
 from duckqid._search.exact.key_referee import KeyReferee
-from duckqid._search.exact.listing import listed_sets
+from duckqid._search.exact.listing import listed_sets, minimal
 from duckqid._search.exact.prices import prices_of
-from duckqid._search.exact.referee import cheapest
 from duckqid._search.figures import Tally
 from duckqid._search.greedy.cover import Costs
 from duckqid._search.sense import Role, is_unnamed, roles
 
-_SAMPLE_ROWS = 10_000  # larger samples refute more candidates, but take longer over each
-_SAMPLE_CELLS = 2_000_000
+# How many of the first rows to take as evidence. More refute more candidates, but take longer over each.
+_LEAST_ROWS = 10_000
+_ONE_ROW_IN = 100
+_MOST_CELLS = 4_000_000
+
+_FEW_KEYS = 8  # so many are judged in one pass
 _NEAR_KEY = 0.9  # the distinction from which the remaining ties look like duplicates
 
 
@@ -36,12 +42,13 @@ class KeySearch:
     deadline: Deadline
 
     def smallest(self, costs: Costs) -> Finding:
-        sample, tally = self._sample, Tally(self.table)
-        role_of = roles(self.table, sample.codes)
+        first_rows, tally = self._first_rows, Tally(self.table)
+        role_of = roles(self.table, first_rows)
         prices = prices_of({column: costs[column] for column in self._usable}, role_of)
-        best = cheapest(KeyReferee(self._usable, sample, self.table), prices, self.max_size, self.deadline)
+        referee = KeyReferee(self.table, self._usable, first_rows, self.seed, prices.weights())
+        best = cheapest(referee, prices, self.max_size, self.deadline)
         notes = best.notes + self._on_left_out()
-        none = Finding(None, "exact", False, None, (), sample.size, self.seed, 0.0, 0.0, complete=best.proven)
+        none = Finding(None, "exact", False, None, (), first_rows.rows, self.seed, 0.0, 0.0, complete=best.proven)
         if best.columns is None:
             measure = tally.measure(self._usable)
             notes += self._why_none(tally, best.proven) + self.table.notes(self._usable)
@@ -58,25 +65,40 @@ class KeySearch:
         return replace(none, columns=measure.columns, smallest=best.proven, measure=measure, steps=steps, notes=notes)
 
     def every_minimal(self, max_results: int | None) -> Listing:
-        referee = KeyReferee(self._usable, self._sample, self.table)
+        referee = KeyReferee(self.table, self._usable, self._first_rows, self.seed)
+        self._look_ahead(referee)
         sets, complete, notes = listed_sets(self.table, referee, self.max_size, max_results, self.deadline)
         notes += self._on_left_out()
         if not sets:
             notes += self._why_none(Tally(self.table), complete)
-        used = {name for names in sets for name in names}
+        used = set(chain.from_iterable(sets))
         notes += self._on_nulls(tuple(c for c in self._usable if self.table.columns[c].name in used))
         return Listing(sets, complete, "exact", 0.0, "separation", 0.0, notes)
 
     @cached_property
     def _usable(self) -> ColumnSet:
-        self.table.hold(self.columns)
+        self.table.expect(self.columns)
         barred = self.table.with_nulls(self.columns) if self.not_null else ()
         return tuple(column for column in self.columns if column not in barred)
 
     @cached_property
-    def _sample(self) -> RowSample:
-        size = self.sample_size or min(_SAMPLE_ROWS, _SAMPLE_CELLS // len(self.columns))
-        return draw_rows(self.table, self._usable or self.columns, size, self.seed)
+    def _first_rows(self) -> Codes:
+        columns = self._usable or self.columns
+        growing = _LEAST_ROWS if self.table.in_memory(columns) else self.table.rough_count() // _ONE_ROW_IN
+        size = self.sample_size or min(max(growing, _LEAST_ROWS), _MOST_CELLS // len(columns))
+        return self.table.first_rows(columns, size)
+
+    def _look_ahead(self, referee: KeyReferee) -> None:
+        """See how many keys the first rows leave possible. A few share one pass, and many repay keeping the table."""
+        if self.table.in_memory(self._usable):
+            return
+        with suppress(OutOfTimeError):  # the listing itself will say so
+            batches = minimal(referee.on_evidence_alone(), self.max_size, self.deadline)
+            possible = list(islice((bits(each) for batch in batches for each in batch.tolist()), _FEW_KEYS + 1))
+            if len(possible) > _FEW_KEYS:
+                self.table.hold(self._usable)
+            else:
+                referee.confirmed(possible)
 
     def _on_left_out(self) -> Notes:
         left_out = listed(self.table.names(column for column in self.columns if column not in self._usable))
@@ -128,7 +150,7 @@ class KeySearch:
         amounts = tuple(column for column in key if role_of[column] == Role.MEASURE)
         if not amounts:
             return ()
-        codes = self._sample.codes
+        codes = self._first_rows
         singles = [(c,) for c in self._usable if role_of[c] < Role.BULKY]
         likely = [single for single in singles if codes.group_sizes(single).groups >= _NEAR_KEY * codes.rows]
         rivals = [tuple(column for column in key if column not in amounts), *likely]

@@ -12,10 +12,10 @@ from duckqid._results.listing import Listing
 from duckqid._sampling.bounds import Filter, log_antichain, log_subsets
 from duckqid._sampling.samples import RowSample, Sample, draw, draw_rows
 from duckqid._search.exact.bitsets import members
+from duckqid._search.exact.cheapest import cheapest, cut_short
 from duckqid._search.exact.listing import listed_sets
 from duckqid._search.exact.prices import prices_of
 from duckqid._search.exact.ratio_referee import Confidence, RatioReferee
-from duckqid._search.exact.referee import cheapest
 from duckqid._search.figures import Tally, share_of
 from duckqid._search.greedy.backing import Backing
 from duckqid._search.greedy.cover import Costs, greedy
@@ -58,12 +58,17 @@ class Search:
     def minimal(self, sampling: str, costs: Costs) -> Finding:
         """The paper's algorithm, then made exact."""
         if not self.table.rereadable:
-            self.table.hold(self.columns)
+            self.table.expect(self.columns)
         tries = self._tries(sampling)
         sample = self._draw(self._guarantee(tries[0], sampling).size(self.delta / len(tries)), sampling)
         tally = Tally(self.table)
         with closing(greedy(sample, costs)) as order:
-            chosen = verified(tally, sample, order, self.epsilon, costs)
+            chosen, finished = verified(tally, sample, order, self.epsilon, costs, self.deadline.with_grace())
+        if not finished:
+            fitting = chosen if chosen and len(chosen) <= (self.max_size or len(chosen)) else None
+            return replace(
+                self._finding(tally, fitting, False, sample, cut_short(found=fitting is not None)), complete=False
+            )
         if chosen is None:
             return self._finding(tally, None, False, sample)
         if self.max_size and len(chosen) > self.max_size:
@@ -72,7 +77,7 @@ class Search:
         return self._finding(tally, chosen, smallest, sample)
 
     def smallest(self, costs: Costs) -> Finding:
-        self.table.hold(self.columns)
+        self.table.expect(self.columns)
         sample = self._rows(_GUIDE_ROWS)
         referee = RatioReferee(
             self.table, sample, "separation", self.epsilon, max_size=self.max_size, confidence=None, seed=self.seed
@@ -84,7 +89,7 @@ class Search:
 
     def every_minimal(self, ratio: str, max_results: int | None) -> Listing:
         confidence = Confidence(log_subsets(len(self.columns), self.max_size), self.delta)
-        self.table.hold(self.columns)
+        self.table.expect(self.columns)
         sample = self._rows(confidence.sample_size(len(self.columns), self.epsilon, self.table.count()))
         referee = RatioReferee(
             self.table, sample, ratio, self.epsilon, max_size=self.max_size, confidence=confidence, seed=self.seed

@@ -5,7 +5,7 @@ import pyarrow as pa
 import pytest
 
 from duckqid._engines.opening import open_table
-from tests.engines.cluster import on_spark
+from tests.engines.spark.cluster import on_spark
 
 
 def drawn(source, size, seed):

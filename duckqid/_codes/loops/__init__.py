@@ -3,3 +3,13 @@
 `hatch_build.py` compiles every other module of this package when duckqid is installed. Without a C compiler the same
 source runs as it is. A loop takes arrays and fills arrays; the algorithm around it stays in Python.
 """
+
+from functools import cache
+from importlib.machinery import EXTENSION_SUFFIXES
+from pathlib import Path
+
+
+@cache
+def are_compiled() -> bool:
+    """A loop over every row is too slow as Python, so its callers then take a way through NumPy or SQL."""
+    return any(Path(__file__).with_name("grouping" + suffix).exists() for suffix in EXTENSION_SUFFIXES)

@@ -1,94 +1,153 @@
 """A table in DuckDB.
 
-It answers in SQL until reading the columns once more would cost more than keeping them. From then on it answers
-from `Codes` in memory or, where those do not fit the connection's `memory_limit`, from a copy that can spill.
+It answers in SQL until `Keeping` says that keeping columns will repay it. From then on it answers from `Codes` in
+memory. Where those do not fit the connection's `memory_limit`, it stays with SQL, which can spill.
 """
 
-import math
-import re
 from collections.abc import Sequence
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from duckqid._base import progress
 from duckqid._base.errors import SourceError
 from duckqid._base.messages import Note, Notes
 from duckqid._base.output import replacing
+from duckqid._codes import loops, repeats, threads
 from duckqid._codes.codes import Codes
 from duckqid._codes.groups import GroupSizes
 from duckqid._codes.pairs import Pairs
-from duckqid._codes.partitions import Ints
+from duckqid._codes.partitions import MOST_ROWS, Ints
+from duckqid._codes.rollups import Rollups
 from duckqid._engines import queries, row_numbers
+from duckqid._engines.duckdb import export, statistics
 from duckqid._engines.duckdb.encoding import Encoder, OverBudgetError
-from duckqid._engines.duckdb.export import copy_statement
-from duckqid._engines.sql_table import SqlTable
-from duckqid._engines.table import Approval, Column, ColumnSet, union_of
+from duckqid._engines.duckdb.keeping import Keeping
+from duckqid._engines.duckdb.memory import budget_of
+from duckqid._engines.duckdb.probing import probe
+from duckqid._engines.duckdb.scans import Scans
+from duckqid._engines.sql_table import SqlTable, group_sizes_from
+from duckqid._engines.table import INTEGER_TYPES, Approval, Column, ColumnSet, Refutation, union_of
 from duckqid._sources.files.text.spellings import spelling_notes
 from duckqid._sources.source import Source
 
-_MEMORY_SHARE = 0.25  # of memory_limit, for codes; DuckDB does not count them
-_RESCANS = 2  # encoding a column costs about as much as grouping by it this many times
-_SMALL_CELLS = 8_000_000  # a table this small is encoded in the time of a few queries
-_COLLISIONS = 1024  # pairs to bring for a set that is in memory
+_SMALL_CELLS = 10_000_000  # a table this small is encoded in the time of a few queries
+_BYTES_PER_CELL = 4  # in a text file, roughly
+_PROBE_CELLS = 3_000_000  # starting a probe, and fetching its rows, takes as long as reading so many cells
+_GUIDING_PAIRS = 1024  # pairs to bring for a set that is in memory
+_REFUTING_PAIRS = 256
+_VALUES_FOR_NOTES = 100_000
 
 
 class DuckDBTable(SqlTable):
-    batch_size = 8  # enough for the threads; a constant, so that answers do not depend on their number
+    batch_size = 8  # enough for a few threads; a constant, so that answers do not depend on their number
 
     def __init__(self, source: Source, nulls: str) -> None:
+        super().__init__()
         described = source.session.describe(f"FROM {source.sql}")
         names = source.names or [name for name, _ in described]
         self.columns = tuple(Column(name, type_) for name, (_, type_) in zip(names, described, strict=True))
         self.label, self.paths, self.nulls = source.label, source.paths, nulls
+        self.guessed_names = source.guessed_names
         self.untyped = source.clean is not None
         self.rereadable = not source.once
         self._source, self._session, self._refusals = source, source.session, source.refusals
         self._encoder = Encoder(self._session, self.columns, nulls)
         self._raw_encoder = Encoder(self._session, self.columns, nulls, source.clean)
-        self._all = tuple(range(len(self.columns)))
-        self._raw = f"{source.sql} AS t({queries.listed(self._all)})"
-        self._expected: ColumnSet = ()  # the columns to keep, once that pays
-        self._columns_grouped = 0
-        self._too_large = False
+        self._scans = Scans(source, len(self.columns))
+        self._keeping = Keeping(must_parse=self.untyped)
         self._held: Codes | None = None
-        self._copy: tuple[ColumnSet, str] | None = None
+        self._rollups: Rollups | None = None
+        self._over_budget = False
         self._drawn: Codes | None = None
-        self._spellings: dict[int, list[Note]] = {}  # a ranking asks about the same columns set after set
+        self._spellings: dict[Column, list[Note]] = {}  # a ranking asks about the same columns set after set
+
+    def expect(self, columns: ColumnSet) -> None:
+        self._vet(columns)
+        self._keeping.announce(columns)
+        if self._may_change:
+            self._copy(self._keeping.announced)
+        if self.rough_count() * len(columns) <= _SMALL_CELLS:
+            self._keep(self._keeping.announced)
 
     def hold(self, columns: ColumnSet) -> None:
         self._vet(columns)
-        self._expected = union_of([self._expected, columns])
-        if self._in_memory(columns):
-            return
-        if self._costly or self.count() * len(columns) <= _SMALL_CELLS:
-            self._keep(self._expected)
+        self._keeping.announce(columns)
+        self._keep(self._keeping.announced)
+
+    def narrow_to(self, columns: ColumnSet) -> None:
+        if self._rollups and self.in_memory(columns):
+            self._rollups.narrow_to(columns)
+
+    def in_memory(self, columns: ColumnSet) -> Codes | None:
+        return self._held if self._held and all(column in self._held.columns for column in columns) else None
+
+    def rough_count(self) -> int:
+        if self._count is None and self.untyped:
+            file_bytes = sum(path.stat().st_size for path in self.paths if path.is_file())
+            return file_bytes // (_BYTES_PER_CELL * len(self.columns))
+        return self.count()
 
     def draw(self, columns: ColumnSet, size: int, seed: int) -> Codes:
         self._vet(columns)
         progress.say(f"Sampling {self.label}")
-        if held := self._in_memory(columns):
+        if self.untyped and self._keeping.announced:  # drawing parses the whole file anyway
+            self._keep(self._keeping.announced)
+        if held := self.in_memory(columns):
             return held.take(row_numbers.places(held.rows, size, seed), columns)
         if self._source.order != "fixed":
-            self._store(columns)
-        if self._copied(columns) or (self.rereadable and not self.untyped):
+            self._copy(columns)
+        if self._scans.is_copied(columns) or (self.rereadable and not self.untyped):
             self._drawn = self._fetch(columns, row_numbers.places(self.count(), size, seed))
         else:
-            batches = self._session.batches(self._in_order(self._raw, columns))
+            batches = self._session.batches(self._scans.in_order(self._scans.raw, columns))
             rows, total = row_numbers.sample(batches, size, seed)
             self._counted(total)
             self._drawn = self._raw_encoder.encode(f"FROM {self._session.register(rows)}", columns)
         return self._drawn
 
+    def first_rows(self, columns: ColumnSet, size: int) -> Codes:
+        if held := self.in_memory(columns):
+            return held.take(slice(size), columns)
+        encoder, table = self._cheapest_to_encode(columns)
+        self._drawn = encoder.encode(queries.first_rows(table, columns, size), columns)
+        return self._drawn
+
+    def most_values(self, columns: ColumnSet) -> dict[int, int]:
+        integers = tuple(column for column in columns if self.columns[column].type in INTEGER_TYPES)
+        return statistics.most_integers(self._session, self._from(integers), integers, self.nulls)
+
+    def stops_early(self, columns: ColumnSet) -> bool:
+        return self.untyped or self._can_probe(columns)
+
+    def refute(self, sets: Sequence[ColumnSet], compared: ColumnSet) -> list[Refutation | None]:
+        columns = union_of(sets)
+        cost = sum(map(len, sets)) / 2 + _PROBE_CELLS / max(self.rough_count(), 1)  # a probe stops halfway, roughly
+        if held := self._kept_for(columns, cost):
+            found = threads.mapped(held.first_collisions, sets, worthwhile=held.is_tall)
+            known = [column for column in compared if column in held.columns]
+            return [partial(held.pairs_within, each, _REFUTING_PAIRS, known) if len(each) else None for each in found]
+        if not all(sets) or not self._can_probe(columns):
+            return super().refute(sets, compared)
+        lots = [sets[start : start + self.batch_size] for start in range(0, len(sets), self.batch_size)]
+        return [refutation for lot in lots for refutation in self._probed(lot, compared)]
+
     def group_sizes(self, sets: Sequence[ColumnSet]) -> list[GroupSizes]:
-        if held := self._worth_keeping(sets):
-            return held.each_group_sizes(sets)
-        if len(union_of(sets)) in map(len, sets):  # the rest roll up from one
+        unknown = self._not_yet_counted(sets)
+        if self.untyped and unknown and not self.in_memory(union_of(unknown)):
+            self._keep(union_of([self._keeping.announced, *unknown]))
+        self._kept_for(union_of(unknown), cost=sum(map(len, unknown)))
+        if self._rollups and self.in_memory(union_of(sets)):
+            return self._rollups.each_group_sizes(sets)
+        if len(union_of(unknown)) in map(len, unknown):  # the rest roll up from one
             return super().group_sizes(sets)
         return [SqlTable.group_sizes(self, [columns])[0] for columns in sets]  # one hash table at a time
 
     def collisions(self, columns: ColumnSet, compared: ColumnSet) -> Pairs:
-        if held := self._worth_keeping([compared]):
-            return held.collisions(columns, _COLLISIONS, compared)
+        if held := self._kept_for(compared, cost=len(compared)):
+            return held.collisions(columns, _GUIDING_PAIRS, compared)
         return super().collisions(columns, compared)
 
     def largest_groups(self, columns: ColumnSet, limit: int | None) -> list[tuple[tuple[Any, ...], int]]:
@@ -97,43 +156,34 @@ class DuckDBTable(SqlTable):
         return super().largest_groups(columns, limit)
 
     def with_nulls(self, columns: ColumnSet) -> ColumnSet:
-        if held := self._in_memory(columns):
+        if held := self.in_memory(columns):
             return tuple(c for c in columns if (values := held.columns[c].values) is not None and values.null_count)
         return super().with_nulls(columns)
 
     def write(self, columns: ColumnSet, path: Path, approve: Approval) -> None:
         progress.say(f"Writing {path}")
-        select = self._encoder.uniform(f"SELECT {queries.listed(columns)} FROM {self._from(columns)}", columns)
+        if self._may_change:
+            self._copy(columns)
+        select = self._encoder.uniform(self._scans.to_publish(columns), columns)
+        names = dict(zip(columns, self.names(columns), strict=True))
         with replacing(path, self.paths) as draft:
-            names = dict(zip(columns, self.names(columns), strict=True))
-            self._session.run(copy_statement(select, names, draft))
+            export.write_draft(self._session, select, names, draft)
+            with export.reading_back(self._session, draft, names) as (reader, written):
+                [sizes] = group_sizes_from(reader.rows(queries.group_sizes(written, [columns], self.nulls)), sets=1)
+            approve(sizes)
 
     def notes(self, columns: ColumnSet) -> Notes:
-        spelled = columns if self.untyped else ()
-        for column in set(spelled) - self._spellings.keys():
-            self._spellings[column] = spelling_notes(self.columns[column].name, self._distinct_values(column))
-        return (*self._source.notes, *(note for column in spelled for note in self._spellings[column]))
-
-    def _distinct_values(self, column: int) -> Any:
-        """Those seen so far. A call that only samples does not read the table again for the sake of a note."""
-        codes = self._in_memory((column,))
-        if codes is None and self._drawn and column in self._drawn.columns and not self._copied((column,)):
-            codes = self._drawn
-        if codes is None:
-            query = f"SELECT DISTINCT c{column} FROM {self._from((column,))} ORDER BY 1 LIMIT 100000"
-            codes = self._codes(query, (column,))
-        return codes.columns[column].values
+        spelled = {place: self.columns[place] for place in columns} if self.untyped else {}
+        for place, column in spelled.items():
+            if column not in self._spellings:
+                self._spellings[column] = spelling_notes(column.name, self._distinct_values(place))
+        return (*self._source.notes, *(note for column in spelled.values() for note in self._spellings[column]))
 
     def _from(self, columns: ColumnSet) -> str:
         self._vet(columns)
         if not self.rereadable:
-            self._store(columns)
-        if self._copy and self._copied(columns):
-            return self._copy[1]
-        if columns and (clean := self._source.clean):
-            cells = ", ".join(f"{clean(f'c{c}')} AS c{c}" for c in dict.fromkeys(columns))
-            return f"(SELECT {cells} FROM {self._raw}) AS t"
-        return self._raw
+            self._copy(columns)
+        return self._scans.table(columns)
 
     def _rows(self, sql: str) -> list[tuple[Any, ...]]:
         return self._session.rows(sql)
@@ -148,76 +198,89 @@ class DuckDBTable(SqlTable):
 
     def _fetch(self, columns: ColumnSet, places: Ints) -> Codes:
         """The rows at these places, in that order."""
-        table, names = self._from(columns), queries.listed(columns)
-        row_id = "rowid" if self._copied(columns) else self._source.row_id
-        if row_id == "rowid" and self._rows(f"SELECT max(rowid) + 1 FROM {table}") != [(self.count(),)]:
-            row_id = None  # deleted and uncommitted rows leave gaps
-        numbered = f"SELECT {names}, {row_id or 'row_number() OVER () - 1'} AS place FROM {table}"
-        wanted = f"SELECT unnest(string_split('{' '.join(map(str, places.tolist())) or -1}', ' '))::BIGINT"
-        codes = self._codes(f"SELECT {names} FROM ({numbered}) WHERE place IN ({wanted}) ORDER BY place", columns)
+        codes = self._codes(self._scans.at_places(columns, places, self.count()), columns)
         if codes.rows != len(places):
             raise SourceError(f"{self.label} changed while it was read; copy it into a table first")
         return codes.take(places.argsort().argsort())
 
-    def _worth_keeping(self, sets: Sequence[ColumnSet]) -> Codes | None:
-        """The codes for these sets, encoded now if the time has come."""
-        columns = union_of(sets)
-        if not columns or self._in_memory(columns):
-            return self._held
-        self._columns_grouped += sum(map(len, sets))
-        wanted = union_of([self._expected, columns])
-        if self.untyped or (self._expected and self._columns_grouped > _RESCANS * len(wanted)):
+    def _distinct_values(self, column: int) -> Any:
+        """Those seen so far. A call that only samples does not read the table again for the sake of a note."""
+        codes = self.in_memory((column,))
+        if codes is None and self._drawn and column in self._drawn.columns and not self._scans.is_copied((column,)):
+            codes = self._drawn
+        if codes is None:
+            distinct = f"SELECT DISTINCT c{column} FROM {self._from((column,))}"
+            codes = self._codes(
+                f"{distinct} ORDER BY {queries.ascending([column])} LIMIT {_VALUES_FOR_NOTES}", (column,)
+            )
+        return codes.columns[column].values
+
+    def _can_probe(self, columns: ColumnSet) -> bool:
+        select = f"SELECT {queries.listed(columns)} FROM {self._from(columns)}"
+        return loops.are_compiled() and self._budget > 0 and self._encoder.hash_faithfully(select, columns)
+
+    def _probed(self, sets: Sequence[ColumnSet], compared: ColumnSet) -> list[Refutation | None]:
+        """What a probe leaves undecided, for want of memory or since equal hashes misled it, goes to GROUP BY."""
+        rows = self.count()
+        affordable = int(min(rows, MOST_ROWS, self._budget / repeats.BYTES_PER_ROW / len(sets)))
+        found = probe(self._session, self._from(union_of(sets)), sets, self.nulls, affordable)
+        outcomes = [(each.places, each.seen) for each in found]
+        del found  # its hash tables are large
+        suspects = np.unique([place for places, _ in outcomes for place in places])
+        fetched = self._fetch(compared, suspects) if len(suspects) else None
+        verdicts: list[Refutation | None] = []
+        for columns, (places, seen) in zip(sets, outcomes, strict=True):
+            if fetched and fetched.unseparated_pairs(columns):
+                verdicts.append(partial(fetched.collisions, columns, _REFUTING_PAIRS))
+            elif not places and affordable == rows:
+                self._counted(seen)
+                self._counts[frozenset(columns)] = GroupSizes({1: rows} if rows else {})
+                verdicts.append(None)
+            else:
+                verdicts += super().refute([columns], compared)
+        return verdicts
+
+    def _kept_for(self, columns: ColumnSet, cost: float) -> Codes | None:
+        """The codes of these columns, encoded now if the time has come. `cost` is that of answering in SQL."""
+        if columns and not self.in_memory(columns) and (wanted := self._keeping.columns_to_keep(columns, cost)):
             self._keep(wanted)
-        return self._in_memory(columns)
+        return self.in_memory(columns)
 
     def _keep(self, columns: ColumnSet) -> None:
-        if not self._too_large:
+        if self.in_memory(columns):
+            return
+        self._vet(columns)
+        if self._may_change:  # later SQL must see the very rows that are kept
+            self._copy(columns)
+        if not self._over_budget:
             progress.say(f"Reading {self.label}")
-            if (
-                self._source.derived or self._source.order != "fixed" or not self.rereadable
-            ):  # later SQL must see these rows
-                self._store(columns)
-            encoder, table = (
-                (self._encoder, self._from(columns)) if self._copied(columns) else (self._raw_encoder, self._raw)
-            )
+            encoder, table = self._cheapest_to_encode(columns)
+            rows = None if self.untyped else self.count()
             try:
-                self._held = encoder.encode(self._in_order(table, columns), columns, self._budget)
+                self._held = encoder.encode(self._scans.in_order(table, columns), columns, self._budget, rows)
+                self._rollups = Rollups(self._held)
                 self._counted(self._held.rows)
             except OverBudgetError:
-                self._too_large = True
-        if self._too_large and self._costly:
-            self._store(columns)
+                self._over_budget = True
+        if self._over_budget and self.untyped:  # parse it once, and not for every question
+            self._copy(union_of([self._keeping.announced, columns]))
 
-    def _store(self, columns: ColumnSet) -> None:
-        """Copy the columns into a temporary table, in an order that does not depend on the threads."""
-        if self._copied(columns):
-            return
-        if not self.rereadable:
-            columns = self._all
-        select = self._in_order(self._from(columns) if self.rereadable else self._raw, columns)
-        name = self._session.copy(select + (" ORDER BY ALL ASC NULLS LAST" if self._source.order != "fixed" else ""))
-        self._copy = columns, name
-        self._counted(self._rows(queries.count(name))[0][0])
+    def _copy(self, columns: ColumnSet) -> None:
+        if not self._scans.is_copied(columns):
+            self._counted(self._scans.copy(columns))
 
-    def _in_order(self, table: str, columns: ColumnSet) -> str:
-        # Numbering the rows makes DuckDB keep their order where the user has told it that it need not.
-        order = "" if self._setting("preserve_insertion_order") else " QUALIFY row_number() OVER () > 0"
-        return f"SELECT {queries.listed(columns)} FROM {table}{order}"
-
-    def _in_memory(self, columns: ColumnSet) -> Codes | None:
-        return self._held if self._held and all(c in self._held.columns for c in columns) else None
-
-    def _copied(self, columns: ColumnSet) -> bool:
-        return self._copy is not None and set(columns) <= set(self._copy[0])
+    def _cheapest_to_encode(self, columns: ColumnSet) -> tuple[Encoder, str]:
+        """A text file's cells are best cleaned after encoding, when only the distinct ones are left."""
+        if self.untyped and not self._scans.is_copied(columns):
+            self._vet(columns)
+            return self._raw_encoder, self._scans.raw
+        return self._encoder, self._from(columns)
 
     @property
-    def _costly(self) -> bool:
-        return self.untyped or self._source.derived or not self.rereadable
+    def _may_change(self) -> bool:
+        """Whether a second reading may give other rows, none, or the same in another order."""
+        return self._source.derived or self._source.order != "fixed" or not self.rereadable
 
-    @property
+    @cached_property
     def _budget(self) -> float:
-        amount = re.fullmatch(r"([\d.]+) ?([KMGTP]?)\w*", self._setting("memory_limit"))
-        return _MEMORY_SHARE * float(amount[1]) * 1024 ** " KMGTP".index(amount[2] or " ") if amount else math.inf
-
-    def _setting(self, name: str) -> Any:
-        return self._rows(f"SELECT current_setting('{name}')")[0][0]
+        return budget_of(self._session)

@@ -4,6 +4,7 @@ Most types have a form that is equal byte for byte exactly when the values are e
 quickly. For the rest (nested types, intervals, collated text) DuckDB itself ranks the values.
 """
 
+import math
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import closing
 from dataclasses import dataclass
@@ -13,10 +14,11 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from duckqid._base import progress
 from duckqid._base.session import Session
 from duckqid._codes import threads
 from duckqid._codes.codes import CodedColumn, Codes
-from duckqid._codes.partitions import Ints
+from duckqid._codes.partitions import MOST_ROWS, Ints
 from duckqid._engines.table import INTEGER_TYPES, Column
 
 _AS_IS = INTEGER_TYPES - {"hugeint", "uhugeint", "bignum"} | {
@@ -26,7 +28,6 @@ _AS_IS = INTEGER_TYPES - {"hugeint", "uhugeint", "bignum"} | {
 # Each value of these has one spelling, and no two share it.
 _AS_TEXT = {"varchar", "enum", "uuid", "decimal", "hugeint", "uhugeint"}
 
-_WORKING_BYTES = 64 + 32 * threads.COUNT  # for each row: the partitions that `Codes` keeps, and those in the making
 _THREADED_CELLS = 200_000  # below this, handing a batch to threads costs more than it saves
 
 
@@ -42,19 +43,32 @@ class Encoder:
     #: SQL that makes a raw text cell comparable; see `Source.clean`.
     clean: Callable[[str], str] | None = None
 
-    def encode(self, select: str, columns: Sequence[int], budget: float = float("inf")) -> Codes:
-        """Encode a query that names its columns `c0`, `c1`, ... as the table does. Rows keep their order."""
+    def encode(self, select: str, columns: Sequence[int], budget: float = math.inf, rows: int | None = None) -> Codes:
+        """Encode a query that names its columns `c0`, `c1`, ... as the table does. Rows keep their order.
+
+        `rows` is how many to expect, if that is known.
+        """
+        if rows and rows * (_working_bytes() + len(columns)) > budget:
+            raise OverBudgetError
         with closing(self.session.batches(self._in_forms(select, columns, _comparable))) as batches:
-            pieces, rows = _encode_batches(batches, budget)
+            pieces, rows = _encode_batches(batches, budget, rows)
         dictionaries = [pa.concat_arrays([values for _, values in column]) for column in pieces]
         if self.clean:
             dictionaries = _cleaned(dictionaries, self.clean, self.session)
-        coded = (self._merged(*parts, rows) for parts in zip(pieces, dictionaries, strict=True))
+        parts = list(zip(pieces, dictionaries, strict=True))
+        coded = threads.mapped(
+            lambda part: self._merged(*part, rows), parts, worthwhile=rows * len(parts) > _THREADED_CELLS
+        )
         return Codes(dict(zip(columns, coded, strict=True)), rows)
 
     def uniform(self, select: str, columns: Sequence[int]) -> str:
         """The same query, with one spelling for all values that count as equal."""
         return self._in_forms(select, columns, _uniform)
+
+    def hash_faithfully(self, select: str, columns: Sequence[int]) -> bool:
+        """Whether equal cells are sure to get the same value from DuckDB's `hash`."""
+        plain = _AS_IS | _AS_TEXT | {"boolean", "float", "double"}
+        return all(self.columns[c].type in plain for c in columns) and not self._collated(select, columns)
 
     def _in_forms(self, select: str, columns: Sequence[int], form: Callable[[str, str], str]) -> str:
         collated = self._collated(select, columns)
@@ -62,7 +76,7 @@ class Encoder:
         forms = ", ".join(f"{form(f't.c{c}', type_)} AS c{c}" for c, type_ in types.items())
         if " OVER " not in forms:
             return f"SELECT {forms} FROM ({select}) AS t"
-        return f"SELECT {forms} FROM (SELECT *, row_number() OVER () AS place FROM ({select})) AS t ORDER BY place"
+        return f"SELECT {forms} FROM (SELECT *, row_number() OVER () AS place FROM ({select})) AS t ORDER BY place ASC"
 
     def _collated(self, select: str, columns: Sequence[int]) -> set[int]:
         text = [c for c in columns if self.columns[c].type == "varchar"]
@@ -80,7 +94,7 @@ class Encoder:
 
     @cached_property
     def _default_collation(self) -> bool:
-        return bool(self.session.rows("SELECT current_setting('default_collation')")[0][0])
+        return bool(self.session.setting("default_collation"))
 
     def _merged(self, pieces: list[tuple[Ints, pa.Array]], dictionary: pa.Array, rows: int) -> CodedColumn:
         """Give one numbering to pieces that each have their own."""
@@ -107,6 +121,16 @@ def arrow_integers(numbers: Ints) -> pa.Array:
     return pa.Array.from_buffers(pa.from_numpy_dtype(numbers.dtype), len(numbers), [None, data])
 
 
+def numpy_integers(numbers: pa.Array) -> Ints:
+    """As `to_numpy`, for the same reason. None may be NULL."""
+    return np.from_dlpack(numbers) if len(numbers) else np.empty(0, np.int64)
+
+
+def _working_bytes() -> int:
+    """For each row: the partitions that `Codes` keeps, and one in the making on each thread."""
+    return 48 + 40 * threads.count()
+
+
 def _comparable(name: str, type_: str) -> str:
     if type_ in _AS_TEXT:
         return f"{name}::VARCHAR"
@@ -114,7 +138,7 @@ def _comparable(name: str, type_: str) -> str:
         return f"{name}::TINYINT"
     if type_ in _AS_IS or type_ in ("float", "double"):
         return _uniform(name, type_)
-    return f"CASE WHEN {name} IS NOT NULL THEN dense_rank() OVER (ORDER BY {name}) END"
+    return f"CASE WHEN {name} IS NOT NULL THEN dense_rank() OVER (ORDER BY {name} ASC NULLS LAST) END"
 
 
 def _uniform(name: str, type_: str) -> str:
@@ -122,7 +146,7 @@ def _uniform(name: str, type_: str) -> str:
         return f"CASE WHEN {name} = 0 THEN 0 WHEN isnan({name}) THEN 'nan'::{type_} ELSE {name} END"
     if type_ in _AS_IS or type_ in _AS_TEXT or type_ == "boolean":
         return name
-    return f"first_value({name}) OVER (PARTITION BY {name} ORDER BY place)"
+    return f"first_value({name}) OVER (PARTITION BY {name} ORDER BY place ASC)"
 
 
 def _numbered(array: pa.Array) -> tuple[Ints, pa.Array]:
@@ -132,27 +156,31 @@ def _numbered(array: pa.Array) -> tuple[Ints, pa.Array]:
     values = encoded.dictionary
     if pa.types.is_string(values.type) or pa.types.is_binary(values.type):  # their sum may pass 2 GiB
         values = values.cast(pa.large_string() if pa.types.is_string(values.type) else pa.large_binary())
-    indices = np.from_dlpack(encoded.indices) if len(array) else np.empty(0, np.int32)
-    return indices.astype(np.min_scalar_type(len(values))), values
+    return numpy_integers(encoded.indices).astype(np.min_scalar_type(len(values))), values
 
 
-def _encode_batches(batches: Iterable[pa.RecordBatch], budget: float) -> tuple[list[list[Any]], int]:
+def _encode_batches(batches: Iterable[pa.RecordBatch], budget: float, total: int | None) -> tuple[list[list[Any]], int]:
     """Number each column of each batch on its own, so that only distinct values stay in memory."""
     pieces, rows, used = [], 0, 0
     for batch in batches:
         cells = batch.num_rows * batch.num_columns
         pieces.append(threads.mapped(_numbered, batch.columns, worthwhile=cells > _THREADED_CELLS))
         rows += batch.num_rows
-        used += _WORKING_BYTES * batch.num_rows + sum(2 * (i.nbytes + v.nbytes) for i, v in pieces[-1])
-        if used > budget:
+        progress.advance(rows, total)
+        used += _working_bytes() * batch.num_rows + sum(2 * (i.nbytes + v.nbytes) for i, v in pieces[-1])
+        if used > budget or rows > MOST_ROWS:
             raise OverBudgetError
     return [list(column) for column in zip(*pieces, strict=True)], rows
 
 
 def _cleaned(dictionaries: list[pa.Array], clean: Callable[[str], str], session: Session) -> list[pa.Array]:
     """Clean the distinct values of all columns in one query."""
-    name = session.register(pa.Table.from_arrays([pa.chunked_array(dictionaries)], ["cell"]))
-    batches = session.batches(f"SELECT {clean('cell')} FROM {name}")
+    raw = pa.chunked_array(dictionaries)
+    name = session.register(pa.Table.from_arrays([raw, arrow_integers(np.arange(len(raw)))], ["cell", "place"]))
+    batches = list(session.batches(f"SELECT {clean('cell')}, place FROM {name}"))
     cells = pa.chunked_array([batch.column(0).cast(pa.large_string()) for batch in batches])
+    places = numpy_integers(pa.concat_arrays([batch.column(1) for batch in batches]))
+    if (places[1:] < places[:-1]).any():  # a connection need not keep the order of rows
+        cells = cells.take(arrow_integers(places.argsort()))
     ends = np.cumsum([len(values) for values in dictionaries]).tolist()
     return [cells[end - len(values) : end].combine_chunks() for values, end in zip(dictionaries, ends, strict=True)]

@@ -27,6 +27,7 @@ class SparkTable(SqlTable):
 
     def __init__(self, frame: Any, nulls: str, local: Session) -> None:
         """`local` encodes the rows that reach the driver."""
+        super().__init__()
         with jobs.worded():
             if frame.isStreaming:
                 raise SourceError("a streaming frame has no last row; read the table with spark.read instead")

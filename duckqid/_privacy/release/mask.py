@@ -4,6 +4,7 @@ More columns only ever make things worse: a column that breaks a limit beside so
 So a greedy pass gives a maximal set, and branch and bound, as for a largest clique, improves it or proves it.
 """
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 from duckqid._base import progress
@@ -17,6 +18,8 @@ from duckqid._results.mask import Mask
 from duckqid._results.measure import Measure
 from duckqid._results.result import Names
 from duckqid._search.figures import measure_of, share_of
+
+_WORTH_NARROWING = 4  # columns left to try
 
 
 @dataclass(frozen=True)
@@ -89,27 +92,36 @@ class _Search:
         self.best: ColumnSet = ()
 
     def run(self, root: _Node) -> bool:
-        """Leave a maximal set in `best`, and say whether it is proven to be a largest."""
-        chosen, joiners = self._joiners(root, Deadline())
-        usable = tuple(joiners)
-        self.best = self._filled(chosen, usable)
+        """Leave the best set in `best`, and say whether it is proven to be a largest.
+
+        It is maximal even if not, unless the time ran out before one greedy round had ended.
+        """
+        self.best = root.chosen
+        try:
+            chosen, joiners = self._joiners(root, self._deadline.with_grace())
+            self._fill(tuple(joiners))
+        except OutOfTimeError:
+            return False
         try:
             self._dive(chosen, joiners)
             self._branch(chosen, joiners)
         except OutOfTimeError:
-            self.best = self._filled(self.best, usable)
+            with suppress(OutOfTimeError):
+                self._fill(tuple(joiners))
             return False
         return True
 
-    def _filled(self, chosen: ColumnSet, others: ColumnSet) -> ColumnSet:
-        """Add each of the others, in turn, that still fits."""
-        pending = tuple(column for column in others if column not in chosen)
-        if self._allows((*chosen, *pending)):
-            return (*chosen, *pending)
+    def _fill(self, others: ColumnSet) -> None:
+        """Add to the best set each of the others, in turn, that still fits."""
+        deadline = self._deadline.with_grace()
+        pending = tuple(column for column in others if column not in self.best)
+        if self._allows((*self.best, *pending)):
+            self.best += pending
+            return
         for column in pending:
-            if self._allows((*chosen, column)):
-                chosen += (column,)
-        return chosen
+            deadline.check()
+            if self._allows((*self.best, column)):
+                self.best += (column,)
 
     def _dive(self, chosen: ColumnSet, joiners: dict[int, GroupSizes]) -> None:
         """Always take the column that separates the least. It finds large sets early, but proves slowly."""
@@ -133,6 +145,8 @@ class _Search:
         progress.say(f"Searching; the best so far has {counted(len(self.best), 'column')}")
         fitting: dict[int, GroupSizes] = {}
         untried = node.others
+        if node.chosen and len(untried) >= _WORTH_NARROWING:
+            self._table.narrow_to((*node.chosen, *untried))
         while untried and len(node.chosen) + len(fitting) + len(untried) > len(self.best):
             deadline.check()
             some, untried = untried[: self._table.batch_size], untried[self._table.batch_size :]

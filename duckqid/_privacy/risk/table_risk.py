@@ -7,7 +7,7 @@ from duckqid._search.figures import as_written, measure_of, without_each
 
 
 def risk(table: Table, columns: ColumnSet, sensitive: ColumnSet, threshold: float) -> Risk:
-    table.hold((*columns, *sensitive))
+    table.expect((*columns, *sensitive))
     sizes, *without = table.group_sizes([columns, *without_each(columns)])
     names, notes = table.names(columns), table.notes((*columns, *sensitive))
     diversities = [table.diversity(columns, column) for column in sensitive] if sizes.rows else []

@@ -10,7 +10,7 @@ hitting set that the table confirms is a minimal answer, and a cheapest one is a
 ([3, 6], True, False)
 """
 
-from duckqid._search.exact.bitsets import members, transposed
+from duckqid._search.exact.bitsets import bits, members, transposed
 
 
 class Hypergraph:
@@ -41,6 +41,11 @@ class Hypergraph:
         """For each column that hits some of the edges that the chosen ones miss, how many."""
         missed = self._missed(chosen)
         return {column: hits for column, edges in self._edges_of.items() if (hits := (edges & missed).bit_count())}
+
+    def finishers(self, chosen: int) -> int:
+        """The columns of which any one makes the chosen ones hit every edge."""
+        missed = self._missed(chosen)
+        return bits(column for column, edges in self._edges_of.items() if not missed & ~edges)
 
     @property
     def can_be_hit(self) -> bool:

@@ -1,44 +1,152 @@
-"""Judges keys. Two rows that agree on a candidate refute it, and the columns where they differ are an edge."""
+"""Judges keys. Two rows that agree on a candidate refute it, and their difference set is an edge.
 
-from collections.abc import Sequence
+Any rows at all can refute a key, so the evidence need not be a uniform sample. From the cheapest up, it is:
 
+1. the number of values: columns with fewer combinations than there are rows are no key;
+2. the table's first rows, since neighbours agree far more often than random rows do;
+3. all the rows of some values of a column, which find what the order of the rows hides;
+4. the whole table, which alone can confirm.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from itertools import islice
+
+from duckqid._base.deadline import Deadline
+from duckqid._codes import loops
+from duckqid._codes.codes import Codes
+from duckqid._codes.differences import minimal_difference_sets
+from duckqid._codes.groups import pairs_among
 from duckqid._codes.pairs import Pairs
 from duckqid._engines.table import ColumnSet, Table
-from duckqid._sampling.samples import PairSample, Sample
 from duckqid._search.exact.bitsets import bits, members
 from duckqid._search.exact.referee import Referee
 
-_BATCH = 128  # few candidates that pass on the sample fail on the table, and many share their work
-_PAIRS_COMPARED = 1024
+#: Rows, or pairs of rows, that are in memory.
+Evidence = Codes | Pairs
+
+_BATCH = 128  # few candidates that pass on the evidence fail on the table, and many share their work
+_PAIRS_COMPARED = 256
 _PAIRS_LEARNT = 24  # the most similar ones; the rest mostly give edges that theirs make redundant
+_PAIRS_PER_VERDICT = 3000  # comparing so many pairs of rows takes as long as judging one candidate
+_FEW_PAIRS = 1_000_000  # these are compared at the start of a listing, in some hundredths of a second
 
 
-class KeyReferee(Referee):
-    """Whatever the sample refutes is refuted; the rest goes to the table. Without one, keys of the sample."""
+class EvidenceReferee(Referee):
+    """Confirms whatever its evidence does not refute: the keys of a sample, and not of the table."""
 
-    def __init__(self, columns: ColumnSet, sample: Sample, table: Table | None) -> None:
-        self._sample = sample
-        self._table = None if sample.is_whole else table
-        super().__init__(columns, max(self._table.batch_size, _BATCH) if self._table else 1)
+    def __init__(self, columns: ColumnSet, evidence: Evidence) -> None:
+        super().__init__(columns)
+        self._evidence = [evidence]
 
     def confirmed(self, candidates: Sequence[int]) -> list[int]:
         for candidate in candidates:
-            if self.graph.is_hit_by(candidate) and self._sample.unseparated(columns := members(candidate)):
-                self._learn(candidate, self._collisions_in_sample(columns))
-        passed = [candidate for candidate in candidates if self.graph.is_hit_by(candidate)]
-        if self._table is None or not passed:
-            return passed
-        for candidate, sizes in zip(passed, self._table.group_sizes([*map(members, passed)]), strict=True):
-            if sizes.surplus_rows and self.graph.is_hit_by(candidate):
-                self._learn(candidate, self._table.collisions(members(candidate), self.columns))
-        return [candidate for candidate in passed if self.graph.is_hit_by(candidate)]
+            for evidence in self._evidence:
+                if self.graph.is_hit_by(candidate) and (pairs := self._collisions(evidence, members(candidate))):
+                    self._learn(candidate, pairs)
+        return [candidate for candidate in candidates if self.graph.is_hit_by(candidate)]
 
-    def _collisions_in_sample(self, columns: ColumnSet) -> Pairs:
-        if isinstance(self._sample, PairSample):
-            return self._sample.pairs.unseparated_by(columns)
-        return self._sample.codes.collisions(columns, _PAIRS_COMPARED, self.columns)
+    def _collisions(self, evidence: Evidence, columns: ColumnSet) -> Pairs | None:
+        if isinstance(evidence, Pairs):
+            return evidence.unseparated_by(columns) if evidence.unseparated(columns) else None
+        groups = evidence.first_collisions(columns)
+        return evidence.pairs_within(groups, _PAIRS_COMPARED, self.columns) if len(groups) else None
 
     def _learn(self, refuted: int, pairs: Pairs) -> None:
         for agreeing in pairs.agree_sets(_PAIRS_LEARNT):
-            self._learn_that_it_fails(bits(agreeing))
+            self._learn_that_it_fails(agreeing)
         self._learn_that_it_fails(refuted)
+
+
+class KeyReferee(EvidenceReferee):
+    """Confirms a key only on the whole table.
+
+    With `weights`, it expects to be asked about the lightest sets first, and lets the next ones share a pass.
+    """
+
+    def __init__(
+        self, table: Table, columns: ColumnSet, first_rows: Codes, seed: int, weights: Mapping[int, int] | None = None
+    ) -> None:
+        super().__init__(columns, first_rows)
+        self.batch_size = max(table.batch_size, _BATCH)
+        self._table, self._first_rows, self._seed, self._weights = table, first_rows, seed, weights
+        self._keys: set[int] = set()
+        self._verdicts = 0
+        self._passes_that_refuted = 0
+        self._sliced_by: set[int] = set()
+
+    def confirmed(self, candidates: Sequence[int]) -> list[int]:
+        self._verdicts += len(candidates)
+        undecided = [candidate for candidate in candidates if candidate not in self._keys]
+        if not self._table.in_memory(self.columns):  # otherwise the table is the best evidence, and as quick
+            undecided = self._worth_a_pass(undecided)
+        if undecided:
+            self._ask_the_table(undecided)
+        return [candidate for candidate in candidates if candidate in self._keys]
+
+    def on_evidence_alone(self) -> Referee:
+        """A referee that reads no more of the table, and shares what it learns with this one."""
+        referee = EvidenceReferee(self.columns, self._first_rows)
+        referee.graph = self.graph
+        return referee
+
+    def every_edge(self, deadline: Deadline) -> list[int] | None:
+        held = self._table.in_memory(self.columns)
+        if not (held and self.columns and loops.are_compiled()):
+            return None
+        affordable = _FEW_PAIRS + _PAIRS_PER_VERDICT * self._verdicts
+        return minimal_difference_sets(held, self.columns, deadline) if pairs_among(held.rows) <= affordable else None
+
+    def _worth_a_pass(self, candidates: Sequence[int]) -> list[int]:
+        """The candidates that no evidence refutes, and perhaps some that are likely to be asked about next."""
+        passed = self._unrefuted(candidates)
+        if passed and self._passes_that_refuted:  # the first rows have misled us, and may do so again
+            self._fetch_better_evidence(members(passed[0]))
+            passed = self._unrefuted(passed)
+            if len(passed) == 1:
+                room = min(2**self._passes_that_refuted, self._table.batch_size) - 1
+                passed += islice((each for rival in self._rivals(passed[0]) for each in self._unrefuted([rival])), room)
+        return passed
+
+    def _unrefuted(self, candidates: Sequence[int]) -> list[int]:
+        passed = super().confirmed(candidates)
+        for candidate in passed:
+            combinations = math.prod(self._most_values.get(column, math.inf) for column in members(candidate))
+            if combinations < math.inf and combinations < self._table.count():
+                self._learn_that_it_fails(candidate)
+        return [candidate for candidate in passed if self.graph.is_hit_by(candidate)]
+
+    @cached_property
+    def _most_values(self) -> dict[int, int]:
+        return self._table.most_values(self.columns)
+
+    def _fetch_better_evidence(self, candidate: ColumnSet) -> None:
+        """Of a set's colliding pairs, a thousandth of the rows holds a millionth. A thousandth of the values of one of
+        its columns, with all their rows, holds a thousandth. That is worth a pass, where passes cannot stop early.
+        """
+        if candidate and not self._table.stops_early(candidate) and self._sliced_by.isdisjoint(candidate):
+            column = min(candidate, key=lambda column: self._first_rows.columns[column].agreement)
+            self._sliced_by.add(column)
+            size = self._first_rows.rows
+            self._evidence.append(self._table.rows_of_some_values(column, self.columns, size, self._seed))
+
+    def _rivals(self, candidate: int) -> list[int]:
+        """The sets that differ from it in one column and may be keys, lightest first."""
+        if (weights := self._weights) is None:
+            return []
+        swaps = {
+            candidate ^ bits([out, into]): weights[into] - weights[out]
+            for out in members(candidate)
+            for into in members(self.graph.finishers(candidate ^ 1 << out) & ~candidate)
+        }
+        return sorted(swaps.keys() - self._keys, key=lambda rival: (swaps[rival], rival))
+
+    def _ask_the_table(self, candidates: Sequence[int]) -> None:
+        refutations = self._table.refute([members(candidate) for candidate in candidates], self.columns)
+        self._passes_that_refuted += any(refutations)
+        for candidate, refutation in zip(candidates, refutations, strict=True):
+            if refutation is None:
+                self._keys.add(candidate)
+            elif self.graph.is_hit_by(candidate):  # or the rows that refuted another have refuted this one too
+                self._learn(candidate, refutation())

@@ -7,11 +7,11 @@ from duckqid._base.deadline import Deadline
 from duckqid._base.messages import Message, Note, Notes, Option
 from duckqid._engines.table import ColumnSet
 from duckqid._results.finding import Finding
-from duckqid._sampling.samples import Sample
+from duckqid._sampling.samples import PairSample, Sample
 from duckqid._search.exact.bitsets import members
-from duckqid._search.exact.key_referee import KeyReferee
+from duckqid._search.exact.cheapest import cheapest
+from duckqid._search.exact.key_referee import EvidenceReferee
 from duckqid._search.exact.prices import prices_of
-from duckqid._search.exact.referee import cheapest
 from duckqid._search.figures import prefixes, share_of, steps_of
 from duckqid._search.greedy.backing import Backing
 from duckqid._search.greedy.cover import Costs, greedy
@@ -24,7 +24,8 @@ def greedy_cover(sample: Sample, costs: Costs) -> ColumnSet:
 
 def smallest_cover(sample: Sample, costs: Costs, max_size: int | None, deadline: Deadline) -> tuple[ColumnSet, Notes]:
     """The paper's γ = 1: the cheapest set that separates every sampled pair, and notes. Greedy where there is none."""
-    best = cheapest(KeyReferee(sample.columns, sample, None), prices_of(costs), max_size, deadline)
+    evidence = sample.pairs if isinstance(sample, PairSample) else sample.codes
+    best = cheapest(EvidenceReferee(sample.columns, evidence), prices_of(costs), max_size, deadline)
     return greedy_cover(sample, costs) if best.columns is None else members(best.columns), best.notes
 
 

@@ -4,8 +4,10 @@ The sample proposes the cut, so in the usual case one pass both confirms the set
 """
 
 from collections.abc import Iterator
+from itertools import count
 
 from duckqid._base import progress
+from duckqid._base.deadline import Deadline
 from duckqid._codes.groups import pairs_among
 from duckqid._engines.table import ColumnSet
 from duckqid._sampling.samples import Sample
@@ -14,27 +16,34 @@ from duckqid._search.greedy.cover import Costs
 
 
 def verified(
-    tally: Tally, sample: Sample, order: Iterator[tuple[int, int]], epsilon: float, costs: Costs
-) -> ColumnSet | None:
-    """None when not even all the sample's columns together qualify. `order` is the greedy search, not yet begun."""
+    tally: Tally, sample: Sample, order: Iterator[tuple[int, int]], epsilon: float, costs: Costs, deadline: Deadline
+) -> tuple[ColumnSet | None, bool]:
+    """A set that qualifies, and whether the check finished. `order` is the greedy search, not yet begun.
+
+    If it finished, the set is minimal, and None means that not even all the sample's columns together qualify.
+    """
     allowed = share_of(pairs_among(sample.table_rows), epsilon)
     chosen = _proposed(sample, order, epsilon, costs)
-    while True:
+    confirmed = None
+    for passes in count():
+        if passes and deadline.seconds_left <= 0:
+            break
         progress.say("Verifying on all rows")
         tally.of([chosen, *without_each(chosen), *prefixes(chosen)])
         if tally[chosen].unseparated_pairs > allowed:
             extra = _best_on_sample(sample, chosen)
             if extra is None:  # the sample has no more to tell
                 if tally[sample.columns].unseparated_pairs > allowed:
-                    return None
+                    return None, True
                 longer = [(*chosen, column) for column in sample.columns if column not in chosen]
                 tally.of(longer)
                 extra = min(longer, key=lambda columns: tally[columns].unseparated_pairs)[-1]
             chosen = (*chosen, extra)
         elif shorter := [s for s in _drops(chosen, costs) if tally[s].unseparated_pairs <= allowed]:
-            chosen = shorter[0]
+            confirmed = chosen = shorter[0]
         else:
-            return chosen
+            return chosen, True
+    return confirmed, False
 
 
 def _proposed(sample: Sample, order: Iterator[tuple[int, int]], epsilon: float, costs: Costs) -> ColumnSet:

@@ -1,0 +1,97 @@
+"""Split the groups of a partition by one key for each row."""
+
+import cython
+
+Key = cython.fused_type(cython.uchar, cython.ushort, cython.uint, cython.ulonglong)
+
+_GOLDEN = cython.declare(cython.uint, 2654435769)  # 2^32 / φ, which spreads keys that differ only slightly
+_LOW_HALF = cython.declare(cython.ulonglong, 4294967295)
+
+
+def count(keys: Key[::1], counts: cython.uint[::1]) -> None:
+    """Add up how often each key occurs."""
+    row: cython.Py_ssize_t
+    with cython.nogil:
+        for row in range(len(keys)):
+            counts[keys[row]] += 1
+
+
+def label(
+    keys: Key[::1],
+    ends: cython.uint[::1],
+    hashed: cython.bint,
+    slots: cython.uint[::1],
+    label_keys: Key[::1],
+    labels: cython.uint[::1],
+    counts: cython.uint[::1],
+) -> cython.uint:
+    """Number the new groups from 1, and return how many there are. Fills `labels` by row and `counts` by label.
+
+    `slots` must be zero. Unless `hashed`, it has a slot for every key; otherwise at least two for each row of the
+    largest group. Labels only grow, so a slot that holds a label of an earlier group counts as empty.
+    """
+    row: cython.Py_ssize_t
+    group: cython.Py_ssize_t
+    start: cython.Py_ssize_t = 0
+    newest: cython.uint = 0
+    with cython.nogil:
+        for group in range(len(ends)):
+            earlier: cython.uint = newest
+            room: cython.ulonglong = min(4 * (ends[group] - start), len(slots))
+            for row in range(start, ends[group]):
+                key: Key = keys[row]
+                slot: cython.ulonglong = key
+                if hashed:
+                    slot = _mixed(key) * room >> 32
+                    while slots[slot] > earlier and label_keys[slots[slot]] != key:
+                        slot = slot + 1 if slot + 1 < room else 0
+                found: cython.uint = slots[slot]
+                if found <= earlier:
+                    newest += 1
+                    found = newest
+                    slots[slot] = found
+                    label_keys[found] = key
+                    counts[found] = 0
+                counts[found] += 1
+                labels[row] = found
+            start = ends[group]
+    return newest
+
+
+def gather(
+    labels: cython.uint[::1], counts: cython.uint[::1], places: cython.uint[::1], ends: cython.uint[::1]
+) -> cython.Py_ssize_t:
+    """Put the places of each label's rows next to each other, and leave out the rows that stand alone.
+
+    Fills `places` and each group's end in it, and returns the number of groups. It uses up `counts`.
+    """
+    row: cython.Py_ssize_t
+    each: cython.Py_ssize_t
+    groups: cython.Py_ssize_t = 0
+    end: cython.uint = 0
+    with cython.nogil:
+        for each in range(1, len(counts)):  # a count becomes 1 + the group's next free place, or 0 for a lone row
+            size: cython.uint = counts[each]
+            counts[each] = 0
+            if size > 1:
+                counts[each] = end + 1
+                end += size
+                ends[groups] = end
+                groups += 1
+        for row in range(len(labels)):
+            after: cython.uint = counts[labels[row]]
+            if after:
+                places[after - 1] = row
+                counts[labels[row]] = after + 1
+    return groups
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _mixed(key: cython.ulonglong) -> cython.ulonglong:
+    """32 bits that depend on all 64."""
+    high: cython.ulonglong = (key >> 32) * _GOLDEN
+    low: cython.ulonglong = ((key ^ high ^ high >> 32) & _LOW_HALF) * _GOLDEN
+    return ((low ^ low >> 29) & _LOW_HALF) * _GOLDEN & _LOW_HALF
