@@ -1,5 +1,6 @@
 """For a reader who will not run the code."""
 
+import logging
 import os
 from pathlib import Path
 
@@ -28,7 +29,8 @@ def report(
 
     The page holds column names and exact counts, and no cell value. The columns are always counted all together,
     which gives the verdict, and each alone. The searches share what is then left of `timeout`, and the page says
-    which of them were cut short.
+    which of them were cut short. Where the columns' names may really be a row's cells, the page numbers the columns,
+    and a warning is logged.
     """
     from duckqid._pages.report import page_of
 
@@ -41,4 +43,6 @@ def report(
             raise OutputError(f"{os.fspath(path)} exists and is not a page; choose a name that ends in .html")
         found = audit(table, names.candidates(columns, exclude), min_k, deadline)
         draft.write_text(page_of(found), encoding="utf-8")
+    if found.numbered:
+        logging.getLogger("duckqid").warning(found.numbered)
     return target

@@ -1,5 +1,6 @@
 """Run a command, and turn however it ends into an exit status and at most one line."""
 
+import logging
 import os
 import sys
 
@@ -13,10 +14,18 @@ from duckqid._cli.wording import SHELL
 BAD_INPUT, INTERRUPTED = 2, 130
 
 
+class _Warnings(logging.Handler):
+    """A function that returns no result, as `report`, logs the notes that its caller must not miss."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        click.echo(f"Note: {printable(SHELL.word(record.msg))}", err=True)
+
+
 def run() -> int:
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # NumPy would start threads that nothing here uses
+    logging.getLogger("duckqid").addHandler(_Warnings(logging.WARNING))
     try:
         status = duckqid_command.main(prog_name="duckqid", standalone_mode=False)
     except click.exceptions.NoArgsIsHelpError as error:

@@ -12,7 +12,7 @@ from typing import Literal
 from duckqid._base import progress
 from duckqid._base.deadline import Deadline, OutOfTimeError
 from duckqid._base.defaults import RANK_SIZE
-from duckqid._base.messages import Notes
+from duckqid._base.messages import Note, Notes, Option
 from duckqid._codes.groups import GroupSizes
 from duckqid._engines.table import ColumnSet, Table
 from duckqid._privacy.rank import Ranking, is_direct
@@ -59,6 +59,8 @@ class Audit:
 
     label: str
     names: Names
+    #: Says why the names are numbers, where they are.
+    numbered: Note | None
     left_out: Names
     nulls: str
     min_k: int
@@ -83,6 +85,7 @@ class Audit:
 
 
 def audit(table: Table, columns: ColumnSet, min_k: int, deadline: Deadline) -> Audit:
+    numbered = _number_the_columns(table) if table.guessed_names else None
     table.hold(columns)
     tally = Tally(table)
     progress.say("Counting the groups")
@@ -91,7 +94,7 @@ def audit(table: Table, columns: ColumnSet, min_k: int, deadline: Deadline) -> A
     singles = sorted(((column,) for column in columns), key=lambda single: _mildness(tally[single]))
     indirect = tuple(column for column in columns if not is_direct(tally[(column,)]))
     tally.of([indirect])
-    notes = table.notes(columns)
+    notes = [note for note in table.notes(columns) if not (numbered and _quotes_another_name(note, table))]
 
     searches = _Searches(tally, deadline)
     key = searches.key(columns) if whole.rows > 1 and not whole.surplus_rows else None
@@ -101,6 +104,7 @@ def audit(table: Table, columns: ColumnSet, min_k: int, deadline: Deadline) -> A
 
     return Audit(
         label=table.label,
+        numbered=numbered,
         names=table.names(range(len(table.columns))),
         left_out=table.names(column for column in range(len(table.columns)) if column not in columns),
         nulls=table.nulls,
@@ -177,6 +181,22 @@ class _Searches:
 def _mildness(sizes: GroupSizes) -> tuple[int, int]:
     """Sorts the riskiest first, as the ranking does."""
     return -sizes.unique_rows, sizes.unseparated_pairs
+
+
+def _number_the_columns(table: Table) -> Note:
+    """From here on, every figure and every new note calls a column by its place."""
+    table.columns = tuple(replace(each, name=f"column {place}") for place, each in enumerate(table.columns, 1))
+    template = (
+        "The names of the columns in {file} are a guess and may really be a row's cells, so the page numbers the "
+        "columns from the left. If the first row of a CSV file or a sheet does hold names, set {header}."
+    )
+    return Note("numbered-columns", template, file=table.label, header=Option("header", True))
+
+
+def _quotes_another_name(note: Note, table: Table) -> bool:
+    """Whether a note from the file's reader calls a column by the name that it had there."""
+    quoted = [note.facts[fact] for fact in ("name", "names") if fact in note.facts]
+    return any(name not in table.names(range(len(table.columns))) for name in quoted)
 
 
 def _less_table_notes(key: Finding, table: Table) -> Finding:
