@@ -3,7 +3,7 @@
 from duckqid._api.calls import Connection, Nulls, opened
 from duckqid._api.columns import Columns
 from duckqid._api.options import checked, refuse_overlap
-from duckqid._base.deadline import Deadline
+from duckqid._base.deadline import Deadline, out_of_time_note
 from duckqid._base.defaults import RANK_SIZE, RANK_TOP, THRESHOLD
 from duckqid._privacy.rank import Ranking
 from duckqid._privacy.risk.table_risk import risk as risk_of
@@ -39,6 +39,7 @@ def rank(
     *,
     max_size: int = RANK_SIZE,
     top: int = RANK_TOP,
+    timeout: float | None = None,
     columns: Columns | None = None,
     exclude: Columns = (),
     con: Connection = None,
@@ -46,11 +47,15 @@ def rank(
 ) -> list[Measure]:
     """The sets of at most `max_size` columns that leave the most rows unique, then have the highest separation.
 
+    If `timeout` ends the search, these are the riskiest of the sets that it counted, and each has a note that says so.
+
     >>> [found.columns for found in rank("SELECT range % 2 AS a, range % 3 AS b FROM range(8)")]
     [('a', 'b'), ('b',), ('a',)]
     """
-    checked(max_size=max_size, top=top)
+    checked(max_size=max_size, top=top, timeout=timeout)
     with opened(source, con, nulls) as (table, names):
         candidates = names.candidates(columns, exclude)
-        ranked = Ranking(table, top, Deadline()).search(candidates, max_size or len(candidates))
-        return [measure_of(table.names(places), sizes, table.notes(places)) for places, sizes in ranked]
+        ranking = Ranking(table, top, Deadline(timeout))
+        ranked = ranking.search(candidates, max_size or len(candidates))
+        cut_short = () if ranking.complete else (out_of_time_note("riskier sets may exist"),)
+        return [measure_of(table.names(places), sizes, cut_short + table.notes(places)) for places, sizes in ranked]

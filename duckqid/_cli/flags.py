@@ -92,6 +92,8 @@ SOURCE = flags(
     choice("--nulls", ["equal", "distinct"], "Compare NULLs as GROUP BY does, or as UNIQUE does."),
     click.option("--database", metavar="FILE", help="A DuckDB database that holds SOURCE; opened read-only."),
     click.option("--spark", metavar="MASTER", help="Read SOURCE, a path or a table, with Spark."),
+    click.option("--memory-limit", metavar="SIZE", help="DuckDB's limit, such as 4GB. Past it, work spills to disk."),
+    click.option("--threads", type=click.IntRange(1), metavar="N", help="How many cores to use; all by default."),
     value("--encoding", str, "The text's encoding, such as cp1252."),
     value("--delimiter", str, "The character between cells."),
     click.option("--header/--no-header", default=None, help="Whether the first row names the columns."),

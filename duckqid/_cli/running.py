@@ -15,6 +15,7 @@ from duckqid._cli.wording import SHELL
 
 UNDECIDED = 3  # the time ran out with no answer, which a pipeline must not take for a verdict
 
+_LIMITS = ("memory_limit", "threads")
 _READING = ("encoding", "delimiter", "header", "skip", "sheet", "null_values", "ignore_case")
 
 
@@ -22,7 +23,7 @@ class Command(click.Command):
     """Lists the flags that all commands share under a heading of their own, and the examples as they are typed."""
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        shared = {"nulls", "database", "spark", *_READING}
+        shared = {"nulls", "database", "spark", *_LIMITS, *_READING}
         for heading, wanted in (("Options", False), ("Reading SOURCE", True)):
             options = [p for p in self.get_params(ctx) if isinstance(p, click.Option)]
             records = [option.get_help_record(ctx) for option in options if (option.name in shared) == wanted]
@@ -51,9 +52,16 @@ def call(name: str, **given: Any) -> Any:
     reading = {flag: typed.pop(flag) for flag in _READING if flag in typed}
     database, master = typed.pop("database", None), typed.pop("spark", None)
     ways = [*list(reading)[:1], *(["database"] if database else []), *(["spark"] if master else [])]
+    limits = {flag: typed.pop(flag) for flag in _LIMITS if flag in typed}
+    if master and limits:  # Spark's own configuration has these
+        ways = [next(iter(limits)), "spark"]
     if len(ways) > 1:
         raise click.UsageError(f"{SHELL.option(ways[0])} does not go with {SHELL.option(ways[1])}")
     with ExitStack() as stack:
+        if limits:
+            from duckqid._base.session import limited
+
+            stack.enter_context(limited(**limits))
         if reading:
             source = duckqid.read(source, **reading)
         if database is not None:

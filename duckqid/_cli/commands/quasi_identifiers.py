@@ -37,6 +37,7 @@ def find_all(as_json: bool, **flags: Any) -> int:
     f.CANDIDATES,
     f.value("--max-size", int, "The most columns in a set.", defaults.RANK_SIZE),
     f.value("--top", int, "How many sets to list.", defaults.RANK_TOP),
+    f.value("--timeout", float, "Seconds after which to settle for the sets counted so far."),
 )
 def rank(as_json: bool, **flags: Any) -> int:
     """List the sets of columns that single out the most rows."""
