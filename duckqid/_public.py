@@ -5,6 +5,7 @@ from duckqid._api.counting import measure as measure
 from duckqid._api.privacy import rank as rank
 from duckqid._api.privacy import risk as risk
 from duckqid._api.reading import read as read
+from duckqid._api.release import anonymize as anonymize
 from duckqid._api.release import mask as mask
 from duckqid._api.reporting import report as report
 from duckqid._api.sampled import check as check
@@ -31,6 +32,7 @@ from duckqid._results.finding import Step as Step
 from duckqid._results.listing import Listing as Listing
 from duckqid._results.mask import Mask as Mask
 from duckqid._results.measure import Measure as Measure
+from duckqid._results.release import Release as Release
 from duckqid._results.risk import Risk as Risk
 from duckqid._results.sampled import Check as Check
 from duckqid._results.sampled import Estimate as Estimate

@@ -1,19 +1,93 @@
-"""Make a table fit to publish."""
+"""Make a table fit to publish: by coarsening its values, or by dropping columns."""
 
 import os
-from dataclasses import replace
-from functools import partial
+from collections.abc import Mapping
+from itertools import combinations
 from pathlib import Path
+from typing import Literal, TypeVar
 
 from duckqid._api.calls import Connection, Nulls, opened
-from duckqid._api.columns import Columns
-from duckqid._api.options import checked, refuse_overlap
+from duckqid._api.columns import ColumnNames, Columns
+from duckqid._api.options import bad_option, checked, refuse_overlap
 from duckqid._base.deadline import Deadline
-from duckqid._base.defaults import TIMEOUT
+from duckqid._base.defaults import MAX_SUPPRESSED, RELEASE_K, TIMEOUT
 from duckqid._base.errors import OptionError
-from duckqid._base.messages import Message, Note
+from duckqid._base.messages import Message, Option
+from duckqid._base.text import listed
+from duckqid._engines.table import ColumnSet, Table
 from duckqid._privacy.release import mask as masking
+from duckqid._privacy.release import masked
+from duckqid._privacy.release.anonymize import anonymize as release_of
+from duckqid._privacy.release.hierarchies.files import Given, files_in
+from duckqid._privacy.release.problem import Plan
+from duckqid._privacy.release.search.limits import Limits
 from duckqid._results.mask import Mask
+from duckqid._results.release import Release
+
+_Value = TypeVar("_Value")
+
+
+def anonymize(
+    source: object,
+    columns: Columns,
+    *,
+    min_k: int = RELEASE_K,
+    sensitive: Columns | None = None,
+    min_l: int | None = None,
+    max_t: float | None = None,
+    carry: Columns = (),
+    person: str | None = None,
+    recoding: Literal["global", "local"] = "global",
+    max_suppressed: float = MAX_SUPPRESSED,
+    hierarchies: str | os.PathLike[str] | Mapping[str, Given] | None = None,
+    save_hierarchies: str | os.PathLike[str] | None = None,
+    levels: Mapping[str, int] | None = None,
+    importance: Mapping[str, float] | None = None,
+    output: str | os.PathLike[str] | None = None,
+    timeout: float | None = TIMEOUT,
+    con: Connection = None,
+    nulls: Nulls = "equal",
+) -> Release:
+    """Coarsen `columns`, and leave out a few rows, until every group has `min_k` rows, losing as little as possible.
+
+    Only `columns`, `sensitive` and `carry` are published. `output` names a CSV or Parquet file to write them to;
+    without it, the result's `to_arrow` gives the rows.
+
+    >>> release = anonymize("SELECT range AS id, 20 + range % 40 AS age FROM range(80)", "age", min_k=10)
+    >>> release.dropped, release.risk.k, release.to_arrow()["age"].unique().to_pylist()[:3]
+    (('id',), 10, ['25-29', '30-34', '35-39'])
+    """
+    if min_k is None:
+        raise bad_option("min_k", "a whole number from 1 up", min_k)
+    checked(min_k=min_k, min_l=min_l, max_t=max_t, max_suppressed=max_suppressed, recoding=recoding)
+    checked(save_hierarchies=save_hierarchies, timeout=timeout)
+    limits, path = Limits(min_k, min_l, max_t, max_suppressed), _output_path(output)
+    if limits.concern_sensitive and sensitive is None:
+        limit = Option("max_t" if min_l is None else "min_l")
+        raise OptionError(
+            Message("{limit} is a limit on sensitive columns; name them in {option.sensitive}", limit=limit)
+        )
+    if not isinstance(person, str | None):
+        raise bad_option("person", "the name of a column", person)
+    with opened(source, con, nulls) as (table, names):
+        known, secret = names.some(columns), () if sensitive is None else names.some(sensitive)
+        carried, people = names.places(carry), () if person is None else names.places(person)
+        _refuse_overlaps(table, columns=known, sensitive=secret, carry=carried)
+        _refuse_overlaps(table, columns=known, sensitive=secret, person=people)
+        plan = Plan(
+            known,
+            secret,
+            carried,
+            person=people[0] if people else None,
+            hierarchies=_given_hierarchies(hierarchies, table, names, known),
+            levels={c: int(level) for c, level in _for_known("levels", levels, table, names, known).items()},
+            importance={c: float(x) for c, x in _for_known("importance", importance, table, names, known).items()},
+            local=recoding == "local",
+        )
+        if not any(plan.importance.get(column, 1) for column in known):
+            raise OptionError(Message("{option.importance} is 0 for every column; give at least one more than that"))
+        folder = None if save_hierarchies is None else Path(save_hierarchies)
+        return release_of(table, plan, limits, Deadline(timeout), path, folder)
 
 
 def mask(
@@ -23,6 +97,7 @@ def mask(
     max_unique: float | None = None,
     max_separation: float | None = None,
     keep: Columns = (),
+    carry: Columns = (),
     output: str | os.PathLike[str] | None = None,
     timeout: float | None = TIMEOUT,
     columns: Columns | None = None,
@@ -32,28 +107,61 @@ def mask(
 ) -> Mask:
     """The most columns, always with those in `keep`, that can be published within the limits given.
 
-    `output` names a CSV or Parquet file to write them to.
+    Those in `carry` are published too, and not judged. `output` names a CSV or Parquet file to write them all to.
 
     >>> mask("SELECT range AS id, range % 2 AS a, range % 5 AS b FROM range(100)", min_k=10).columns
     ('a', 'b')
     """
-    checked(min_k=min_k, max_unique=max_unique, max_separation=max_separation, output=output, timeout=timeout)
-    limits = masking.Limits(min_k, max_unique, max_separation)
+    checked(min_k=min_k, max_unique=max_unique, max_separation=max_separation, timeout=timeout)
+    limits, path = masking.Limits(min_k, max_unique, max_separation), _output_path(output)
     if limits == masking.Limits():
         raise OptionError(
             Message("mask needs a limit: give {option.min_k}, {option.max_unique} or {option.max_separation}")
         )
+    with opened(source, con, nulls) as (table, names):
+        kept, carried, barred = names.places(keep), names.places(carry), names.places(exclude)
+        candidates = tuple(c for c in names.candidates(columns, table.names(barred)) if c not in carried)
+        _refuse_overlaps(table, keep=kept, carry=carried, exclude=barred)
+        if not candidates and not kept:
+            raise OptionError(Message("{option.carry} leaves no column to judge; carry fewer"))
+        found = masking.mask(table, candidates, kept, limits, Deadline(timeout))
+        return masked.published(table, found, carried, limits, path)
+
+
+def _output_path(output: str | os.PathLike[str] | None) -> Path | None:
+    checked(output=output)
     if output is not None and Path(output).suffix.lower() not in (".csv", ".parquet"):
         raise OptionError(f"output must end in .csv or .parquet, not be {os.fspath(output)!r}")
-    with opened(source, con, nulls) as (table, names):
-        kept, barred = names.places(keep), names.places(exclude)
-        candidates = names.candidates(columns, table.names(barred))
-        refuse_overlap(table.names(column for column in kept if column in barred), "keep", "exclude")
-        result = masking.mask(table, candidates, kept, limits, Deadline(timeout))
-        if output is None:
-            return result
-        if not result.columns:
-            unwritten = Note("nothing-written", "There is no column to publish, so nothing was written.")
-            return replace(result, notes=(*result.notes, unwritten))
-        table.write(names.places(result.columns), Path(output), partial(masking.require_same_groups, result.measure))
-        return result
+    return None if output is None else Path(output)
+
+
+def _refuse_overlaps(table: Table, **options: ColumnSet) -> None:
+    for one, other in combinations(options, 2):
+        refuse_overlap(table.names(column for column in options[one] if column in options[other]), one, other)
+
+
+def _by_place(option: str, by_name: Mapping[str, _Value] | None, names: ColumnNames) -> dict[int, _Value]:
+    if not isinstance(by_name, Mapping | None):  # what it is stays unsaid: the lines of a hierarchy hold values
+        template = "{name} must map column names to their settings, not be a {kind}"
+        raise OptionError(Message(template, name=Option(option), kind=type(by_name).__name__))
+    return {names.places([name])[0]: value for name, value in (by_name or {}).items()}
+
+
+def _for_known(
+    option: str, by_name: Mapping[str, _Value] | None, table: Table, names: ColumnNames, known: ColumnSet
+) -> dict[int, _Value]:
+    by_place = _by_place(option, by_name, names)
+    for value in by_place.values():
+        checked(**{option: value})
+    if strays := table.names(column for column in by_place if column not in known):
+        template = "{name} names {strays}, which is not among the {option.columns} to coarsen"
+        raise OptionError(Message(template, name=Option(option), strays=listed(strays)))
+    return by_place
+
+
+def _given_hierarchies(
+    given: str | os.PathLike[str] | Mapping[str, Given] | None, table: Table, names: ColumnNames, known: ColumnSet
+) -> dict[int, Given]:
+    if isinstance(given, str | os.PathLike):
+        given = files_in(Path(given), table.names(known))
+    return _by_place("hierarchies", given, names)

@@ -11,3 +11,5 @@ MAX_GROUPS = 100  # that `duplicates` shows
 MAX_SETS = 100_000  # that a listing holds
 TIMEOUT = 60.0  # seconds
 REPORT_K = 5
+RELEASE_K = 5
+MAX_SUPPRESSED = 0.05  # of the rows

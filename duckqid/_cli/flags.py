@@ -20,7 +20,7 @@ def flags(*each: Decorator) -> Decorator:
     return decorate
 
 
-def _split(_: click.Context, __: click.Parameter, given: tuple[str, ...]) -> list[str] | None:
+def split_names(_: click.Context, __: click.Parameter, given: tuple[str, ...]) -> list[str] | None:
     """`a,b` as a line of CSV, so that `"x, y"` is one name. The flag may be repeated."""
     try:
         lines = [next(csv.reader([text], skipinitialspace=True)) or [""] for text in given]
@@ -30,7 +30,7 @@ def _split(_: click.Context, __: click.Parameter, given: tuple[str, ...]) -> lis
 
 
 def _costs(context: click.Context, parameter: click.Parameter, given: tuple[str, ...]) -> dict[str, float] | None:
-    items = [item.rpartition("=") for item in _split(context, parameter, given) or ()]
+    items = [item.rpartition("=") for item in split_names(context, parameter, given) or ()]
     try:
         if all(equals for _, equals, _ in items):
             return {name: float(cost) for name, _, cost in items} or None
@@ -40,7 +40,7 @@ def _costs(context: click.Context, parameter: click.Parameter, given: tuple[str,
 
 
 def names(flag: str, help_: str, *, required: bool = False) -> Decorator:
-    return click.option(flag, multiple=True, callback=_split, required=required, metavar="A,B", help=help_)
+    return click.option(flag, multiple=True, callback=split_names, required=required, metavar="A,B", help=help_)
 
 
 def value(flag: str, type_: Any, help_: str, default: object = None) -> Decorator:

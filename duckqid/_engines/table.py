@@ -2,14 +2,18 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from duckqid._base.messages import Notes
 from duckqid._codes.codes import Codes
 from duckqid._codes.groups import GroupSizes
 from duckqid._codes.pairs import Pairs
+
+if TYPE_CHECKING:
+    from duckqid._engines.grouped import Grouped
 
 ColumnSet = tuple[int, ...]
 #: Given the groups of a draft, as counted on the written file, it raises an error if they may not be published.
@@ -125,6 +129,10 @@ class Table(ABC):
     @abstractmethod
     def diversity(self, columns: ColumnSet, sensitive: int) -> tuple[int, float]:
         """Distinct l-diversity and t-closeness of a column within the groups of others. Needs a row."""
+
+    @abstractmethod
+    def grouped(self, columns: ColumnSet) -> AbstractContextManager["Grouped"]:
+        """The groups of the columns, NULLs equal, with their values and sizes, in a temporary DuckDB table."""
 
     @abstractmethod
     def write(self, columns: ColumnSet, path: Path, approve: Approval) -> None:

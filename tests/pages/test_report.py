@@ -177,7 +177,7 @@ def test_whenever_the_time_runs_out_the_figures_hold_and_nothing_unproven_is_cla
     monkeypatch.setattr(deadline, "time", SimpleNamespace(monotonic=lambda: next(ticks)))
     case = random_case(3, rows=[60], width=[10])
     unhurried = audit_of(case.arrow, case.nulls)
-    hurried = [audit_of(case.arrow, case.nulls, timeout=timeout) for timeout in (0, 5, 10, 15, 20, 30, 50, 100)]
+    hurried = [audit_of(case.arrow, case.nulls, timeout=timeout) for timeout in (0, 5, 10, 20, 30, 40, 60, 80, 120)]
     for found in hurried:
         assert_exact(found, case)
         assert (found.whole, found.direct) == (unhurried.whole, unhurried.direct)

@@ -1,12 +1,70 @@
 """The commands that make a table fit to publish."""
 
+import os
+from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import click
 
+from duckqid._base import defaults
 from duckqid._base.text import printable
 from duckqid._cli import flags as f
 from duckqid._cli.running import call, on_source, show
+
+
+def _by_column(flag: str, type_: Callable[[str], object], letter: str, help_: str) -> f.Decorator:
+    """A flag that takes `age=2,zip=1`, and may be repeated."""
+
+    def parse(context: click.Context, parameter: click.Parameter, given: tuple[str, ...]) -> dict[str, object] | None:
+        items = [item.rpartition("=") for item in f.split_names(context, parameter, given) or ()]
+        with suppress(ValueError):
+            if all(equals for _, equals, _ in items):
+                return {name: type_(value) for name, _, value in items} or None
+        raise click.BadParameter(f"write it as name={letter},name={letter}")
+
+    return click.option(flag, multiple=True, callback=parse, metavar=f"A={letter},B={letter}", help=help_)
+
+
+def _hierarchies(context: click.Context, parameter: click.Parameter, given: tuple[str, ...]) -> object:
+    """A folder, or `column=file` for each column."""
+    if len(given) == 1 and ("=" not in given[0] or os.path.isdir(given[0])):  # noqa: PTH112
+        return given[0]
+    items = [item.partition("=") for item in f.split_names(context, parameter, given) or ()]
+    if not all(equals for _, equals, _ in items):
+        raise click.BadParameter("give one folder, or write it as name=file,name=file")
+    return {name: path for name, _, path in items} or None
+
+
+_CARRY = f.names("--carry", "More columns to publish, unchanged and unjudged.")
+
+
+@on_source(
+    "anonymize people.csv --columns zip,birth_year,sex --sensitive diagnosis -o release.csv\n"
+    "anonymize people.csv --columns zip,birth_year,sex --min-k 10 --recoding local\n"
+    "anonymize people.csv --columns zip,birth_year --save-hierarchies hierarchies",
+    f.names("--columns", "What an outsider may know: the columns to coarsen.", required=True),
+    f.value("--min-k", int, "The fewest rows in any group.", defaults.RELEASE_K),
+    f.names("--sensitive", "Columns to publish unchanged, whose values must not be guessable."),
+    f.value("--min-l", int, "The fewest different sensitive values in any group."),
+    f.value("--max-t", float, "The furthest a group's sensitive values may be from the release's, from 0 to 1."),
+    _CARRY,
+    click.option("--person", metavar="A", help="The column that says whose row it is; groups then count people."),
+    f.choice("--recoding", ["global", "local"], "Choose one level for each column, or levels for each group."),
+    f.value("--max-suppressed", float, "The share of rows that may be left out.", defaults.MAX_SUPPRESSED),
+    click.option(
+        "--hierarchies", multiple=True, callback=_hierarchies, metavar="FOLDER",
+        help="A folder of COLUMN.csv in ARX's format, or A=FILE,B=FILE. Other columns get automatic ones.",
+    ),
+    click.option("--save-hierarchies", metavar="FOLDER", help="Write the hierarchies used, to edit or use again."),
+    _by_column("--levels", int, "N", "Fix the level of some columns; 0 is unchanged."),
+    _by_column("--importance", float, "X", "Each column's weight in the loss; 1 if not named."),
+    f.output("Write the release to this .csv or .parquet file."),
+    f.TIMEOUT,
+)  # fmt: skip
+def anonymize(as_json: bool, **flags: Any) -> int:
+    """Coarsen values and leave out a few rows, until no row stands out."""
+    return _shown_and_written(call("anonymize", **flags), as_json, flags["output"])
 
 
 @on_source(
@@ -15,13 +73,17 @@ from duckqid._cli.running import call, on_source, show
     f.value("--max-unique", float, "The largest share of unique rows, from 0 to 1."),
     f.value("--max-separation", float, "The largest share of pairs told apart, from 0 to 1."),
     f.names("--keep", "Columns that must be published."),
+    _CARRY,
     f.output("Write the columns that can be published to this .csv or .parquet file."),
     f.CANDIDATES, f.TIMEOUT,
 )  # fmt: skip
 def mask(as_json: bool, **flags: Any) -> int:
     """Find the most columns that can be published."""
-    result = call("mask", **flags)
+    return _shown_and_written(call("mask", **flags), as_json, flags["output"])
+
+
+def _shown_and_written(result: Any, as_json: bool, output: str | None) -> int:
     status = show(result, as_json)
-    if result and flags["output"]:
-        click.echo(f"Wrote {printable(flags['output'])}", err=True)
+    if result and output:
+        click.echo(f"Wrote {printable(output)}", err=True)
     return status

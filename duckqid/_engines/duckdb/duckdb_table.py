@@ -5,6 +5,7 @@ memory. Where those do not fit the connection's `memory_limit`, it stays with SQ
 """
 
 from collections.abc import Sequence
+from contextlib import AbstractContextManager
 from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
@@ -28,6 +29,7 @@ from duckqid._engines.duckdb.keeping import Keeping
 from duckqid._engines.duckdb.memory import budget_of
 from duckqid._engines.duckdb.probing import probe
 from duckqid._engines.duckdb.scans import Scans
+from duckqid._engines.grouped import Grouped, groups_query, stored
 from duckqid._engines.sql_table import SqlTable, group_sizes_from
 from duckqid._engines.table import INTEGER_TYPES, Approval, Column, ColumnSet, Refutation, union_of
 from duckqid._sources.files.text.spellings import spelling_notes
@@ -159,6 +161,10 @@ class DuckDBTable(SqlTable):
         if held := self.in_memory(columns):
             return tuple(c for c in columns if (values := held.columns[c].values) is not None and values.null_count)
         return super().with_nulls(columns)
+
+    def grouped(self, columns: ColumnSet) -> AbstractContextManager[Grouped]:
+        groups = groups_query(self._from(columns), columns)
+        return stored(self._session, groups, self.columns, columns, untyped=self.untyped)
 
     def write(self, columns: ColumnSet, path: Path, approve: Approval) -> None:
         progress.say(f"Writing {path}")
