@@ -1,9 +1,10 @@
-"""What can go wrong. A message is one line that names the cause and the cure, and holds no cell value.
+"""What can go wrong. A message is one line that names the cause and the cure, and holds no cell value or password.
 
 An error's class is its kind. Give it a `Message` where the faces word it differently, as when it names an option.
 """
 
 from duckqid._base.messages import Face
+from duckqid._base.passwords import without_passwords
 from duckqid._base.text import printable
 
 
@@ -11,7 +12,7 @@ class Error(Exception):
     """The root of every error that duckqid raises."""
 
     def __init__(self, message: str) -> None:
-        super().__init__(printable(message))
+        super().__init__(printable(without_passwords(message)))
         self._message = message
 
 
@@ -36,4 +37,4 @@ class OutputError(Error):
 
 
 def worded_for(face: Face, error: Error) -> str:
-    return printable(face.word(error._message))
+    return printable(without_passwords(face.word(error._message)))

@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, replace
 
+from duckqid._base.passwords import without_passwords
 from duckqid._base.text import printable
 
 _QUIET_SECONDS = 1.0  # quicker work shows no bar, and never pays for importing rich
@@ -55,7 +56,9 @@ class _Bar(threading.Thread):
                 step = self.step
                 progress.tasks[0].total, progress.tasks[0].finished_time = step.total, None
                 outlook = step.outlook(time.monotonic())
-                progress.update(task, description=printable(step.doing), completed=step.done, outlook=outlook)
+                progress.update(
+                    task, description=printable(without_passwords(step.doing)), completed=step.done, outlook=outlook
+                )
                 self.finished.wait(_REFRESH_SECONDS)
 
 

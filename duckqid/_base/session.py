@@ -17,6 +17,7 @@ import pyarrow as pa
 
 from duckqid._base.errors import Error, OptionError, SourceError
 from duckqid._base.messages import Message, Option
+from duckqid._base.passwords import without_passwords
 
 _log = logging.getLogger("duckqid")
 
@@ -25,6 +26,7 @@ _WAKE_SECONDS = 0.05  # a wait without end may sleep through a signal that anoth
 _INTERRUPTED = ("Query interrupted", "INTERRUPT")
 _T = TypeVar("_T")
 _DEFAULTS = {
+    "search_path": "system.main",  # so that no macro of the caller's can stand in for a function of DuckDB's
     "default_collation": "",
     "preserve_insertion_order": "true",
     "produce_arrow_string_view": "false",
@@ -175,7 +177,7 @@ class Session:
         name = fresh_name()
         with self._worded(f"-- register {name}"):
             self.con.register(name, data)
-        self._cleanup.callback(self._drop, "VIEW", name)
+        self._cleanup.callback(self._unregister, name)
         return name
 
     def copy(self, select: str) -> str:
@@ -205,6 +207,11 @@ class Session:
     def setting(self, name: str) -> Any:
         return self.rows(f"SELECT current_setting('{name}')")[0][0]
 
+    def _unregister(self, name: str) -> None:
+        assert self.con is not None
+        with suppress(duckdb.Error):  # as for a DROP
+            self.con.unregister(name)
+
     def _drop(self, kind: str, name: str) -> None:
         with suppress(Error):  # an aborted transaction refuses the DROP, and its rollback does the same job
             self.run(f"DROP {kind} IF EXISTS {name}")
@@ -225,7 +232,8 @@ class Session:
 
     @contextmanager
     def _worded(self, sql: str) -> Iterator[None]:
-        _log.debug("%s", sql)
+        if _log.isEnabledFor(logging.DEBUG):
+            _log.debug("%s", without_passwords(sql))
         try:
             yield
         except (duckdb.Error, pa.ArrowException, OSError, RuntimeError) as error:

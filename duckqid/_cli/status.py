@@ -7,6 +7,7 @@ import sys
 import click
 
 from duckqid._base.errors import Error, worded_for
+from duckqid._base.passwords import without_passwords
 from duckqid._base.text import printable
 from duckqid._cli.commands import duckqid_command
 from duckqid._cli.wording import SHELL
@@ -47,7 +48,7 @@ def run() -> int:
 
 
 def _failed(message: str) -> int:
-    click.echo(f"duckqid: {printable(message)}", err=True)
+    click.echo(f"duckqid: {printable(without_passwords(message))}", err=True)
     return BAD_INPUT
 
 

@@ -188,7 +188,7 @@ def _number_the_columns(table: Table) -> Note:
     table.columns = tuple(replace(each, name=f"column {place}") for place, each in enumerate(table.columns, 1))
     template = (
         "The names of the columns in {file} are a guess and may really be a row's cells, so the page numbers the "
-        "columns from the left. If the first row of a CSV file or a sheet does hold names, set {header}."
+        "columns from the left. If they are names, set {header}."
     )
     return Note("numbered-columns", template, file=table.label, header=Option("header", True))
 

@@ -66,3 +66,9 @@ def test_no_setting_changes_how_parquet_files_are_read(con, tmp_path, monkeypatc
     pq.write_table(pa.table({"a": [b"\xff"], "b": [2**40]}), "2.parquet")
     con.execute(f"SET GLOBAL {setting}" if "order" in setting or "binary" in setting else f"SET {setting}")
     assert duckqid.risk("*.parquet", ["a", "b"], con=con).group_sizes == {1: 3}
+
+
+def test_a_macro_that_shadows_a_function_does_not_reach_a_file(con, tmp_path):
+    (tmp_path / "t.csv").write_text("a\nx\nX\ny\n")
+    con.execute("CREATE MACRO lower(text) AS text; CREATE MACRO read_csv(path) AS TABLE SELECT 1")
+    assert groups(duckqid.read(tmp_path / "t.csv", ignore_case=True), con) == 2

@@ -32,7 +32,7 @@ def probe(session: Session, table: str, sets: Sequence[ColumnSet], nulls: str, r
 
 
 def _hash(columns: ColumnSet, nulls: str) -> str:
-    hashed = f"hash({queries.listed(columns)}) | 1::UBIGINT"  # odd, and so never NO_HASH
+    hashed = f"system.main.hash({queries.listed(columns)}) | 1::UBIGINT"  # odd, and so never NO_HASH
     if nulls == "equal":
         return hashed
     return f"CASE WHEN {queries.any_null(columns)} THEN {NO_HASH}::UBIGINT ELSE {hashed} END"
