@@ -20,6 +20,7 @@ from duckqid._sources.files.text.cells import is_blank
 _DIGITS = 15  # Excel keeps and compares this many
 _DATED = {date, datetime, time, timedelta}
 _NUMBERS = (int, float)
+_FORMATS = (set(_NUMBERS), {date, datetime, time}, {timedelta})  # each spells a number in its own way
 
 
 class Rows:
@@ -31,6 +32,7 @@ class Rows:
         self._stored = enumerate(stored)
         self._left_margin = sheet.start[1] if sheet.start else 0
         self._number_of_date: dict[str, float] = {}
+        self._types_of_rows: set[tuple[type, ...]] = set()
         self._long_numbers = self._dates_clash = False
         self.count = self.last_place = 0
         self.last: list[str] = []
@@ -40,7 +42,9 @@ class Rows:
             cells = list(map(_text, row))
             if is_blank(cells):
                 continue
-            if not _DATED.isdisjoint(map(type, row)):
+            types = tuple(map(type, row))
+            self._types_of_rows.add(types)
+            if not _DATED.isdisjoint(types):
                 self._part_dates(cells, row, next(stored for at, stored in self._stored if at == place))
             self.count, self.last_place, self.last = self.count + 1, place, cells
             self._long_numbers |= any(isinstance(cell, _NUMBERS) and abs(cell) >= 10**_DIGITS for cell in row)
@@ -61,6 +65,13 @@ class Rows:
                 "and all but the first were read as numbers; change their format if they are no dates."
             )
             notes.append(Note("dates-clash", template, file=label))
+        columns = map(set, zip(*self._types_of_rows, strict=True))
+        if any(sum(bool(types & each) for each in _FORMATS) > 1 for types in columns):
+            template = (
+                "{file} has a column with more than one of dates, durations and plain numbers, so one stored number "
+                "may count as two; give the column one format."
+            )
+            notes.append(Note("mixed-formats", template, file=label))
         return notes
 
     def _part_dates(self, cells: list[str], row: Sequence[object], stored: Sequence[object]) -> None:

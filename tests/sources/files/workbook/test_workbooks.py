@@ -64,6 +64,7 @@ def test_a_name_wins_over_a_number(load, workbook):
         (["Total", 12.5], "looks like totals"),
         (["x", "#DIV/0!"], "1 cell with an error"),
         (["x", "=B2+B3"], "1 formula with no saved result"),
+        (["x", 1, 45322], "one stored number may count as two"),
         (["x", 12345678901234567890], "more than 15 digits"),
     ],
 )
