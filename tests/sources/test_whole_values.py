@@ -55,11 +55,11 @@ def test_a_generated_parquet_column_arrives_whole(con, tmp_path, column, int96):
     assert found_sizes(path, con) == sizes(column.values)
 
 
-@pytest.mark.parametrize("nest", [list, lambda values: [[value] for value in values]], ids=["flat", "in a list"])
-def test_every_flat_type_arrives_whole(con, nest):
-    arrays = [pa.array([*values, values[0], None], type_) for type_, values in FLAT]
-    for (type_, values), array in zip(FLAT, arrays, strict=True):
-        nested = array if nest is list else pa.ListArray.from_arrays(range(len(array) + 1), array)
+@pytest.mark.parametrize("in_a_list", [False, True])
+def test_every_flat_type_arrives_whole(con, in_a_list):
+    for type_, values in FLAT:
+        array = pa.array([*values, values[0], None], type_)
+        nested = pa.ListArray.from_arrays(range(len(array) + 1), array) if in_a_list else array
         assert found_sizes(pa.table({"x": nested}), con) == sizes([*values, values[0], None]), type_
 
 

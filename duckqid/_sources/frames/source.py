@@ -24,8 +24,10 @@ def frame_source(data: Any, session: Session) -> Source:
         from duckqid._sources.frames.polars_frames import polars_source
 
         return polars_source(data, session)
-    if isinstance(data, pa.Table | pa.RecordBatch):
-        return arrow_source("the frame", ArrowData.of_table(pa.table(data)), session)
+    if isinstance(data, pa.RecordBatch):
+        data = pa.Table.from_batches([data])
+    if isinstance(data, pa.Table):
+        return arrow_source("the frame", ArrowData.of_table(data), session)
     if ("pyarrow", "Dataset") in classes:
         return _dataset_source(data, session)
     reader = _reader(data.to_reader() if hasattr(data, "to_reader") else data)
