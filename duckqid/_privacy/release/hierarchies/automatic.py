@@ -9,6 +9,7 @@ It does not depend on the limits, so one hierarchy serves every k.
 """
 
 from collections.abc import Iterable, Sequence
+from decimal import localcontext
 
 from duckqid._codes.partitions import Ints
 from duckqid._privacy.release.hierarchies import bands, categories, dates, numbers, prefixes
@@ -17,13 +18,14 @@ from duckqid._sources.files.text.cells import MARKERS
 
 #: So that a few words such as "unknown" among the ages do not turn them into categories.
 _FITTING_SHARE = 0.8
-#: A column of no more values than this may well hold categories, whatever they look like.
+#: So few values with digits in them, as in `20-29` or `Q1`, are categories unless the column's name says otherwise.
 _FEW_VALUES = 12
 
 
 def automatic_hierarchy(name: str, values: Sequence[Text], rows: Ints) -> Hierarchy:
     """`rows` has the number of rows that hold each value."""
-    return Hierarchy.automatic(values, _levels(name, values, rows))
+    with localcontext(numbers.EXACT):
+        return Hierarchy.automatic(values, _levels(name, values, rows))
 
 
 def _levels(name: str, values: Sequence[Text], rows: Ints) -> Iterable[Level]:
@@ -38,7 +40,7 @@ def _levels(name: str, values: Sequence[Text], rows: Ints) -> Iterable[Level]:
         return _beside_misfits(values, fits, dates.levels([day for day in days if day], rows[fits]))
     if not prefixes.are_digit_codes(name, texts) and (fits := fit(amounts := numbers.parsed(texts))):
         known = [amount for amount in amounts if amount is not None]
-        if present > _FEW_VALUES or not numbers.look_like_categories(known, rows[fits]):
+        if not numbers.look_like_categories(known, rows[fits]):
             return _beside_misfits(values, fits, bands.levels(known, rows[fits]))
     elif (present > _FEW_VALUES or prefixes.is_named_as_code(name)) and (
         fits := fit(codes := prefixes.parsed(name, texts))

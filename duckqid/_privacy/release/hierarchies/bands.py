@@ -33,13 +33,13 @@ _MOST_BANDS = 150
 _SKEW = 5
 #: The leading digits of the cuts for skewed amounts, from the finest level up.
 _LEADING_DIGITS = {
-    "bands that widen with the amount, 9 to a power of ten": range(1, 10),
-    "bands that widen with the amount, 3 to a power of ten": (1, 2, 5),
+    "widening bands, from 1, 2, ... 9 times a power of ten": range(1, 10),
+    "widening bands, from 1, 2 or 5 times a power of ten": (1, 2, 5),
     "bands between powers of ten": (1,),
 }
 _ZERO = Decimal(0)
 #: The cut that gives zero a band of its own among fractions.
-_ABOVE_ZERO = Decimal("1e-9999")
+_ABOVE_ZERO = Decimal("1e-999")
 
 Cuts = list[Decimal]
 
@@ -77,6 +77,8 @@ class Spread:
 
     def level(self, cuts: Cuts, meaning: str) -> Level:
         labels = _labels(cuts, self.whole)
+        if bisect_left(self._sorted, cuts[0]) == 1 and self._sorted[0] in (0, self.median):
+            labels[0] = _shown(self._sorted[0])  # "0" reads better than "<1", and so common a value is no secret
         return Level.of((labels[bisect_right(cuts, number)] for number in self._numbers), meaning)
 
 
@@ -108,7 +110,7 @@ def _even(spread: Spread) -> Iterator[tuple[Cuts, str]]:
         width /= 5 if width.normalize().as_tuple().digits == (5,) else 2
     for width in reversed(widths or [Decimal(1)]):
         ends_only = spread.whole and width == 1
-        meaning = "only the lowest and highest values in bands" if ends_only else f"bands of {_shown(width)}"
+        meaning = "only the lowest and highest values in bands" if ends_only else f"bands of {width.normalize():,f}"
         yield spread.multiples(width), meaning
 
 

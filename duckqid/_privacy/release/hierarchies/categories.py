@@ -12,7 +12,7 @@ from duckqid._codes.partitions import Ints
 from duckqid._privacy.release.hierarchies.hierarchy import Level, Text
 
 #: At each level, a value is rare if it has less than this share of the rows.
-_RARE_SHARES = (0.001, 0.01, 0.03, 0.1, 0.25)
+_RARE_SHARES = (0.001, 0.01, 0.02, 0.05, 0.1)
 
 
 def levels(values: Sequence[Text], rows: Ints) -> Iterator[Level]:
@@ -26,5 +26,5 @@ def levels(values: Sequence[Text], rows: Ints) -> Iterator[Level]:
     for limit in _RARE_SHARES:
         rare = {value for value, share in shares.items() if share < limit}
         if rare and len(pool := rare | others) > 1:
-            meaning = f'values with under {percent(limit)} of the rows pooled as "other"'
+            meaning = f'values under {percent(limit)} pooled as "other"'
             yield Level.of((label if value in pool else value for value in values), meaning)

@@ -28,6 +28,8 @@ Line = tuple[str, ...]
 
 STAR = "*"
 UNCHANGED, HIDDEN = "unchanged", "hidden as *"
+#: Each level multiplies the choices to search, so from level 2 on it must cut the labels to at most this share.
+_MERGING = 0.85
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,10 +64,11 @@ class Hierarchy:
 
     @classmethod
     def automatic(cls, values: Sequence[Text], proposed: Iterable[Level]) -> Self:
-        """The values, those of the proposed levels that merge some labels and leave several, and `*`."""
+        """The values, those of the proposed levels that merge enough labels and leave several, and `*`."""
         levels = [Level.of(values, UNCHANGED)]
         for level in proposed:
-            if len([label for label in level.labels if label]) > 1 and len(level.labels) < len(levels[-1].labels):
+            most_labels = len(values) - 1 if len(levels) == 1 else _MERGING * len(levels[-1].labels)
+            if sum(map(bool, level.labels)) > 1 and len(level.labels) <= most_labels:
                 levels.append(level)
         return cls((*levels, Level.of([STAR] * len(values), HIDDEN)))
 

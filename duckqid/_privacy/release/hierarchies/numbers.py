@@ -8,20 +8,24 @@
 
 import re
 from collections.abc import Sequence
-from decimal import Decimal
+from decimal import Context, Decimal
 
 import numpy as np
 
 from duckqid._codes.partitions import Ints
 
+#: Enough digits for any sum of numbers of `_LONGEST` characters with an exponent of two digits.
+EXACT = Context(prec=400)
+_LONGEST = 100
+_MOST_CATEGORIES = 30
 _UNITS = "$€£¥% "
-_WITH_POINT = re.compile(r"[-+]?(?:(?:\d+|\d{1,3}(?:,\d{3})+)(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d{1,3})?", re.ASCII)
+_WITH_POINT = re.compile(r"[-+]?(?:(?:\d+|\d{1,3}(?:,\d{3})+)(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d{1,2})?", re.ASCII)
 _WITH_COMMA = re.compile(r"[-+]?(?:\d+|\d{1,3}(?:\.\d{3})+)(?:,\d+)?", re.ASCII)
 
 
 def parsed(texts: Sequence[str]) -> list[Decimal | None]:
     """With a decimal point, unless more of them can be read with a decimal comma. None for what is no number."""
-    bare = [text.strip(_UNITS) for text in texts]
+    bare = [text.strip(_UNITS) if len(text) <= _LONGEST else "" for text in texts]
     with_point = [Decimal(text.replace(",", "")) if _WITH_POINT.fullmatch(text) else None for text in bare]
     if not any("," in text for text in bare):
         return with_point
@@ -38,6 +42,8 @@ def look_like_categories(numbers: Sequence[Decimal], rows: Ints) -> bool:
     >>> look_like_categories(numbers, np.array([90, 5, 9, 70])), look_like_categories(numbers, np.array([9, 70, 9, 5]))
     (True, False)
     """
+    if len(numbers) > _MOST_CATEGORIES or any(number != number.to_integral_value() for number in numbers):
+        return False
     counts = rows[sorted(range(len(numbers)), key=numbers.__getitem__)]
     peak_before, peak_after = np.maximum.accumulate(counts), np.maximum.accumulate(counts[::-1])[::-1]
     lower_peak = np.minimum(peak_before, peak_after)

@@ -3,7 +3,12 @@
 >>> for level in levels(["N1 9GU", "N1 9GA", "N1 7AB", "SW1A 1AA"]):
 ...     print(level.labels)
 ['N1 9G*', 'N1 7A*', 'SW1A 1A*']
+['N1 9*', 'N1 7*', 'SW1A 1*']
 ['N1 *', 'SW1A *']
+['N1 *', 'SW1A*']
+['N1 *', 'SW1*']
+['N1*', 'SW*']
+['N*', 'S*']
 """
 
 import re
@@ -16,8 +21,6 @@ _CODE = re.compile(r"(?=.*\d)[A-Za-z\d][A-Za-z\d .-]{2,15}", re.ASCII)
 _WORD = re.compile("[a-z]{4}")
 _POSTAL_NAME = re.compile(r"zip|post.?code|postal|postleitzahl|(?<![a-z])(plz|cep)(?![a-z])")
 _CODE_NAME = re.compile(r"code|phone|(?<![a-z])(fips|puma|tract|geoid|icd|naics|isco)(?![a-z])")
-#: A level is worth searching only if it has at most this share of the labels of the one below.
-_MERGING = 0.8
 
 
 def is_named_as_code(name: str) -> bool:
@@ -44,14 +47,6 @@ def parsed(name: str, texts: Sequence[str]) -> list[str | None]:
 
 
 def levels(codes: Sequence[str]) -> Iterator[Level]:
-    labels = len(codes)
-    for level in _every_level(codes):
-        if len(level.labels) <= _MERGING * labels:
-            labels = len(level.labels)
-            yield level
-
-
-def _every_level(codes: Sequence[str]) -> Iterator[Level]:
     if all(code.count(" ") == 1 for code in codes):  # the first part varies in length, so count from the space
         parts = [code.split(" ") for code in codes]
         for length in reversed(range(max(len(last) for _, last in parts))):
