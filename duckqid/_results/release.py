@@ -1,13 +1,13 @@
 """A table made fit to publish, and what that cost."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import InitVar, dataclass, field
 
 import pyarrow as pa
 
 from duckqid._base.deadline import ran_out_of_time
 from duckqid._base.errors import OptionError
-from duckqid._base.messages import Message, Note
+from duckqid._base.messages import Message, Note, joined
 from duckqid._base.text import counted, listed, percent
 from duckqid._engines.recoded import PackedRows
 from duckqid._results.result import Names, Result
@@ -17,6 +17,7 @@ from duckqid._results.view import View
 #: The kind of the notes that say what happened to a column. The text shows them as a table.
 RECODED = "recoded"
 
+_NAMED = 12  # of the dropped columns, in the text
 _NO_PROMISE = (
     "This is no promise of anonymity: a group gives away what its rows share, and other data or another release may "
     "tell its rows apart."
@@ -75,19 +76,19 @@ class Release(Result):
             loss = percent(self.loss_by_column[name]) if name in self.loss_by_column else ""
             table.append((name, level, loss, what.get(name, "unchanged")))
         shown = table if self.levels else [(name, *rest) for name, _, *rest in table]
-        meaning = " ".join([*self._costs(risk.rows + left_out), _NO_PROMISE])
+        meaning = joined(" ", [*self._costs(risk.rows + left_out), _NO_PROMISE])
         return View(headline, shown, meaning, [note for note in self.notes if note not in recoded])
 
-    def _costs(self, rows: int) -> list[str]:
-        sentences = []
+    def _costs(self, rows: int) -> Iterator[str]:
         if left_out := self.suppressed_rows:
-            sentences.append(f"Left out: {counted(left_out, 'row')} ({percent(left_out, rows)}) that stood out.")
+            yield f"Left out: {counted(left_out, 'row')} ({percent(left_out, rows)}) that stood out."
         if self.dropped:
-            sentences.append(f"Dropped: {listed(self.dropped)}.")
+            more = len(self.dropped) - _NAMED
+            yield f"Dropped: {listed(self.dropped[:_NAMED])}{f' and {more:,} more' if more > 0 else ''}."
         most = max(self.loss_by_column.values())
         costliest = [name for name, loss in self.loss_by_column.items() if loss == most]
         if len(costliest) < len(self.loss_by_column):
-            sentences.append(f"The most was lost in {listed(costliest)}.")
+            template = "The most was lost in {names}; raise its {option.importance} to keep more of it."
+            yield Message(template, names=listed(costliest))
         if self.optimal and self.loss:
-            sentences.append("No other choice of levels loses less.")
-        return sentences
+            yield "No other choice of levels loses less."
