@@ -4,8 +4,8 @@ A node's loss has two parts. What its labels lose is a sum over the columns, kno
 left-out rows lose takes a pass over the cells, but that pass also bounds every finer node: rows that fail k or l here
 fail there too. So the search judges the coarsest nodes that could still win, and each rules out many below it.
 
-A lattice too large to hold is searched a block at a time. Since that may never end, the best node is first improved
-by large neighbourhood search: free a few columns, and solve those exactly.
+Before that proof, which may not end in time, a first answer is improved by large neighbourhood search: free a few
+columns, and solve those exactly. A lattice too large to hold is then proven a block at a time.
 """
 
 import math
@@ -26,8 +26,8 @@ from duckqid._privacy.release.search.limits import Limits, kept_close
 
 #: The most nodes whose bounds are held at once.
 BLOCK_NODES = 2**21
-_FREED_COLUMNS = 5  # in a neighbourhood: some thousand nodes, of which a few dozen need a pass
-_PATIENCE = 12  # neighbourhoods in a row that bring nothing, for each column, before the proof begins
+_FEW_FREED, _MANY_FREED = 3, 5  # columns in a neighbourhood, which then takes a few passes, or a few dozen
+_LONG_SEARCH = 1000  # passes, after which it pays to spend several more on ruling out much at once
 _TIE = 1e-12  # losses this close are equal
 
 
@@ -86,8 +86,9 @@ class _Search:
         self._try_chain()
         if not free or self._verdict(lattice.top).bound == math.inf:
             return
+        self._improve(free, _FEW_FREED, patience=2 * len(free))
         if node_count(lattice, free) > BLOCK_NODES:
-            self._improve(free)
+            self._improve(free, _MANY_FREED, patience=12 * len(free))
         self._prove(lattice.top, free)
         self._refine_for_free()
 
@@ -99,11 +100,12 @@ class _Search:
             if self._deadline.seconds_left > 0 and self._lattice.label_loss(node) < self._least_loss:
                 self._verdict(node)
 
-    def _improve(self, free: Sequence[int]) -> None:
+    def _improve(self, free: Sequence[int], size: int, patience: int) -> None:
+        """Solve random sets of `size` columns, the others as they are, until `patience` in a row bring nothing."""
         rng, failures = random.Random(0), 0
-        while self.best is not None and failures < _PATIENCE * len(free):
+        while self.best is not None and failures < patience:
             before = self.best
-            freed = sorted(rng.sample(free, min(_FREED_COLUMNS, len(free))))
+            freed = sorted(rng.sample(free, min(size, len(free))))
             self._prove(tuple(self._lattice.top[c] if c in freed else level for c, level in enumerate(before)), freed)
             failures = failures + 1 if self.best == before else 0
 
@@ -135,9 +137,22 @@ class _Search:
                 if self._could_win(label_loss.item(place) + bounds.item(place)):
                     self._deadline.check()
                     levels = dict(zip(free, map(int, np.unravel_index(place, bounds.shape)), strict=True))
-                    verdict = self._verdict(tuple(levels.get(column, level) for column, level in enumerate(bottom)))
-                    finer = bounds[tuple(slice(level + 1) for level in levels.values())]
-                    np.maximum(finer, verdict.bound, out=finer)
+                    node = tuple(levels.get(column, level) for column, level in enumerate(bottom))
+                    if self._verdict(node).bound == math.inf and len(self._verdicts) > _LONG_SEARCH:
+                        node = self._coarsest_failure(node, free)
+                    finer = bounds[tuple(slice(node[column] + 1) for column in free)]
+                    np.maximum(finer, self._verdict(node).bound, out=finer)
+
+    def _coarsest_failure(self, node: Node, free: Sequence[int]) -> Node:
+        """Climb from a node that leaves out too many rows for as long as that holds, so as to rule out more."""
+        for column in free:
+            while node[column] < self._lattice.top[column]:
+                self._deadline.check()
+                coarser = _with_level(node, column, node[column] + 1)
+                if self._verdict(coarser).bound < math.inf:
+                    break
+                node = coarser
+        return node
 
     def _refine_for_free(self) -> None:
         """Among nodes that lose the same, prefer the finer: a label that covers one value hides it for nothing."""
