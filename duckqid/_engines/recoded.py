@@ -14,12 +14,11 @@ import pyarrow as pa
 
 from duckqid._base import progress
 from duckqid._base.output import replacing
-from duckqid._base.quoting import literal
 from duckqid._base.session import BATCH_ROWS, Session
 from duckqid._codes.partitions import Ints
 from duckqid._engines.duckdb.duckdb_table import DuckDBTable
 from duckqid._engines.duckdb.encoding import arrow_integers
-from duckqid._engines.duckdb.export import write_draft
+from duckqid._engines.duckdb.export import reading_back, write_draft
 from duckqid._engines.grouped import Grouped
 from duckqid._engines.queries import listed
 from duckqid._engines.table import ColumnSet, Table
@@ -81,20 +80,15 @@ class Recoded:
         chosen = {"id": arrow_integers(ids)} | {f"label{c}": _dictionary(each) for c, each in labels.items()}
         cells = {c: f"label{c}::VARCHAR" if c in labels else f"c{c}" for c in names}
         cells |= {column: f"c{column}::{type_}" for column, type_ in casts.items()}
-        with _registered(session, pa.table(chosen)) as given:
-            joined = f"{grouped.name} AS g JOIN {given} ON g.rowid = id"
-            published = ", ".join(f"{cell} AS c{place}" for place, cell in enumerate(cells.values()))
-            rows = f"SELECT {published}, f FROM {joined}"
-            places = listed(range(len(names)))
-            name = session.copy(
-                f"SELECT {places}, sum(f)::BIGINT AS f FROM ({rows}) GROUP BY ALL {_in_order(len(names))}"
-            )
-            fewest = None
-            if person is not None:
-                people = (
-                    f"SELECT count(DISTINCT c{person}) AS n FROM {joined} GROUP BY {', '.join(cells[c] for c in known)}"
-                )
-                [(fewest,)] = session.rows(f"SELECT min(n) FROM ({people})")
+        joined = f"{grouped.name} AS g JOIN {session.register(pa.table(chosen))} ON g.rowid = id"
+        published = ", ".join(f"{cell} AS c{place}" for place, cell in enumerate(cells.values()))
+        merged = f"SELECT {listed(range(len(names)))}, sum(f)::BIGINT AS f FROM (SELECT {published}, f FROM {joined})"
+        name = session.copy(f"{merged} GROUP BY ALL {_in_order(len(names))}")
+        fewest = None
+        if person is not None:
+            group = ", ".join(cells[column] for column in known)
+            people = f"SELECT count(DISTINCT c{person}) AS people FROM {joined} GROUP BY {group}"
+            [(fewest,)] = session.rows(f"SELECT min(people) FROM ({people})")
         return cls(session, name, tuple(names.values()), nulls, fewest)
 
     def table(self) -> Table:
@@ -107,14 +101,12 @@ class Recoded:
         progress.say(f"Writing {path}")
         keeps_order = self.session.setting("preserve_insertion_order")
         select = self._rows if keeps_order else f"{self._rows} {_in_order(len(self.names))}"
+        names = dict(enumerate(self.names))
         with replacing(path, inputs) as draft:
-            write_draft(self.session, select, dict(enumerate(self.names)), draft)
-            if draft.suffix.lower() == ".csv":
-                sql = f"read_csv({literal(str(draft))}, all_varchar = true, header = true, hive_partitioning = false)"
-                source = Source(_LABEL, self.session, sql, self.names, clean=cleaner((), False))
-            else:
-                source = Source(_LABEL, self.session, f"read_parquet({literal(str(draft))})", self.names)
-            yield DuckDBTable(source, self.nulls)
+            write_draft(self.session, select, names, draft)
+            with reading_back(self.session, draft, names) as (reader, written):
+                clean = cleaner((), ignore_case=False) if draft.suffix.lower() == ".csv" else None
+                yield DuckDBTable(Source(_LABEL, reader, f"(FROM {written})", self.names, clean=clean), self.nulls)
 
     def packed(self) -> PackedRows:
         with closing(self.session.batches(f"FROM {self.name} {_in_order(len(self.names))}")) as batches:
@@ -131,16 +123,6 @@ class Recoded:
 
 def _in_order(width: int) -> str:
     return "ORDER BY " + ", ".join(f"c{place} ASC NULLS LAST" for place in range(width))
-
-
-@contextmanager
-def _registered(session: Session, data: pa.Table) -> Iterator[str]:
-    """The session may be the caller's own connection, on which nothing may stay behind."""
-    name = session.register(data)
-    try:
-        yield name
-    finally:
-        session._drop("VIEW", name)
 
 
 def _dictionary(labels: Labels) -> pa.Array:
