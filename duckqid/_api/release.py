@@ -14,7 +14,7 @@ from duckqid._base.defaults import MAX_SUPPRESSED, RELEASE_K, TIMEOUT
 from duckqid._base.errors import OptionError
 from duckqid._base.messages import Message, Option
 from duckqid._base.text import listed
-from duckqid._engines.table import ColumnSet, Table
+from duckqid._engines.table import ColumnSet, Table, union_of
 from duckqid._privacy.release import mask as masking
 from duckqid._privacy.release import masked
 from duckqid._privacy.release.anonymize import anonymize as release_of
@@ -124,6 +124,8 @@ def mask(
         _refuse_overlaps(table, keep=kept, carry=carried, exclude=barred)
         if not candidates and not kept:
             raise OptionError(Message("{option.carry} leaves no column to judge; carry fewer"))
+        if carried:  # so that they come from the same reading of the source as the columns that are judged
+            table.hold(union_of([candidates, kept, carried]))
         found = masking.mask(table, candidates, kept, limits, Deadline(timeout))
         return masked.published(table, found, carried, limits, path)
 

@@ -24,11 +24,13 @@ class Mask(Result):
     def _view(self) -> View:
         if self.columns is None:
             return View("No set of columns meets the limits.", figures_table(self.measure), notes=self.notes)
+        if not self.columns and not self.largest:
+            return View("Undecided: no column was found that can be published.", notes=self.notes)
         if not self.columns:
             meaning = "Each column breaks a limit by itself. One rare value, or a row of totals, is enough for that."
             return View("Nothing can be published.", meaning=meaning, notes=self.notes)
-        proof = "No larger set meets the limits." if self.largest else "No dropped column can be added back."
-        meaning = f"Drop: {listed(self.dropped)}. {proof}" if self.dropped else "No column has to be dropped."
+        proof = " No larger set meets the limits." if self.largest else ""
+        meaning = f"Drop: {listed(self.dropped)}.{proof}" if self.dropped else "No column has to be dropped."
         meaning += (
             " A group still gives away any value that all its rows share; risk measures that for a sensitive column."
         )

@@ -106,6 +106,16 @@ def on_carried(names: Sequence[str], sizes: GroupSizes) -> Note:
     return Note("carried", template, names=listed(names), effect=effect)
 
 
+def on_header(table: Table) -> Iterator[Note]:
+    if table.guessed_names:
+        yield Note(
+            "header-unjudged",
+            "The first line is published as the columns' names, and no limit covers it. If it is a row of data, "
+            "use {cure}.",
+            cure=Option("header", False),
+        )
+
+
 def saved_hierarchies(folder: Path) -> Note:
     template = "The hierarchies in {folder} list every value of their columns, the rare ones too; do not publish them."
     return Note("hierarchies-saved", template, folder=FileName(folder))

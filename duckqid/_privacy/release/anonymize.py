@@ -58,6 +58,7 @@ def anonymize(
             *account.of_columns(table, problem, recoding),
             *account.cautions(table, problem, outcome, limits, risk, recoded.fewest_people),
             *carry_notes,
+            *account.on_header(table),
             *(() if hierarchy_folder is None else (account.saved_hierarchies(hierarchy_folder),)),
             *read_notes,
         )

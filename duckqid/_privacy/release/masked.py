@@ -8,7 +8,7 @@ from pathlib import Path
 from duckqid._base.messages import Call, Note, Option
 from duckqid._base.text import listed
 from duckqid._engines.table import ColumnSet, Table, union_of
-from duckqid._privacy.release.account import on_carried
+from duckqid._privacy.release.account import on_carried, on_header
 from duckqid._privacy.release.mask import Limits, require_same_groups
 from duckqid._results.mask import Mask
 from duckqid._search.figures import measure_of
@@ -33,6 +33,7 @@ def published(table: Table, found: Mask, carried: ColumnSet, limits: Limits, out
     if unjudged := [name for name, place in place_of.items() if place not in written and name not in found.dropped]:
         template = "Neither judged nor published: {names}. To publish a column unjudged, name it in {option.carry}."
         notes.append(Note("not-published", template, names=listed(unjudged)))
+    notes += on_header(table)
     if output is not None:
         table.write(written, output, partial(require_same_groups, measure))
     return replace(found, columns=table.names(written), notes=tuple(notes))
@@ -41,7 +42,13 @@ def published(table: Table, found: Mask, carried: ColumnSet, limits: Limits, out
 def _towards_anonymize(found: Mask, limits: Limits) -> Iterator[Note]:
     """When no more than half of the columns are left, coarsening is likely to serve better."""
     judged = (*found.measure.columns, *found.dropped)
-    if judged and found.measure.rows >= (limits.min_k or 2) and len(found.columns or ()) <= len(found.dropped):
+    is_decided = found.largest or found.columns is None
+    if (
+        is_decided
+        and judged
+        and found.measure.rows >= (limits.min_k or 2)
+        and len(found.columns or ()) <= len(found.dropped)
+    ):
         options = () if limits.min_k is None else (Option("min_k", limits.min_k),)
         if len(judged) <= _SUGGESTED_COLUMNS:
             template = "To keep more, coarsen values and leave out a few rows: {call}."
