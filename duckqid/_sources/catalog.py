@@ -37,8 +37,10 @@ def named_source(text: str, session: Session) -> Source | None:
     sql = next((name for name in names if session.binds(f"FROM {name}")), names[0])
     shadowed = any(name.lower() == "rowid" for name, _ in session.describe(f"FROM {sql}"))
     if not shadowed and session.binds(f"SELECT t.rowid FROM {sql} AS t"):
-        stored = "SEQ_SCAN" in {operator.name for operator in plan_of(f"FROM {sql}", session).walk()}
-        return Source(text, session, sql, row_id="rowid" if stored else None, paths=database_files(session))
+        plan = plan_of(f"FROM {sql}", session)
+        stored = any(operator.name == "SEQ_SCAN" for operator in plan.walk())  # and not another system's table
+        row_id = "rowid" if stored else None
+        return Source(text, session, sql, row_id=row_id, order=plan.order(), paths=database_files(session))
     return derived_source(text, sql, session)
 
 
