@@ -12,21 +12,25 @@ from typing import Any, TypeVar
 import pyarrow as pa
 
 from duckqid._base.errors import Error, SourceError
+from duckqid._base.passwords import without_passwords
 from duckqid._base.session import fresh_name
+from duckqid._engines.spark.settings import STRICT_READING, overridden
 
 _log = logging.getLogger("duckqid")
 
 _POLL_SECONDS = 0.2
 _CANCEL_SECONDS = 5.0  # after which a job that will not stop is left to Spark
 
+# From a sign in the message of a failure to our own words for it.
 _CURES = {
     "MALFORMED_RECORD_IN_PARSING": "a row has more or fewer cells than the header, or a stray quote; repair the file",
     "TextParsingException": "a row has a stray quote; repair the file",
     "NOT_UTF8": "the file is not UTF-8, or holds the replacement character U+FFFD; convert it to UTF-8",
-    "NOT_COMPOSED": "the file has combining accents, which Spark cannot compose; convert it to NFC, or to Parquet",
-    "CSV header does not conform": "the files have different headers; give them all the same",
-    "InvalidInputException": "Spark cannot open a CSV file with [ ] { } * or ? in its path; rename it",
+    "INVALID_UTF8_STRING": "a column of text holds bytes that are not UTF-8; cast it to binary, or write Parquet",
+    "PYTHON_VERSION_MISMATCH": "the executors run another version of Python; set PYSPARK_PYTHON to this one",
+    "FILE_NOT_EXIST": "a file of the source is gone; read the source anew",
     "OutOfMemoryError": "Spark ran out of memory; give it more, or name fewer columns",
+    "FAILED_READ_FILE": "a file of the source is damaged, or has other types than the rest; repair it",
 }
 
 Result = TypeVar("Result")
@@ -42,7 +46,7 @@ def run(spark: Any, statement: str, action: Callable[[], Result]) -> Result:
     """The action has a thread of its own, since one that waits on Spark is deaf to Ctrl-C."""
     from pyspark import inheritable_thread_target
 
-    _log.debug("%s", statement)
+    _log.debug("%s", without_passwords(statement))
     tag = fresh_name()
     work: Future[Result] = Future()
 
@@ -53,7 +57,7 @@ def run(spark: Any, statement: str, action: Callable[[], Result]) -> Result:
         except Exception as error:
             work.set_exception(error)
 
-    with worded():
+    with worded(), overridden(spark, STRICT_READING):
         add_tag, cancel = _tagging(spark)
         inheriting = inheritable_thread_target(spark)(tagged)  # the caller's job group and scheduler pool
         thread = threading.Thread(target=inheriting, daemon=True)
@@ -70,9 +74,13 @@ def run(spark: Any, statement: str, action: Callable[[], Result]) -> Result:
         return work.result(timeout=0)
 
 
+def is_connect(spark: Any) -> bool:
+    return type(spark).__module__.startswith("pyspark.sql.connect.")
+
+
 def _tagging(spark: Any) -> tuple[Callable[[str], object], Callable[[str], object]]:
     """How to tag a thread's jobs, and to cancel them. A classic session's own tags cannot be seen across threads."""
-    if type(spark).__module__.startswith("pyspark.sql.connect."):
+    if is_connect(spark):
         return spark.addTag, spark.interruptTag
     return spark.sparkContext.addJobTag, spark.sparkContext.cancelJobsWithTag
 
@@ -84,7 +92,7 @@ def worded() -> Iterator[None]:
     except Error:
         raise
     except Exception as error:  # PySpark, Py4J, gRPC and Arrow have no root in common
-        raise SourceError(_without_cells(error)) from None
+        raise SourceError(without_passwords(_without_cells(error))) from None
 
 
 def _without_cells(error: Exception) -> str:

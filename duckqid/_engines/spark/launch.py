@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from duckqid._base.errors import SourceError
+from duckqid._base.passwords import without_passwords
 from duckqid._engines.spark import jobs, reading
 
 # PySpark logs a failed query here, with any cell that the message quotes.
@@ -55,6 +56,8 @@ def _started(master: str, folder: str, with_catalog: bool) -> Any:
         builder = builder.remote(master)
     else:
         _require_java()
+        if master.startswith("local"):  # Spark would take the first python3 on the PATH
+            os.environ.setdefault("PYSPARK_PYTHON", sys.executable)
         builder = builder.master(master)
         builder = builder.enableHiveSupport() if with_catalog else builder
     try:
@@ -64,9 +67,8 @@ def _started(master: str, folder: str, with_catalog: bool) -> Any:
         raise SourceError("Spark Connect is not installed; install it with: pip install 'pyspark[connect]'") from None
     except Exception as error:  # no cell has been read, so Spark's own words are safe
         cause = str(getattr(error, "java_exception", error)).strip().partition("\n")[0]
-        raise SourceError(
-            f"Spark did not start on {master!r} ({cause}); check the master, and that Java is 17 or later"
-        ) from None
+        message = f"Spark did not start on {master!r} ({cause}); check the master, and that Java is 17 or later"
+        raise SourceError(without_passwords(message)) from None
 
 
 def _require_java() -> None:

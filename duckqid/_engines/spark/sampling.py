@@ -6,7 +6,6 @@ places as it does for DuckDB, and a second query fetches just those. Skew and so
 `TABLESAMPLE (n ROWS)` is a mere LIMIT, and `rand(seed)` changes with the partitions.
 """
 
-import re
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -16,6 +15,7 @@ import pyarrow as pa
 from duckqid._engines import row_numbers
 from duckqid._engines.queries import listed
 from duckqid._engines.spark import jobs
+from duckqid._engines.spark.plans import physical_operators
 from duckqid._engines.table import ColumnSet
 
 _BUCKETS = 4096  # enough to keep a large cluster busy, and few enough to count on the driver
@@ -27,7 +27,6 @@ _STEADY = {
     *("Project", "Filter", "Generate", "Union", "Sample", "BatchEvalPython", "ArrowEvalPython"),
     *("ColumnarToRow", "AdaptiveSparkPlan", "TableCacheQueryStage"),
 }
-_OPERATOR = re.compile(r"^[\s:+*()\d-]*([A-Za-z]\w*)", re.MULTILINE)
 
 
 @dataclass(frozen=True)
@@ -72,6 +71,7 @@ def draw(table: Any, columns: ColumnSet, size: int, seed: int) -> tuple[pa.Table
     rows, starts = int(sizes.sum()), sizes.cumsum() - sizes
 
     places = row_numbers.places(rows, size, seed)
+    # The part of each place is the last one that starts at or before it.
     within = starts.searchsorted(places, "right") - 1
     wanted = pa.table({"part": parts[within], "offset": places - starts[within], "turn": np.arange(len(places))})
     with jobs.worded():
@@ -80,6 +80,4 @@ def draw(table: Any, columns: ColumnSet, size: int, seed: int) -> tuple[pa.Table
 
 
 def _is_steady(table: Any) -> bool:
-    spark, explain = table.sparkSession, "EXPLAIN SELECT * FROM {table}"
-    plan: str = jobs.run(spark, explain, lambda: spark.sql(explain, table=table).collect()[0][0])
-    return set(_OPERATOR.findall(plan)) <= _STEADY
+    return jobs.run(table.sparkSession, "-- explain", lambda: physical_operators(table)) <= _STEADY

@@ -3,6 +3,7 @@
 Spark groups the rows and DuckDB encodes the sample, so a column is usable only if both mean the same by equal.
 """
 
+import re
 from collections import Counter
 from typing import Any
 
@@ -30,13 +31,22 @@ _FAMILIES = {
     "varchar": "varchar",
     "void": "null",
 }
+# Spark shows a CHAR(n) column as a string, and keeps the declared type in the column's metadata.
+_DECLARED_TYPE = "__CHAR_VARCHAR_TYPE_STRING"
 
 
 def columns_of(schema: Any) -> tuple[Column, ...]:
     return tuple(Column(field.name, _FAMILIES.get(field.dataType.typeName(), "unknown")) for field in schema)
 
 
-def refusals(schema: Any) -> dict[int, str]:
+def padded(column: str, field: Any) -> str:
+    """SQL for a column. In CHAR(3), 'a' equals 'a  ', but some settings leave Spark to group the two apart."""
+    if char := re.fullmatch(r"char\((\d+)\)", field.metadata.get(_DECLARED_TYPE, "")):
+        return f"rpad({column}, greatest(length({column}), {char[1]})) AS {column}"
+    return column
+
+
+def refusals(schema: Any, spark: Any) -> dict[int, str]:
     """Why each of the columns that cannot be used cannot, by place."""
     uses = Counter(schema.names)
     found = {}
@@ -45,7 +55,17 @@ def refusals(schema: Any) -> dict[int, str]:
             found[place] = f"{uses[field.name]} columns are named {field.name!r}; rename or drop all but one"
         elif obstacle := _obstacle(field.dataType):
             found[place] = f"column {field.name!r} cannot be compared on Spark: it holds {obstacle}, or leave it out"
+        elif re.search(r"[<:]char\(", field.metadata.get(_DECLARED_TYPE, "")) and not _pads_on_reading(spark):
+            found[place] = (
+                f"column {field.name!r} holds CHAR values that this session does not pad, so equal ones could count as "
+                "different; turn spark.sql.readSideCharPadding on and spark.sql.legacy.charVarcharAsString off"
+            )
     return found
+
+
+def _pads_on_reading(spark: Any) -> bool:
+    names = ("spark.sql.readSideCharPadding", "spark.sql.legacy.charVarcharAsString")
+    return [spark.conf.get(name).lower() for name in names] == ["true", "false"]
 
 
 def _obstacle(type_: Any) -> str | None:

@@ -1,5 +1,6 @@
 """A table in Spark, classic or Connect. Every question is a query on the frame; nothing is cached or stored."""
 
+from contextlib import AbstractContextManager
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -10,12 +11,16 @@ import pyarrow as pa
 
 from duckqid._base import progress
 from duckqid._base.errors import SourceError
+from duckqid._base.messages import Notes
+from duckqid._base.output import ANY_FILE
 from duckqid._base.session import Session
 from duckqid._codes.codes import Codes
 from duckqid._engines.duckdb.encoding import Encoder
-from duckqid._engines.spark import jobs, sampling, schema, writing
+from duckqid._engines.grouped import Grouped, stored
+from duckqid._engines.spark import grouping, jobs, sampling, schema, writing
 from duckqid._engines.spark.dialect import TABLE, in_spark
-from duckqid._engines.spark.reading import READ_AS_TEXT
+from duckqid._engines.spark.origins import origins_of
+from duckqid._engines.spark.reading.remarks import remarks_on
 from duckqid._engines.sql_table import SqlTable
 from duckqid._engines.table import Approval, ColumnSet
 
@@ -32,19 +37,28 @@ class SparkTable(SqlTable):
             if frame.isStreaming:
                 raise SourceError("a streaming frame has no last row; read the table with spark.read instead")
             fields = frame.schema
+            by_place = frame.toDF(*(f"c{place}" for place in range(len(fields))))
+            cells = [schema.padded(f"c{place}", field) for place, field in enumerate(fields)]
             # A query drops its view of the frame, which uncaches any frame with the same plan. So ours must differ.
-            self._frame = frame.toDF(*(f"c{place}" for place in range(len(fields)))).selectExpr("*", "0 AS qid__own")
+            self._frame = by_place.selectExpr(*cells, "0 AS qid__own")
+            unusable = schema.refusals(fields, frame.sparkSession)
+        remarks = remarks_on(frame)
         self.columns, self.nulls = schema.columns_of(fields), nulls
-        self.untyped = all(READ_AS_TEXT in field.metadata for field in fields)
-        self._refusals = schema.refusals(fields)
+        self.untyped, self.guessed_names = remarks.untyped, remarks.guessed_names
+        self._refusals = {**unusable, **remarks.refusals}
+        self._notes = remarks.notes
         self._local = local
         self._encoder = Encoder(local, self.columns, nulls)
 
     @cached_property
     def paths(self) -> tuple[Path, ...]:  # type: ignore[override]
         with jobs.worded():
-            files = map(urlsplit, self._frame.inputFiles())
-        return tuple(Path(url2pathname(file.path)) for file in files if file.scheme == "file")
+            origins = origins_of(self._frame)
+        local = [Path(url2pathname(file.path)) for file in map(urlsplit, origins.files) if file.scheme == "file"]
+        return tuple(local if origins.complete else [*local, ANY_FILE])
+
+    def notes(self, columns: ColumnSet) -> Notes:
+        return self._notes
 
     def draw(self, columns: ColumnSet, size: int, seed: int) -> Codes:
         self._vet(columns)
@@ -55,10 +69,19 @@ class SparkTable(SqlTable):
             raise SourceError(f"{self.label} changed while it was read; checkpoint it, or write it out first")
         return self._encoded(sample, columns)
 
-    def write(self, columns: ColumnSet, path: Path, approve: Approval) -> None:
+    def grouped(self, columns: ColumnSet) -> AbstractContextManager[Grouped]:
         self._vet(columns)
-        progress.say(f"Writing {path}")
-        writing.write(self._frame, dict(zip(columns, self.names(columns), strict=True)), path)
+        groups = self._local.register(grouping.collected(self._frame, columns))
+        return stored(self._local, f"FROM {groups}", self.columns, columns, untyped=self.untyped)
+
+    def write(self, columns: ColumnSet, path: Path, approve: Approval) -> None:
+        def check(draft: Any) -> None:
+            [sizes] = SparkTable(draft, self.nulls, self._local).group_sizes([tuple(range(len(columns)))])
+            approve(sizes)
+
+        self._vet(columns)
+        progress.say(f"Writing {path.name}")
+        writing.write(self._frame, dict(zip(columns, self.names(columns), strict=True)), self.count(), path, check)
 
     def _from(self, columns: ColumnSet) -> str:
         self._vet(columns)

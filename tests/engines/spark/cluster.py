@@ -55,12 +55,12 @@ def environment(folder):
 
 
 @contextmanager
-def session(folder):
+def session(folder, master="local-cluster[2,1,1024]"):
     variables = environment(folder)
     from pyspark import SparkContext
     from pyspark.sql import SparkSession
 
-    builder = SparkSession.builder.master("local-cluster[2,1,1024]").config(map=_SETTINGS)
+    builder = SparkSession.builder.master(master).config(map=_SETTINGS)
     if CONNECT:
         port = _free_port()
         builder = builder.config("spark.plugins", "org.apache.spark.sql.connect.SparkConnectPlugin")
@@ -70,7 +70,7 @@ def session(folder):
         for name, value in variables.items():
             patch.setenv(name, value)
         classic = builder.getOrCreate()
-    jvm = SparkContext._gateway.proc
+    gateway = SparkContext._gateway
     try:
         if CONNECT:
             with SparkSession.builder.remote(f"sc://127.0.0.1:{port}").create() as remote:
@@ -79,17 +79,22 @@ def session(folder):
             yield classic
     finally:
         classic.stop()
-        jvm.stdin.close()
-        jvm.wait()
+        gateway.shutdown()
+        gateway.proc.stdin.close()
+        gateway.proc.wait()
+        SparkContext._gateway = SparkContext._jvm = None  # so that a later session starts a JVM of its own
+        os.environ.pop("SPARK_CONNECT_MODE_ENABLED", None)
 
 
 @contextmanager
-def setting(spark, name, value):
-    spark.conf.set(name, value)
+def settings(spark, values):
     try:
+        for name, value in values.items():
+            spark.conf.set(name, value)
         yield
     finally:
-        spark.conf.unset(name)
+        for name in values:
+            spark.conf.unset(name)
 
 
 def _free_port():

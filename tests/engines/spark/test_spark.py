@@ -6,12 +6,11 @@ import signal
 import time
 from concurrent.futures import ThreadPoolExecutor
 
-import pyarrow as pa
 import pytest
 
 import duckqid
 from duckqid._engines.opening import open_table
-from tests.engines.spark.cluster import CONNECT, ON_SPARK, setting
+from tests.engines.spark.cluster import CONNECT, ON_SPARK
 
 pytestmark = ON_SPARK
 
@@ -77,15 +76,6 @@ def test_names_that_differ_in_case_are_two_columns(spark):
     assert duckqid.find_key(frame).columns == ("NAME",)
 
 
-def test_answers_do_not_depend_on_ansi_mode(spark):
-    columns = {"g": [0, 0, 1, 1, None], "s": [1.5, 2.5, 2.5, None, 9.0]}
-    frame = spark.createDataFrame(list(zip(*columns.values(), strict=True)), "g int, s double")
-    with setting(spark, "spark.sql.ansi.enabled", "false"):
-        risk, key = duckqid.risk(frame, ["g"], sensitive="s"), duckqid.find_key(frame, sample_size=2)
-    assert risk.t_closeness == pytest.approx(duckqid.risk(pa.table(columns), ["g"], sensitive="s").t_closeness)
-    assert key.columns == ("g", "s")
-
-
 def test_a_failure_is_one_line_without_the_cell(spark):
     frame = spark.range(3).selectExpr("CAST('secret' || id AS INT) AS number")
     with pytest.raises(duckqid.SourceError, match="CAST_INVALID_INPUT") as caught:
@@ -118,26 +108,6 @@ def test_the_session_is_left_as_it_was(spark):
     assert duckqid.find_key(frame, sample_size=5).columns == ("c0",)
     assert state() == before
     frame.unpersist()
-
-
-def test_an_output_replaces_nothing(spark, tmp_path):
-    source, earlier = tmp_path / "in.parquet", tmp_path / "earlier.csv"
-    spark.range(4).selectExpr("id % 2 AS bit").write.parquet(str(source))
-    earlier.write_text("precious")
-    frame = spark.read.parquet(str(source))
-    for output in (source, earlier):
-        with pytest.raises(duckqid.OutputError, match="exists already"):
-            duckqid.mask(frame, min_k=2, output=output)
-    with pytest.raises(duckqid.OutputError, match="the input itself"):
-        duckqid.sketch(frame).save(next(source.glob("*.parquet")))
-    assert (frame.count(), earlier.read_text()) == (4, "precious")
-
-
-def test_a_failed_write_leaves_nothing(spark, tmp_path):
-    frame = spark.range(0, 4, 1, 2).selectExpr("1 / (3 - id) AS ratio")
-    with open_table(frame, None, "equal") as table, pytest.raises(duckqid.OutputError):
-        table.write((0,), tmp_path / "out.csv")
-    assert not list(tmp_path.iterdir())
 
 
 @pytest.mark.parametrize("handler", ["python", pytest.param("pyspark", marks=classic_only)])

@@ -1,0 +1,110 @@
+"""CSV files as one frame of text cells: trimmed, with accents composed, and NULL where they are empty."""
+
+import unicodedata
+from collections import defaultdict
+from collections.abc import Sequence
+from functools import reduce
+from typing import Any
+
+from duckqid._base.errors import SourceError
+from duckqid._base.messages import Note
+from duckqid._base.text import counted
+from duckqid._engines.spark.reading.csv_head import Head, judge_head
+from duckqid._engines.spark.reading.csv_survey import Survey, line_end, survey
+from duckqid._engines.spark.reading.listing import FILE_COLUMN, Listing, load, with_file
+from duckqid._engines.spark.reading.remarks import Remarks, remarked
+from duckqid._sources.files.text.cells import SPACES
+
+_MOST_HEADERS = 32  # each takes a job to judge, and a branch of every query
+_OPTIONS = {
+    "escape": '"',
+    "mode": "FAILFAST",
+    "unescapedQuoteHandling": "RAISE_ERROR",
+    "columnPruning": False,  # or a row of the wrong length would pass
+    "ignoreLeadingWhiteSpace": True,  # or a quote after a space would open no cell
+    "ignoreTrailingWhiteSpace": True,
+}
+
+
+def read_csv(spark: Any, listing: Listing) -> Any:
+    """Files that begin with the same line are read alike. Their columns are matched with the others' by name."""
+    first_head = judge_head(spark, listing.files[0])
+    surveys = survey(spark, listing.files, first_head.delimiter)
+    by_first_line: dict[bytes, list[Survey]] = defaultdict(list)
+    for each in surveys:
+        by_first_line[each.first_line].append(each)
+    if len(by_first_line) > _MOST_HEADERS:
+        raise SourceError(f"the files of {listing.label} have different headers, or none; give them all the same")
+
+    heads: list[Head] = []
+    frames = []
+    names: dict[str, str] = {}  # those of the first file, by their folded forms
+    for alike in by_first_line.values():
+        file = alike[0].file
+        head = judge_head(spark, file) if heads else first_head
+        rows = _rows(spark, alike, head)
+        cells = _cells(rows, head, decomposed=any(each.decomposed for each in alike))
+        names = names or {name.casefold(): name for name in cells}
+        by_folded = {name.casefold(): cell for name, cell in cells.items()}
+        if by_folded.keys() != names.keys() or head.delimiter != first_head.delimiter:
+            raise SourceError(f"{file.label} and {surveys[0].file.label} have different headers; give them the same")
+        heads.append(head)
+        frames.append(rows.select(*(by_folded[folded].alias(name) for folded, name in names.items()), FILE_COLUMN))
+
+    stacked = reduce(lambda above, below: above.union(below), frames)
+    folders = [_cleaned(value, decomposed=False).alias(key) for key, value in listing.folder_columns(names).items()]
+    blank_rows = _blank_rows_note(listing, surveys, one_column=len(first_head.names) == 1)
+    notes = (*listing.notes, *(note for head in heads for note in head.notes), *blank_rows)
+    remarks = Remarks(untyped=True, guessed_names=any(head.guessed_names for head in heads), notes=notes)
+    return remarked(stacked.select("*", *folders).drop(FILE_COLUMN), remarks)
+
+
+def _rows(spark: Any, alike: Sequence[Survey], head: Head) -> Any:
+    """The raw cells, as `c0`, `c1`, ..., of the rows that are not blank."""
+    from pyspark.sql import functions
+
+    columns = [f"c{place}" for place in range(len(head.names))]
+    reader = spark.read.format("csv").schema(", ".join(f"{column} STRING" for column in columns))
+    reader = reader.options(**_OPTIONS, sep=head.delimiter, header=head.has_header)
+    if any(each.multiline for each in alike):
+        # Left to find the line end itself, Spark would also rewrite those within cells.
+        reader = reader.options(multiLine=True, lineSep=line_end(spark, alike))
+    rows = with_file(load(reader, [each.file for each in alike]))
+    if len(columns) == 1:  # "" is the way to write NULL in a table of one column
+        if wide := [each.file.label for each in alike if each.wide_blank]:
+            raise SourceError(f"{wide[0]} has a line of nothing but spaces, which Spark takes for a row; remove it")
+        return rows
+    return rows.where(functions.coalesce(*(_trimmed(rows[column]) for column in columns)).isNotNull())
+
+
+def _cells(rows: Any, head: Head, *, decomposed: bool) -> dict[str, Any]:
+    """From each name to its cell as it is compared, less the spare columns that prove empty throughout."""
+    empty = {place for place in head.spare if rows.where(_trimmed(rows[f"c{place}"]).isNotNull()).isEmpty()}
+    return {
+        name: _cleaned(rows[f"c{place}"], decomposed=decomposed)
+        for place, name in enumerate(head.names)
+        if place not in empty
+    }
+
+
+def _cleaned(cell: Any, *, decomposed: bool) -> Any:
+    from pyspark.sql import functions
+
+    # Spark reads every byte that is not UTF-8 as this one character, which would merge different values.
+    text = _trimmed(functions.when(cell.contains("\ufffd"), functions.raise_error("NOT_UTF8")).otherwise(cell))
+    if not decomposed:
+        return text
+    # Spark cannot compose accents. A lambda travels to the executors whole, so they need Python but not duckqid.
+    return functions.udf(lambda text: text and unicodedata.normalize("NFC", text), "string", useArrow=False)(text)
+
+
+def _trimmed(cell: Any) -> Any:
+    from pyspark.sql import functions
+
+    return functions.nullif(functions.btrim(cell, functions.lit(SPACES)), functions.lit(""))
+
+
+def _blank_rows_note(listing: Listing, surveys: Sequence[Survey], *, one_column: bool) -> list[Note]:
+    count = sum(each.blank_lines if one_column else each.blank_rows for each in surveys)
+    template = "Left out {rows} of {file} in which every cell is empty; to count such rows, write a marker in them."
+    return [Note("blank-rows", template, rows=counted(count, "row"), file=listing.label)] if count else []
