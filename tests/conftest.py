@@ -1,3 +1,5 @@
+import math
+import re
 import subprocess
 import sys
 
@@ -12,12 +14,21 @@ def con():
 
 
 @pytest.fixture
+def patient(monkeypatch):
+    """A search whose time is up may settle on an answer however busy the machine is."""
+    monkeypatch.setattr("duckqid._base.deadline._GRACE_SECONDS", math.inf)
+
+
+@pytest.fixture
 def run(tmp_path):
     """Run the command in a process of its own, in the test's folder."""
 
     def run(*arguments, **options):
         command = [sys.executable, "-m", "duckqid", *map(str, arguments)]
-        return subprocess.run(command, **{"capture_output": True, "encoding": "utf-8", "cwd": tmp_path, **options})
+        finished = subprocess.run(command, **{"capture_output": True, "encoding": "utf-8", "cwd": tmp_path, **options})
+        if isinstance(finished.stderr, str):  # so that the tests pass where there is no compiler, too
+            finished.stderr = re.sub("Note: duckqid was installed without a C compiler.*\n", "", finished.stderr)
+        return finished
 
     return run
 

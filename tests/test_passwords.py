@@ -10,8 +10,8 @@ import duckqid
 from duckqid._sources.opening import open_database
 
 URLS = [
-    "postgres://ann:s3cret@db.invalid/shop",
-    "postgres://ann@corp:s3@c/r et s3cret@db.invalid/shop",
+    "mysql://ann:s3cret@db.invalid/shop",
+    "mysql://ann@corp:s3@c/r et s3cret@db.invalid/shop",
     "jdbc:postgresql://db.invalid/shop?user=ann&password=s3cret",
     "https://s3cret@db.invalid/t.csv",
     "https://db.invalid/t.csv?X-Amz-Signature=s3cret",

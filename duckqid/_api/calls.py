@@ -9,6 +9,7 @@ import duckdb
 from duckqid._api.columns import ColumnNames
 from duckqid._api.options import checked
 from duckqid._base import progress
+from duckqid._codes import loops
 from duckqid._engines.opening import open_table
 from duckqid._engines.table import Table
 
@@ -22,3 +23,4 @@ def opened(source: object, con: Connection, nulls: Nulls) -> Iterator[tuple[Tabl
     checked(nulls=nulls)
     with progress.shown(), open_table(source, con, nulls) as table:
         yield table, ColumnNames.of(table)
+    loops.warn_once_if_slow()

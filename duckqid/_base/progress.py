@@ -83,6 +83,16 @@ def shown() -> Iterator[None]:
         bar.join()
 
 
+@contextmanager
+def muted() -> Iterator[None]:
+    """Keep the bar as it is within the block, which is one of many steps that it counts."""
+    token = _bar.set(None)
+    try:
+        yield
+    finally:
+        _bar.reset(token)
+
+
 def say(doing: str, done: int = 0, total: int | None = None) -> None:
     if bar := _bar.get():
         began = bar.step.began if bar.step.doing == doing and bar.step.done <= done else time.monotonic()

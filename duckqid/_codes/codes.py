@@ -122,10 +122,10 @@ class Codes:
         return tuple(sorted(columns, key=lambda c: ((uses[c] if uses else 1) * math.log(self.columns[c].agreement), c)))
 
     def _partition(self, columns: Iterable[int]) -> Partition:
-        return self._split(*self._start(self._in_order(columns)))
+        return self._split(*self._start(self._in_order(columns), _CACHED_GROUPS))
 
     def _shared_sizes(self, order: tuple[int, ...]) -> Ints:
-        partition, pending = self._start(order)
+        partition, pending = self._start(order, _CACHED_GROUPS)
         while len(some := self._fitting(pending, len(partition.ends))) < len(pending):
             partition, pending = partition.split(self._digits(some)), pending[len(some) :]
         return partition.shared_sizes(self._digits(pending))
@@ -138,7 +138,7 @@ class Codes:
             partition, pending = partition.split(self._digits(some)), pending[len(some) :]
         return partition
 
-    def _start(self, order: tuple[int, ...], most_groups: int = _CACHED_GROUPS) -> tuple[Partition, Sequence[int]]:
+    def _start(self, order: tuple[int, ...], most_groups: int) -> tuple[Partition, Sequence[int]]:
         """A partition to start from, and the columns that it has yet to be split by.
 
         Columns that make few groups are best counted in one sweep over all rows. Otherwise it pays to start from a

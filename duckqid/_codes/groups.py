@@ -13,7 +13,9 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-_SMALL = 4096  # sizes up to this are tallied in an array; larger groups are few
+from duckqid._codes.partitions import key_counts
+
+_LARGE = 1024  # smaller sizes are tallied in an array; groups this large are few
 
 
 def pairs_among(rows: int) -> int:
@@ -38,12 +40,11 @@ class GroupSizes:
     @classmethod
     def of_shared(cls, sizes: NDArray[Any], rows: int) -> Self:
         """From the size of each group of two or more, in a table of so many rows."""
-        is_small = sizes < _SMALL
-        small = np.bincount(sizes[is_small].astype(np.intp), minlength=2)
+        small = key_counts(np.minimum(sizes, _LARGE), _LARGE + 1)[:_LARGE]
         small[1] = rows - int(sizes.sum())
         present = small.nonzero()[0]
         counts = dict(zip(present.tolist(), small[present].tolist(), strict=True))
-        return cls(counts | Counter(sorted(sizes[~is_small].tolist())))
+        return cls(counts | Counter(sorted(sizes[sizes >= _LARGE].tolist())))
 
     def among(self, rows: int) -> Self:
         """The same groups in a table of so many rows, all the others of which are unique."""

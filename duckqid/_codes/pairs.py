@@ -51,8 +51,7 @@ class Pairs:
         floor = max(share * self.unseparated(chosen), 1)
         left = np.bitwise_and.reduce(self.bits[[self._row[column] for column in chosen]])
         others = np.array([row for column, row in self._row.items() if column not in chosen], np.intp)
-        words = left.nonzero()[0]
-        bits, left = self.bits.take(words, axis=1), left.take(words)
+        bits, left = self._only(left)
         joined = []
         while len(others):
             counts = np.bitwise_count(bits[others] & left).sum(axis=1)
@@ -74,6 +73,21 @@ class Pairs:
         packed = np.packbits(by_place, axis=1, bitorder="little")
         return list(dict.fromkeys(int.from_bytes(row.tobytes(), "little") for row in packed))
 
+    def _only(self, wanted: Bits) -> tuple[Bits, Bits]:
+        """Fewer words that hold all the wanted pairs, and which of their bits those are."""
+        if np.bitwise_count(wanted).sum() > 2 * len(wanted):
+            return self.bits, wanted
+        places = np.flatnonzero(np.unpackbits(wanted.view(np.uint8), bitorder="little").view(np.bool_))
+        flags = self.bits.view(np.uint8).take(places >> 3, axis=1) & (1 << (places & 7)).astype(np.uint8)
+        return _packed(flags), _packed(np.ones((1, len(places)), np.uint8))[0]
+
     @cached_property
     def _row(self) -> dict[int, int]:
         return {column: row for row, column in enumerate(self.columns)}
+
+
+def _packed(flags: NDArray[np.uint8]) -> Bits:
+    """Each row of flags as whole words."""
+    packed = np.zeros((len(flags), -(-flags.shape[1] // 64) * 8), np.uint8)
+    packed[:, : -(-flags.shape[1] // 8)] = np.packbits(flags, axis=1, bitorder="little")
+    return packed.view(np.uint64)

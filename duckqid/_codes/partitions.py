@@ -31,6 +31,7 @@ KEY_SPAN = 2**64
 MOST_ROWS = 2**31 - 1
 
 _DIRECT_SPAN = 2**18  # a table with a slot for each of so many keys stays in the processor's cache
+_FEW_KEYS = 2**13
 _FIRST_BLOCK_ROWS = 2**12
 
 
@@ -70,12 +71,12 @@ class Partition:
         keys, span = self._keys(columns)
         if not loops.are_compiled():
             counts = _counts(*self._with_groups(keys, span))
-        elif self.rows is None and span <= min(_DIRECT_SPAN, 4 * len(keys)):
-            counts = np.zeros(span, np.uint32)
-            grouping.count(keys.data, counts.data)
+            return counts[counts > 1]
+        if self.rows is None and span <= min(_DIRECT_SPAN, 4 * len(keys)):
+            counts = key_counts(keys, span)
         else:
             counts = self._labels(keys, span)[1][1:]
-        return counts[counts > 1]
+        return counts[: grouping.keep_shared(counts.data)]
 
     def labels(self, columns: Sequence[Digits]) -> Ints:
         """For each row, a small number that it shares with the others of its new group."""
@@ -127,6 +128,15 @@ class Partition:
         return _packed([(groups, len(self.ends)), (keys, span)])
 
 
+def key_counts(keys: Ints, span: int) -> Ints:
+    """How often each number below `span` occurs."""
+    if not loops.are_compiled():
+        return np.bincount(keys.astype(np.intp), minlength=span)
+    counts: Ints = np.zeros((4 if span < _FEW_KEYS else 1, span), np.uint32)
+    grouping.count(keys.data, counts.data)
+    return np.asarray(counts.sum(axis=0, dtype=np.uint32) if len(counts) > 1 else counts[0])
+
+
 def _packed(columns: Sequence[Digits]) -> Digits:
     """One key for several columns. The narrowest two are joined first, so that most of the work is on few bytes."""
     heap = [(span, place, codes) for place, (codes, span) in enumerate(columns)]
@@ -165,7 +175,7 @@ def _runs(order: Ints, sorted_keys: Ints) -> tuple[Ints, Ints]:
 
 def _counts(keys: Ints, span: int) -> Ints:
     if span <= 2 * len(keys):
-        return np.bincount(keys.astype(np.intp))
+        return key_counts(keys, span)
     return _run_lengths(np.sort(keys))
 
 

@@ -52,5 +52,5 @@ class Rollups:
         return self._whole.each_group_sizes(sets)
 
     def _sizes(self, rollup: _Rollup, columns: Collection[int]) -> GroupSizes:
-        sizes = np.bincount(rollup.codes.labels(columns), rollup.weights).astype(np.int64)
+        sizes = np.bincount(rollup.codes.labels(columns), rollup.weights).astype(np.uint32)
         return GroupSizes.of_shared(sizes[sizes > 1], self._whole.rows)

@@ -18,8 +18,6 @@ _REFUTING_PAIRS = 1024
 
 
 class SqlTable(Table):
-    #: Whether every cell was read as text, so that a column of digits stands for numbers.
-    untyped = False
     #: Why each of some columns cannot be used, by place.
     _refusals: Mapping[int, str]
 

@@ -1,6 +1,6 @@
 """What every kind of source becomes: something that SQL can read from."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal
@@ -42,3 +42,6 @@ class Source:
     refusals: Mapping[int, str] = field(default_factory=dict)
     #: What the reader guessed or noticed. Every result repeats these.
     notes: Notes = ()
+    #: For a table of another database, whose `sql` only describes the columns. Given some places, it copies those
+    #: columns unless it has them, and returns SQL to stand after FROM in which they are named `c0`, `c1`, ...
+    fetch: Callable[[Iterable[int]], str] | None = None

@@ -198,3 +198,12 @@ def test_nulls_in_a_would_be_key_are_named(run, tmp_path):
     assert run("duplicates", "orders.csv", "--not-null").returncode == 0
     for command in ("find-key", "find-all-keys"):
         assert "--not-null left out the columns that hold NULLs: b." in run(command, "t.csv", "--not-null").stdout
+
+
+def test_the_limits_on_memory_and_threads_reach_duckdb(run):
+    source = "SELECT current_setting('threads') AS t, current_setting('memory_limit') AS m FROM range(2)"
+    [group] = json.loads(run("duplicates", source, "--threads", "1", "--memory-limit", "1GiB", "--json").stdout)[
+        "groups"
+    ]
+    assert group["values"] == {"t": 1, "m": "1.0 GiB"}
+    assert "--memory-limit cannot be 'lots'" in run("find", "orders.csv", "--memory-limit", "lots").stderr

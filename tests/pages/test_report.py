@@ -292,3 +292,15 @@ def test_in_a_browser_names_stay_inert_text_and_fit_the_screen(browser, con, tmp
     assert {*HOSTILE_NAMES[:3], HOSTILE_NAMES[4], r"\x1b[31mred\nline\u202egnirts", '" padded "'} <= shown
     assert any(name.endswith("WWW (column 4)") for name in shown)
     assert tab.evaluate("document.documentElement.scrollWidth") <= width
+
+
+def test_names_that_may_be_cells_are_numbered_until_the_header_is_set(run, tmp_path):
+    (tmp_path / "t.csv").write_text("Ann Secret,Hull,N/A\nBob Jones,Leeds,flu\nEve Hart,York,FLU\n")
+    finished = run("report", "t.csv", "-o", "page.html")
+    shown = (tmp_path / "page.html").read_text(encoding="utf-8")
+    assert not re.search("Secret|Hull|N/A", shown + finished.stderr)
+    assert "numbers the columns" in words(shown, "numbered")
+    assert "column 2" in shown
+    assert re.search("numbers the columns.*set --header", finished.stderr)
+    assert run("report", "t.csv", "-o", "page.html", "--header").stderr == ""
+    assert "Hull" in (tmp_path / "page.html").read_text(encoding="utf-8")

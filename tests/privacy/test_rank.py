@@ -21,3 +21,11 @@ def test_rank_equals_brute_force(seed, con):
 def test_a_near_identifier_is_listed_once():
     found = duckqid.rank("SELECT least(range, 95) AS email, range % 2 AS a, range % 5 AS b FROM range(100)")
     assert [each.columns for each in found] == [("email",), ("a", "b"), ("b",), ("a",)]
+
+
+def test_a_ranking_that_is_cut_short_says_so():
+    source = "SELECT range % 2 AS a, range % 3 AS b FROM range(8)"
+    hurried = duckqid.rank(source, timeout=0)
+    assert [each.columns for each in hurried] == [("b",), ("a",)]
+    assert all("riskier sets may exist" in each.notes[0] for each in hurried)
+    assert duckqid.rank(source, timeout=60)[0].notes == ()

@@ -8,12 +8,28 @@ _GOLDEN = cython.declare(cython.uint, 2654435769)  # 2^32 / φ, which spreads ke
 _LOW_HALF = cython.declare(cython.ulonglong, 4294967295)
 
 
-def count(keys: Key[::1], counts: cython.uint[::1]) -> None:
-    """Add up how often each key occurs."""
+def count(keys: Key[::1], counts: cython.uint[:, ::1]) -> None:
+    """Add up how often each key occurs. Rows take turns among the 1, 2 or 4 rows of `counts`.
+
+    With a single tally, each addition for a common key would have to wait for the one before.
+    """
     row: cython.Py_ssize_t
+    last_turn: cython.Py_ssize_t = len(counts) - 1
     with cython.nogil:
         for row in range(len(keys)):
-            counts[keys[row]] += 1
+            counts[row & last_turn, keys[row]] += 1
+
+
+def keep_shared(counts: cython.uint[::1]) -> cython.Py_ssize_t:
+    """Move the counts above 1 to the front, and return how many there are."""
+    each: cython.Py_ssize_t
+    kept: cython.Py_ssize_t = 0
+    with cython.nogil:
+        for each in range(len(counts)):
+            size: cython.uint = counts[each]
+            counts[kept] = size
+            kept += size > 1
+    return kept
 
 
 def label(

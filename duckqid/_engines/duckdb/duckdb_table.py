@@ -69,6 +69,8 @@ class DuckDBTable(SqlTable):
     def expect(self, columns: ColumnSet) -> None:
         self._vet(columns)
         self._keeping.announce(columns)
+        if self._source.fetch:  # in one trip to the other database, and not in one for each question
+            self._source.fetch(self._keeping.announced)
         if self._may_change:
             self._copy(self._keeping.announced)
         if self.rough_count() * len(columns) <= _SMALL_CELLS:

@@ -18,7 +18,7 @@ from duckqid._base import progress
 from duckqid._base.session import Session
 from duckqid._codes import threads
 from duckqid._codes.codes import CodedColumn, Codes
-from duckqid._codes.partitions import MOST_ROWS, Ints
+from duckqid._codes.partitions import MOST_ROWS, Ints, key_counts
 from duckqid._engines.table import INTEGER_TYPES, Column
 
 _AS_IS = INTEGER_TYPES - {"hugeint", "uhugeint", "bignum"} | {
@@ -28,6 +28,7 @@ _AS_IS = INTEGER_TYPES - {"hugeint", "uhugeint", "bignum"} | {
 # Each value of these has one spelling, and no two share it.
 _AS_TEXT = {"varchar", "enum", "uuid", "decimal", "hugeint", "uhugeint"}
 
+_NARROW_RANGE = 2**13
 _THREADED_CELLS = 200_000  # below this, handing a batch to threads costs more than it saves
 
 
@@ -149,6 +150,31 @@ def _uniform(name: str, type_: str) -> str:
     return f"first_value({name}) OVER (PARTITION BY {name} ORDER BY place ASC)"
 
 
+def _piece(array: pa.Array) -> tuple[Ints, pa.Array]:
+    """One column of a batch, as places in a list of values. The list may hold a value twice."""
+    return _by_offset(array) or _numbered(array)
+
+
+def _by_offset(array: pa.Array) -> tuple[Ints, pa.Array] | None:
+    """Integers within a narrow range need no hashing: a value's place is its distance from the least."""
+    if not pa.types.is_signed_integer(array.type) or array.offset or len(array) < _NARROW_RANGE:
+        return None
+    validity, data = array.buffers()
+    numbers = np.frombuffer(data, f"i{array.type.byte_width}", len(array))
+    least, span = int(numbers.min()), int(numbers.max()) - int(numbers.min()) + 1  # what lies under a NULL counts too
+    if span >= _NARROW_RANGE:
+        return None
+    places = np.subtract(numbers, least, dtype=np.int64).astype(np.min_scalar_type(span))
+    if array.null_count:
+        is_null = np.unpackbits(~np.frombuffer(validity, np.uint8), count=len(array), bitorder="little")
+        np.maximum(places, is_null * places.dtype.type(span), out=places)
+    occurs = key_counts(places, span + 1) > 0
+    entries = np.where(occurs, np.arange(span + 1), occurs.argmax())  # a value that does not occur must not be listed
+    values = (np.minimum(entries, span - 1) + least).astype(numbers.dtype)
+    is_valid = np.packbits(entries < span, bitorder="little")
+    return places, pa.Array.from_buffers(array.type, span + 1, [pa.py_buffer(is_valid), pa.py_buffer(values)])
+
+
 def _numbered(array: pa.Array) -> tuple[Ints, pa.Array]:
     if pa.types.is_string_view(array.type) or pa.types.is_binary_view(array.type):
         array = array.cast(pa.large_string() if pa.types.is_string_view(array.type) else pa.large_binary())
@@ -164,7 +190,7 @@ def _encode_batches(batches: Iterable[pa.RecordBatch], budget: float, total: int
     pieces, rows, used = [], 0, 0
     for batch in batches:
         cells = batch.num_rows * batch.num_columns
-        pieces.append(threads.mapped(_numbered, batch.columns, worthwhile=cells > _THREADED_CELLS))
+        pieces.append(threads.mapped(_piece, batch.columns, worthwhile=cells > _THREADED_CELLS))
         rows += batch.num_rows
         progress.advance(rows, total)
         used += _working_bytes() * batch.num_rows + sum(2 * (i.nbytes + v.nbytes) for i, v in pieces[-1])

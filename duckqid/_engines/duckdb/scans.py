@@ -32,6 +32,8 @@ class Scans:
         """SQL to stand after FROM, with at least these columns, as they are compared."""
         if self._copy and self.is_copied(columns):
             return self._copy.name
+        if self._source.fetch:
+            return self._source.fetch(columns)
         if columns and (clean := self._source.clean):
             cells = ", ".join(f"{clean(f'c{c}')} AS c{c}" for c in dict.fromkeys(columns))
             return f"(SELECT {cells} FROM {self.raw}) AS t"

@@ -29,6 +29,7 @@ Evidence = Codes | Pairs
 _BATCH = 128  # few candidates that pass on the evidence fail on the table, and many share their work
 _PAIRS_COMPARED = 256
 _PAIRS_LEARNT = 24  # the most similar ones; the rest mostly give edges that theirs make redundant
+_CHANCE_PAIRS = 100
 _PAIRS_PER_VERDICT = 3000  # comparing so many pairs of rows takes as long as judging one candidate
 _FEW_PAIRS = 1_000_000  # these are compared at the start of a listing, in some hundredths of a second
 
@@ -101,13 +102,20 @@ class KeyReferee(EvidenceReferee):
     def _worth_a_pass(self, candidates: Sequence[int]) -> list[int]:
         """The candidates that no evidence refutes, and perhaps some that are likely to be asked about next."""
         passed = self._unrefuted(candidates)
-        if passed and self._passes_that_refuted:  # the first rows have misled us, and may do so again
+        if passed and self._table.untyped and self._passed_by_chance(members(passed[0])):
+            self._table.hold(self.columns)  # a long search lies ahead, and the file had better be parsed only once
+        elif passed and self._passes_that_refuted:  # the first rows have misled us, and may do so again
             self._fetch_better_evidence(members(passed[0]))
             passed = self._unrefuted(passed)
             if len(passed) == 1:
                 room = min(2**self._passes_that_refuted, self._table.batch_size) - 1
                 passed += islice((each for rival in self._rivals(passed[0]) for each in self._unrefuted([rival])), room)
         return passed
+
+    def _passed_by_chance(self, candidate: ColumnSet) -> bool:
+        """Whether independent columns would have left few of the first rows' pairs unseparated, too."""
+        agreement = math.prod(self._first_rows.columns[column].agreement for column in candidate)
+        return agreement * pairs_among(self._first_rows.rows) < _CHANCE_PAIRS
 
     def _unrefuted(self, candidates: Sequence[int]) -> list[int]:
         passed = super().confirmed(candidates)

@@ -8,7 +8,7 @@ import math
 from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 
 from duckqid._codes.groups import GroupSizes, pairs_among
 from duckqid._codes.pairs import Pairs
@@ -90,9 +90,34 @@ class RatioReferee(Referee):
         sample, confidence = self._sample, self._confidence
         if sample.is_whole or confidence is None or self._ratio != "separation":
             return 0
-        lows = partial(sample.interval, log_sets=confidence.log_sets, delta=confidence.delta)
-        seen = bisect_right(range(sample.pair_count), self._limit, key=lambda seen: lows(seen)[0])
-        return 6 * seen * pairs_among(sample.table_rows) // (5 * sample.pair_count)
+        return 6 * self._scaled_up(self._doubtful.stop) // 5
+
+    @cached_property
+    def _doubtful(self) -> range:
+        """The counts of faults in the sample that settle nothing. With fewer a set qualifies; with more it fails."""
+        counts = range(self._count(GroupSizes.undivided(self._sample.size)) + 1)
+        return range(
+            bisect_right(counts, self._limit, key=lambda seen: self._interval(seen)[1]),
+            bisect_right(counts, self._limit, key=lambda seen: self._interval(seen)[0]),
+        )
+
+    def _interval(self, seen: int) -> tuple[int, int]:
+        """Bounds on a set's faults in the table, from those seen in the sample."""
+        sample, confidence = self._sample, self._confidence
+        assert confidence is not None
+        if self._ratio == "separation":
+            return sample.interval(seen, confidence.log_sets, confidence.delta)
+        # A row that is surplus in the sample is so in the table, but a sample misses most.
+        exponent = surprise(confidence.log_sets, confidence.delta, "rows")
+        share = intervals.mean_interval(seen / sample.size, sample.size, exponent)[0]
+        return max(int(share * sample.table_rows), seen), sample.table_rows
+
+    def _scaled_up(self, seen: int) -> int:
+        """The faults to expect in the table."""
+        sample = self._sample
+        if self._ratio == "separation":
+            return seen * pairs_among(sample.table_rows) // sample.pair_count
+        return seen * sample.table_rows // sample.size
 
     def _faults(self, sets: Sequence[int]) -> dict[int, int]:
         """Each set's unseparated pairs or surplus rows: exact, or at least on the right side of the limit."""
@@ -102,23 +127,20 @@ class RatioReferee(Referee):
         return {columns: counted[columns] if faults is None else faults for columns, faults in found.items()}
 
     def _from_sample(self, columns: ColumnSet) -> int | None:
-        sample, confidence = self._sample, self._confidence
-        if sample.is_whole:
-            return self._count(sample.codes.group_sizes(columns))
-        if confidence is None:
+        """None where the sample leaves the verdict in doubt."""
+        sample = self._sample
+        if self._confidence is None and not sample.is_whole:
             return None
-        seen = self._count(sample.codes.group_sizes(columns))
-        if self._ratio == "separation":
-            low, high = sample.interval(seen, confidence.log_sets, confidence.delta)
-            likely = seen * pairs_among(sample.table_rows) // sample.pair_count
-        else:  # a row that is surplus in the sample is so in the table, but a sample misses most
-            exponent = surprise(confidence.log_sets, confidence.delta, "rows")
-            share = intervals.mean_interval(seen / sample.size, sample.size, exponent)[0]
-            low, high, likely = max(int(share * sample.table_rows), seen), sample.table_rows, 0
-        if low <= self._limit < high:
+        is_pairs = self._ratio == "separation"
+        seen = sample.unseparated(columns) if is_pairs else sample.codes.group_sizes(columns).surplus_rows
+        if sample.is_whole:
+            return seen
+        if seen in self._doubtful:
             return None
         self.took_a_chance |= seen <= self._limit
-        return min(max(likely, low), high)
+        if seen < self._doubtful.start:
+            return min(self._scaled_up(seen), self._limit)
+        return max(self._scaled_up(seen), self._limit + 1)
 
     def _count(self, sizes: GroupSizes) -> int:
         return sizes.unseparated_pairs if self._ratio == "separation" else sizes.surplus_rows

@@ -1,0 +1,132 @@
+"""Keys of a table that is not kept in memory: its first rows steer, and a pass over it decides."""
+
+import logging
+import random
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+import pytest
+
+import duckqid
+from duckqid._codes import loops
+from duckqid._engines.duckdb import duckdb_table, keeping, memory, probing
+from duckqid._engines.opening import open_table
+from tests import oracle
+from tests.tables import random_case
+
+compiled = pytest.mark.skipif(not loops.are_compiled(), reason="probing needs the compiled loops")
+
+
+@pytest.fixture(autouse=True)
+def every_table_is_tall(monkeypatch):
+    monkeypatch.setattr(duckdb_table, "_SMALL_CELLS", -1)
+    monkeypatch.setattr(duckdb_table, "_PROBE_CELLS", 0)
+
+
+@pytest.fixture
+def never_kept(monkeypatch):
+    monkeypatch.setattr(keeping, "_COST_OF_KEEPING", 1e9)
+
+
+@pytest.fixture
+def statements(caplog):
+    caplog.set_level(logging.DEBUG, "duckqid")
+    return lambda words: [text for text in caplog.messages if words in text]
+
+
+def stored(case, form, con, folder):
+    if form == "table":
+        con.from_arrow(case.arrow).create("t")
+        return "t"
+    if form == "parquet":
+        pq.write_table(case.arrow, folder / "t.parquet", row_group_size=7)
+        return folder / "t.parquet"
+    con.from_arrow(case.arrow).write_csv(str(folder / "t.csv"))
+    return duckqid.read(folder / "t.csv", header=True)
+
+
+@pytest.mark.parametrize("seed", range(36))
+def test_keys_equal_brute_force_however_the_table_is_asked(seed, con, tmp_path, monkeypatch):
+    case, rng = random_case(seed, rows=[2, 25, 60], width=[6, 7]), random.Random(seed)
+    case.rows = [row for row in case.rows if any(value is not None for value in row.values())]
+    monkeypatch.setattr(keeping, "_COST_OF_KEEPING", rng.choice([0.6, 2, 1e9]))
+    budget = rng.choice([0, 400, 1e9, 1e9])
+    monkeypatch.setattr(duckdb_table, "budget_of", lambda _: budget)
+    source = stored(case, ["table", "parquet", "csv"][seed % 3], con, tmp_path)
+    keys = oracle.minimal_sets(case.rows, case.names, nulls=case.nulls)
+    options = {"con": con, "nulls": case.nulls, "sample_size": rng.choice([2, 8])}
+    assert list(duckqid.find_all_keys(source, **options).sets) == keys
+    found = duckqid.find_key(source, **options)
+    assert found.columns in ([key for key in keys if len(key) == len(keys[0])] or [None])
+    assert found.measure.groups == oracle.figures(case.rows, found.measure.columns, case.nulls)["groups"]
+
+
+@pytest.mark.parametrize(
+    ("type_", "one", "same"),
+    [
+        ("DOUBLE", "0.0", "-0.0"),
+        ("FLOAT", "nan", "-nan"),
+        ("VARCHAR COLLATE nocase", "Ann", "ANN"),
+        ("INTERVAL", "1 month", "30 days"),
+        ("DECIMAL(30, 2)", "1", "1.00"),
+        ("DOUBLE[]", "[0.0]", "[-0.0]"),
+        ("TIMESTAMPTZ", "2024-01-01 01:00+01", "2024-01-01 00:00+00"),
+    ],
+)
+def test_equal_values_that_are_stored_differently_refute_a_key(con, never_kept, type_, one, same):
+    con.execute(f"CREATE TABLE t (v {type_}); INSERT INTO t VALUES ('{one}'), (NULL), ('{same}')")
+    assert duckqid.find_key("t", con=con, sample_size=2).columns is None
+
+
+@compiled
+def test_equal_hashes_of_different_values_refute_nothing(con, never_kept, monkeypatch):
+    monkeypatch.setattr(probing, "_hash", lambda columns, nulls: "1::UBIGINT")
+    con.execute("CREATE TABLE t AS SELECT range AS id FROM range(50)")
+    assert duckqid.find_key("t", con=con, sample_size=2).columns == ("id",)
+
+
+@compiled
+def test_a_key_that_the_first_rows_suggest_is_confirmed_in_one_pass(con, statements):
+    con.execute("CREATE TABLE t AS SELECT range // 4 AS basket, range % 4 AS line, range % 6 AS x FROM range(50000)")
+    assert duckqid.find_key("t", con=con, exclude="x").columns == ("basket", "line")
+    assert len(statements("hash(")) == 1
+    assert [text for text in statements("GROUP BY") if "c0, c1" in text.split("GROUP BY")[1]] == []
+
+
+def test_too_few_values_refute_a_set_without_a_pass(con, statements):
+    con.execute("CREATE TABLE t AS SELECT range % 500 AS person, (range // 500)::TEXT AS wave FROM range(2000)")
+    assert duckqid.find_key("t", con=con, max_size=1, sample_size=100).columns is None
+    assert statements("hash(") == []
+
+
+def test_statistics_count_nulls_and_uncommitted_rows(con):
+    con.execute("CREATE TABLE t AS SELECT range AS a FROM range(5); BEGIN; INSERT INTO t VALUES (NULL), (77)")
+    assert duckqid.find_key("t", con=con, sample_size=2).columns == ("a",)
+    con.execute("INSERT INTO t SELECT NULL FROM range(99)")
+    assert duckqid.find_key("t", con=con, sample_size=2, nulls="distinct").columns == ("a",)
+
+
+def test_a_near_keys_colliding_rows_answer_for_its_supersets(con, statements, monkeypatch):
+    monkeypatch.setattr(memory, "_MEMORY_SHARE", 0)
+    con.execute("CREATE TABLE t AS SELECT least(range, 97) AS a, range % 2 AS b, range % 3 AS c FROM range(100)")
+    with open_table("t", con, "equal") as table:
+        [refutation] = table.refute([(0,)], (0, 1, 2))
+        assert refutation().unseparated([0]) == 2
+        passes = len(statements("GROUP BY"))
+        assert [each is None for each in table.refute([(0, 1), (0, 2)], (0, 1, 2))] == [False, True]
+        assert table.group_sizes([(0, 1)])[0].counts == {1: 98, 2: 1}
+        assert len(statements("GROUP BY")) == passes
+
+
+@pytest.mark.parametrize("least", [-(2**63), -5, 2**63 - 300])
+@pytest.mark.parametrize("nulls", ["equal", "distinct"])
+def test_integers_in_a_narrow_range_keep_their_values_and_nulls(least, nulls):
+    rng = random.Random(least)
+    values = [rng.choice([None, least, least + 7, least + 255, least + 256]) for _ in range(9000)]
+    columns = {"a": values, "b": [least + 1] * 9000, "c": [None] * 9000}
+    with open_table(pa.table(columns, pa.schema((name, pa.int64()) for name in columns)), None, nulls) as table:
+        table.hold((0, 1, 2))
+        for coded, cells in zip(table.in_memory((0, 1, 2)).columns.values(), columns.values(), strict=True):
+            listed = coded.values.to_pylist()
+            assert sorted(listed, key=str) == sorted(set(cells), key=str)
+            assert [listed[code] if code < len(listed) else None for code in coded.codes] == cells
