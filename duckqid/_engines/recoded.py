@@ -13,19 +13,20 @@ import numpy as np
 import pyarrow as pa
 
 from duckqid._base import progress
+from duckqid._base.messages import Notes
 from duckqid._base.output import replacing
 from duckqid._base.session import BATCH_ROWS, Session
+from duckqid._codes.groups import GroupSizes
 from duckqid._codes.partitions import Ints
 from duckqid._engines.duckdb.duckdb_table import DuckDBTable
 from duckqid._engines.duckdb.encoding import arrow_integers
 from duckqid._engines.duckdb.export import reading_back, write_draft
-from duckqid._engines.grouped import Grouped
+from duckqid._engines.grouped import Grouped, groups_query
 from duckqid._engines.queries import listed
+from duckqid._engines.sql_table import SqlTable
 from duckqid._engines.table import ColumnSet, Table
 from duckqid._sources.files.text.cells import cleaner
 from duckqid._sources.source import Source
-
-_LABEL = "the release"
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,20 +94,22 @@ class Recoded:
 
     def table(self) -> Table:
         """The rows, to be counted."""
-        return DuckDBTable(Source(_LABEL, self.session, f"({self._rows})", self.names), self.nulls)
+        return _Repeated(self.session, self.name, self.names, self.nulls, untyped=False)
 
     @contextmanager
     def drafted(self, path: Path, inputs: Sequence[Path]) -> Iterator[Table]:
         """Write a draft, and yield it as read back. It takes the name `path` if the block raises no error."""
         progress.say(f"Writing {path}")
-        keeps_order = self.session.setting("preserve_insertion_order")
-        select = self._rows if keeps_order else f"{self._rows} {_in_order(len(self.names))}"
         names = dict(enumerate(self.names))
         with replacing(path, inputs) as draft:
-            write_draft(self.session, select, names, draft)
+            write_draft(self.session, self._rows_in_order(), names, draft)
             with reading_back(self.session, draft, names) as (reader, written):
-                clean = cleaner((), ignore_case=False) if draft.suffix.lower() == ".csv" else None
-                yield DuckDBTable(Source(_LABEL, reader, f"(FROM {written})", self.names, clean=clean), self.nulls)
+                groups = groups_query(written, tuple(names))
+                if is_text := draft.suffix.lower() == ".csv":  # compare its cells as whoever reads it with duckqid will
+                    clean = cleaner((), ignore_case=False)
+                    cells = ", ".join(f"{clean(f'c{c}')} AS c{c}" for c in names)
+                    groups = f"SELECT {cells}, f FROM ({groups})"
+                yield _Repeated(reader, reader.copy(groups), self.names, self.nulls, untyped=is_text)
 
     def packed(self) -> PackedRows:
         with closing(self.session.batches(f"FROM {self.name} {_in_order(len(self.names))}")) as batches:
@@ -115,10 +118,34 @@ class Recoded:
         rows = pa.Table.from_arrays(list(map(_without_views, columns)), self.names)
         return PackedRows(rows, np.from_dlpack(repeats.combine_chunks()))
 
-    @property
-    def _rows(self) -> str:
-        places = listed(range(len(self.names)))
-        return f"SELECT {places} FROM (SELECT {places}, unnest(range(f)) FROM {self.name})"
+    def _rows_in_order(self) -> str:
+        width = len(self.names)
+        if not self.session.setting("preserve_insertion_order"):
+            return f"{_repeated(self.name, width)} {_in_order(width)}"
+        # To write in parallel, DuckDB would hold all the rows of many groups at once. A range makes it stream them.
+        return f"{_repeated(self.name, width)} UNION ALL SELECT {', '.join(['NULL'] * width)} FROM range(0)"
+
+
+class _Repeated(DuckDBTable):
+    """The rows that a table of groups stands for. They are counted in SQL and never kept, however many they are."""
+
+    def __init__(self, session: Session, groups: str, names: tuple[str, ...], nulls: str, *, untyped: bool) -> None:
+        super().__init__(Source("the release", session, f"({_repeated(groups, len(names))})", names), nulls)
+        self.untyped = untyped
+
+    def expect(self, columns: ColumnSet) -> None:
+        pass
+
+    def group_sizes(self, sets: Sequence[ColumnSet]) -> list[GroupSizes]:
+        return SqlTable.group_sizes(self, sets)
+
+    def notes(self, columns: ColumnSet) -> Notes:
+        return ()
+
+
+def _repeated(groups: str, width: int) -> str:
+    columns = listed(range(width))
+    return f"SELECT {columns} FROM (SELECT {columns}, unnest(range(f)) FROM {groups})"
 
 
 def _in_order(width: int) -> str:

@@ -129,7 +129,7 @@ def _counted(published: Table, plan: Plan, limits: Limits, rows: int, fewest_peo
         )
     if limits.max_t is not None and distance > limits.max_t:  # by rounding alone
         risk = replace(risk, t_closeness=limits.max_t)
-    return replace(risk, notes=())  # those on the source are the release's own
+    return risk
 
 
 def _on_carried(published: Table, plan: Plan) -> Notes:

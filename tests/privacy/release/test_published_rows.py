@@ -44,7 +44,7 @@ def test_the_limits_hold_in_what_is_published(name, recoding, patients, tmp_path
 
 @pytest.mark.parametrize("setting", ["threads = 4", "preserve_insertion_order = false", "default_order = 'DESC'"])
 def test_rows_come_out_sorted_by_what_is_published(setting, con, tmp_path):
-    con.execute("CREATE TABLE t AS SELECT hash(range) % 90 AS age, hash(-range) % 1500 AS pay FROM range(300000)")
+    con.execute("CREATE TABLE t AS SELECT hash(range) % 90 AS age, hash(-range) % 50000 AS pay FROM range(300000)")
     con.execute(f"SET {setting}")
     duckqid.anonymize("t", "age", carry="pay", levels={"age": 1}, output=tmp_path / "out.parquet", con=con)
     written = pq.read_table(tmp_path / "out.parquet")

@@ -13,17 +13,19 @@ from duckqid._codes.partitions import Ints
 
 #: Up to this many possible keys for each one present, a table of them all is quicker than sorting.
 _TABLE_SPAN = 8
+#: It is so up to many more, if the table is small enough for the processor's cache.
+_CACHED_SPAN, _CACHED_KEYS = 128, 2**22
 
 
 def numbered(keys: Ints, span: int) -> tuple[Ints, Ints]:
     """For keys below `span`: the number of each one's group, and each group's key, in ascending order."""
-    if span <= _TABLE_SPAN * len(keys):
+    if span <= max(_TABLE_SPAN * len(keys), min(_CACHED_SPAN * len(keys), _CACHED_KEYS)):
         present = np.zeros(span, np.bool_)
         present[keys] = True
         distinct = np.flatnonzero(present)
-        numbers = np.empty(span, np.intp)
+        numbers = np.empty(span, np.min_scalar_type(len(distinct)))
         numbers[distinct] = np.arange(len(distinct))
-        return numbers.take(keys), distinct
+        return numbers.take(keys).astype(np.intp), distinct
     place_bits = len(keys).bit_length()
     if span << place_bits >= 2**63:
         distinct, groups = np.unique(keys, return_inverse=True)
