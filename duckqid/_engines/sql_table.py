@@ -18,6 +18,8 @@ _REFUTING_PAIRS = 1024
 
 
 class SqlTable(Table):
+    #: How many sets one query groups. Each needs a hash table of its own.
+    _sets_in_a_pass = 1
     #: Why each of some columns cannot be used, by place.
     _refusals: Mapping[int, str]
 
@@ -39,6 +41,10 @@ class SqlTable(Table):
     @abstractmethod
     def _codes(self, sql: str, columns: ColumnSet) -> Codes:
         """Run a query that returns a bounded number of the table's own rows, and encode them."""
+
+    @property
+    def batch_size(self) -> int:
+        return self._sets_in_a_pass
 
     def count(self) -> int:
         if self._count is None:
@@ -138,7 +144,7 @@ class SqlTable(Table):
         """The distinct, non-empty sets, in lots that one query can group."""
         pending = list(dict.fromkeys(tuple(sorted(columns)) for columns in sets if columns))
         union = union_of(pending)
-        most = len(pending) if union in pending else self.batch_size
+        most = len(pending) if union in pending else self._sets_in_a_pass
         batch: list[ColumnSet] = []
         for columns in pending:
             if batch and (len(batch) == most or len(union_of([*batch, columns])) > queries.GROUPING_COLUMNS):

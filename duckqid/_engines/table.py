@@ -46,14 +46,17 @@ class Table(ABC):
     nulls: str
     #: The files behind the table, which no output may replace.
     paths: tuple[Path, ...] = ()
-    #: How many column sets to ask about at a time. More share a pass; fewer let each answer spare the next.
-    batch_size: int = 1
     #: Whether it is a file of text cells: a column of digits stands for numbers, and every pass must parse them all.
     untyped: bool = False
     #: False for a stream, which is best sampled only once.
     rereadable: bool = True
     #: True when the columns' names may really be the cells of a first row.
     guessed_names: bool = False
+
+    @property
+    def batch_size(self) -> int:
+        """How many column sets to count at a time. More share a pass; fewer let each answer spare the next."""
+        return 1
 
     def names(self, columns: Iterable[int]) -> tuple[str, ...]:
         return tuple(self.columns[column].name for column in columns)

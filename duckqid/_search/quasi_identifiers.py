@@ -79,9 +79,7 @@ class Search:
     def smallest(self, costs: Costs) -> Finding:
         self.table.expect(self.columns)
         sample = self._rows(_GUIDE_ROWS)
-        referee = RatioReferee(
-            self.table, sample, "separation", self.epsilon, max_size=self.max_size, confidence=None, seed=self.seed
-        )
+        referee = self._referee(sample, "separation", confidence=None)
         best = cheapest(referee, prices_of(costs), self.max_size, self.deadline)
         chosen = None if best.columns is None else members(best.columns)
         found = self._finding(Tally(self.table), chosen, best.proven and chosen is not None, sample, best.notes)
@@ -91,13 +89,23 @@ class Search:
         confidence = Confidence(log_subsets(len(self.columns), self.max_size), self.delta)
         self.table.expect(self.columns)
         sample = self._rows(confidence.sample_size(len(self.columns), self.epsilon, self.table.count()))
-        referee = RatioReferee(
-            self.table, sample, ratio, self.epsilon, max_size=self.max_size, confidence=confidence, seed=self.seed
-        )
+        referee = self._referee(sample, ratio, confidence)
         sets, complete, notes = listed_sets(self.table, referee, self.max_size, max_results, self.deadline)
         if referee.took_a_chance:
             return Listing(sets, complete, "sample", self.epsilon, ratio, self.delta, notes)
         return Listing(sets, complete, "exact", self.epsilon, ratio, 0.0, notes)
+
+    def _referee(self, sample: RowSample, ratio: str, confidence: Confidence | None) -> RatioReferee:
+        return RatioReferee(
+            self.table,
+            sample,
+            ratio,
+            self.epsilon,
+            max_size=self.max_size,
+            confidence=confidence,
+            seed=self.seed,
+            deadline=self.deadline,
+        )
 
     def _tries(self, sampling: str) -> list[int | None]:
         """The lengths of answer to size a sample for, in turn. A wide table seldom needs the full sample."""

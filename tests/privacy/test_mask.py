@@ -13,7 +13,7 @@ LIMITS = [{"min_k": 2}, {"max_unique": 0.3}, {"max_separation": 0.9}, {"min_k": 
 
 @pytest.mark.parametrize("timeout", [None, 0])
 @pytest.mark.parametrize("seed", range(40))
-def test_mask_is_maximal_and_when_proven_largest(seed, timeout, con):
+def test_mask_is_maximal_and_when_proven_largest(seed, timeout, con, patient):
     case, limits = random_case(seed), LIMITS[seed % 4]
     keep = case.names[-1:] if seed % 3 == 0 else []
     found = duckqid.mask(case.arrow, keep=keep, nulls=case.nulls, timeout=timeout, con=con, **limits)

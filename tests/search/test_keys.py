@@ -89,7 +89,7 @@ def is_minimal_key(table, columns):
 
 
 @pytest.mark.parametrize("timeout", [0, 0.5])
-def test_out_of_time_it_returns_a_confirmed_minimal_key(timeout):
+def test_out_of_time_it_returns_a_confirmed_minimal_key(timeout, patient):
     found = duckqid.find_key(coin_flips(), timeout=timeout)
     assert is_minimal_key(coin_flips(), found.columns)
     assert not found.smallest

@@ -38,14 +38,13 @@ from duckqid._sources.source import Source
 _SMALL_CELLS = 10_000_000  # a table this small is encoded in the time of a few queries
 _BYTES_PER_CELL = 4  # in a text file, roughly
 _PROBE_CELLS = 3_000_000  # starting a probe, and fetching its rows, takes as long as reading so many cells
+_BATCH_IN_MEMORY = 8  # enough for a few threads; a constant, so that answers do not depend on their number
 _GUIDING_PAIRS = 1024  # pairs to bring for a set that is in memory
 _REFUTING_PAIRS = 256
 _VALUES_FOR_NOTES = 100_000
 
 
 class DuckDBTable(SqlTable):
-    batch_size = 8  # enough for a few threads; a constant, so that answers do not depend on their number
-
     def __init__(self, source: Source, nulls: str) -> None:
         super().__init__()
         described = source.session.describe(f"FROM {source.sql}")
@@ -65,6 +64,10 @@ class DuckDBTable(SqlTable):
         self._over_budget = False
         self._drawn: Codes | None = None
         self._spellings: dict[Column, list[Note]] = {}  # a ranking asks about the same columns set after set
+
+    @property
+    def batch_size(self) -> int:
+        return _BATCH_IN_MEMORY if self._held else self._sets_in_a_pass
 
     def expect(self, columns: ColumnSet) -> None:
         self._vet(columns)
@@ -135,8 +138,7 @@ class DuckDBTable(SqlTable):
             return [partial(held.pairs_within, each, _REFUTING_PAIRS, known) if len(each) else None for each in found]
         if not all(sets) or not self._can_probe(columns):
             return super().refute(sets, compared)
-        lots = [sets[start : start + self.batch_size] for start in range(0, len(sets), self.batch_size)]
-        return [refutation for lot in lots for refutation in self._probed(lot, compared)]
+        return self._probed(sets, compared)
 
     def group_sizes(self, sets: Sequence[ColumnSet]) -> list[GroupSizes]:
         unknown = self._not_yet_counted(sets)
@@ -145,9 +147,7 @@ class DuckDBTable(SqlTable):
         self._kept_for(union_of(unknown), cost=sum(map(len, unknown)))
         if self._rollups and self.in_memory(union_of(sets)):
             return self._rollups.each_group_sizes(sets)
-        if len(union_of(unknown)) in map(len, unknown):  # the rest roll up from one
-            return super().group_sizes(sets)
-        return [SqlTable.group_sizes(self, [columns])[0] for columns in sets]  # one hash table at a time
+        return super().group_sizes(sets)
 
     def collisions(self, columns: ColumnSet, compared: ColumnSet) -> Pairs:
         if held := self._kept_for(compared, cost=len(compared)):

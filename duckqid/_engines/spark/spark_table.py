@@ -28,7 +28,7 @@ from duckqid._engines.table import Approval, ColumnSet
 class SparkTable(SqlTable):
     label = "the Spark frame"
     # Each set adds a copy of the rows to the shuffle, so past this a longer query saves little more than its start.
-    batch_size = 64
+    _sets_in_a_pass = 64
 
     def __init__(self, frame: Any, nulls: str, local: Session) -> None:
         """`local` encodes the rows that reach the driver."""

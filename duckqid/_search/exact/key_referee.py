@@ -26,7 +26,10 @@ from duckqid._search.exact.referee import Referee
 #: Rows, or pairs of rows, that are in memory.
 Evidence = Codes | Pairs
 
-_BATCH = 128  # few candidates that pass on the evidence fail on the table, and many share their work
+#: So many candidates are judged in one pass over the table.
+SHARE_A_PASS = 8
+
+_BATCH_IN_MEMORY = 128
 _PAIRS_COMPARED = 256
 _PAIRS_LEARNT = 24  # the most similar ones; the rest mostly give edges that theirs make redundant
 _CHANCE_PAIRS = 100
@@ -70,12 +73,15 @@ class KeyReferee(EvidenceReferee):
         self, table: Table, columns: ColumnSet, first_rows: Codes, seed: int, weights: Mapping[int, int] | None = None
     ) -> None:
         super().__init__(columns, first_rows)
-        self.batch_size = max(table.batch_size, _BATCH)
         self._table, self._first_rows, self._seed, self._weights = table, first_rows, seed, weights
         self._keys: set[int] = set()
         self._verdicts = 0
         self._passes_that_refuted = 0
         self._sliced_by: set[int] = set()
+
+    @property
+    def batch_size(self) -> int:
+        return _BATCH_IN_MEMORY if self._table.in_memory(self.columns) else max(self._table.batch_size, SHARE_A_PASS)
 
     def confirmed(self, candidates: Sequence[int]) -> list[int]:
         self._verdicts += len(candidates)
@@ -108,7 +114,7 @@ class KeyReferee(EvidenceReferee):
             self._fetch_better_evidence(members(passed[0]))
             passed = self._unrefuted(passed)
             if len(passed) == 1:
-                room = min(2**self._passes_that_refuted, self._table.batch_size) - 1
+                room = min(2**self._passes_that_refuted, SHARE_A_PASS) - 1
                 passed += islice((each for rival in self._rivals(passed[0]) for each in self._unrefuted([rival])), room)
         return passed
 

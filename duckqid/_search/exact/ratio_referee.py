@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from duckqid._base.deadline import Deadline
 from duckqid._codes.groups import GroupSizes, pairs_among
 from duckqid._codes.pairs import Pairs
 from duckqid._engines.table import ColumnSet, Table
@@ -22,6 +23,7 @@ from duckqid._search.figures import share_of
 
 _GUIDE_PAIRS = 2**18  # at the default ε, about 260 of them collide on a set at the limit
 _ENOUGH_PAIRS = 30  # with fewer at the limit, the guide is noise
+_CAUTIONS = (1, 4)  # a set that was grown too far, and qualifies, is grown again a quarter as far
 _SAMPLE_ROWS = 50_000  # at least: so few are counted quickly, and a small table then gets an exact answer
 _SAMPLE_CELLS = 2**23
 
@@ -50,9 +52,11 @@ class RatioReferee(Referee):
         max_size: int | None,
         confidence: Confidence | None,
         seed: int,
+        deadline: Deadline,
     ) -> None:
         """Without a `confidence`, the sample only guides, and every verdict is exact."""
-        super().__init__(sample.columns, 1 if sample.is_whole else table.batch_size)
+        super().__init__(sample.columns)
+        self._deadline = deadline
         self._table, self._sample, self._ratio = table, sample, ratio
         self._max_size, self._confidence, self._seed = max_size, confidence, seed
         rows = sample.table_rows
@@ -60,14 +64,21 @@ class RatioReferee(Referee):
         #: Whether any verdict so far rests on the sample's interval.
         self.took_a_chance = False
 
+    @property
+    def batch_size(self) -> int:
+        return 1 if self._sample.is_whole else self._table.batch_size
+
     def confirmed(self, candidates: Sequence[int]) -> list[int]:
         judged = self._faults(candidates)
         failing = {candidate: faults for candidate, faults in judged.items() if faults > self._limit}
         aims = {candidate: aim for candidate, faults in failing.items() if (aim := self._aim(candidate, faults))}
-        for caution in (1, 4):
+        for caution in _CAUTIONS:
+            if self._deadline.seconds_left <= 0:  # growing only speeds up later verdicts, and each try takes a pass
+                break
             grown: list[int] = []
             for candidate, aim in aims.items():
-                if self.graph.is_hit_by(candidate) and all(candidate & ~other for other in grown):
+                within_a_grown_set = any(not candidate & ~other for other in grown)
+                if self.graph.is_hit_by(candidate) and not within_a_grown_set:
                     grown.append(self._grown(candidate, 1 - (1 - aim / failing[candidate]) / caution))
             judged |= self._faults([columns for columns in grown if columns not in judged])
             for columns in grown:

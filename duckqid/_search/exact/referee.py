@@ -15,11 +15,14 @@ from duckqid._search.exact.hypergraph import Hypergraph
 
 
 class Referee(ABC):
-    def __init__(self, columns: ColumnSet, batch_size: int = 1) -> None:
+    def __init__(self, columns: ColumnSet) -> None:
         self.columns = columns
         self.graph = Hypergraph(bits(columns))
-        #: How many candidates it likes to judge at a time.
-        self.batch_size = batch_size
+
+    @property
+    def batch_size(self) -> int:
+        """How many candidates to give it at a time. Judging them takes about one pass over the table, at most."""
+        return 1
 
     @abstractmethod
     def confirmed(self, candidates: Sequence[int]) -> list[int]:
