@@ -92,7 +92,7 @@ def worded() -> Iterator[None]:
     except Error:
         raise
     except Exception as error:  # PySpark, Py4J, gRPC and Arrow have no root in common
-        raise SourceError(without_passwords(_without_cells(error))) from None
+        raise SourceError(_without_cells(error)) from None
 
 
 def _without_cells(error: Exception) -> str:

@@ -12,7 +12,6 @@ from pathlib import Path
 from typing import Any
 
 from duckqid._base.errors import SourceError
-from duckqid._base.passwords import without_passwords
 from duckqid._engines.spark import jobs, reading
 
 # PySpark logs a failed query here, with any cell that the message quotes.
@@ -67,8 +66,9 @@ def _started(master: str, folder: str, with_catalog: bool) -> Any:
         raise SourceError("Spark Connect is not installed; install it with: pip install 'pyspark[connect]'") from None
     except Exception as error:  # no cell has been read, so Spark's own words are safe
         cause = str(getattr(error, "java_exception", error)).strip().partition("\n")[0]
-        message = f"Spark did not start on {master!r} ({cause}); check the master, and that Java is 17 or later"
-        raise SourceError(without_passwords(message)) from None
+        raise SourceError(
+            f"Spark did not start on {master!r} ({cause}); check the master, and that Java is 17 or later"
+        ) from None
 
 
 def _require_java() -> None:

@@ -39,9 +39,10 @@ def columns_of(schema: Any) -> tuple[Column, ...]:
     return tuple(Column(field.name, _FAMILIES.get(field.dataType.typeName(), "unknown")) for field in schema)
 
 
-def padded(column: str, field: Any) -> str:
+def padded(column: str, field: Any, spark: Any) -> str:
     """SQL for a column. In CHAR(3), 'a' equals 'a  ', but some settings leave Spark to group the two apart."""
-    if char := re.fullmatch(r"char\((\d+)\)", field.metadata.get(_DECLARED_TYPE, "")):
+    char = re.fullmatch(r"char\((\d+)\)", field.metadata.get(_DECLARED_TYPE, ""))
+    if char and not _pads_on_reading(spark):
         return f"rpad({column}, greatest(length({column}), {char[1]})) AS {column}"
     return column
 

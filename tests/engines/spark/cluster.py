@@ -18,6 +18,7 @@ ON_SPARK = [
 ]
 
 CONNECT = bool(os.environ.get("DUCKQID_TEST_CONNECT"))
+classic_only = pytest.mark.skipif(CONNECT, reason="a Spark Connect client neither starts nor sees the cluster")
 
 _SETTINGS = {
     "spark.driver.host": "127.0.0.1",

@@ -141,11 +141,12 @@ def test_a_missing_source_is_named(spark, source):
         pass
 
 
-def test_the_command_prints_only_its_answer_and_leaves_nothing(run, tmp_path, tmp_path_factory):
+def test_the_command_prints_only_its_answer_and_leaves_nothing(spark, run, tmp_path, tmp_path_factory):
     variables = os.environ | cluster.environment(tmp_path_factory.mktemp("command"))
     variables.pop("SPARK_CONNECT_MODE_ENABLED", None)
     pq.write_table(pa.table({"a": [1, 1, 2]}), tmp_path / "t.parquet")
-    done = run("measure", "t.parquet", "--columns", "a", "--spark", "local[1]", "--json", env=variables)
+    master = f"sc://{spark.client._builder.endpoint}" if cluster.CONNECT else "local[1]"
+    done = run("measure", "t.parquet", "--columns", "a", "--spark", master, "--json", env=variables)
     assert (done.returncode, done.stderr) == (0, "")
     assert json.loads(done.stdout)["unseparated_pairs"] == 1
     assert [path.name for path in tmp_path.iterdir()] == ["t.parquet"]
@@ -160,6 +161,7 @@ def test_the_command_says_that_spark_needs_java(run, tmp_path):
     assert "install Java 17" in done.stderr
 
 
+@cluster.classic_only
 def test_a_master_that_does_not_start_is_named_without_its_password(run, tmp_path_factory):
     variables = os.environ | cluster.environment(tmp_path_factory.mktemp("command"))
     variables.pop("SPARK_CONNECT_MODE_ENABLED", None)

@@ -10,11 +10,9 @@ import pytest
 
 import duckqid
 from duckqid._engines.opening import open_table
-from tests.engines.spark.cluster import CONNECT, ON_SPARK
+from tests.engines.spark.cluster import CONNECT, ON_SPARK, classic_only
 
 pytestmark = ON_SPARK
-
-classic_only = pytest.mark.skipif(CONNECT, reason="a Spark Connect client cannot see the cluster")
 
 
 def slow_frame(spark, rows, milliseconds):

@@ -100,6 +100,14 @@ def test_files_keep_the_order_of_their_names(spark, tmp_path):
     assert diagnoses(read(spark, str(folder)), tmp_path) == [DIAGNOSES[:12], DIAGNOSES[12:]]
 
 
+def test_a_file_keeps_its_order_when_several_tasks_read_it(spark, tmp_path):
+    pq.write_table(pa.Table.from_pylist(PEOPLE), tmp_path / "people.parquet", row_group_size=5)
+    with settings(spark, {"spark.sql.files.maxPartitionBytes": "1000"}):
+        frame = spark.read.parquet(str(tmp_path / "people.parquet"))
+        assert frame.selectExpr("spark_partition_id()").distinct().count() > 1
+        assert diagnoses(frame, tmp_path) == [DIAGNOSES[:12], DIAGNOSES[12:]]
+
+
 def test_a_sort_is_honoured_and_its_ties_tell_nothing(people, tmp_path):
     wide = people.repartition(3, "name").selectExpr(*(f"{n} AS filler{n}" for n in range(30)), "*")
     frame = wide.orderBy(wide["ward"].desc()).withColumnRenamed("ward", "a, b").coalesce(1)
@@ -141,6 +149,14 @@ def test_values_are_written_whole_whatever_the_session_says(spark, tmp_path):
     assert stored["not_julian"][0].as_py() == datetime.date(1582, 10, 10)
 
 
+def test_the_longest_numbers_are_written_whole_in_csv(spark, tmp_path):
+    cells = {"9" * 38: "DECIMAL(38, 0)", "-0." + "0" * 37 + "1": "DECIMAL(38, 38)", "0.00": "DECIMAL(5, 2)"}
+    cells |= {"100": "DECIMAL(3, 0)", "0.30000000000000004": "DOUBLE", str(2**63 - 1): "BIGINT"}
+    frame = spark.range(1).selectExpr(*(f"CAST('{text}' AS {type_})" for text, type_ in cells.items()))
+    with settings(spark, {"spark.sql.ansi.enabled": "false"}):
+        assert csv_rows(frame, tmp_path) == [list(cells)]
+
+
 def test_nested_values_stay_apart_in_csv(spark, tmp_path):
     values = [["a, b"], ["a", "b"], ["null"], [None], []]
     frame = spark.createDataFrame([(value,) for value in values], "list array<string>")
@@ -159,6 +175,14 @@ def test_null_and_the_empty_text_stay_apart_in_csv_or_are_refused(spark, tmp_pat
     assert [sizes.counts for sizes in counted] == [{1: 4}]
     with pytest.raises(duckqid.OutputError, match="cannot tell NULL from the empty text"):
         write(frame, ["text"], tmp_path / "one.csv")
+
+
+@pytest.mark.parametrize(("blank", "groups"), [(None, 3), ("", 2)])
+def test_a_csv_of_one_column_keeps_its_blank_rows(spark, tmp_path, blank, groups):
+    frame = spark.createDataFrame([(blank,), ("a",), (blank,)], "text string")
+    found = duckqid.mask(frame, min_k=1, nulls="distinct", output=tmp_path / "out.csv")
+    assert found.measure.groups == groups
+    assert [part.read_text() for part in (tmp_path / "out.csv").glob("part-*")] == ['text\n""\na\n""\n']
 
 
 def test_text_that_is_not_utf8_is_refused_in_csv(spark, tmp_path):

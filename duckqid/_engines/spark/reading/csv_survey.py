@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from functools import cache
 from itertools import groupby
 from typing import Any
@@ -39,47 +39,64 @@ class Survey:
 
 
 def survey(spark: Any, files: Sequence[ListedFile], delimiter: str) -> list[Survey]:
+    """One for each file that has a line with something on it."""
+    place = "struct(_metadata.file_block_start, monotonically_increasing_id()) AS place"  # within its file
+    lines = load(spark.read.format("text"), files).selectExpr("value AS line", "_metadata.file_path", place)
+    figures = [figure.alias(name) for name, figure in _figures(delimiter).items()]
+    rows = lines.groupBy("file_path").agg(*figures).collect()
+    by_path = {path_of(unquote(row.file_path)): row for row in rows if row.first_line is not None}
+    return [_checked(file, by_path[path_of(file.uri)], delimiter) for file in files if path_of(file.uri) in by_path]
+
+
+def _figures(delimiter: str) -> dict[str, Any]:
+    """Aggregates over the columns `line` and `place` of one file. A cheap test guards each costly pattern."""
     from pyspark.sql import functions
 
-    line, separator = functions.col("value"), re.escape(delimiter)
+    separator = re.escape(delimiter)
     padding = "[ ]*+" if delimiter == "\t" else r"[ \t]*+"
-    cell = rf'(?:{padding}"(?:[^"]++|"")*+"{padding}|(?!{padding}")[^{separator}]*+)'
-    edge_control = rf"(?:^|{separator}){padding}{_CONTROL}|{_CONTROL}{padding}(?:\z|{separator})"
-    has_quote, is_ascii = line.contains('"'), functions.octet_length(line) == functions.length(line)
+    quoted_cell = rf'{padding}"(?:[^"]++|"")*+"{padding}'
+    plain_cell = rf'(?!{padding}")[^{separator}]*+'
+    cell = f"(?:{quoted_cell}|{plain_cell})"
+    whole_row = rf"^{cell}(?:{separator}{cell})*+\z"
+    control_at_edge = rf"(?:^|{separator}){padding}{_CONTROL}|{_CONTROL}{padding}(?:\z|{separator})"
+
+    line, place = functions.col("line"), functions.col("place")
+    has_quote = line.contains('"')
+    is_ascii = functions.octet_length(line) == functions.length(line)
     is_blank = line.rlike(rf"^[{SPACES}]*+\z")
-    figures = {
-        "first_line": functions.min_by(
-            line.cast("binary"), functions.when(line.rlike(r"[^ \t]"), functions.col("place"))
-        ),
-        "multiline": functions.bool_or(has_quote & ~line.rlike(rf"^{cell}(?:{separator}{cell})*+\z")),
+    return {
+        "first_line": functions.min_by(line.cast("binary"), functions.when(line.rlike(r"[^ \t]"), place)),
+        "multiline": functions.bool_or(has_quote & ~line.rlike(whole_row)),
         "decomposed": functions.bool_or(~is_ascii & line.rlike(_may_be_decomposed())),
         "blank_rows": functions.count_if(line.rlike(rf"^[{SPACES}{separator}]++\z") & line.contains(delimiter)),
         "blank_lines": functions.count_if(is_blank),
         "wide_blank": functions.bool_or(is_blank & ~is_ascii),
         "lines": functions.count("*"),
-        "edge_control": functions.bool_or(line.rlike(_CONTROL) & line.rlike(edge_control)),
+        "control_at_edge": functions.bool_or(line.rlike(_CONTROL) & line.rlike(control_at_edge)),
         "quotes": functions.sum(functions.length(line) - functions.length(functions.translate(line, '"', ""))),
-        "last_quoted": functions.max_by(
-            line, functions.when(has_quote & line.rlike(_LONE_QUOTE), functions.col("place"))
-        ),
+        "last_quoted": functions.max_by(line, functions.when(has_quote & line.rlike(_LONE_QUOTE), place)),
     }
-    place = "struct(_metadata.file_block_start, monotonically_increasing_id()) AS place"
-    lines = load(spark.read.format("text"), files).selectExpr("value", "_metadata.file_path", place)
-    rows = lines.groupBy("file_path").agg(*(figure.alias(name) for name, figure in figures.items())).collect()
-    by_path = {path_of(unquote(row.file_path)): row for row in rows if row.first_line is not None}
 
-    surveys = []
-    for file in files:
-        if row := by_path.get(path_of(file.uri)):
-            if row.edge_control:
-                raise SourceError(f"a cell of {file.label} begins or ends with a control code, which Spark would drop")
-            if row.multiline and (row.quotes % 2 or _opens_a_cell(row.last_quoted or "", separator)):
-                raise SourceError(
-                    f"{file.label} has a stray quote, or one that is never closed and would hide the rows after it; "
-                    "repair it"
-                )
-            surveys.append(Survey(file, bytes(row.first_line), *(row[field.name] for field in fields(Survey)[2:])))
-    return surveys
+
+def _checked(file: ListedFile, figures: Any, delimiter: str) -> Survey:
+    if figures.control_at_edge:
+        raise SourceError(
+            f"a cell of {file.label} begins or ends with a control code, which Spark would drop; save it as Parquet"
+        )
+    if figures.multiline and (figures.quotes % 2 or _opens_a_cell(figures.last_quoted or "", re.escape(delimiter))):
+        raise SourceError(
+            f"{file.label} has a stray quote, or one that is never closed and would hide the rows after it; repair it"
+        )
+    return Survey(
+        file,
+        bytes(figures.first_line),
+        figures.multiline,
+        figures.decomposed,
+        figures.blank_rows,
+        figures.blank_lines,
+        figures.wide_blank,
+        figures.lines,
+    )
 
 
 def line_end(spark: Any, surveys: Sequence[Survey]) -> str:
@@ -111,5 +128,6 @@ def _opens_a_cell(line: str, separator: str) -> bool:
 def _may_be_decomposed() -> str:
     """A pattern for marks, for the parts of Korean syllables, and for the characters that NFC replaces outright."""
     replaced = [code for code in range(_LAST_REPLACED + 1) if not unicodedata.is_normalized("NFC", chr(code))]
+    # Java tries the members of a class one by one, so neighbours are joined into ranges.
     runs = ([code for _, code in run] for _, run in groupby(enumerate(replaced), lambda pair: pair[1] - pair[0]))
     return r"[\p{M}\u1161-\u11c2" + "".join(f"{chr(run[0])}-{chr(run[-1])}" for run in runs) + "]"

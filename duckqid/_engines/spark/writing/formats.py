@@ -37,9 +37,11 @@ class Parquet:
         return spark.read.parquet(escaped(folder))
 
 
-@dataclass(frozen=True)
+@dataclass
 class Csv:
     names: list[str]
+    #: Whether `write` had to spell NULL as it spells the empty text.
+    _quoted_nulls: bool = False
 
     def cells(self, rows: Any) -> Any:
         return rows.select(
@@ -49,14 +51,26 @@ class Csv:
     def write(self, cells: Any, folder: str) -> None:
         """NULL is written as nothing, and the empty text as two quotes."""
         if len(self.names) == 1:
-            cells = _without_empty_lines(cells)
+            cells = self._without_empty_lines(cells)
         cells.toDF(*map(inert, self.names)).write.csv(folder, mode="error", **_CSV)
 
     def read(self, spark: Any, folder: str) -> Any:
         schema = ", ".join(f"c{place} STRING" for place in range(len(self.names)))
         # Given a NULL marker that never occurs, Spark still reads nothing as NULL, but keeps the empty text.
-        reader = spark.read.schema(schema).options(**_CSV, multiLine=True, mode="FAILFAST", nullValue=fresh_name())
+        marker = "" if self._quoted_nulls else fresh_name()
+        reader = spark.read.schema(schema).options(**_CSV, multiLine=True, mode="FAILFAST", nullValue=marker)
         return reader.csv(escaped(folder))
+
+    def _without_empty_lines(self, cells: Any) -> Any:
+        """Spark would drop a row that is one NULL, as an empty line. So it is written as the empty text is."""
+        from pyspark.sql import functions
+
+        text = functions.coalesce(cells[0], functions.lit(""))
+        blanks = {blank for (blank,) in cells.where(text == "").distinct().collect()}
+        if len(blanks) > 1:
+            raise SourceError("a CSV file of one column cannot tell NULL from the empty text; write Parquet")
+        self._quoted_nulls = None in blanks
+        return cells.select(text)
 
 
 def uniform(cell: Any, type_: Any) -> Any:
@@ -109,16 +123,6 @@ def _inert(text: Any) -> Any:
 
     formula = text.rlike(FORMULA) & ~text.rlike(NUMBER + r"\z")  # Java's $ also matches before a last line break
     return functions.when(formula, functions.concat(functions.lit("'"), text)).otherwise(text)
-
-
-def _without_empty_lines(cells: Any) -> Any:
-    """Spark would drop a row that is one NULL, as an empty line. So it is written as the empty text is."""
-    from pyspark.sql import functions
-
-    cell = cells[0]
-    if cells.where(functions.coalesce(cell, functions.lit("")) == "").distinct().count() > 1:
-        raise SourceError("a CSV file of one column cannot tell NULL from the empty text; write Parquet")
-    return cells.select(functions.coalesce(cell, functions.lit("")))
 
 
 def _at_any_depth(change: Callable[[Any, Any], Any], cell: Any, type_: Any) -> Any:
