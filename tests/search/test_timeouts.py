@@ -22,7 +22,7 @@ CALLS = {
 
 @pytest.fixture
 def clock(monkeypatch):
-    """Each question to the table takes a second, and each look at the clock a thousandth."""
+    """Each question to the table takes a second, and each look at the clock a fiftieth."""
     clock, looks = SimpleNamespace(questions=0), count()
 
     def timed(ask):
@@ -34,7 +34,7 @@ def clock(monkeypatch):
 
     for question in ("group_sizes", "refute", "collisions"):
         monkeypatch.setattr(DuckDBTable, question, timed(getattr(DuckDBTable, question)))
-    monkeypatch.setattr(deadline, "time", SimpleNamespace(monotonic=lambda: clock.questions + next(looks) / 1000))
+    monkeypatch.setattr(deadline, "time", SimpleNamespace(monotonic=lambda: clock.questions + next(looks) / 50))
     return clock
 
 
