@@ -16,7 +16,8 @@ from duckqid._cli.wording import SHELL
 UNDECIDED = 3  # the time ran out with no answer, which a pipeline must not take for a verdict
 
 _LIMITS = ("memory_limit", "threads")
-_READING = ("encoding", "delimiter", "header", "skip", "sheet", "null_values", "ignore_case")
+_DIALECT = ("encoding", "delimiter", "quote", "escape", "comment")
+_READING = (*_DIALECT, "header", "skip", "skip_footer", "sheet", "null_values", "ignore_case")
 
 
 class Command(click.Command):
