@@ -25,6 +25,8 @@ __all__ = [  # noqa: F405
     "OutputError",
     "Release",
     "Risk",
+    "RiskyRow",
+    "RiskyRows",
     "Sketch",
     "SketchError",
     "SourceError",
@@ -45,6 +47,7 @@ __all__ = [  # noqa: F405
     "register",
     "report",
     "risk",
+    "risky_rows",
     "sample_size",
     "sketch",
 ]

@@ -4,6 +4,7 @@ from duckqid._api.counting import duplicates as duplicates
 from duckqid._api.counting import measure as measure
 from duckqid._api.privacy import rank as rank
 from duckqid._api.privacy import risk as risk
+from duckqid._api.privacy import risky_rows as risky_rows
 from duckqid._api.reading import read as read
 from duckqid._api.release import anonymize as anonymize
 from duckqid._api.release import mask as mask
@@ -34,6 +35,8 @@ from duckqid._results.mask import Mask as Mask
 from duckqid._results.measure import Measure as Measure
 from duckqid._results.release import Release as Release
 from duckqid._results.risk import Risk as Risk
+from duckqid._results.risky_rows import RiskyRow as RiskyRow
+from duckqid._results.risky_rows import RiskyRows as RiskyRows
 from duckqid._results.sampled import Check as Check
 from duckqid._results.sampled import Estimate as Estimate
 from duckqid._sources.files.file import File as File

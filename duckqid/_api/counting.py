@@ -34,7 +34,7 @@ def duplicates(
 ) -> Duplicates:
     """List the groups of rows that agree on the columns (by default, on all), largest first.
 
-    This is the one result that holds cell values.
+    Unlike most results, this one holds cell values.
 
     >>> duplicates("SELECT range // 2 AS a FROM range(3)", ["a"]).groups
     (Group(values={'a': 0}, rows=2),)

@@ -9,6 +9,7 @@ import os
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from numbers import Integral, Real
+from pathlib import Path
 from typing import Any
 
 from duckqid._base.errors import OptionError
@@ -46,6 +47,7 @@ _SHEET = _Rule(
     "a name, or a whole number from 1 up",
     lambda value: value != "" if isinstance(value, str) else _whole(1).holds(value),
 )
+_COLUMN = _optional(_Rule("the name of a column", lambda value: isinstance(value, str)))
 _FLAG = _Rule("True or False", lambda value: isinstance(value, bool))
 
 _RULES = {
@@ -70,6 +72,8 @@ _RULES = {
     "nulls": _one_of("equal", "distinct"),
     "output": _optional(_PATH),
     "path": _PATH,
+    "person": _COLUMN,
+    "population": _optional(_whole(1)),
     "ratio": _one_of("separation", "distinction"),
     "recoding": _one_of("global", "local"),
     "sample_size": _optional(_whole(2)),
@@ -84,6 +88,7 @@ _RULES = {
     "tolerance": _INSIDE,
     "top": _whole(1),
     "verify": _FLAG,
+    "weights": _COLUMN,
 }
 
 
@@ -92,6 +97,13 @@ def checked(**options: Any) -> None:
         rule = _RULES[name]
         if not (rule.holds(value) or (rule.optional and value is None)):
             raise bad_option(name, rule.expected, value)
+
+
+def output_path(output: str | os.PathLike[str] | None) -> Path | None:
+    checked(output=output)
+    if output is not None and Path(output).suffix.lower() not in (".csv", ".parquet"):
+        raise OptionError(f"output must end in .csv or .parquet, not be {os.fspath(output)!r}")
+    return None if output is None else Path(output)
 
 
 def bad_option(name: str, expected: str, given: object) -> OptionError:

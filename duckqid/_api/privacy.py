@@ -1,15 +1,30 @@
 """For a table that is about to be released."""
 
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import combinations
+from typing import Literal
+
 from duckqid._api.calls import Connection, Nulls, opened
-from duckqid._api.columns import Columns
-from duckqid._api.options import checked, refuse_overlap
+from duckqid._api.columns import ColumnNames, Columns
+from duckqid._api.options import bad_option, checked, output_path, refuse_overlap
 from duckqid._base.deadline import Deadline, out_of_time_note
-from duckqid._base.defaults import RANK_SIZE, RANK_TOP, THRESHOLD
+from duckqid._base.defaults import MAX_ROWS, RANK_SIZE, RANK_TOP, THRESHOLD, TIMEOUT
+from duckqid._base.errors import ColumnError, OptionError
+from duckqid._base.messages import Message, Option
+from duckqid._engines.table import ColumnSet, Table
 from duckqid._privacy.rank import Ranking
+from duckqid._privacy.risk.counting import Counting
+from duckqid._privacy.risk.rows import risky_rows as risky_rows_of
+from duckqid._privacy.risk.suda import MOST_COLUMNS
 from duckqid._privacy.risk.table_risk import risk as risk_of
 from duckqid._results.measure import Measure
 from duckqid._results.risk import Risk
+from duckqid._results.risky_rows import RiskyRows
 from duckqid._search.figures import measure_of
+
+RiskNulls = Literal["equal", "distinct", "wildcard"]
 
 
 def risk(
@@ -18,20 +33,70 @@ def risk(
     *,
     sensitive: Columns | None = None,
     threshold: float = THRESHOLD,
+    person: str | None = None,
+    weights: str | None = None,
+    population: int | None = None,
     con: Connection = None,
-    nulls: Nulls = "equal",
+    nulls: RiskNulls = "equal",
 ) -> Risk:
     """How easily someone who knows these columns singles a row out, and what that reveals of `sensitive`.
+
+    With `person`, a column that says whose row it is, groups count people. A column of survey `weights`, or the size
+    of the `population` that the table was drawn from, gives estimates of the risk in that population.
 
     >>> found = risk("SELECT range // 4 AS zip FROM range(9)", ["zip"])
     >>> found.group_sizes, found.highest_risk
     ({1: 1, 4: 2}, 1.0)
+    >>> risk("SELECT range // 5 AS zip, range // 5 AS patient FROM range(10)", ["zip"], person="patient").k
+    1
     """
-    checked(threshold=threshold)
-    with opened(source, con, nulls) as (table, names):
+    checked(threshold=threshold, population=population)
+    with _opened_to_count(source, con, nulls, person, weights) as (table, names, counting):
         known, secret = names.some(columns), () if sensitive is None else names.some(sensitive)
-        refuse_overlap(table.names(column for column in secret if column in known), "columns", "sensitive")
-        return risk_of(table, known, secret, threshold)
+        refuse_shared_columns(table, counting, columns=known, sensitive=secret)
+        return risk_of(table, known, secret, threshold, counting, population and int(population))
+
+
+def risky_rows(
+    source: object,
+    columns: Columns,
+    *,
+    threshold: float = THRESHOLD,
+    person: str | None = None,
+    weights: str | None = None,
+    max_size: int | None = None,
+    max_results: int | None = MAX_ROWS,
+    output: str | os.PathLike[str] | None = None,
+    timeout: float | None = TIMEOUT,
+    con: Connection = None,
+    nulls: RiskNulls = "equal",
+) -> RiskyRows:
+    """The rows whose risk is above `threshold`, each with its SUDA score and the fewest columns that single it out.
+
+    The result holds cell values. `output` names a CSV or Parquet file for all such rows, however many they are.
+    `max_size` and `timeout` bound the sets of columns that the scores count, and never which rows are at risk.
+
+    >>> [row] = risky_rows("SELECT range % 2 AS sex, range // 10 AS zip FROM range(11)", ["sex", "zip"])
+    >>> row.position, row.values, row.smallest_set
+    (11, {'sex': 0, 'zip': 1}, ('zip',))
+    """
+    checked(threshold=threshold, max_size=max_size, max_results=max_results, timeout=timeout)
+    path, deadline = output_path(output), Deadline(timeout)
+    with _opened_to_count(source, con, nulls, person, weights) as (table, names, counting):
+        known = names.some(columns)
+        refuse_shared_columns(table, counting, columns=known)
+        if len(known) > MOST_COLUMNS:
+            raise ColumnError(f"SUDA scores of more than {MOST_COLUMNS:,} columns are too long to write; name fewer")
+        return risky_rows_of(
+            table,
+            known,
+            counting,
+            threshold=threshold,
+            max_size=max_size,
+            max_results=max_results,
+            output=path,
+            deadline=deadline,
+        )
 
 
 def rank(
@@ -59,3 +124,30 @@ def rank(
         ranked = ranking.search(candidates, max_size or len(candidates))
         cut_short = () if ranking.complete else (out_of_time_note("riskier sets may exist"),)
         return [measure_of(table.names(places), sizes, cut_short + table.notes(places)) for places, sizes in ranked]
+
+
+def counting_of(names: ColumnNames, person: str | None, weights: str | None, *, wildcard: bool = False) -> Counting:
+    whose, how_many = (None if name is None else names.places(name)[0] for name in (person, weights))
+    return Counting(whose, how_many, wildcard)
+
+
+def refuse_shared_columns(table: Table, counting: Counting, **options: ColumnSet) -> None:
+    """Each column has one role."""
+    roles = {"person": counting.person, "weights": counting.weights}
+    options |= {role: (column,) for role, column in roles.items() if column is not None}
+    for one, other in combinations(options, 2):
+        refuse_overlap(table.names(column for column in options[one] if column in options[other]), one, other)
+
+
+@contextmanager
+def _opened_to_count(
+    source: object, con: Connection, nulls: RiskNulls, person: str | None, weights: str | None
+) -> Iterator[tuple[Table, ColumnNames, Counting]]:
+    checked(person=person, weights=weights)
+    if not isinstance(nulls, str) or nulls not in ("equal", "distinct", "wildcard"):
+        raise bad_option("nulls", "'equal' or 'distinct' or 'wildcard'", nulls)
+    if nulls == "wildcard" and person is not None:
+        template = "{option.person} does not go with {rule}, which makes no groups to count people in; leave one out"
+        raise OptionError(Message(template, rule=Option("nulls", nulls)))
+    with opened(source, con, "equal" if nulls == "wildcard" else nulls) as (table, names):
+        yield table, names, counting_of(names, person, weights, wildcard=nulls == "wildcard")

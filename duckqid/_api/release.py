@@ -8,7 +8,7 @@ from typing import Literal, TypeVar
 
 from duckqid._api.calls import Connection, Nulls, opened
 from duckqid._api.columns import ColumnNames, Columns
-from duckqid._api.options import bad_option, checked, refuse_overlap
+from duckqid._api.options import bad_option, checked, output_path, refuse_overlap
 from duckqid._base.deadline import Deadline
 from duckqid._base.defaults import MAX_SUPPRESSED, RELEASE_K, TIMEOUT
 from duckqid._base.errors import OptionError
@@ -61,7 +61,7 @@ def anonymize(
         raise bad_option("min_k", "a whole number from 1 up", min_k)
     checked(min_k=min_k, min_l=min_l, max_t=max_t, max_suppressed=max_suppressed, recoding=recoding)
     checked(save_hierarchies=save_hierarchies, timeout=timeout)
-    limits, path = Limits(min_k, min_l, max_t, max_suppressed), _output_path(output)
+    limits, path = Limits(min_k, min_l, max_t, max_suppressed), output_path(output)
     if limits.concern_sensitive and sensitive is None:
         limit = Option("max_t" if min_l is None else "min_l")
         raise OptionError(
@@ -113,7 +113,7 @@ def mask(
     ('a', 'b')
     """
     checked(min_k=min_k, max_unique=max_unique, max_separation=max_separation, timeout=timeout)
-    limits, path = masking.Limits(min_k, max_unique, max_separation), _output_path(output)
+    limits, path = masking.Limits(min_k, max_unique, max_separation), output_path(output)
     if limits == masking.Limits():
         raise OptionError(
             Message("mask needs a limit: give {option.min_k}, {option.max_unique} or {option.max_separation}")
@@ -128,13 +128,6 @@ def mask(
             table.hold(union_of([candidates, kept, carried]))
         found = masking.mask(table, candidates, kept, limits, Deadline(timeout))
         return masked.published(table, found, carried, limits, path)
-
-
-def _output_path(output: str | os.PathLike[str] | None) -> Path | None:
-    checked(output=output)
-    if output is not None and Path(output).suffix.lower() not in (".csv", ".parquet"):
-        raise OptionError(f"output must end in .csv or .parquet, not be {os.fspath(output)!r}")
-    return None if output is None else Path(output)
 
 
 def _refuse_overlaps(table: Table, **options: ColumnSet) -> None:

@@ -8,6 +8,7 @@ THRESHOLD = 0.2  # a row is at risk in a group of fewer than 5
 RANK_SIZE = 3
 RANK_TOP = 20
 MAX_GROUPS = 100  # that `duplicates` shows
+MAX_ROWS = 100  # that `risky_rows` shows
 MAX_SETS = 100_000  # that a listing holds
 TIMEOUT = 60.0  # seconds
 REPORT_K = 5

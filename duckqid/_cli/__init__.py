@@ -19,6 +19,7 @@ Before a release:
   find-all       Every minimal set of such columns.
   rank           The sets of columns that single out the most rows.
   risk           The risk of re-identification through some columns.
+  risky-rows     The rows at risk, and the fewest columns that single each out.
   anonymize      Coarsen values until no row stands out, and write the release.
   mask           The most columns that can be published as they are.
   report         One HTML page on all of that.

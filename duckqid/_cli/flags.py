@@ -87,9 +87,10 @@ NOT_NULL = switch("--not-null", "Use only columns without NULLs, as a primary ke
 FROM_SKETCH = switch("--from-sketch", "SOURCE is a file that the sketch command wrote.")
 JSON = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
 
-#: What every command with a SOURCE takes. The help lists these apart.
+NULLS = choice("--nulls", ["equal", "distinct"], "Compare NULLs as GROUP BY does, or as UNIQUE does.")
+
+#: What every command with a SOURCE takes, after its flag for NULLs. The help lists these apart.
 SOURCE = flags(
-    choice("--nulls", ["equal", "distinct"], "Compare NULLs as GROUP BY does, or as UNIQUE does."),
     click.option("--database", metavar="FILE", help="A DuckDB database that holds SOURCE; opened read-only."),
     click.option("--spark", metavar="MASTER", help="Read SOURCE, a path or a table, with Spark."),
     click.option("--memory-limit", metavar="SIZE", help="DuckDB's limit, such as 4GB. Past it, work spills to disk."),

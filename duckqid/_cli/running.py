@@ -37,10 +37,10 @@ class Command(click.Command):
             formatter.write("".join(f"  duckqid {line}\n" for line in (self.epilog or "").splitlines()))
 
 
-def on_source(examples: str, *own: flags.Decorator) -> flags.Decorator:
+def on_source(examples: str, *own: flags.Decorator, nulls: flags.Decorator = flags.NULLS) -> flags.Decorator:
     """Make a command that takes a SOURCE, its own flags, and those that all such commands share."""
     command = click.command(cls=Command, epilog=examples)
-    return flags.flags(command, click.argument("source"), *own, flags.JSON, flags.SOURCE)
+    return flags.flags(command, click.argument("source"), *own, flags.JSON, nulls, flags.SOURCE)
 
 
 def call(name: str, **given: Any) -> Any:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from duckqid._base.errors import SourceError
 from duckqid._base.messages import Notes
 from duckqid._codes.codes import Codes
 from duckqid._codes.groups import GroupSizes
@@ -52,6 +53,8 @@ class Table(ABC):
     rereadable: bool = True
     #: True when the columns' names may really be the cells of a first row.
     guessed_names: bool = False
+    #: False when the order of the rows is an accident, as after a join.
+    has_order: bool = True
 
     @property
     def batch_size(self) -> int:
@@ -138,6 +141,13 @@ class Table(ABC):
     @abstractmethod
     def grouped(self, columns: ColumnSet) -> AbstractContextManager["Grouped"]:
         """The groups of the columns, NULLs equal, with their values and sizes, in a temporary DuckDB table."""
+
+    def numbered(self, columns: ColumnSet) -> AbstractContextManager["Grouped"]:
+        """As `grouped`, with a group for each row. One more column, after the table's last, has its position from 1."""
+        raise SourceError(
+            f"risky_rows cannot read {self.label}, whose rows have no positions; write the columns to Parquet and "
+            "give that path, or ask risk for the figures"
+        )
 
     @abstractmethod
     def write(self, columns: ColumnSet, path: Path, approve: Approval) -> None:

@@ -65,7 +65,7 @@ class Release(Result):
         if risk.l_diversity is not None:
             figures += f", l = {risk.l_diversity:,}, t = {risk.t_closeness:.4f}"
         headline = (
-            f"Publish {risk.rows:,} of {counted(risk.rows + left_out, 'row')} in {counted(risk.groups, 'group')}: "
+            f"Publish {risk.rows:,} of {counted(risk.rows + left_out, 'row')} in {counted(risk.groups or 0, 'group')}: "
             f"{figures}. {percent(self.loss)} of the detail is lost."
         )
         recoded = [note for note in self.notes if isinstance(note, Note) and note.kind == RECODED]

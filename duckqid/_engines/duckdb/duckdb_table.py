@@ -52,6 +52,7 @@ class DuckDBTable(SqlTable):
         self.columns = tuple(Column(name, type_) for name, (_, type_) in zip(names, described, strict=True))
         self.label, self.paths, self.nulls = source.label, source.paths, nulls
         self.guessed_names = source.guessed_names
+        self.has_order = source.order != "none"
         self.untyped = source.clean is not None
         self.rereadable = not source.once
         self._source, self._session, self._refusals = source, source.session, source.refusals
@@ -167,6 +168,15 @@ class DuckDBTable(SqlTable):
     def grouped(self, columns: ColumnSet) -> AbstractContextManager[Grouped]:
         groups = groups_query(self._from(columns), columns)
         return stored(self._session, groups, self.columns, columns, untyped=self.untyped)
+
+    def numbered(self, columns: ColumnSet) -> AbstractContextManager[Grouped]:
+        self._vet(columns)
+        if self._may_change or self.untyped:  # or the notes on spelling would parse the file once for each column
+            self._copy(columns)
+        position = len(self.columns)
+        rows = f"SELECT *, row_number() OVER () AS c{position}, 1 AS f FROM ({self._scans.to_publish(columns)})"
+        described = (*self.columns, Column("position", "bigint"))
+        return stored(self._session, rows, described, (*columns, position), untyped=self.untyped)
 
     def write(self, columns: ColumnSet, path: Path, approve: Approval) -> None:
         progress.say(f"Writing {path}")
