@@ -3,6 +3,7 @@
 They are stored as groups and repeated into rows only on the way out. Nothing of the source's order reaches them.
 """
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
@@ -27,6 +28,9 @@ from duckqid._engines.sql_table import SqlTable
 from duckqid._engines.table import ColumnSet, Table
 from duckqid._sources.files.text.cells import cleaner
 from duckqid._sources.source import Source
+
+#: Arrow has no type for these, so in memory they are text.
+_CUT_BY_ARROW = re.compile(r"\b(TIME WITH TIME ZONE|UHUGEINT|BIGNUM|BIT|VARIANT)\b")
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,7 +116,9 @@ class Recoded:
                 yield _Repeated(reader, reader.copy(groups), self.names, self.nulls, untyped=is_text)
 
     def packed(self) -> PackedRows:
-        with closing(self.session.batches(f"FROM {self.name} {_in_order(len(self.names))}")) as batches:
+        described = self.session.rows(f"SELECT column_name, column_type FROM (DESCRIBE {self.name})")
+        cells = ", ".join(f"{name}::VARCHAR" if _CUT_BY_ARROW.search(type_) else name for name, type_ in described)
+        with closing(self.session.batches(f"SELECT {cells} FROM {self.name} {_in_order(len(self.names))}")) as batches:
             stored = pa.Table.from_batches(batches)
         *columns, repeats = stored.columns
         rows = pa.Table.from_arrays(list(map(_without_views, columns)), self.names)

@@ -1,11 +1,11 @@
-"""Coarsen dates to their month, year and decade, and times to their day first.
+"""Coarsen dates to their month, quarter, year and decade, and times to their day first.
 
 >>> import numpy as np
 >>> days = parsed(["31/01/1984", "05/02/1984", "06/02/1984", "soon"])
 >>> days[1:]
 [Day(year=1984, month=2, day=5), Day(year=1984, month=2, day=6), None]
 >>> [level.labels for level in levels(days[:3], np.array([1, 1, 1]))][1:]
-[['1984-01', '1984-02'], ['1984']]
+[['1984-01', '1984-02'], ['1984-Q1'], ['1984']]
 """
 
 import re
@@ -72,6 +72,7 @@ def levels(days: Sequence[Day], rows: Ints) -> Iterator[Level]:
         yield Level.of((f"{year:04}-{month:02}-{day:02}" for year, month, day in days), "the day")
     if days[0].month:
         yield Level.of((f"{year:04}-{month:02}" for year, month, _ in days), "the month")
+        yield Level.of((f"{year:04}-Q{(month + 2) // 3}" for year, month, _ in days), "the quarter")
     yield Level.of((f"{day.year:04}" for day in days), "the year")
     years = Spread([Decimal(day.year) for day in days], rows)
     for width, meaning in ((5, "bands of 5 years"), (10, "the decade")):

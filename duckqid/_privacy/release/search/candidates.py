@@ -129,8 +129,8 @@ class Cube:
         if level > lattice.bottom[column]:
             finer, this = lattice.hierarchies[column].levels[level - 1 : level + 1]
             adds_nothing = finer.losses.take(finer.label_of) == this.losses.take(this.label_of)
-            adds_nothing &= finer.label_of != lattice.barred_label(column, level - 1, self._limits)
+            adds_nothing &= finer.label_of != lattice.barred_label(column, level - 1)
             prices[this.label_of[adds_nothing]] = np.inf
-        if (barred := lattice.barred_label(column, level, self._limits)) is not None:
+        if (barred := lattice.barred_label(column, level)) is not None:
             prices[barred] = np.inf
         return prices

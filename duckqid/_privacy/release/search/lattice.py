@@ -69,10 +69,10 @@ class Lattice:
         losses: Floats = self.weights[column] * self.hierarchies[column].levels[level].losses
         return losses
 
-    def barred_label(self, column: int, level: int, limits: Limits) -> int | None:
+    def barred_label(self, column: int, level: int) -> int | None:
         """The label that may not be published: NULL, if it counts as distinct and so leaves its row alone."""
         labels = self.hierarchies[column].levels[level].labels
-        if self._nulls == "distinct" and not limits.allow_lone_rows and None in labels:
+        if self._nulls == "distinct" and None in labels:
             return labels.index(None)
         return None
 
@@ -88,7 +88,7 @@ class Lattice:
         """For each member of a node's groups, whether its group meets k and l."""
         meets: Flags = groups.large_and_diverse(limits).take(groups.numbers)
         for column, level in enumerate(node):
-            if (barred := self.barred_label(column, level, limits)) is not None:
+            if (barred := self.barred_label(column, level)) is not None:
                 meets &= groups.of_members(self.labels(column, level)[0]) != barred
         return meets
 

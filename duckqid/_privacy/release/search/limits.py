@@ -34,10 +34,6 @@ class Limits:
     def concern_sensitive(self) -> bool:
         return self.min_l is not None or self.max_t is not None
 
-    @property
-    def allow_lone_rows(self) -> bool:
-        return self.min_k == 1 and self.min_l in (None, 1) and self.max_t is None
-
 
 @dataclass(frozen=True, eq=False)
 class Groups:

@@ -9,7 +9,6 @@ lattice's nodes from the least loss up, publishing at each the groups that meet 
 
 import math
 import random
-from contextlib import suppress
 
 import numpy as np
 
@@ -33,9 +32,7 @@ def recode_locally(lattice: Lattice, limits: Limits, deadline: Deadline) -> Outc
     placing = _Placing(lattice, limits)
     finished = True
     try:
-        with suppress(TooManyCandidatesError):
-            placing.cheapest_first(deadline)
-        placing.sweep(_sampled_nodes(lattice) if placing.unlisted else [], deadline)
+        placing.place_all(deadline)
     except OutOfTimeError:
         finished = False
         placing.sweep(list(lattice.chain()), Deadline())
@@ -44,7 +41,8 @@ def recode_locally(lattice: Lattice, limits: Limits, deadline: Deadline) -> Outc
         return recode_globally(lattice, limits, deadline)
     if node_count(lattice, lattice.columns) <= BLOCK_NODES or limits.max_t is not None:
         # A greedy choice can lose to one level a column, on a tiny table or under a tight t.
-        recoding = recode_globally(lattice, limits, deadline, to_beat=lattice.loss(recoding)).recoding or recoding
+        rival = recode_globally(lattice, limits, deadline, to_beat=lattice.loss(recoding))
+        return Outcome(rival.recoding or recoding, finished and rival.finished)
     return Outcome(recoding, finished)
 
 
@@ -64,17 +62,20 @@ class _Placing:
         self._group = np.full(cells, _WAITING)
         self._groups = 0
         self._levels = np.tile(np.array(lattice.top, np.min_scalar_type(max(lattice.top))), (cells, 1))
-        #: Whether there may be candidates that were never listed.
-        self.unlisted = True
 
-    def cheapest_first(self, deadline: Deadline) -> None:
+    def place_all(self, deadline: Deadline) -> None:
+        try:
+            self._cheapest_first(deadline)
+        except TooManyCandidatesError:
+            self.sweep(_sampled_nodes(self._lattice), deadline)
+
+    def _cheapest_first(self, deadline: Deadline) -> None:
         cube = Cube(self._lattice, self._limits, deadline, max(_WORK, _WORK_PER_CELL * len(self._group)))
         most_loss = 0.0
         while most_loss <= _GROWTH and len(waiting := self._waiting()):
             if (candidates := cube.candidates(waiting, most_loss)) is not None:
                 self._publish_cheapest(candidates, deadline)
             most_loss = max(most_loss * _GROWTH, cube.least_step(), _FIRST_ROUND)
-        self.unlisted = False
 
     def _publish_cheapest(self, candidates: Candidates, deadline: Deadline) -> None:
         """As if one by one from the least loss up, but all at once where no cheaper candidate wants the same cell."""
@@ -104,6 +105,8 @@ class _Placing:
         lattice, limits = self._lattice, self._limits
         waiting = self._waiting()
         for node in nodes:
+            if not len(waiting):
+                break
             deadline.check()
             groups = lattice.groups(node, waiting)
             meets = lattice.large_and_diverse(node, groups, limits)
