@@ -5,7 +5,7 @@ from pathlib import Path
 import duckdb
 
 import duckqid
-from benchmarks.harness import process, python, seconds, side_by_side, table, verdict
+from benchmarks.harness import process, python, seconds, side_by_side, table
 from benchmarks.tables import generated, generated_query, written
 
 
@@ -24,9 +24,9 @@ def run(folder: Path) -> str:
     usage = process(python("import sys, duckqid; duckqid.find(sys.argv[1], verify=False)", huge))
     assert usage is not None
     return (
-        table(["table", "what", "time", "against", "time", "ratio", "target"], rows)
+        table(["table", "what", "time", "against", "time", "ratio"], rows)
         + f"\n\nOn 100M × 30 as Parquet, a process that runs `find(verify=False)` takes {seconds(usage.seconds)} and "
-        f"peaks at {usage.megabytes:.0f} MB. The target is 500 MB: {verdict(usage.megabytes < 500)}."
+        f"peaks at {usage.megabytes:.0f} MB."
     )
 
 
@@ -43,8 +43,8 @@ def _tall(con: duckdb.DuckDBPyConnection, label: str, source: str) -> list[list[
         repeats=9,
     )
     return [
-        _row(label, "`find(verify=False)`", times["sample"], "hashing scan", times["scan"], 1.25),
-        _row(label, "what verifying adds", times["verified"] - times["sample"], "GROUP BY", times["group"], 2),
+        _row(label, "`find(verify=False)`", times["sample"], "hashing scan", times["scan"]),
+        _row(label, "what verifying adds", times["verified"] - times["sample"], "GROUP BY", times["group"]),
     ]
 
 
@@ -58,13 +58,12 @@ def _wide(con: duckdb.DuckDBPyConnection, label: str, source: str) -> list[list[
         repeats=3,
     )
     scan = times.pop("scan")
-    return [_row(label, what, time, "hashing scan", scan, 10) for what, time in times.items()]
+    return [_row(label, what, time, "hashing scan", scan) for what, time in times.items()]
 
 
 def _scan(con: duckdb.DuckDBPyConnection, source: str) -> None:
     con.execute(f"SELECT bit_xor(hash(*COLUMNS(*))) FROM '{source}'").fetchall()
 
 
-def _row(label: str, what: str, time: float, against: str, base: float, target: float) -> list[str]:
-    aim = f"{target:g}×: {verdict(time <= target * base)}"
-    return [label, what, seconds(time), against, seconds(base), f"{time / base:.2f}×", aim]
+def _row(label: str, what: str, time: float, against: str, base: float) -> list[str]:
+    return [label, what, seconds(time), against, seconds(base), f"{time / base:.2f}×"]

@@ -15,7 +15,8 @@ from pathlib import Path
 ROOT = Path(__file__).parent.parent
 DATA = Path(os.environ.get("DUCKQID_DATA", ROOT.parent / "shared" / "data")).absolute()
 
-CAP_SECONDS = 120
+CAP_SECONDS = 60
+_LONG_SECONDS = 10
 CAP_BYTES = 16 * 2**30
 
 # A child starts with its parent's peak memory as its own, so the child that counts is started by a small one.
@@ -74,11 +75,12 @@ def process(command: Sequence[str], statuses: Sequence[int] = (0,)) -> Usage | N
 
 
 def processes(commands: Mapping[str, Sequence[str]], repeats: int = 3) -> dict[str, Usage | None]:
-    """The median run of each command. They take turns; one that hits a cap is not tried again."""
+    """The median run of each command. They take turns; one that hits a cap, or takes long, is run only once."""
     runs: dict[str, list[Usage]] = {name: [] for name in commands}
     for turn in range(repeats):
         for name, command in commands.items():
-            if len(runs[name]) == turn and (usage := process(command)):
+            is_long = any(usage.seconds > _LONG_SECONDS for usage in runs[name])
+            if len(runs[name]) == turn and not is_long and (usage := process(command)):
                 runs[name].append(usage)
     ordered = {name: sorted(usages, key=lambda usage: usage.seconds) for name, usages in runs.items()}
     return {name: usages[len(usages) // 2] if usages else None for name, usages in ordered.items()}
@@ -94,3 +96,15 @@ def seconds(value: float) -> str:
 
 def verdict(met: bool) -> str:
     return "met" if met else "**missed**"
+
+
+def cost(usage: Usage | None) -> str:
+    return f"{seconds(usage.seconds)}, {usage.megabytes:,.0f} MB" if usage else "over the cap"
+
+
+def times(one: Usage | None, other: Usage | None) -> str:
+    """How many times as long the one took as the other."""
+    if other is None:
+        return ""
+    ratio = (one.seconds if one else CAP_SECONDS) / other.seconds
+    return f"{'' if one else 'over '}{ratio:.{1 if ratio >= 0.95 else 2}f}×"

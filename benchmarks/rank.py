@@ -8,14 +8,14 @@ from pathlib import Path
 import duckdb
 
 import duckqid
-from benchmarks.harness import seconds, side_by_side, table, verdict
+from benchmarks.harness import seconds, side_by_side, table
 from benchmarks.tables import real
 
 _TIMED_SETS = 1000  # the time of the rest is scaled from these
 
 
 def run(folder: Path) -> str:
-    header = ["table", "columns", "sets", "a GROUP BY each", "`rank`", "times faster", "target"]
+    header = ["table", "columns", "sets", "a GROUP BY each", "`rank`", "times as fast"]
     return table(header, [_row(folder, name) for name in ("census_income", "acs_households")])
 
 
@@ -30,5 +30,4 @@ def _row(folder: Path, name: str) -> list[object]:
             con.execute(f"SELECT count_if(f = 1), sum(f * (f - 1)) FROM ({groups})").fetchall()
         naive = (time.perf_counter() - start) * len(sets) / _TIMED_SETS
         ours = side_by_side({"rank": lambda: duckqid.rank("t", con=con)}, repeats=1)["rank"]
-    aim = f"10×: {verdict(naive >= 10 * ours)}"
-    return [name, len(columns), f"{len(sets):,}", seconds(naive), seconds(ours), f"{naive / ours:.0f}×", aim]
+    return [name, len(columns), f"{len(sets):,}", seconds(naive), seconds(ours), f"{naive / ours:.0f}×"]

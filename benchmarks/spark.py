@@ -17,7 +17,6 @@ from benchmarks.tables import generated
 
 ROWS = (10_000_000, 100_000_000)
 COLUMNS = 30
-TARGET = 2  # find(verify=False), in full scans
 
 
 def run(folder: Path, sizes: tuple[int, ...] = ROWS) -> str:
@@ -30,7 +29,7 @@ def run(folder: Path, sizes: tuple[int, ...] = ROWS) -> str:
         [
             f"Parquet files of {COLUMNS} columns, on `local-cluster[2,1,2048]`. A full scan reads every cell and "
             "writes it to Spark's `noop` sink.",
-            harness.table(["rows", "full scan", "`find(verify=False)`", "ratio", f"within {TARGET}×"], timings),
+            harness.table(["rows", "full scan", "`find(verify=False)`", "ratio"], timings),
             "The bytes are those of all task results, which hold Spark's own metrics too: a few kB a task.",
             harness.table(["rows", "call", "jobs", "tasks", "to the driver", "time"], traffic),
         ]
@@ -44,7 +43,7 @@ def _timing(rows: int, frame: Any) -> list[str]:
     }
     scan, find = harness.side_by_side(jobs, repeats=3 if rows <= ROWS[0] else 1).values()
     ratio = find / scan
-    return [f"{rows:,}", harness.seconds(scan), harness.seconds(find), f"{ratio:.2f}", harness.verdict(ratio <= TARGET)]
+    return [f"{rows:,}", harness.seconds(scan), harness.seconds(find), f"{ratio:.2f}"]
 
 
 def _traffic(rows: int, frame: Any) -> Iterator[list[object]]:

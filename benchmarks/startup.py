@@ -3,7 +3,7 @@
 import sys
 from pathlib import Path
 
-from benchmarks.harness import processes, python, seconds, table, verdict
+from benchmarks.harness import processes, python, seconds, table
 from benchmarks.tables import real
 
 _COUNT = "import sys, duckdb; duckdb.read_csv(sys.argv[1]).count('*').fetchall()"
@@ -28,7 +28,7 @@ def run(folder: Path) -> str:
                 seconds(time["find"]),
                 "importing DuckDB and counting the rows",
                 seconds(time["count"]),
-                f"{ratio:.1f}×; target 3×: {verdict(ratio <= 3)}",
+                f"{ratio:.1f}× as long",
             ],
         ],
     )

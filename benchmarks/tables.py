@@ -1,5 +1,7 @@
 """The tables that the benchmarks run on. Each is written once into the benchmark folder."""
 
+import subprocess
+import sys
 from pathlib import Path
 
 import duckdb
@@ -28,6 +30,17 @@ def real(folder: Path, name: str, suffix: str) -> Path:
     """A real table as `.csv` or `.parquet`, whichever it comes as."""
     given = next(path for path in (DATA / f"{name}.csv", DATA / f"{name}.parquet") if path.exists())
     return given if given.suffix == suffix else written(folder / f"{name}{suffix}", "FROM query_table(?)", str(given))
+
+
+def lineitem(folder: Path, scale: int) -> Path:
+    """TPC-H's largest table, with about 6 million rows for each unit of scale."""
+    path = folder / f"sf{scale}" / "lineitem.parquet"
+    if not path.exists():
+        generator = Path(sys.executable).with_name("tpchgen-cli")
+        subprocess.run(
+            [generator, "parquet", f"-s{scale}", "--tables=lineitem", f"--output-dir={path.parent}"], check=True
+        )
+    return path
 
 
 def written(path: Path, query: str, *parameters: str) -> Path:
