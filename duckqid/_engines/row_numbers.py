@@ -1,11 +1,9 @@
 """A uniform sample without replacement that depends on the seed and the rows' places, and on nothing else.
 
-Give every row a random key, and keep the rows with the smallest keys. Only keys below the largest one kept can
-matter, so only those are drawn: about `size` of them each time the number of rows doubles. A table whose length is
-known and a stream that passes once therefore give the same sample.
-
-DuckDB's `USING SAMPLE reservoir` cannot stand in: it takes a fixed share of each early chunk, rounded down. So
-neighbours are seldom drawn together, and the later rows of a source with small chunks are never drawn at all.
+Give every row a random key, and keep the rows with the smallest keys. Only a key below the largest one kept so far
+can matter, and each later row has such a key by itself, with one known probability. So the rows that contend are a
+Bernoulli sample, which `USING SAMPLE` draws, and only they are given keys. The table is taken in ever longer blocks,
+so a table whose length is known and a stream that passes once give the same sample.
 
 >>> places(1_000_000, 3, seed=0).shape, sorted(places(3, 10, seed=0).tolist())
 ((3,), [0, 1, 2])
@@ -18,9 +16,10 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from duckqid._codes.partitions import Ints
+from duckqid._engines.bernoulli import bernoulli_sample
 from duckqid._engines.duckdb.encoding import arrow_integers
 
-_FIRST_BLOCK = 1024
+_SHORTEST_BLOCK = 8192  # shorter blocks take more queries, and longer ones draw more rows in vain
 
 
 class _Contenders:
@@ -42,18 +41,20 @@ class _Contenders:
 
 
 def _blocks(size: int, rng: np.random.Generator) -> Iterator[tuple[int, Ints, NDArray[np.float64]]]:
-    start, end, kept = 0, _FIRST_BLOCK, np.empty(0)
+    """Where each block ends, and the places and keys of its contenders."""
+    end, first_keys = 0, []
+    while end < max(size, 1):  # the first `size` rows all contend; they come in parts, as the table may have far fewer
+        start, end = end, min(2 * end + _SHORTEST_BLOCK, max(size, 1))
+        first_keys.append(rng.random(end - start))
+        yield end, np.arange(start, end), first_keys[-1]
+    kept = np.concatenate(first_keys)
     while True:
-        if len(kept) < size:
-            offsets, keys = np.arange(end - start), rng.random(end - start)
-        else:
-            bar = kept.max()
-            offsets = np.sort(rng.choice(end - start, rng.binomial(end - start, bar), replace=False, shuffle=False))
-            keys = bar * rng.random(len(offsets))
+        start, end = end, 2 * end + _SHORTEST_BLOCK
+        largest_kept = float(kept.max())
+        offsets = bernoulli_sample(end - start, largest_kept, rng)
+        keys = largest_kept * rng.random(len(offsets))
         yield end, start + offsets, keys
-        kept = np.append(kept, keys)
-        kept = np.partition(kept, size)[:size] if len(kept) > size else kept
-        start, end = end, 2 * end
+        kept = np.partition(np.append(kept, keys), len(kept) - 1)[: len(kept)]
 
 
 def places(rows: int, size: int, seed: int) -> Ints:

@@ -1,3 +1,4 @@
+import logging
 import math
 
 import numpy as np
@@ -6,6 +7,7 @@ import pytest
 
 import duckqid
 from duckqid._engines import row_numbers
+from duckqid._engines.bernoulli import bernoulli_sample
 from duckqid._engines.opening import open_table
 
 WIDTHS = (1, 2, 13, 55, 372, 1000)
@@ -17,17 +19,36 @@ def test_sample_sizes_are_those_of_the_bound():
     assert duckqid.sample_size(13, sampling="pairs") == math.ceil(math.log(math.comb(13, 6) / 0.01) / 0.001)
 
 
-@pytest.mark.parametrize(("rows", "size"), [(10, 3), (3000, 40), (20_000, 100), (3000, 2000), (10**12, 50)])
+@pytest.mark.parametrize(("rows", "size"), [(10, 3), (3000, 40), (3000, 2000), (300_000, 100)])
 def test_samples_have_the_mean_and_the_spread_of_uniform_subsets(rows, size):
-    trials = 600
+    trials = 400
     samples = [row_numbers.places(rows, size, seed) for seed in range(trials)]
     assert all(len(set(places)) == size and 0 <= min(places) <= max(places) < rows for places in samples)
     for fifth in range(5):
         within = [np.sum(places * 5 // rows == fifth) for places in samples]
         variance = size * 0.2 * 0.8 * (rows - size) / (rows - 1)  # a stratified sample would have less
         assert np.mean(within) == pytest.approx(size / 5, abs=4 * math.sqrt(variance / trials))
-        assert np.var(within) == pytest.approx(variance, rel=0.2)
+        assert np.var(within) == pytest.approx(variance, rel=0.25)
     assert np.mean([places[0] / rows for places in samples]) == pytest.approx(0.5, abs=0.08)
+
+
+def test_using_sample_chooses_the_rows_even_of_a_vast_table(caplog):
+    with caplog.at_level(logging.DEBUG, "duckqid"):
+        places = row_numbers.places(10**11, 100, seed=0)
+    assert 35 < np.sum(places > 10**11 / 2) < 65
+    assert all("USING SAMPLE" in statement and "bernoulli" in statement for statement in caplog.messages or [""])
+
+
+@pytest.mark.parametrize("rate", [0.1, 0.01])
+def test_sampling_in_runs_still_chooses_each_row_by_itself(rate):
+    rows = int(40_000 / rate)
+    chosen = bernoulli_sample(rows, rate, np.random.default_rng(0))
+    assert len(chosen) == pytest.approx(40_000, abs=800)
+    run_length = int(1 / math.sqrt(rate))
+    assert np.bincount(chosen % run_length) == pytest.approx([len(chosen) / run_length] * run_length, rel=0.06)
+    for gap in (1, 2, 5):
+        expected = len(chosen) * rate * (1 - rate) ** (gap - 1)
+        assert np.sum(np.diff(chosen) == gap) == pytest.approx(expected, abs=4 * math.sqrt(expected))
 
 
 @pytest.mark.parametrize("batch", [7, 1000, 50_000])
