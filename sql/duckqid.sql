@@ -31,10 +31,19 @@ CREATE OR REPLACE TEMP MACRO qid__require_whole(option, given, lowest) AS
     qid__require(option, given, regexp_full_match(given::VARCHAR, '\d+') AND TRY_CAST(given AS BIGINT) >= lowest,
         'a whole number from ' || lowest || ' up');
 
+CREATE OR REPLACE TEMP MACRO qid__require_flag(option, given) AS
+    qid__require(option, given, regexp_full_match(given::VARCHAR, 'true|false'), 'true or false');
+
+-- A stream that is spent would otherwise pass for a table of which anything is a key.
+CREATE OR REPLACE TEMP MACRO qid__require_steady(found, counted) AS
+    CASE WHEN found = counted THEN true
+    ELSE error('the source changed while it was read; copy it into a table first') END;
+
 -- True, or an error. Each default is merely a value that passes.
 CREATE OR REPLACE TEMP MACRO qid__in_range(
     epsilon := 0.5, delta := 0.5, alpha := 1, tolerance := 0.5, threshold := 1, max_size := NULL, max_results := NULL,
-    sample_size := NULL, seed := 0, sampling := 'rows', nulls := 'equal', verify := true
+    sample_size := NULL, seed := 0, sampling := 'rows', nulls := 'equal', verify := true, smallest := false,
+    not_null := false, timeout := NULL
 ) AS
     qid__require_inside('epsilon', epsilon)
     AND qid__require_inside('delta', delta)
@@ -46,9 +55,15 @@ CREATE OR REPLACE TEMP MACRO qid__in_range(
     AND qid__require_whole('max_results', coalesce(max_results::VARCHAR, '1'), 1)
     AND qid__require_whole('sample_size', coalesce(sample_size::VARCHAR, '2'), 2)
     AND qid__require_whole('seed', seed, 0)
-    AND qid__require('sampling', sampling, sampling::VARCHAR IN ('rows', 'pairs'), '''rows'' or ''pairs''')
-    AND qid__require('nulls', nulls, nulls::VARCHAR IN ('equal', 'distinct'), '''equal'' or ''distinct''')
-    AND qid__require('verify', verify, verify::VARCHAR IN ('true', 'false'), 'true or false');
+    AND qid__require('sampling', sampling, regexp_full_match(sampling::VARCHAR, 'rows|pairs'),
+        '''rows'' or ''pairs''')
+    AND qid__require('nulls', nulls, regexp_full_match(nulls::VARCHAR, 'equal|distinct'),
+        '''equal'' or ''distinct''')
+    AND qid__require_flag('verify', verify)
+    AND qid__require_flag('smallest', smallest)
+    AND qid__require_flag('not_null', not_null)
+    AND qid__require('timeout', timeout, timeout IS NULL OR TRY_CAST(timeout AS DOUBLE) >= 0,
+        'a number of seconds from 0 up');
 
 -- One row. It evaluates `checks` as the query is bound, where no optimiser can skip them and no row has been read.
 CREATE OR REPLACE TEMP MACRO qid__checked(checks) AS TABLE
@@ -71,79 +86,200 @@ CREATE OR REPLACE TEMP MACRO qid__list(given) AS
     WHEN typeof(given) LIKE '%]' THEN TRY_CAST(given AS VARCHAR[])
     ELSE [given::VARCHAR] END;
 
--- DuckDB ignores the case of a name, but only in ASCII.
+-- Names as they compare. DuckDB ignores their case, but only in ASCII. No default collation can merge bytes.
 CREATE OR REPLACE TEMP MACRO qid__folded(names) AS
-    list_transform(names, lambda qid__name:
-        translate(qid__name, 'ABCDEFGHIJKLMNOPQRSTUVWXYZ', 'abcdefghijklmnopqrstuvwxyz'));
+    list_transform(qid__list(names), lambda qid__name:
+        encode(translate(qid__name, 'ABCDEFGHIJKLMNOPQRSTUVWXYZ', 'abcdefghijklmnopqrstuvwxyz')));
+
+CREATE OR REPLACE TEMP MACRO qid__is_named(name, names) AS list_has_any(qid__folded(names), qid__folded([name]));
+
+CREATE OR REPLACE TEMP MACRO qid__each_once(items) AS
+    list_filter(items, lambda qid__item, qid__at: list_position(items, qid__item) = qid__at);
 
 -- SQL for each of the names, once.
 CREATE OR REPLACE TEMP MACRO qid__identifiers(names, prefix) AS
-    list_transform([qid__folded(qid__list(names))], lambda qid__all: list_transform(
-        list_filter(qid__all, lambda qid__one, qid__at: list_position(qid__all, qid__one) = qid__at),
-        lambda qid__one: qid__identifier(prefix || coalesce(qid__one, error('a column''s name is text, not NULL')))
-    ))[1];
+    list_transform(qid__each_once(qid__folded(names)), lambda qid__folded_name:
+        qid__identifier(prefix || coalesce(decode(qid__folded_name), error('a column''s name is text, not NULL'))));
 
 CREATE OR REPLACE TEMP MACRO qid__require_some(names) AS
     CASE WHEN len(qid__list(names)) > 0 THEN true ELSE error('no column was given; name at least one') END;
 
+CREATE OR REPLACE TEMP MACRO qid__require_some_unless_null(names) AS
+    CASE WHEN names IS NULL THEN true ELSE qid__require_some(names) END;
+
+-- An empty list is the empty set of columns.
+CREATE OR REPLACE TEMP MACRO qid__require_given(names) AS
+    CASE WHEN names IS NULL THEN qid__require_some(names) ELSE true END;
+
+
+-- helpers/python.sql --------------------------------------------------------------------------------------------------
+-- What stands in for Python until duckqid.register replaces it with the macros of handover/.
+
+CREATE OR REPLACE TEMP MACRO qid__has_python() AS false;
+
+CREATE OR REPLACE TEMP MACRO qid__needs_python(what, call) AS error(
+    what || ' needs Python. At a shell, run: duckqid ' || replace(call, '_', '-')
+    || ' --help. In Python, duckqid.register(con) makes it work in SQL');
+
+-- It looks at the source, or DuckDB would raise the error as it creates the macros that call this one.
+CREATE OR REPLACE TEMP MACRO qid__python(call, source, options, needed := NULL, unneeded := []) AS TABLE
+    FROM query(qid__needs_python('qid_' || call || coalesce(left(source, 0), ''), call));
+
+
+-- helpers/results.sql -------------------------------------------------------------------------------------------------
+-- Turn Python's results, which come as JSON, into columns. `needed` and `unneeded` are those of `qid__python`.
+
+CREATE OR REPLACE TEMP MACRO qid__as_measure(result) AS result::STRUCT(
+    "columns" VARCHAR[], "rows" BIGINT, groups BIGINT, unseparated_pairs HUGEINT, separation DOUBLE, distinction DOUBLE,
+    unique_rows BIGINT, k BIGINT, notes VARCHAR[]);
+
+CREATE OR REPLACE TEMP MACRO qid__finding(call, source, options, needed := NULL, unneeded := []) AS TABLE
+    SELECT * REPLACE (qid__as_measure(measure) AS measure) FROM (
+        SELECT unnest(result::STRUCT(
+            "columns" VARCHAR[], basis VARCHAR, smallest BOOLEAN, measure JSON,
+            steps STRUCT(
+                "column" VARCHAR, gain HUGEINT, unseparated_pairs HUGEINT, separation DOUBLE, unique_rows BIGINT)[],
+            sample_size BIGINT, seed BIGINT, epsilon DOUBLE, delta DOUBLE, notes VARCHAR[], complete BOOLEAN))
+        FROM qid__python(call, source, options, needed := needed, unneeded := unneeded));
+
+-- One row a set. A listing without sets is one row whose `columns` is NULL, so that its other fields still show.
+CREATE OR REPLACE TEMP MACRO qid__listing(call, source, options, needed := NULL, unneeded := []) AS TABLE
+    SELECT unnest(CASE WHEN len(sets) > 0 THEN sets ELSE [NULL] END) AS "columns", * EXCLUDE (sets)
+    FROM (
+        SELECT unnest(result::STRUCT(
+            sets VARCHAR[][], complete BOOLEAN, basis VARCHAR, epsilon DOUBLE, ratio VARCHAR, delta DOUBLE,
+            notes VARCHAR[]))
+        FROM qid__python(call, source, options, needed := needed, unneeded := unneeded));
+
 
 -- helpers/sources.sql -------------------------------------------------------------------------------------------------
--- Turn the text of a source into rows.
+-- Turn the text of a source into rows. It is one SELECT, the path of a file, or the name of a table, a view or a CTE.
 
--- The format that a source's name suggests: NULL for a table or a view.
+CREATE OR REPLACE TEMP MACRO qid__is_query(source) AS regexp_matches(source,
+    '(?is)^[\s(]*(--.*\n|/\*.*\*/|(select|from)[\s(*''"]|values\s*\(|with\s.*\sas\b.*\(|(un)?pivot\s.*\son\s)');
+
+-- The format that a file's name suggests. NULL if the source is no file.
 CREATE OR REPLACE TEMP MACRO qid__format(source) AS CASE
+    WHEN qid__is_query(source) THEN NULL
     WHEN regexp_matches(source, '(?i)\.(parquet|pq)$') THEN 'parquet'
     WHEN regexp_matches(source, '(?i)\.(json|jsonl|ndjson)(\.gz|\.zst)?$') THEN 'json'
     WHEN regexp_matches(source, '(?i)\.(xls[xm]?|duckdb|ddb)$') THEN 'other'
     WHEN regexp_matches(source, '(?i)\.(csv|tsv|psv|txt|gz|zst)$|^[^"]*[/\\]') THEN 'text' END;
 
--- A qualified name has each part quoted. Any other text is one name.
+-- Text must be parsed anew for each pass, and a query may do any amount of work, or give other rows.
+CREATE OR REPLACE TEMP MACRO qid__is_cheap_to_read(source) AS
+    NOT qid__is_query(source) AND coalesce(qid__format(source) = 'parquet', true);
+
+-- The parts of a qualified name, unquoted. Any other text is one name.
+CREATE OR REPLACE TEMP MACRO qid__name_parts(source) AS
+    CASE WHEN regexp_full_match(source, '("([^"]|"")+"|[^".]+)(\.("([^"]|"")+"|[^".]+)){0,2}') THEN
+        list_transform(regexp_extract_all(source, '"([^"]|"")+"|[^".]+'), lambda qid__part:
+            CASE WHEN regexp_matches(qid__part, '^"') THEN replace(qid__part[2:-2], '""', '"') ELSE qid__part END)
+    ELSE [source] END;
+
 CREATE OR REPLACE TEMP MACRO qid__table_name(source) AS
     CASE WHEN regexp_matches(source, '(?i)^"[^"]*\.(csv|tsv)(\.gz|\.zst)?"$') THEN
         error('write a file''s name without double quotes, or qualify a table''s name with its schema')
-    WHEN regexp_full_match(source, '("([^"]|"")+"|[^".]+)(\.("([^"]|"")+"|[^".]+)){0,2}') THEN
-        qid__joined(list_transform(regexp_extract_all(source, '"([^"]|"")+"|[^".]+'), lambda qid__part:
-            CASE WHEN qid__part LIKE '"%' THEN qid__part ELSE qid__identifier(qid__part) END), '.')
-    ELSE qid__identifier(source) END;
+    ELSE qid__joined(list_transform(qid__name_parts(source), lambda qid__part: qid__identifier(qid__part)), '.') END;
+
+-- query() runs nothing but a single SELECT.
+CREATE OR REPLACE TEMP MACRO qid__source(source) AS TABLE
+    FROM query(CASE
+        WHEN coalesce(source, '') = '' THEN error('the source is empty; give a table, a view, a file or a SELECT')
+        WHEN qid__is_query(source) THEN source
+        WHEN qid__format(source) IS NULL THEN 'FROM ' || qid__table_name(source)
+        WHEN qid__format(source) = 'other' THEN
+            error('the stock macros read CSV, TSV, Parquet and JSON files; make a view over ' || source)
+        ELSE printf('FROM qid__file(''%s'', %s)', qid__format(source), qid__literal(source))
+    END);
+
+
+-- helpers/readers.sql -------------------------------------------------------------------------------------------------
+-- Read files so that their cells compare as they do in Python. file_checks.sql refuses those of which that is not so.
 
 -- Outer spaces are trimmed, accents are composed, and an empty cell is NULL. Most cells visibly need none of that.
-CREATE OR REPLACE TEMP MACRO qid__cleaned(cell) AS
+CREATE OR REPLACE TEMP MACRO qid__cleaned(cell) AS (
     CASE WHEN strlen(cell) = length(cell) AND least(ascii(cell), ascii(cell[-1])) > 32 THEN cell
-    ELSE nullif(nfc_normalize(
-        regexp_replace(cell, '^[\p{Zs}\t\r\n\x{feff}]+|[\p{Zs}\t\r\n\x{feff}]+$', '', 'g')), '') END;
+    WHEN regexp_full_match(cell, '[\p{Zs}\t\r\n\x{feff}]*') THEN NULL
+    ELSE nfc_normalize(regexp_replace(cell, '^[\p{Zs}\t\r\n\x{feff}]+|[\p{Zs}\t\r\n\x{feff}]+$', '', 'g'))
+    END);
 
--- Every cell stays text, and the reader may neither skip lines nor take any for comments. What it does then with a
--- ragged file is to read each line as one cell, and with a file that has no header to lose a row: both are refused.
-CREATE OR REPLACE TEMP MACRO qid__text_file(pattern) AS TABLE
-    WITH qid__lines AS NOT MATERIALIZED (
-        FROM read_csv(pattern, all_varchar = true, header = true, skip = 0, comment = '', quote = '"', escape = '"',
-            strict_mode = true, hive_types_autocast = false)
-    )
-    SELECT qid__cleaned(COLUMNS(*)) AS "\0"
-    FROM qid__lines
-    WHERE CASE
-        WHEN len([UNPACK(alias(COLUMNS(*)))]) = 1 AND regexp_matches(concat(alias(#1), #1), '[,;|\t]') THEN error(
-            pattern || ' does not split into columns: it has a title, a ragged row or an unclosed quote. '
-            || 'Make a view over read_csv(..., all_varchar = true) with the options that it needs')
-        WHEN regexp_full_match(alias(#1), '[-+]?[\d.]+') THEN error(
-            pattern || ' begins with a number, so it may have no header. '
-            || 'Make a view over read_csv(..., all_varchar = true) that says header = true or false')
-        ELSE true END;
+-- As typeof, which is not known before the query runs for a column of the type NULL.
+CREATE OR REPLACE TEMP MACRO qid__type(cell) AS regexp_replace(typeof([cell]), '\[\]$', '');
+
+-- To treat columns by their type, and yet keep their types apart, a macro picks one field of a struct for each.
+CREATE OR REPLACE TEMP MACRO qid__text_or_other(cell, text_types) AS
+    CASE WHEN regexp_full_match(qid__type(cell), text_types) THEN 'text' ELSE 'other' END;
+
+CREATE OR REPLACE TEMP MACRO qid__binary(relation) AS TABLE
+    SELECT struct_extract({text: COLUMNS(*)::VARCHAR COLLATE "binary", other: COLUMNS(*)},
+        qid__text_or_other(COLUMNS(*), 'VARCHAR|JSON')) AS "\0"
+    FROM query_table(relation);
+
+-- A connection's default_collation is about its own tables, and not about a file.
+CREATE OR REPLACE TEMP MACRO qid__uncollated(relation) AS TABLE
+    FROM query(printf(
+        CASE WHEN strlen(current_setting('default_collation')) = 0 THEN 'FROM %s' ELSE 'FROM qid__binary(''%s'')' END,
+        relation));
 
 -- In a path * and ? are wildcards, and a bracket stands for itself.
 CREATE OR REPLACE TEMP MACRO qid__pattern(path) AS replace(path, '[', '[[]');
 
-CREATE OR REPLACE TEMP MACRO qid__source(source) AS TABLE
-    FROM query('FROM ' || CASE
-        WHEN coalesce(source, '') = '' THEN error('the source is empty; give the name of a table, a view or a file')
-        WHEN qid__format(source) IS NULL THEN qid__table_name(source)
-        ELSE printf(CASE qid__format(source)
-            WHEN 'text' THEN 'qid__text_file(%s)'
-            WHEN 'parquet' THEN 'read_parquet(%s, hive_types_autocast = false)'
-            WHEN 'json' THEN 'read_json(%s, hive_types_autocast = false, sample_size = -1)'
-            ELSE error('the stock macros read CSV, TSV, Parquet and JSON files; make a view over ' || source)
-        END, qid__literal(qid__pattern(source)))
-    END);
+-- Whether a path may lead into folders of which it does not spell the names: it has a wildcard for one, or is one.
+-- Only such folders add a column when they are named key=value. Those above a source are no part of it.
+CREATE OR REPLACE TEMP MACRO qid__descends(path) AS
+    regexp_matches(path, '[*?].*[/\\]|\*\*') OR NOT regexp_matches(path, '[.*?][^/\\]*$');
+
+CREATE OR REPLACE TEMP MACRO qid__may_be_several(path) AS qid__descends(path) OR regexp_matches(path, '[*?]');
+
+-- SQL for DuckDB's reader of a format. Left alone, it would cast all files to the types of the first. Every cell of a
+-- text file stays text, and its reader may neither skip lines nor take any for comments.
+CREATE OR REPLACE TEMP MACRO qid__reader(format, path, with_folders, more_options := '') AS printf(
+    CASE format
+        WHEN 'text' THEN 'read_csv(%s, all_varchar = true, header = true, skip = 0, comment = '''', quote = ''"'', '
+            || 'escape = ''"'', strict_mode = true, %s)'
+        WHEN 'parquet' THEN 'read_parquet(%s, binary_as_string = false, %s)'
+        WHEN 'json' THEN 'read_json(%s, records = true, sample_size = -1, map_inference_threshold = -1, '
+            || 'field_appearance_threshold = 0, %s)' END,
+    qid__literal(qid__pattern(path)),
+    printf('hive_partitioning = %s, hive_types_autocast = false, union_by_name = %s%s',
+        with_folders, qid__may_be_several(path), more_options));
+
+CREATE OR REPLACE TEMP MACRO qid__as_read(format, path) AS TABLE
+    FROM query('FROM ' || qid__reader(format, path, qid__descends(path)));
+
+CREATE OR REPLACE TEMP MACRO qid__refuse_text(path, why, cure) AS
+    error(path || ' ' || why || '. Make a view over read_csv(..., all_varchar = true) ' || cure);
+
+CREATE OR REPLACE TEMP MACRO qid__is_its_name(cell) AS coalesce(encode(trim(cell)) = encode(alias(cell)), false);
+
+-- DuckDB reads each line of a ragged file as one cell, and the header as a row too if a blank line comes before it.
+-- A row of bare separators is no row, and neither is a blank line; with one column that cannot be told from a NULL.
+CREATE OR REPLACE TEMP MACRO qid__text_file(path) AS TABLE
+    SELECT qid__cleaned(COLUMNS(*)) AS "\0"
+    FROM qid__as_read('text', path)
+    WHERE CASE
+        WHEN len([UNPACK(alias(COLUMNS(*)))]) = 1 AND regexp_matches(concat(alias(#1), #1), '[,;|\t]') THEN
+            qid__refuse_text(path, 'does not split into columns: it has a title, a ragged row or an unclosed quote',
+                'with the options that it needs')
+        WHEN qid__is_its_name(#1) AND least(UNPACK(qid__is_its_name(COLUMNS(*)))) THEN
+            qid__refuse_text(path, 'begins with a blank line, or has its header twice', 'that skips or filters lines')
+        WHEN strlen(coalesce(UNPACK(qid__cleaned(COLUMNS(*))))) > 0 THEN true
+        WHEN len([UNPACK(alias(COLUMNS(*)))]) = 1 THEN
+            qid__refuse_text(path, 'has one column and a blank line, which may be a NULL or no row',
+                'that keeps such rows or leaves them out')
+        ELSE false END;
+
+CREATE OR REPLACE TEMP MACRO qid__parquet_file(path) AS TABLE FROM qid__as_read('parquet', path);
+
+CREATE OR REPLACE TEMP MACRO qid__json_file(path) AS TABLE
+    SELECT struct_extract({text: qid__cleaned(COLUMNS(*)::VARCHAR), other: COLUMNS(*)},
+        qid__text_or_other(COLUMNS(*), 'VARCHAR')) AS "\0"
+    FROM qid__as_read('json', path);
+
+CREATE OR REPLACE TEMP MACRO qid__file(format, path) AS TABLE
+    WITH qid__cells AS NOT MATERIALIZED (FROM query(printf('FROM qid__%s_file(%s)', format, qid__literal(path))))
+    FROM qid__uncollated('qid__cells');
 
 
 -- helpers/columns.sql -------------------------------------------------------------------------------------------------
@@ -170,41 +306,195 @@ CREATE OR REPLACE TEMP MACRO qid__named(source, names) AS TABLE
 -- What a search may choose from, in table order.
 CREATE OR REPLACE TEMP MACRO qid__candidates(source, offered, barred) AS TABLE
     SELECT 0 AS lot, COLUMNS(lambda qid__column:
-        (offered IS NULL OR list_has_any(qid__folded(qid__list(offered)), qid__folded([qid__column[2:]])))
-        AND NOT list_has_any(qid__folded(qid__list(barred)), qid__folded([qid__column[2:]])))
+        (offered IS NULL OR qid__is_named(qid__column[2:], offered)) AND NOT qid__is_named(qid__column[2:], barred))
     FROM qid__source_with(source, qid__list(offered) || qid__list(barred));
 
 -- Numbers are ordered for t-closeness, and the families differ in how sensible a key they make.
 CREATE OR REPLACE TEMP MACRO qid__family(type_name) AS CASE
     WHEN regexp_full_match(type_name, 'U?((TINY|SMALL|BIG|HUGE)INT|INTEGER)|BIGNUM') THEN 'integer'
     WHEN regexp_full_match(type_name, 'FLOAT|DOUBLE|DECIMAL\(\d+, ?\d+\)') THEN 'fraction'
-    WHEN regexp_full_match(type_name, '(?s)BOOLEAN|DATE|TIME(STAMP)?(_[MN]?S| WITH TIME ZONE)?|ENUM\(.*\)')
+    WHEN regexp_full_match(type_name, '(?s)BOOLEAN|DATE|TIME(STAMP)?(TZ)?(_[MN]?S| WITH TIME ZONE)?|ENUM\(.*\)')
         THEN 'label'
     WHEN regexp_full_match(type_name, 'VARCHAR( COLLATE [\w.]+)?|JSON') THEN 'text'
     WHEN type_name = 'UUID' THEN 'uuid'
     ELSE 'other' END;
 
--- One row: the user's columns in a relation, as the table spells them.
+-- One row: the `names` of the user's columns in a relation, as the table spells them, and their `types`.
 CREATE OR REPLACE TEMP MACRO qid__header(relation) AS TABLE
-    SELECT coalesce(list(column_name[2:]), []) AS names
-    FROM query('DESCRIBE FROM ' || relation)
-    WHERE column_name LIKE ':%';
+    SELECT coalesce(list(column_name[2:] ORDER BY place ASC), []) AS names,
+        list(column_type ORDER BY place ASC) AS types
+    FROM (SELECT *, row_number() OVER () AS place FROM query('DESCRIBE FROM ' || relation))
+    WHERE regexp_matches(column_name, '^:');
+
+
+-- helpers/file_checks.sql ---------------------------------------------------------------------------------------------
+-- Refuse the files of which DuckDB's readers would lose a difference, or would make another table than Python does.
+--
+-- Each check gives a row for each `problem` that it finds. One that has a `name` matters only if that column is used.
+
+-- `held` has a row for each `file` and each column's `name`, and says whether the file has a value there: `filled`.
+CREATE OR REPLACE TEMP MACRO qid__problems_of_stacking(path, held) AS TABLE
+    WITH qid__per_file AS (
+        SELECT file, list(encode(lower(name))) AS names,
+            coalesce(list(DISTINCT encode(lower(name))) FILTER (filled), []) AS filled_names,
+            list_transform(regexp_extract_all(file, '([^/\\=]+)=[^/\\]*[/\\]', 1), lambda name: encode(lower(name)))
+                AS folder_keys
+        FROM (SELECT * REPLACE (file COLLATE "binary" AS file) FROM query_table(held)) GROUP BY file
+    ), qid__widest AS (
+        SELECT filled_names AS widest FROM qid__per_file ORDER BY len(filled_names) DESC, file ASC LIMIT 1
+    )
+    SELECT NULL::VARCHAR AS name, CASE
+        WHEN len(filled_names) > 0 AND (2 * shared <= len(filled_names) OR 4 * shared < len(widest)) THEN
+            'its files have too few columns in common to be one table'
+        WHEN qid__descends(path) AND list_has_any(names, folder_keys) THEN
+            'a folder named key=value would replace a column of that name'
+        WHEN qid__descends(path) AND list_unique(folder_keys) < len(folder_keys) THEN
+            'two folders named key=value have the same key'
+        WHEN qid__descends(path) AND regexp_matches(file, '(?i)=null[/\\]') THEN
+            'a folder named key=NULL may stand for a NULL or for that word'
+        WHEN len(regexp_extract_all(file, '(^|[/\\])(\.[^./\\]|~\$|_temporary[/\\]|_delta_log[/\\])'))
+            > len(regexp_extract_all(path, '(^|[/\\])(\.[^./\\]|~\$|_temporary[/\\]|_delta_log[/\\])')) THEN
+            'it takes in hidden files'
+        END AS problem
+    FROM (SELECT *, len(list_intersect(filled_names, widest)) AS shared FROM qid__per_file, qid__widest);
+
+CREATE OR REPLACE TEMP MACRO qid__has_a_value(cell) AS {name: any_value(alias(cell)), filled: count(cell) > 0};
+
+-- What each file of a format without a schema holds can be learnt only by reading it.
+CREATE OR REPLACE TEMP MACRO qid__problems_of_several(format, path) AS TABLE
+    WITH qid__held AS (
+        SELECT qid__file AS file, unnest([UNPACK(qid__has_a_value(COLUMNS(* EXCLUDE (qid__file))))], recursive := true)
+        FROM query('FROM ' || qid__reader(format, path, false, ', filename = ''qid__file''')) GROUP BY qid__file
+    )
+    FROM qid__problems_of_stacking(path, 'qid__held');
+
+CREATE OR REPLACE TEMP MACRO qid__names_matching(names, pattern) AS
+    len(list_filter(names, lambda qid__name: regexp_full_match(qid__name, pattern)));
+
+-- DuckDB is told to take the first row for the names. A number or a date is seldom one, unless it is a year or the
+-- columns are numbered. A name that is missing becomes column1, column2 and so on.
+CREATE OR REPLACE TEMP MACRO qid__problems_of_text(path) AS TABLE
+    WITH qid__cells AS (SELECT COLUMNS(*) AS ":\0" FROM qid__as_read('text', path))
+    SELECT NULL::VARCHAR AS name, CASE
+        WHEN regexp_full_match(names[1], '[-+]?[\d.]+')
+            OR qid__names_matching(names, '[-+]?\d[-\d.:/ ]*') > qid__names_matching(names, '(19|20)\d\d([-/][-/\d]+)?')
+                AND qid__names_matching(names, '1|2') < 2
+            THEN 'its first row holds a number, so read_csv must be told whether it has a header'
+        WHEN len(names) > 2 AND qid__names_matching(names[2:], 'column\d+') = len(names) - 1
+            AND qid__names_matching(names[:1], 'column\d+') = 0
+            THEN 'it seems to begin with a title, so read_csv must be told how many lines to skip'
+        END AS problem
+    FROM qid__header('qid__cells');
+
+-- A Parquet schema lists its tree depth first. Counting each field as one closed and its children as opened, a new
+-- column begins wherever that balance falls lower than ever before.
+CREATE OR REPLACE TEMP MACRO qid__problems_of_parquet(path) AS TABLE
+    WITH qid__balanced AS (
+        SELECT *, sum(coalesce(num_children, 0) - 1) OVER in_file - (coalesce(num_children, 0) - 1) AS balance_before
+        FROM (SELECT *, file_name COLLATE "binary" AS file FROM parquet_schema(qid__pattern(path))) WHERE column_id > 0
+        WINDOW in_file AS (PARTITION BY file ORDER BY column_id ASC)
+    ), qid__columns AS MATERIALIZED (
+        SELECT file, arg_min(name, column_id) AS name, true AS filled,
+            list((name, duckdb_type) ORDER BY column_id ASC)[2:]::VARCHAR AS fields,
+            CASE WHEN count(*) = 1 THEN any_value(duckdb_type) ELSE 'nested' END AS type_name,
+            bool_or(type = 'INT96') AS has_int96,
+            bool_or(precision > 38) AS has_long_decimals,
+            bool_or(regexp_matches(logical_type, 'NanoSeconds') AND NOT regexp_matches(duckdb_type, '_NS$'))
+                AS has_cut_nanoseconds
+        FROM (SELECT *, min(balance_before) OVER (PARTITION BY file ORDER BY column_id ASC) AS top FROM qid__balanced)
+        GROUP BY file, top
+    )
+    -- DuckDB renames the second of two columns whose names differ only in case, so theirs is the file's problem.
+    SELECT CASE WHEN count(*) = count(DISTINCT file) THEN any_value(name) END AS name,
+        CASE WHEN count(*) = count(DISTINCT file) THEN '' ELSE qid__identifier(any_value(name)) || ' ' END || CASE
+        WHEN bool_or(has_int96) THEN 'is INT96, which DuckDB cuts to microseconds'
+        WHEN bool_or(has_long_decimals) THEN 'has decimals of over 38 digits, which DuckDB rounds'
+        WHEN bool_or(has_cut_nanoseconds) THEN 'has nanoseconds, which this DuckDB cuts to microseconds'
+        WHEN count(DISTINCT file) > 1 AND count(DISTINCT encode(type_name || fields)) > 1
+            AND NOT bool_and(regexp_full_match(type_name, 'U?((TINY|SMALL|BIG)INT|INTEGER)'))
+            AND NOT bool_and(regexp_full_match(type_name, 'FLOAT|DOUBLE'))
+            THEN 'has different types in different files'
+        END AS problem
+    FROM qid__columns WHERE type_name <> '"NULL"' GROUP BY qid__folded([name])
+    UNION ALL FROM qid__problems_of_stacking(path, 'qid__columns');
+
+CREATE OR REPLACE TEMP MACRO qid__variety(cell) AS {name: any_value(alias(cell)), kinds: count(DISTINCT cell)};
+
+-- Python compares JSON as it is written, while DuckDB reads 1 and 1.0 as one number, and some text as a date.
+CREATE OR REPLACE TEMP MACRO qid__problems_of_json(path) AS TABLE
+    WITH qid__parsed AS NOT MATERIALIZED (
+        FROM query('FROM ' || qid__reader('json', path, false))
+    ), qid__typed AS (
+        SELECT unnest([UNPACK(qid__variety(COLUMNS(*)))], recursive := true) FROM qid__uncollated('qid__parsed')
+    ), qid__written AS (
+        SELECT unnest([UNPACK(qid__variety(COLUMNS(*)))], recursive := true)
+        FROM (
+            SELECT encode(COLUMNS(*)::VARCHAR) AS "\0"
+            FROM query('FROM ' || qid__reader('json', path, false, ', maximum_depth = 1')))
+    ), qid__records AS MATERIALIZED (  -- without their strings, in which digits and brackets mean nothing
+        SELECT regexp_replace(json::VARCHAR, '"([^"\\]|\\.)*"', '', 'g') AS skeleton, filename
+        FROM read_json_objects(qid__pattern(path), format = 'auto', filename = true, hive_partitioning = false)
+    ), qid__fractions AS (
+        SELECT unnest(regexp_extract_all(skeleton, '-?\d+[.eE][-+\deE]*')) AS written FROM qid__records
+    )
+    SELECT typed.name, 'has values that are written differently, and that DuckDB reads as one' AS problem
+    FROM qid__typed AS typed JOIN qid__written AS written ON encode(typed.name) = encode(written.name)
+    WHERE typed.kinds <> written.kinds
+    UNION ALL
+    SELECT NULL, 'it has numbers that are written differently, and that DuckDB reads as one' FROM qid__fractions
+    HAVING count(DISTINCT encode(written)) <> count(DISTINCT TRY_CAST(written AS DOUBLE))
+    UNION ALL
+    SELECT NULL, 'it is one JSON object that may wrap the rows' FROM qid__records GROUP BY encode(filename)
+    HAVING count(*) = 1 AND bool_or(regexp_matches(skeleton, '(?s)^\s*\{.*(\[\s*[\[{]|\{.*\{)'));
+
+-- SQL for the problems of a file. DuckDB 2.0 applies a default collation within lists and structs too.
+CREATE OR REPLACE TEMP MACRO qid__checks_of(format, path, relation) AS concat_ws(' UNION ALL ',
+    printf('SELECT column_name[2:] AS name, ''holds text within it, to which default_collation would apply'' AS problem '
+        || 'FROM query(%s) WHERE current_setting(''default_collation'') <> '''' '
+        || 'AND regexp_matches(column_type, ''\(.*(VARCHAR|JSON)|(VARCHAR|JSON)\['')',
+        qid__literal('DESCRIBE FROM ' || relation)),
+    printf('FROM qid__problems_of_%s(%s)', format, qid__literal(path)),
+    CASE WHEN format <> 'parquet' AND qid__may_be_several(path)
+        THEN printf('FROM qid__problems_of_several(''%s'', %s)', format, qid__literal(path)) END);
+
+-- A relation that has some of a file's columns, or an error before its first row.
+CREATE OR REPLACE TEMP MACRO qid__vetted_file(path, relation) AS TABLE
+    WITH qid__refusal AS MATERIALIZED (
+        SELECT min(CASE WHEN name IS NULL THEN problem || '. Make a view that says how to read it'
+            ELSE qid__identifier(name) || ' ' || problem || '. Leave it out, or make a view that says how to read it'
+            END) AS why
+        FROM query(qid__checks_of(qid__format(path), path, relation)), qid__header(relation)
+        WHERE name IS NULL OR qid__is_named(name, names)
+    )
+    FROM query_table(relation)
+    WHERE (SELECT CASE WHEN why IS NULL THEN true
+        ELSE error('the stock macros cannot read ' || path || ': ' || why || ', or use duckqid in Python') END
+        FROM qid__refusal);
+
+-- Each public macro makes one of its passes over the source through this. That must not be within a recursion,
+-- where DuckDB 2.0 fails to read a Parquet schema again.
+CREATE OR REPLACE TEMP MACRO qid__vetted(source, relation) AS TABLE
+    FROM query(CASE WHEN qid__format(source) IS NULL THEN 'FROM ' || relation
+        ELSE printf('FROM qid__vetted_file(%s, %s)', qid__literal(source), qid__literal(relation)) END);
 
 
 -- helpers/figures.sql -------------------------------------------------------------------------------------------------
--- Exact figures: group the rows, and count the pairs within groups.
+-- Exact figures: partition the rows into groups of equal rows, and count the pairs within the groups.
 
 CREATE OR REPLACE TEMP MACRO qid__pairs_among(n) AS n::HUGEINT * (n - 1) // 2;
 
 CREATE OR REPLACE TEMP MACRO qid__ratio(part, total) AS CASE WHEN total = 0 THEN 1 ELSE part::DOUBLE / total END;
 
 -- A share counts as it is written, 0.1 as one tenth and not as the nearest float, so a count right on a limit meets it.
+-- 1.5e-07 has the numerator 15, and the denominator 10^8: one zero for its one decimal, and seven for its exponent.
 CREATE OR REPLACE TEMP MACRO qid__numerator(share) AS
     replace(split_part(share::DOUBLE::VARCHAR, 'e', 1), '.', '')::HUGEINT;
 
+CREATE OR REPLACE TEMP MACRO qid__decimal_places(written) AS
+    len(regexp_extract(written, '\.(\d+)', 1)) + ('0' || split_part(written, 'e-', 2))::INTEGER;
+
 CREATE OR REPLACE TEMP MACRO qid__denominator(share) AS
-    ('1' || repeat('0', least(38, len(regexp_extract(share::DOUBLE::VARCHAR, '\.(\d+)', 1))
-        + ('0' || split_part(share::DOUBLE::VARCHAR, 'e-', 2))::INTEGER)))::HUGEINT;
+    ('1' || repeat('0', least(38, qid__decimal_places(share::DOUBLE::VARCHAR))))::HUGEINT;
 
 -- The largest count that is at most this share of the total.
 CREATE OR REPLACE TEMP MACRO qid__share_of(total, share) AS total * qid__numerator(share) // qid__denominator(share);
@@ -213,36 +503,19 @@ CREATE OR REPLACE TEMP MACRO qid__below_share(part, total, share) AS
     total * qid__numerator(share) > 0 AND part <= (total * qid__numerator(share) - 1) // qid__denominator(share);
 
 -- UNPACK takes functions of COLUMNS, but no operators.
-CREATE OR REPLACE TEMP MACRO qid__is_null(cell, counts := true) AS counts AND cell IS NULL;
+CREATE OR REPLACE TEMP MACRO qid__is_null(cell) AS cell IS NULL;
 
--- Whether a row is like no other because it holds a NULL. `blanks` says of each cell whether it is one.
-CREATE OR REPLACE TEMP MACRO qid__apart(blanks, nulls) AS nulls = 'distinct' AND list_contains(blanks, true);
-
--- Each distinct row of a relation, and how often it occurs: f.
+-- Each distinct row of a relation, and how often it occurs: f. It is `apart` if it is like no other for holding a NULL.
 -- PIVOT groups by all the other columns. So does GROUP BY ALL, but on DuckDB 1.5 that ignores collations.
-CREATE OR REPLACE TEMP MACRO qid__groups(relation) AS TABLE
-    FROM (SELECT *, 'f' AS f FROM query_table(relation)) PIVOT (count(*) FOR f IN ('f'));
+CREATE OR REPLACE TEMP MACRO qid__groups(relation, nulls) AS TABLE
+    SELECT *, nulls = 'distinct' AND greatest(UNPACK(qid__is_null(COLUMNS('^(lot$|:)')))) AS apart
+    FROM (SELECT COLUMNS('^(lot$|:)'), 'f' AS f FROM query_table(relation)) PIVOT (count(*) FOR f IN ('f'));
 
--- The rows of a relation as `qid__figures` takes them.
-CREATE OR REPLACE TEMP MACRO qid__compared(relation, nulls) AS TABLE
-    SELECT COLUMNS('^(lot$|:)'), qid__apart([UNPACK(qid__is_null(COLUMNS('^(lot$|:)')))], nulls) AS apart
-    FROM query_table(relation);
-
--- Names are compared as bytes, which no default collation can merge.
-CREATE OR REPLACE TEMP MACRO qid__is_among(cell, names) AS list_contains(names, encode(alias(cell)));
-
--- The same, on columns that are chosen as the query runs: the others are blanked. `choice` has the list `chosen`.
-CREATE OR REPLACE TEMP MACRO qid__compared_on(relation, choice, nulls) AS TABLE
-    SELECT lot, CASE WHEN qid__is_among(COLUMNS('^:'), kept) THEN COLUMNS('^:') END AS "\0",
-        qid__apart([UNPACK(qid__is_null(COLUMNS('^:'), qid__is_among(COLUMNS('^:'), kept)))], nulls) AS apart
-    FROM query_table(relation),
-        (SELECT list_transform(chosen, lambda name: encode(':' || name)) AS kept FROM query_table(choice) LIMIT 1);
-
--- One row: every figure that follows from the sizes of the groups.
-CREATE OR REPLACE TEMP MACRO qid__figures(compared) AS TABLE
+-- One row: every figure that follows from the sizes of some groups.
+CREATE OR REPLACE TEMP MACRO qid__figures(grouped) AS TABLE
     WITH qid__sizes AS (
         SELECT CASE WHEN apart THEN 1 ELSE f END AS size, sum(CASE WHEN apart THEN f ELSE 1 END)::BIGINT AS how_many
-        FROM qid__groups(compared) GROUP BY size
+        FROM query_table(grouped) GROUP BY size
     ), qid__totals AS (
         SELECT coalesce(sum(size * how_many), 0)::BIGINT AS n,
             coalesce(sum(how_many), 0)::BIGINT AS groups,
@@ -258,8 +531,90 @@ CREATE OR REPLACE TEMP MACRO qid__figures(compared) AS TABLE
     FROM qid__totals;
 
 CREATE OR REPLACE TEMP MACRO qid__measure(relation, nulls) AS TABLE
-    WITH qid__measured AS NOT MATERIALIZED (FROM qid__compared(relation, nulls))
+    WITH qid__measured AS NOT MATERIALIZED (FROM qid__groups(relation, nulls))
     FROM qid__figures('qid__measured');
+
+-- The figures of the empty set of columns, under which n rows make one group with so many pairs.
+CREATE OR REPLACE TEMP MACRO qid__figures_of_no_column(n, pairs) AS {
+    "rows": n, groups: least(n, 1), unseparated_pairs: pairs, separation: qid__ratio(0, pairs),
+    distinction: qid__ratio(least(n, 1), n), unique_rows: (n = 1)::BIGINT, k: n
+};
+
+CREATE OR REPLACE TEMP MACRO qid__figures_of_a_key(n) AS {
+    "rows": n, groups: n, unseparated_pairs: 0::HUGEINT, separation: 1::DOUBLE, distinction: 1::DOUBLE,
+    unique_rows: n, k: least(n, 1)
+};
+
+-- The `measure` of a Finding.
+CREATE OR REPLACE TEMP MACRO qid__as_measure_of(names, figures) AS {
+    "columns": names, "rows": figures['rows'], groups: figures['groups'],
+    unseparated_pairs: figures['unseparated_pairs'], separation: figures['separation'],
+    distinction: figures['distinction'], unique_rows: figures['unique_rows'], k: figures['k'], notes: []::VARCHAR[]
+};
+
+-- The `steps` of a Finding. `by_length` has the figures of each prefix of the names, the empty one first.
+CREATE OR REPLACE TEMP MACRO qid__as_steps(names, by_length, knows_unique_rows) AS
+    list_transform(names, lambda qid__name, qid__at: {
+        "column": qid__name,
+        gain: by_length[qid__at].unseparated_pairs - by_length[qid__at + 1].unseparated_pairs,
+        unseparated_pairs: by_length[qid__at + 1].unseparated_pairs,
+        separation: qid__ratio(
+            by_length[1].unseparated_pairs - by_length[qid__at + 1].unseparated_pairs, by_length[1].unseparated_pairs),
+        unique_rows: CASE WHEN knows_unique_rows THEN by_length[qid__at + 1].unique_rows END
+    });
+
+
+-- helpers/partitions.sql ----------------------------------------------------------------------------------------------
+-- Partition a relation by columns that a search chooses as the query runs.
+--
+-- SQL cannot name such columns, so it groups by all, with the others blanked. A `choice` is a relation whose one row
+-- has the names in the list `chosen`. Without that row there is nothing to join, and the relation is not read.
+
+-- Names are compared as bytes, which no default collation can merge.
+CREATE OR REPLACE TEMP MACRO qid__is_among(cell, kept) AS list_contains(kept, encode(alias(cell)));
+
+-- The aggregate tells the planner to expect one row. Expecting none, it would take a table joined with it for tiny.
+CREATE OR REPLACE TEMP MACRO qid__kept(choice) AS TABLE
+    SELECT any_value(list_transform(chosen, lambda name: encode(':' || name))) AS kept
+    FROM query_table(choice) HAVING count(*) > 0;
+
+CREATE OR REPLACE TEMP MACRO qid__blanked(cell, kept) AS CASE WHEN qid__is_among(cell, kept) THEN cell END;
+
+CREATE OR REPLACE TEMP MACRO qid__is_chosen_null(cell, kept) AS qid__is_among(cell, kept) AND cell IS NULL;
+
+-- As `qid__groups`. Each row of `weighted` stands for f rows, so the groups of a set give those of its subsets.
+CREATE OR REPLACE TEMP MACRO qid__partition(weighted, choice, nulls) AS TABLE
+    SELECT COLUMNS('^(lot$|:)'), total::BIGINT AS f, apart
+    FROM (
+        SELECT lot, qid__blanked(COLUMNS('^:'), kept) AS "\0", f, 'total' AS total,
+            nulls = 'distinct' AND greatest(UNPACK(qid__is_chosen_null(COLUMNS('^:'), kept))) AS apart
+        FROM query_table(weighted), qid__kept(choice)
+    ) PIVOT (sum(f) FOR total IN ('total'));
+
+-- One row: the `figures` of the chosen columns.
+CREATE OR REPLACE TEMP MACRO qid__measure_chosen(weighted, choice, nulls) AS TABLE
+    WITH qid__partitioned AS NOT MATERIALIZED (FROM qid__partition(weighted, choice, nulls))
+    SELECT figures FROM (SELECT * EXCLUDE (group_sizes) FROM qid__figures('qid__partitioned')) AS figures;
+
+-- One row: the figures of `each` of the `sets` that the one row of `asked` lists, which also has the row count, n.
+CREATE OR REPLACE TEMP MACRO qid__measure_each(weighted, asked, nulls) AS TABLE
+    WITH RECURSIVE qid__measuring(so_far) AS (
+        SELECT [qid__figures_of_no_column(n, 0::HUGEINT)][:0] FROM query_table(asked)  -- empty, and of the right type
+        UNION ALL (
+            WITH qid__next_set AS (
+                SELECT so_far, n, sets[len(so_far) + 1] AS chosen
+                FROM qid__measuring, query_table(asked) WHERE len(so_far) < len(sets)
+            )
+            SELECT list_append(so_far, figures)
+            FROM qid__next_set, qid__measure_chosen(weighted, 'qid__next_set', nulls)
+            WHERE qid__require_steady(figures."rows", n)
+        )
+    )
+    SELECT so_far AS "each" FROM qid__measuring ORDER BY len(so_far) DESC LIMIT 1;
+
+-- [a, b, c] gives [a] and [a, b].
+CREATE OR REPLACE TEMP MACRO qid__shorter_prefixes(names) AS
+    list_transform(range(1, len(names)), lambda qid__length: names[:qid__length]);
 
 
 -- helpers/bounds.sql --------------------------------------------------------------------------------------------------
@@ -377,11 +732,6 @@ CREATE OR REPLACE TEMP MACRO qid__plan(relation, needs, sample_size, sampling, s
         (SELECT needed, coalesce(sample_size::BIGINT, needed) AS wanted
             FROM (SELECT least(needs, 2 ** 62)::BIGINT AS needed));
 
--- A stream that is spent would otherwise pass for a table of which anything is a key.
-CREATE OR REPLACE TEMP MACRO qid__require_steady(found, counted) AS
-    CASE WHEN found = counted THEN true
-    ELSE error('the source changed while it was read; copy it into a table first') END;
-
 -- What stands behind an answer from a plan's sample, which buys the failure probability `bought`.
 CREATE OR REPLACE TEMP MACRO qid__backing(whole, size, needed, bought, delta) AS
     CASE WHEN whole THEN {basis: 'exact', delta: 0::DOUBLE, notes: []::VARCHAR[]}
@@ -394,31 +744,55 @@ CREATE OR REPLACE TEMP MACRO qid__backing(whole, size, needed, bought, delta) AS
 CREATE OR REPLACE TEMP MACRO qid__random(counter, seed, stream) AS
     hash(xor(hash(counter), md5_number_lower(stream || seed::VARCHAR)));
 
--- The sample of a plan; `turn` puts it in random order. Rows are those with the smallest random keys: USING SAMPLE
--- reservoir takes a fixed share of each early chunk, and never reaches the later rows of a source with small chunks.
-CREATE OR REPLACE TEMP MACRO qid__draw(relation, plan, seed) AS TABLE
-    WITH qid__keyed AS (
-        SELECT size, table_rows, unnest(range(start, least(start + 2048, table_rows))) AS place
-        FROM (SELECT *, unnest(range(0, table_rows, 2048)) AS start FROM query_table(plan) WHERE NOT paired)
-    ), qid__rows AS (
-        SELECT 0 AS lot, place, qid__random(place, seed, 'rows') AS turn
-        FROM qid__keyed
-        -- Only these keys need sorting. Fewer than `size` pass with a probability below 10^−21.
-        WHERE turn <= 2 ** 64 * (size + 10 * sqrt(size) + 100) / table_rows
-        ORDER BY turn ASC LIMIT (SELECT size FROM query_table(plan))
-    ), qid__pairs AS (
+-- SQL for one rung of `qid__bernoulli`. Rung 0 takes every row, and each further one a sixteenth as many.
+CREATE OR REPLACE TEMP MACRO qid__rung(rung, seed) AS printf(
+    '(FROM (SELECT unnest(range(start, least(start + 2048, table_rows))) AS place '
+    || 'FROM (SELECT *, unnest(range(0, table_rows, 2048)) AS start FROM qid__rate WHERE rung = %d)) '
+    || 'USING SAMPLE %.20f PERCENT (bernoulli, %d))',
+    rung, 100 / 16 ** rung, qid__random(0, seed, 'coins') >> 33);
+
+-- Row numbers, each chosen by itself with one probability; fewer than the plan's sampled rows only once in 10^21.
+-- USING SAMPLE takes only a literal rate. So there is a ladder of rates, and the lowest that suffices gets the rows.
+CREATE OR REPLACE TEMP MACRO qid__bernoulli(plan, seed) AS TABLE
+    WITH qid__rate AS MATERIALIZED (
+        SELECT table_rows, sampled_rows + 10 * sqrt(sampled_rows) + 100 AS enough,
+            least(floor(log(16, greatest(table_rows / enough, 1))), 4) AS rung
+        FROM query_table(plan)
+    )
+    FROM query(qid__joined(list_transform(range(5), lambda qid__number: qid__rung(qid__number, seed)), ' UNION ALL '));
+
+-- The `place` of each sampled row. Independent random keys cut the Bernoulli sample to size, and give each its `turn`.
+CREATE OR REPLACE TEMP MACRO qid__sampled_places(plan, seed) AS TABLE
+    SELECT place, row_number() OVER (ORDER BY qid__random(place, seed, 'rows') ASC) AS turn
+    FROM qid__bernoulli(plan, seed)
+    QUALIFY turn <= (SELECT sampled_rows FROM query_table(plan));
+
+-- Independent pairs, in which a row may occur again. They are made among unnamed rows, and only which of those are the
+-- same counts: the first such row stands for the sampled row whose `turn` is first, and so on.
+CREATE OR REPLACE TEMP MACRO qid__pairings(plan, seed) AS TABLE
+    WITH qid__pairs AS (
         SELECT lot, (qid__random(lot, seed, 'one') % table_rows::UBIGINT)::BIGINT AS one,
             (qid__random(lot, seed, 'other') % (table_rows - 1)::UBIGINT)::BIGINT AS other
         FROM (SELECT table_rows, unnest(range(size)) AS lot FROM query_table(plan) WHERE paired)
-    ), qid__places AS (
-        FROM qid__rows
-        UNION ALL SELECT lot, unnest([one, other + (other >= one)::BIGINT]), lot::UBIGINT FROM qid__pairs
+    )
+    SELECT lot, dense_rank() OVER (ORDER BY unnamed ASC) AS turn
+    FROM (SELECT lot, unnest([one, other + (other >= one)::BIGINT]) AS unnamed FROM qid__pairs);
+
+-- The sample of a plan; `turn` puts it in random order.
+CREATE OR REPLACE TEMP MACRO qid__draw(relation, plan, seed) AS TABLE
+    WITH qid__places AS MATERIALIZED (
+        FROM qid__sampled_places(plan, seed)
+    ), qid__lots AS (
+        SELECT 0 AS lot, unnest(range(1, size + 1)) AS turn FROM query_table(plan) WHERE NOT paired
+        UNION ALL FROM qid__pairings(plan, seed)
+    ), qid__wanted AS MATERIALIZED (
+        FROM qid__lots JOIN qid__places USING (turn)
     ), qid__numbered AS (  -- the subquery makes this pass wait for the count, so a stream is not spent before that
         FROM (SELECT * EXCLUDE (lot), row_number() OVER () - 1 AS place FROM query_table(relation))
         WHERE place < (SELECT table_rows FROM query_table(plan))
     )
     SELECT turn, COLUMNS('^(lot$|:)')
-    FROM qid__numbered JOIN qid__places USING (place);
+    FROM qid__numbered JOIN qid__wanted USING (place);
 
 -- A plan, and the unseparated pairs `seen` in its sample.
 CREATE OR REPLACE TEMP MACRO qid__evidence(relation, plan, seed, nulls) AS TABLE
@@ -428,87 +802,445 @@ CREATE OR REPLACE TEMP MACRO qid__evidence(relation, plan, seed, nulls) AS TABLE
 
 
 -- helpers/greedy.sql --------------------------------------------------------------------------------------------------
--- The search for a quasi-identifier: greedy on a sample, then verified.
+-- The paper's greedy set cover (Appendix B): take the column that separates most of the pairs still unseparated.
+-- It compares hashes in a sample, and so only steers; verifying.sql has the last word.
 
 CREATE OR REPLACE TEMP MACRO qid__code(cell, place, nulls) AS
     CASE WHEN nulls = 'distinct' AND cell IS NULL THEN qid__random(place, 0, 'null') ELSE hash(cell) END;
 
--- The paper's greedy set cover (Appendix B): take the column that separates most of the pairs still unseparated.
--- One row: all the columns `in_order`, of which it took the first `taken`, and the sampled pairs that those `leave`.
--- It compares hashes, and so only steers: `qid__prefixes` has the last word.
+-- One row: the names of all the columns `in_order`, of which the search took the first `taken`, and the sampled pairs
+-- that were `left_after` each of those.
 CREATE OR REPLACE TEMP MACRO qid__greedy(drawn, plan, nulls) AS TABLE
     WITH RECURSIVE qid__coded AS MATERIALIZED (
         SELECT lot, [UNPACK(qid__code(COLUMNS('^:'), place, nulls))] AS codes
         FROM (SELECT *, row_number() OVER () AS place FROM query_table(drawn))
-    ), qid__cover(chosen, leave) AS (
-        SELECT []::BIGINT[], pairs FROM query_table(plan)
+    ), qid__cover(chosen, left_after, left_now) AS (
+        SELECT []::BIGINT[], []::HUGEINT[], pairs FROM query_table(plan)
         UNION ALL (
-            WITH qid__cliques AS (
+            WITH qid__cliques AS (  -- the rows that still agree with another
                 SELECT hash(lot, list_select(codes, chosen)::VARCHAR) AS clique, codes
-                FROM qid__coded, qid__cover WHERE leave > 0
+                FROM qid__coded, qid__cover WHERE left_now > 0
                 QUALIFY count(*) OVER (PARTITION BY clique) > 1
-            ), qid__split AS (
+            ), qid__split AS (  -- the groups into which each column would split them
                 SELECT col, count(*) AS f
                 FROM (SELECT clique, unnest(codes) AS code, unnest(range(1, len(codes) + 1)) AS col FROM qid__cliques)
                 GROUP BY col, clique, code
             ), qid__best AS (
-                SELECT col, sum(qid__pairs_among(f)) AS then_left FROM qid__split GROUP BY col
-                ORDER BY then_left ASC, col ASC LIMIT 1
+                SELECT col, sum(qid__pairs_among(f)) AS left_then FROM qid__split GROUP BY col
+                ORDER BY left_then ASC, col ASC LIMIT 1
             )
-            SELECT chosen || [col], then_left FROM qid__cover, qid__best WHERE then_left < leave
+            SELECT chosen || [col], left_after || [left_then], left_then
+            FROM qid__cover, qid__best WHERE left_then < left_now
         )
-    ), qid__variety AS (  -- for the columns that the sample has no use for, should the table need them
+    ), qid__variety AS (  -- an order for the columns that the sample has no use for, should the table need them
         SELECT list(col ORDER BY kinds DESC, col ASC) AS most_varied
         FROM (
             SELECT col, count(DISTINCT code) AS kinds
             FROM (SELECT unnest(codes) AS code, unnest(range(1, len(codes) + 1)) AS col FROM qid__coded) GROUP BY col)
+    ), qid__ordered AS (
+        SELECT *, list_filter(
+            coalesce(most_varied, range(1, len(names) + 1)), lambda col: NOT list_contains(chosen, col)) AS unused
+        FROM (FROM qid__cover ORDER BY len(chosen) DESC LIMIT 1), qid__variety, qid__header(drawn)
     )
-    SELECT len(chosen) AS taken, leave, list_select(names, chosen || list_filter(
-        coalesce(most_varied, range(1, len(names) + 1)), lambda col: NOT list_contains(chosen, col))) AS in_order
-    FROM (FROM qid__cover ORDER BY len(chosen) DESC LIMIT 1), qid__variety, qid__header(drawn);
+    SELECT list_select(names, chosen || unused) AS in_order, len(chosen) AS taken, left_after, left_now
+    FROM qid__ordered;
 
--- The exact figures of ever longer prefixes of an order, a pass for each, until one leaves at most `goal` pairs.
--- Where the `taken` columns fall short it first tries all, and gives up if even those leave more than `allowed`.
--- `brief` is the row of `qid__greedy` with those two limits, and the relation's rows (n) and `pairs`.
-CREATE OR REPLACE TEMP MACRO qid__prefixes(relation, brief, nulls) AS TABLE
-    WITH RECURSIVE qid__route AS MATERIALIZED (
-        SELECT *, len(in_order) AS width,
-            range(least(taken + 1, width)) || [width] || range(taken + 1, width) AS lengths
-        FROM query_table(brief)
-    ), qid__walk(stop, length, figures, onward) AS (
-        SELECT 1, 0::BIGINT, {
-            "rows": n, groups: least(n, 1), unseparated_pairs: pairs, separation: qid__ratio(0, pairs),
-            distinction: qid__ratio(least(n, 1), n), unique_rows: (n = 1)::BIGINT, k: n
-        }, pairs > goal
-        FROM qid__route
+
+-- helpers/verifying.sql -----------------------------------------------------------------------------------------------
+-- Make the greedy answer exact and minimal, in the usual case with one pass over the relation.
+--
+-- That pass partitions the rows by a prefix of the greedy order. All else is counted on the groups that it gives.
+-- A `brief` is one row:
+--
+--     in_order       the names of all the columns
+--     lengths        the prefixes to try in turn, ascending and ending with all the columns
+--     goal           how many unseparated pairs a set may leave
+--     n, pairs       the relation's rows, and the pairs among them
+--     prunes         whether to drop the columns that the first prefix to reach the goal does not need
+
+-- One row: the `chosen` prefix, which is the first of the later `lengths` to reach the goal, or else the last.
+-- There is none unless `missed` has a row.
+CREATE OR REPLACE TEMP MACRO qid__longer_prefix(weighted, brief, missed, nulls) AS TABLE
+    WITH RECURSIVE qid__lengthening(attempt) AS (
+        SELECT 2 FROM query_table(missed)
         UNION ALL (
-            WITH qid__next AS (
-                SELECT stop + 1 AS stop, lengths[stop + 1] AS length, in_order[:lengths[stop + 1]] AS chosen,
-                    width, goal, allowed, n
-                FROM qid__walk, qid__route WHERE onward AND stop < len(lengths)
-            ), qid__blanked AS NOT MATERIALIZED (
-                FROM qid__compared_on(relation, 'qid__next', nulls)
+            WITH qid__longer AS (
+                SELECT attempt, goal, in_order[:lengths[attempt]] AS chosen
+                FROM qid__lengthening, query_table(brief) WHERE attempt < len(lengths)
             )
-            SELECT stop, length, figures, CASE WHEN length = width THEN figures.unseparated_pairs <= allowed
-                ELSE figures.unseparated_pairs > goal END
-            FROM qid__next, (SELECT * EXCLUDE (group_sizes) FROM qid__figures('qid__blanked')) AS figures
-            WHERE qid__require_steady(figures."rows", n)
+            SELECT attempt + 1 FROM qid__longer, qid__measure_chosen(weighted, 'qid__longer', nulls)
+            WHERE figures.unseparated_pairs > goal
         )
     )
-    SELECT length, figures FROM qid__walk;
+    SELECT in_order[:lengths[attempt]] AS chosen FROM qid__lengthening, query_table(brief)
+    ORDER BY attempt DESC LIMIT 1;
 
--- One row: the brief, and the order cut to a `length`: its `best`, or max_size if that is less. When it is not
--- `possible` for any set to qualify, the `figures` are those of all the columns.
-CREATE OR REPLACE TEMP MACRO qid__cut(relation, brief, max_size, nulls) AS TABLE
-    WITH qid__walked AS (
-        SELECT list(figures ORDER BY length ASC) AS by_length,
-            arg_min(length, (greatest(figures.unseparated_pairs, goal), length)) AS best
-        FROM qid__prefixes(relation, brief, nulls), query_table(brief)
+-- One row: the names that `remain` of a set, and their `figures`, after trying to drop each from the last to the first.
+-- Fewer columns separate no more, so a column that was needed once stays needed, and the set ends up minimal.
+-- The one row of `start` has the set as `remain`, its `figures`, how many pairs are `tolerated`, and `prunes`.
+CREATE OR REPLACE TEMP MACRO qid__pruned(grouped, start, nulls) AS TABLE
+    WITH RECURSIVE qid__pruning(untried, remain, figures) AS (
+        SELECT CASE WHEN prunes THEN len(remain) ELSE 0 END, remain, figures FROM query_table(start)
+        UNION ALL (
+            WITH qid__shorter AS (
+                SELECT *, remain[:untried - 1] || remain[untried + 1:] AS chosen
+                FROM qid__pruning WHERE untried > 0 AND len(remain) > 1
+            )
+            SELECT untried - 1,
+                CASE WHEN suffices THEN chosen ELSE remain END,
+                CASE WHEN suffices THEN then_figures ELSE figures END
+            FROM qid__shorter, (
+                SELECT figures AS then_figures,
+                    figures.unseparated_pairs <= (SELECT tolerated FROM query_table(start)) AS suffices
+                FROM qid__measure_chosen(grouped, 'qid__shorter', nulls))
+        )
     )
-    SELECT *, by_length[-1].unseparated_pairs <= allowed AS possible,
-        CASE WHEN possible THEN least(best, max_size::BIGINT) ELSE len(by_length) - 1 END AS length,
-        by_length[length + 1] AS figures, by_length[length + 1].unseparated_pairs <= allowed AS enough
-    FROM qid__walked, query_table(brief);
+    SELECT remain, figures FROM qid__pruning ORDER BY untried ASC LIMIT 1;
+
+-- One row: a set that reaches the goal, as `answer`, and the figures of its prefixes `by_length`, the empty one first.
+-- If even all the columns leave more than `allowed` pairs, which the brief has too, no set is `possible`. Then the
+-- answer is all of them, and its own figures come last.
+CREATE OR REPLACE TEMP MACRO qid__verified(relation, brief, nulls) AS TABLE
+    WITH qid__single_rows AS NOT MATERIALIZED (
+        SELECT COLUMNS('^(lot$|:)'), 1::BIGINT AS f FROM query_table(relation)
+    ), qid__first_choice AS MATERIALIZED (
+        SELECT in_order[:lengths[1]] AS chosen FROM query_table(brief)
+    ), qid__first_groups AS MATERIALIZED (
+        FROM qid__partition('qid__single_rows', 'qid__first_choice', nulls)
+    ), qid__missed AS MATERIALIZED (
+        SELECT true FROM qid__figures('qid__first_groups'), query_table(brief)
+        WHERE unseparated_pairs > goal AND len(lengths) > 1
+    ), qid__second_choice AS MATERIALIZED (
+        FROM qid__longer_prefix('qid__single_rows', brief, 'qid__missed', nulls)
+    ), qid__second_groups AS MATERIALIZED (
+        FROM qid__partition('qid__single_rows', 'qid__second_choice', nulls)
+    ), qid__final_groups AS NOT MATERIALIZED (
+        FROM qid__first_groups WHERE NOT EXISTS (FROM qid__missed)
+        UNION ALL FROM qid__second_groups
+    ), qid__reached AS MATERIALIZED (
+        SELECT coalesce((FROM qid__second_choice), (FROM qid__first_choice)) AS remain, figures, n, pairs,
+            figures.unseparated_pairs <= allowed AS possible,
+            greatest(goal, figures.unseparated_pairs) AS tolerated,
+            possible AND (briefed.prunes OR EXISTS (FROM qid__missed)) AS prunes
+        FROM query_table(brief) AS briefed,
+            (SELECT * EXCLUDE (group_sizes) FROM qid__figures('qid__final_groups')) AS figures
+        WHERE qid__require_steady(figures."rows", n)
+    ), qid__minimal AS MATERIALIZED (
+        SELECT *, CASE WHEN possible THEN qid__shorter_prefixes(remain) ELSE [] END AS sets
+        FROM qid__pruned('qid__final_groups', 'qid__reached', nulls), (SELECT n, pairs, possible FROM qid__reached)
+    )
+    SELECT remain AS answer, possible, [qid__figures_of_no_column(n, pairs)] || "each" || [figures] AS by_length
+    FROM qid__minimal, qid__measure_each('qid__final_groups', 'qid__minimal', nulls);
+
+
+-- helpers/sense.sql ---------------------------------------------------------------------------------------------------
+-- Which columns make a sensible key: identifiers before dates and short text, and those before amounts.
+-- It is a guess from a column's name, its type and its first values, and only decides between keys of one size.
+
+CREATE OR REPLACE TEMP MACRO qid__words(name) AS
+    regexp_extract_all(lower(regexp_replace(name, '([a-z])([A-Z])', '\1 \2', 'g')), '[\pL\pN]+');
+
+CREATE OR REPLACE TEMP MACRO qid__names_an_identifier(words) AS coalesce(
+    words[1] = 'id' OR regexp_full_match(words[-1], 'id|code|no|nr|num|uuid|guid|sku|serial|serialno|ref|seq|pk')
+    OR regexp_full_match(words[-1], '.*(key|number)'), false);
+
+CREATE OR REPLACE TEMP MACRO qid__names_an_amount(words) AS len(list_filter(words, lambda qid__word: regexp_full_match(
+    qid__word, 'amount|amt|price|cost|total|subtotal|sum|balance|salary|income|wage|revenue|sales|fee|tax|discount|qty|'
+    || 'quantity|weight|height|distance|duration|delay|score|rate|ratio'))) > 0;
+
+-- How much a key is disliked for holding a column that plays each role.
+CREATE OR REPLACE TEMP MACRO qid__dislike(role) AS
+    CASE role WHEN 'identifier' THEN 1 WHEN 'label' THEN 2 WHEN 'number' THEN 3 WHEN 'bulky' THEN 6 ELSE 8 END;
+
+CREATE OR REPLACE TEMP MACRO qid__if_text(cell) AS
+    CASE WHEN qid__family(typeof(cell)) = 'text' THEN decode(encode(cell::VARCHAR)) END;  -- without its collation
+
+-- One row: the `roles` of a relation's columns, and their `dislikes`, in which an earlier column wins a tie.
+CREATE OR REPLACE TEMP MACRO qid__roles(relation) AS TABLE
+    WITH qid__texts AS (
+        SELECT unnest(texts) AS text, unnest(range(1, len(texts) + 1)) AS col
+        FROM (SELECT [UNPACK(qid__if_text(COLUMNS('^:')))] AS texts FROM (FROM query_table(relation) LIMIT 100))
+    ), qid__looks AS (
+        SELECT col, avg(length(text)) > 40 AS long,
+            count(*) FILTER (regexp_full_match(
+                text, '[-+(]?[$€£¥]? ?(\d[\d, ]*)?[.,]\d+([eE][-+]?\d+)? ?[$€£¥%)]?')) AS fractions,
+            2 * (fractions + count(*) FILTER (regexp_full_match(text, '[-+]?\d+'))) > count(text) AS "numeric"
+        FROM qid__texts GROUP BY col
+    ), qid__described AS (
+        SELECT qid__words(unnest(names)) AS words, qid__family(unnest(types)) AS family,
+            unnest(range(1, len(names) + 1)) AS col, len(names) * len(names) AS above_any_places
+        FROM qid__header(relation)
+    ), qid__cast AS (
+        SELECT col, above_any_places, CASE
+            WHEN qid__names_an_identifier(words) OR family = 'uuid' THEN 'identifier'
+            WHEN family = 'fraction' OR "numeric" AND fractions > 0 THEN 'measure'
+            WHEN family = 'integer' OR "numeric" THEN if(qid__names_an_amount(words), 'measure', 'number')
+            WHEN family = 'other' OR long THEN 'bulky'
+            ELSE 'label' END AS role
+        FROM qid__described LEFT JOIN qid__looks USING (col)
+    )
+    SELECT list(role ORDER BY col ASC) AS roles,
+        list(qid__dislike(role) * above_any_places + col ORDER BY col ASC) AS dislikes
+    FROM qid__cast;
+
+
+-- helpers/hitting_sets.sql --------------------------------------------------------------------------------------------
+-- A smallest hitting set: the fewest columns that include one from each difference set.
+--
+-- The search is breadth first. A node that misses a difference set has a child for each column of the smallest one
+-- that it misses. Each child bans the columns of its elder siblings, so no set is reached twice.
+-- Columns are known by their place. A `problem` is at most one row:
+--
+--     differences    the difference sets, as lists of columns, the shortest first
+--     dislikes       for each column, a number; of sets of one size, that with the least sum wins
+--     start          the columns that the set must hold
+--     max_columns    where to give up
+
+-- The most nodes of one size that are kept, those that hit most first. Once more are cut off, a small set may be missed.
+CREATE OR REPLACE TEMP MACRO qid__breadth() AS 30000;
+
+-- One row: the hitting `set`, or NULL. Every hitting set that holds `start` has `at_least` so many columns.
+-- `nodes` measures the work done.
+CREATE OR REPLACE TEMP MACRO qid__hitting_set(problem) AS TABLE
+    WITH RECURSIVE qid__members AS MATERIALIZED (
+        SELECT number, none_hit, unnest(difference) AS col,
+            unnest(list_transform(difference, lambda col, place: difference[:place - 1])) AS elder
+        FROM (
+            SELECT unnest(differences) AS difference, unnest(range(1, len(differences) + 1)) AS number,
+                bitstring('0', len(differences)::INTEGER) AS none_hit
+            FROM query_table(problem))
+    ), qid__hits AS MATERIALIZED (  -- a bit for each difference set, on where the column hits it
+        SELECT col, bit_or(set_bit(none_hit, number::INTEGER - 1, 1)) AS its_hits,
+            (SELECT dislikes FROM query_table(problem))[col] AS its_dislike
+        FROM qid__members GROUP BY col
+    ), qid__nodes(chosen, banned, hits, dislike, room, missed) AS (  -- `missed` is 0 for a hitting set
+        SELECT start, []::BIGINT[], coalesce(start_hits, bitstring('0', len(differences)::INTEGER)) AS hits, 0::BIGINT,
+            max_columns - len(start), bit_position('0'::BIT, hits)
+        FROM query_table(problem), (
+            SELECT bit_or(its_hits) AS start_hits FROM qid__hits
+            WHERE col IN (SELECT unnest(start) FROM query_table(problem)))
+        UNION ALL (
+            SELECT *, bit_position('0'::BIT, then_hits) FROM (
+                SELECT list_append(chosen, col) AS then_chosen, banned || elder, hits | its_hits AS then_hits,
+                    dislike + its_dislike AS then_dislike, room - 1
+                FROM qid__nodes JOIN qid__members ON number = missed JOIN qid__hits USING (col)
+                WHERE room > 0 AND NOT list_contains(banned, col) AND (SELECT min(missed) FROM qid__nodes) > 0
+                ORDER BY bit_count(then_hits) DESC, then_dislike ASC, then_chosen ASC LIMIT qid__breadth())
+        )
+    ), qid__levels AS (
+        SELECT len(chosen) AS size, count(*) AS nodes,
+            arg_min(chosen, (dislike, list_sort(chosen, 'ASC'))) FILTER (missed = 0) AS best
+        FROM qid__nodes GROUP BY size
+    )
+    SELECT list_sort(any_value(best), 'ASC') AS "set", sum(nodes) AS nodes,
+        least(min(size + 1) FILTER (nodes = qid__breadth()), len(any_value(best)),
+            (SELECT max_columns + 1 FROM query_table(problem))) AS at_least
+    FROM qid__levels;
+
+
+-- helpers/refuting.sql ------------------------------------------------------------------------------------------------
+-- Refute a candidate key, and learn why. Two rows that agree on it do so, and every key must include one of the columns
+-- in which they differ: their difference set.
+--
+-- Any rows can refute a key, and neighbours do so far more often than a uniform sample. So a candidate meets three
+-- trials in turn: 1, the first few rows; 2, the first many; 3, all rows.
+
+CREATE OR REPLACE TEMP MACRO qid__differs_from_last(cell, nulls) AS
+    cell IS DISTINCT FROM lag(cell) OVER () OR nulls = 'distinct' AND cell IS NULL;
+
+-- For some groups of rows that really agree on the chosen columns, the hashes of `two` of their rows.
+-- No row means that the columns are a key. Hashes decide nothing: they serve only to fetch those rows.
+CREATE OR REPLACE TEMP MACRO qid__collisions(relation, choice, nulls) AS TABLE
+    SELECT [of_lowest, of_highest] AS two
+    FROM (
+        SELECT qid__blanked(COLUMNS('^:'), kept) AS "\0", hash(UNPACK(hash(COLUMNS('^:')))) AS row_hash, 'of' AS figure
+        FROM query_table(relation), qid__kept(choice)
+        WHERE nulls = 'equal' OR greatest(UNPACK(qid__is_chosen_null(COLUMNS('^:'), kept))) = false
+    ) PIVOT (count(*) AS f, min(row_hash) AS lowest, max(row_hash) AS highest FOR figure IN ('of'))
+    WHERE of_f > 1
+    ORDER BY of_lowest ASC LIMIT 500;
+
+-- The shortest difference sets that a candidate misses, among rows that are neighbours once sorted by it.
+-- The `choice` also has the `candidate` as places of columns, and the places that are `usable` in a key.
+CREATE OR REPLACE TEMP MACRO qid__missed_differences(relation, choice, nulls) AS TABLE
+    WITH qid__sorted AS (
+        SELECT COLUMNS('^:') FROM query_table(relation), qid__kept(choice)
+        ORDER BY qid__blanked(COLUMNS('^:'), kept) ASC NULLS LAST, COLUMNS('^:') ASC NULLS LAST
+    ), qid__neighbours AS (
+        SELECT row_number() OVER () AS place, [UNPACK(qid__differs_from_last(COLUMNS('^:'), nulls))] AS differs
+        FROM qid__sorted
+    )
+    SELECT DISTINCT list_filter(usable, lambda col: differs[col]) AS difference
+    FROM qid__neighbours, query_table(choice)
+    WHERE place > 1 AND NOT list_contains(list_select(differs, candidate), true)
+    ORDER BY len(difference) ASC, difference ASC LIMIT 50;
+
+-- One row: the difference sets `learnt` in the `trial` that the choice names. There are none if the candidate passes.
+CREATE OR REPLACE TEMP MACRO qid__tried(few, many, everything, choice, nulls) AS TABLE
+    WITH qid__on_trial AS NOT MATERIALIZED (
+        SELECT COLUMNS('^:') FROM query_table(many), (SELECT 1 FROM query_table(choice) WHERE trial = 2 LIMIT 1)
+        UNION ALL
+        SELECT COLUMNS('^:') FROM query_table(everything), (SELECT 1 FROM query_table(choice) WHERE trial = 3 LIMIT 1)
+    ), qid__colliding AS MATERIALIZED (
+        FROM qid__collisions('qid__on_trial', choice, nulls)
+    ), qid__witnesses AS (
+        SELECT COLUMNS('^:') FROM query_table(few), (SELECT 1 FROM query_table(choice) WHERE trial = 1 LIMIT 1)
+        UNION ALL (
+            SELECT COLUMNS('^:') FROM qid__on_trial
+            WHERE hash(UNPACK(hash(COLUMNS('^:')))) IN (SELECT unnest(two) FROM qid__colliding) LIMIT 5000)
+    ), qid__missed AS (
+        SELECT coalesce(list(difference), []) AS missed FROM qid__missed_differences('qid__witnesses', choice, nulls)
+    )
+    -- Should the rows of a collision not be found again, they still differ at most in the other columns.
+    SELECT CASE WHEN len(missed) = 0 AND EXISTS (FROM qid__colliding)
+        THEN [list_filter(usable, lambda col: NOT list_contains(candidate, col))] ELSE missed END AS learnt
+    FROM qid__missed, query_table(choice);
+
+
+-- helpers/key_search.sql ----------------------------------------------------------------------------------------------
+-- Search for a smallest key: propose a smallest set that hits the known difference sets, try to refute it, and repeat.
+--
+-- The work is bounded. Once it is spent, a refuted candidate only grows until it is a key, and then sheds the columns
+-- that it does not need. Each of those two takes at most one round for each column.
+-- A `brief` is one row: the columns' `names` and `dislikes`, the places of the `usable` ones, `max_columns`, and n rows.
+
+CREATE OR REPLACE TEMP MACRO qid__few_rows(width) AS least(2000, greatest(200, 100000 // width));
+
+CREATE OR REPLACE TEMP MACRO qid__many_rows(width) AS least(250000, 5000000 // width);
+
+-- Work is counted in nodes of the search for hitting sets. A round costs about 3,000 of those, whatever it finds.
+CREATE OR REPLACE TEMP MACRO qid__work_allowed() AS 1500000;
+
+-- A pass over all rows is priced so that no table gets more than 30 of them.
+CREATE OR REPLACE TEMP MACRO qid__work_of_trial(trial, n) AS
+    3000 + CASE WHEN trial = 3 THEN least(n // 10, qid__work_allowed() // 30) ELSE 0 END;
+
+CREATE OR REPLACE TEMP MACRO qid__shortest_first(lists) AS list_transform(
+    list_sort(list_transform(lists, lambda qid__list: {size: len(qid__list), members: qid__list}), 'ASC'),
+    lambda qid__sized: qid__sized.members);
+
+-- At most one row: the key without its most disliked column, of those that no known difference set needs.
+-- The one row of `state` has the `key`, the `differences` and the `dislikes`.
+CREATE OR REPLACE TEMP MACRO qid__one_column_less(state) AS TABLE
+    WITH qid__needed AS (
+        SELECT shared[1] FROM (
+            SELECT list_intersect(difference, "key") AS shared
+            FROM (SELECT "key", unnest(differences) AS difference FROM query_table(state)))
+        WHERE len(shared) = 1
+    )
+    SELECT list_filter("key", lambda other: other <> col) AS shorter
+    FROM (SELECT "key", dislikes, unnest("key") AS col FROM query_table(state))
+    WHERE col NOT IN (FROM qid__needed)
+    ORDER BY dislikes[col] DESC LIMIT 1;
+
+-- One row: a minimal `key` as places of columns, or NULL. No key has fewer than `at_least` columns.
+CREATE OR REPLACE TEMP MACRO qid__key_search(relation, brief, sample_size, nulls) AS TABLE
+    WITH RECURSIVE qid__many AS MATERIALIZED (
+        FROM query_table(relation)
+        LIMIT (SELECT least(n, greatest(qid__many_rows(len(names)), sample_size::BIGINT)) FROM query_table(brief))
+    ), qid__few AS MATERIALIZED (
+        FROM qid__many LIMIT (SELECT coalesce(sample_size::BIGINT, qid__few_rows(len(names))) FROM query_table(brief))
+    ), qid__rounds(work, differences, candidate, trial, "key", at_least) AS (
+        SELECT 0::HUGEINT, []::BIGINT[][], []::BIGINT[], 1, NULL::BIGINT[], 0::BIGINT
+        UNION ALL (
+            WITH qid__candidate AS MATERIALIZED (
+                SELECT *, list_select(names, candidate) AS chosen
+                FROM qid__rounds, query_table(brief) WHERE candidate IS NOT NULL
+            ), qid__verdict AS MATERIALIZED (
+                SELECT * REPLACE (
+                        work + qid__work_of_trial(trial, n) AS work,
+                        qid__shortest_first(differences || learnt) AS differences,
+                        CASE WHEN len(learnt) = 0 AND trial = 3 THEN candidate ELSE "key" END AS "key"),
+                    len(learnt) = 0 AND trial < 3 AS goes_on
+                FROM qid__candidate, qid__tried('qid__few', 'qid__many', relation, 'qid__candidate', nulls)
+            ), qid__to_propose AS MATERIALIZED (
+                SELECT *, work < qid__work_allowed() AS afresh, CASE WHEN afresh THEN [] ELSE candidate END AS start
+                FROM qid__verdict WHERE NOT goes_on AND "key" IS NULL
+            ), qid__to_shorten AS MATERIALIZED (
+                FROM qid__verdict WHERE NOT goes_on AND "key" IS NOT NULL
+            )
+            SELECT work, differences, candidate,
+                CASE WHEN trial = 1 AND n > 2 * qid__many_rows(len(names)) THEN 2 ELSE 3 END, "key", at_least
+            FROM qid__verdict WHERE goes_on
+            UNION ALL
+            SELECT work + nodes, differences, "set", 1, "key",
+                CASE WHEN afresh THEN greatest(asked.at_least, proposed.at_least) ELSE asked.at_least END
+            FROM qid__to_propose AS asked, qid__hitting_set('qid__to_propose') AS proposed
+            UNION ALL
+            SELECT work, differences, (FROM qid__one_column_less('qid__to_shorten')), 1, "key", at_least
+            FROM qid__to_shorten
+        )
+    )
+    SELECT "key", at_least FROM qid__rounds WHERE candidate IS NULL;
+
+
+-- helpers/key_notes.sql -----------------------------------------------------------------------------------------------
+-- What a reader should know about a key, or about the lack of one. Each macro gives a list of at most one note.
+
+CREATE OR REPLACE TEMP MACRO qid__note(applies, text) AS CASE WHEN applies THEN [text] ELSE []::VARCHAR[] END;
+
+CREATE OR REPLACE TEMP MACRO qid__listed(names) AS array_to_string(names, ', ');
+
+CREATE OR REPLACE TEMP MACRO qid__note_on_bound(complete, found) AS qid__note(NOT complete,
+    'The search reached the bound on its work, so ' || CASE WHEN found THEN 'a smaller key' ELSE 'a key' END
+    || ' may exist. The command duckqid find-key searches further.');
+
+CREATE OR REPLACE TEMP MACRO qid__note_on_left_out(left_out, usable) AS qid__note(len(left_out) > 0,
+    CASE WHEN len(usable) = 0 THEN 'Every column holds a NULL, so not_null leaves none.'
+    ELSE 'not_null left out the columns that hold NULLs: ' || qid__listed(left_out) || '.' END);
+
+CREATE OR REPLACE TEMP MACRO qid__call_of_duplicates(names, nulls) AS
+    'qid_duplicates(source'
+    || coalesce(', [' || qid__listed(list_transform(names, lambda qid__name: qid__literal(qid__name))) || ']', '')
+    || CASE WHEN nulls = 'distinct' THEN ', nulls := ''distinct'')' ELSE ')' END;
+
+CREATE OR REPLACE TEMP MACRO qid__surplus_rows(surplus) AS
+    format('{:,} surplus row{}', surplus, CASE WHEN surplus = 1 THEN '' ELSE 's' END);
+
+-- `searched` is NULL when that is all of the table's columns.
+CREATE OR REPLACE TEMP MACRO qid__note_on_surplus(surplus, searched, nulls) AS qid__note(surplus > 0,
+    CASE WHEN searched IS NULL
+    THEN 'The table has ' || qid__surplus_rows(surplus) || ': each repeats another row in every column. '
+    ELSE 'The columns that were searched leave ' || qid__surplus_rows(surplus)
+        || ': each repeats another row in all of them. ' END
+    || qid__call_of_duplicates(searched, nulls) || ' shows them.');
+
+CREATE OR REPLACE TEMP MACRO qid__note_on_length(too_long, max_size) AS
+    qid__note(too_long, 'Every key is longer than max_size := ' || max_size || '; raise it.');
+
+CREATE OR REPLACE TEMP MACRO qid__note_on_amounts(amounts) AS qid__note(len(amounts) > 0,
+    'This key rests on what look like measurements (' || qid__listed(amounts) || '), so new rows may well break it.');
+
+CREATE OR REPLACE TEMP MACRO qid__note_on_nulls(with_nulls) AS qid__note(len(with_nulls) > 0,
+    'There are NULLs in ' || qid__listed(with_nulls)
+    || '. A primary key cannot hold them; not_null leaves such columns out.');
+
+CREATE OR REPLACE TEMP MACRO qid__note_on_row_numbers(names) AS qid__note(
+    len(names) = 1 AND regexp_full_match(names[1], 'column0+|column1|Unnamed: 0|__index_level_0__'),
+    names[1] || ' has no name of its own, and may only number the rows; if so, exclude it.');
+
+
+-- helpers/numbers.sql -------------------------------------------------------------------------------------------------
+-- Numbers that are written as text. A cast would take 1_000 for one, and would round long ones into one value.
+
+CREATE OR REPLACE TEMP MACRO qid__is_number(text) AS
+    regexp_full_match(text, '[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,4})?') AND abs(TRY_CAST(text AS DOUBLE)) < 1e308;
+
+CREATE OR REPLACE TEMP MACRO qid__mantissa(text) AS split_part(lower(text), 'e', 1);
+
+CREATE OR REPLACE TEMP MACRO qid__digits(text) AS ltrim(replace(qid__mantissa(text), '.', ''), '+-0');
+
+CREATE OR REPLACE TEMP MACRO qid__power_of_ten(text) AS
+    length(qid__digits(text)) - length(split_part(qid__mantissa(text), '.', 2))
+    + coalesce(TRY_CAST(split_part(lower(text), 'e', 2) AS BIGINT), 0);
+
+-- Text that is equal, and sorts, as the numbers do: the sign, the power of ten in ten digits, and the number's digits.
+-- Of a negative number the last two are inverted, since larger ones come first, and the z puts -1.2 after -1.25.
+CREATE OR REPLACE TEMP MACRO qid__number_key(text) AS CASE
+    WHEN length(qid__digits(text)) = 0 THEN '1'
+    WHEN regexp_matches(text, '^-') THEN '0' || (2000000000 - qid__power_of_ten(text))
+        || translate(rtrim(qid__digits(text), '0'), '0123456789', '9876543210') || 'z'
+    ELSE '2' || (2000000000 + qid__power_of_ten(text)) || rtrim(qid__digits(text), '0') END;
 
 
 -- helpers/disclosure.sql ----------------------------------------------------------------------------------------------
@@ -553,15 +1285,16 @@ CREATE OR REPLACE TEMP MACRO qid__ordered_distance(cells) AS TABLE
 -- every cell is a number counts as numbers.
 CREATE OR REPLACE TEMP MACRO qid__diversity(relation, known, secret, untyped, nulls) AS TABLE
     WITH qid__members AS (
-        SELECT CASE WHEN qid__apart(blanks, nulls) THEN -row_number() OVER () ELSE g END AS g, v,
-            CASE WHEN untyped THEN TRY_CAST(v::VARCHAR AS DOUBLE) END AS number
-        FROM query(format('SELECT dense_rank() OVER (ORDER BY {0}) AS g, [{1} IS NULL] AS blanks, {2} AS v FROM {3}',
-            qid__joined(known, ', '), qid__joined(known, ' IS NULL, '), secret, relation))
+        SELECT CASE WHEN nulls = 'distinct' AND has_null THEN -row_number() OVER () ELSE g END AS g, v
+        FROM query(format('SELECT dense_rank() OVER (ORDER BY {0} ASC) AS g, {1} IS NULL AS has_null, {2} AS v FROM {3}',
+            qid__joined(known, ' ASC, '), qid__joined(known, ' IS NULL OR '), secret, relation))
     ), qid__values AS MATERIALIZED (
-        SELECT g, v, number, count(*) AS f FROM qid__members GROUP BY g, v, number
+        SELECT g, v, count(*) AS f,
+            CASE WHEN untyped AND qid__is_number(v::VARCHAR) THEN encode(qid__number_key(v::VARCHAR)) END AS number
+        FROM qid__members GROUP BY g, v
     ), qid__kind AS (
         SELECT count(v) < count(*) AS has_nulls,
-            count(v) > 0 AND count(v) = count(*) FILTER (abs(number) < 1e308) AS spelled,
+            count(v) > 0 AND count(v) = count(number) AS spelled,
             spelled OR qid__family(typeof(any_value(v))) IN ('integer', 'fraction') AS ordered
         FROM qid__values
     ), qid__cells AS MATERIALIZED (
@@ -602,7 +1335,8 @@ CREATE OR REPLACE TEMP MACRO qid_check(
     nulls := 'equal'
 ) AS TABLE
     WITH qid__table AS (FROM qid__named(source, columns)),
-    qid__to_count AS (FROM qid__named(source, columns)),
+    qid__unvetted AS (FROM qid__named(source, columns)),
+    qid__to_count AS (FROM qid__vetted(source, 'qid__unvetted')),
     qid__planned AS MATERIALIZED (
         FROM qid__plan('qid__to_count', qid__filter_size(0, epsilon, delta, sampling), sample_size, sampling)
     ), qid__verdict AS (
@@ -612,7 +1346,7 @@ CREATE OR REPLACE TEMP MACRO qid_check(
     )
     SELECT names AS "columns", accepted, size AS sample_size, backing.basis AS basis, epsilon::DOUBLE AS epsilon,
         backing.delta AS delta, backing.notes AS notes
-    FROM qid__checked((columns IS NOT NULL OR qid__require_some(columns)) AND qid__in_range(
+    FROM qid__checked(qid__require_given(columns) AND qid__in_range(
             epsilon := epsilon, delta := delta, sampling := sampling, sample_size := sample_size, seed := seed,
             nulls := nulls)),
         qid__header('qid__table'), qid__verdict;
@@ -623,15 +1357,15 @@ COMMENT ON MACRO TABLE qid_check IS
 
 -- stock/qid_duplicates.sql --------------------------------------------------------------------------------------------
 CREATE OR REPLACE TEMP MACRO qid_duplicates(source, columns := NULL, max_results := 100, nulls := 'equal') AS TABLE
-    WITH qid__table AS NOT MATERIALIZED (
+    WITH qid__unvetted AS NOT MATERIALIZED (
         FROM qid__named(source, columns)
-    ), qid__rows AS NOT MATERIALIZED (
-        FROM qid__compared('qid__table', nulls)
+    ), qid__table AS NOT MATERIALIZED (
+        FROM qid__vetted(source, 'qid__unvetted')
     ), qid__largest AS (
         SELECT f AS qid__f, COLUMNS('(?s)^:(.*)') AS "\1"
-        FROM qid__checked((columns IS NULL OR qid__require_some(columns))
+        FROM qid__checked(qid__require_some_unless_null(columns)
                 AND qid__in_range(max_results := max_results, nulls := nulls)),
-            qid__groups('qid__rows') AS qid__group
+            qid__groups('qid__table', nulls) AS qid__group
         WHERE qid__group.f > 1 AND NOT qid__group.apart
         ORDER BY qid__f DESC, COLUMNS('^:') ASC NULLS LAST LIMIT max_results
     )
@@ -647,7 +1381,8 @@ CREATE OR REPLACE TEMP MACRO qid_estimate(
     seed := 0, nulls := 'equal'
 ) AS TABLE
     WITH qid__table AS (FROM qid__named(source, columns)),
-    qid__to_count AS (FROM qid__named(source, columns)),
+    qid__unvetted AS (FROM qid__named(source, columns)),
+    qid__to_count AS (FROM qid__vetted(source, 'qid__unvetted')),
     qid__planned AS MATERIALIZED (
         FROM qid__plan('qid__to_count',
             qid__estimator_size(qid__surprise(0, delta, sampling), alpha::DOUBLE, tolerance::DOUBLE, sampling),
@@ -666,7 +1401,7 @@ CREATE OR REPLACE TEMP MACRO qid_estimate(
         backing.notes || CASE WHEN backing.delta <= delta::DOUBLE THEN [] ELSE [format(
             'The tolerance is at risk with this sample; the interval still holds at delta := {:g}.', delta::DOUBLE)
         ] END AS notes
-    FROM qid__checked((columns IS NOT NULL OR qid__require_some(columns)) AND qid__in_range(
+    FROM qid__checked(qid__require_given(columns) AND qid__in_range(
             alpha := alpha, tolerance := tolerance, delta := delta, sampling := sampling, sample_size := sample_size,
             seed := seed, nulls := nulls)),
         qid__header('qid__table'), qid__scaled;
@@ -676,13 +1411,14 @@ COMMENT ON MACRO TABLE qid_estimate IS
 
 
 -- stock/qid_find.sql --------------------------------------------------------------------------------------------------
-CREATE OR REPLACE TEMP MACRO qid_find(
-    source, epsilon := 0.001, delta := 0.01, max_size := NULL, sampling := 'rows', verify := true, columns := NULL,
-    exclude := [], sample_size := NULL, seed := 0, nulls := 'equal'
+-- qid_find in plain SQL.
+CREATE OR REPLACE TEMP MACRO qid__find_greedily(
+    source, epsilon, delta, max_size, sampling, verify, offered, barred, sample_size, seed, nulls
 ) AS TABLE
-    WITH qid__table AS (FROM qid__candidates(source, columns, exclude)),
-    qid__to_count AS (FROM qid__candidates(source, columns, exclude)),
-    qid__to_verify AS (FROM qid__candidates(source, columns, exclude)),
+    WITH qid__table AS (FROM qid__candidates(source, offered, barred)),
+    qid__unvetted AS (FROM qid__candidates(source, offered, barred)),
+    qid__to_count AS (FROM qid__vetted(source, 'qid__unvetted')),
+    qid__to_verify AS NOT MATERIALIZED (FROM qid__candidates(source, offered, barred)),
     qid__sets AS (  -- a sample that only steers need not answer for sets of over 32 columns
         SELECT names, qid__log_antichain(len(names), least(max_size::BIGINT, CASE WHEN verify THEN 32 END)) AS log_sets
         FROM qid__header('qid__table')
@@ -691,62 +1427,148 @@ CREATE OR REPLACE TEMP MACRO qid_find(
             sample_size, sampling)
     ), qid__sample AS MATERIALIZED (
         FROM qid__draw('qid__table', 'qid__planned', seed)
-    ), qid__brief AS MATERIALIZED (  -- verifying stops at 1 − epsilon; the paper's search covers its whole sample
-        SELECT *, qid__share_of(pairs, epsilon) AS allowed,
-            CASE WHEN verify THEN allowed ELSE least(leave, allowed) END AS goal
-        FROM qid__greedy('qid__sample', 'qid__planned', nulls), (
-            SELECT CASE WHEN verify THEN table_rows ELSE sampled_rows END AS n,
-                CASE WHEN verify THEN qid__pairs_among(table_rows) ELSE pairs END AS pairs
-            FROM qid__planned)
+    ), qid__proposed AS (  -- verifying stops at 1 − epsilon; the paper's search covers its whole sample
+        SELECT in_order, taken, left_now,
+            CASE WHEN verify THEN table_rows ELSE sampled_rows END AS n,
+            CASE WHEN verify THEN qid__pairs_among(table_rows) ELSE planned.pairs END AS pairs,
+            CASE WHEN verify THEN 1 + len(list_filter(left_after,
+                lambda left_then: left_then > qid__share_of(planned.pairs, epsilon))) ELSE taken END AS shortest
+        FROM qid__greedy('qid__sample', 'qid__planned', nulls), qid__planned AS planned
+    ), qid__brief AS MATERIALIZED (
+        SELECT in_order, n, pairs, verify::BOOLEAN AS prunes, qid__share_of(pairs, epsilon) AS allowed,
+            CASE WHEN verify THEN allowed ELSE least(left_now, allowed) END AS goal,
+            list_sort(list_distinct([least(shortest, taken), least(shortest + 1, taken), taken, len(in_order)]), 'ASC')
+                AS lengths
+        FROM qid__proposed
+    ), qid__cut AS (
+        SELECT *, least(len(answer), max_size::BIGINT) AS length,
+            CASE WHEN possible THEN by_length[length + 1] ELSE by_length[-1] END AS figures,
+            figures['unseparated_pairs'] <= allowed AS enough
+        FROM qid__verified(CASE WHEN verify THEN 'qid__to_verify' ELSE 'qid__sample' END, 'qid__brief', nulls),
+            (SELECT allowed FROM qid__brief)
     ), qid__judged AS (
-        SELECT cut.*, names, size, whole, CASE
-            WHEN verify AND possible AND NOT enough THEN error(format(
-                'the greedy search needs {} columns and cannot tell whether {} would do; raise max_size, or ask '
-                || 'qid_find_all on a connection that duckqid.register has set up', best, max_size))
+        SELECT *, CASE
+            WHEN verify AND possible AND NOT enough THEN qid__needs_python(format(
+                'The greedy search needs {} columns and cannot tell whether {} would do. Raise max_size; a proof',
+                len(answer), max_size), 'find')
             WHEN verify OR whole AND (enough OR NOT possible) THEN {basis: 'exact', delta: 0, notes:
                 CASE WHEN enough THEN [] ELSE
                 ['Too many rows agree in every column for any set to qualify; a larger epsilon asks for less.'] END}
             WHEN figures.unseparated_pairs > 0 THEN {basis: 'estimate', delta: 1, notes: [
-                CASE WHEN possible AND length < best
+                CASE WHEN possible AND length < len(answer)
                 THEN format('The search stopped at max_size := {} with sampled pairs still unseparated', max_size)
                 ELSE 'The sample holds identical rows, which no set separates' END
                 || ', so the guarantee does not apply. Verifying settles it.']}
             ELSE qid__backing(whole, size, needed, qid__filter_delta(log_sets, epsilon, size, sampling), delta)
         END AS backing
-        FROM qid__planned, qid__sets, qid__cut(
-            CASE WHEN verify THEN 'qid__to_verify' ELSE 'qid__sample' END, 'qid__brief', max_size, nulls) AS cut
+        FROM qid__planned, qid__sets, qid__cut
     )
-    SELECT CASE WHEN enough THEN in_order[:length] END AS "columns",
+    SELECT CASE WHEN enough THEN answer[:length] END AS "columns",
         backing.basis AS basis,
         verify::BOOLEAN AND enough AND length < 2 AS smallest,
-        CASE WHEN verify THEN {
-            "columns": CASE WHEN enough THEN in_order[:length] ELSE names END, "rows": figures."rows",
-            groups: figures.groups, unseparated_pairs: figures.unseparated_pairs, separation: figures.separation,
-            distinction: figures.distinction, unique_rows: figures.unique_rows, k: figures.k, notes: []::VARCHAR[]
-        } END AS measure,
-        list_transform(by_length[2:CASE WHEN enough THEN length + 1 ELSE 1 END], lambda step, i: {
-            "column": in_order[i], gain: by_length[i].unseparated_pairs - step.unseparated_pairs,
-            unseparated_pairs: step.unseparated_pairs, separation: qid__ratio(pairs - step.unseparated_pairs, pairs),
-            unique_rows: CASE WHEN verify OR whole THEN step.unique_rows END
-        }) AS steps,
+        CASE WHEN verify THEN qid__as_measure_of(CASE WHEN enough THEN answer ELSE names END, figures) END AS measure,
+        qid__as_steps(CASE WHEN enough THEN answer[:length] ELSE [] END, by_length, verify OR whole) AS steps,
         size AS sample_size, seed::BIGINT AS seed, epsilon::DOUBLE AS epsilon, backing.delta AS delta,
-        backing.notes AS notes
-    FROM qid__checked((columns IS NULL OR qid__require_some(columns)) AND qid__in_range(
-            epsilon := epsilon, delta := delta, max_size := max_size, sampling := sampling, verify := verify,
-            sample_size := sample_size, seed := seed, nulls := nulls)),
-        qid__judged
+        backing.notes AS notes, true AS complete
+    FROM qid__judged
     WHERE backing.basis IS NOT NULL;  -- so that its error is raised whichever fields are selected
+
+-- Only Python's exact search proves a set the smallest, weighs costs, or tells that none within max_size qualifies.
+CREATE OR REPLACE TEMP MACRO qid_find(
+    source, epsilon := 0.001, delta := 0.01, max_size := NULL, sampling := 'rows', verify := true, columns := NULL,
+    exclude := [], sample_size := NULL, seed := 0, nulls := 'equal', smallest := false, costs := NULL, timeout := 60
+) AS TABLE
+    WITH qid__in_sql AS (
+        FROM qid__find_greedily(
+            source, epsilon, delta, max_size, sampling, verify, columns, exclude, sample_size, seed, nulls)
+    ), qid__in_python AS (
+        FROM qid__finding('find', source, {
+            'epsilon': epsilon, 'delta': delta, 'max_size': max_size, 'sampling': sampling, 'verify': verify,
+            'columns': columns, 'exclude': exclude, 'sample_size': sample_size, 'seed': seed, 'nulls': nulls,
+            'smallest': smallest, 'costs': costs, 'timeout': timeout}, needed := columns, unneeded := exclude)
+    )
+    FROM query_table(CASE
+        WHEN NOT (qid__require_some_unless_null(columns) AND qid__in_range(
+            epsilon := epsilon, delta := delta, max_size := max_size, sampling := sampling, verify := verify,
+            sample_size := sample_size, seed := seed, nulls := nulls, smallest := smallest, timeout := timeout))
+            THEN NULL
+        WHEN smallest OR costs IS NOT NULL THEN
+            CASE WHEN qid__has_python() THEN 'qid__in_python'
+            ELSE qid__needs_python('qid_find with smallest or costs', 'find') END
+        WHEN qid__has_python() AND verify AND max_size IS NOT NULL THEN 'qid__in_python'
+        ELSE 'qid__in_sql' END);
 
 COMMENT ON MACRO TABLE qid_find IS
     'A few columns that tell apart at least 1 - epsilon of all pairs of rows: found on a sample, verified on all rows.';
 
 
+-- stock/qid_find_key.sql ----------------------------------------------------------------------------------------------
+-- duckqid.register replaces this macro with one that calls Python, and takes the same arguments.
+CREATE OR REPLACE TEMP MACRO qid_find_key(
+    source, max_size := NULL, not_null := false, costs := NULL, timeout := 60, columns := NULL, exclude := [],
+    sample_size := NULL, seed := 0, nulls := 'equal'
+) AS TABLE
+    WITH qid__offered AS NOT MATERIALIZED (FROM qid__candidates(source, columns, exclude)),
+    qid__read_once AS MATERIALIZED (  -- numbering the rows makes DuckDB keep their order
+        FROM qid__offered QUALIFY row_number() OVER () > 0
+    ), qid__table AS NOT MATERIALIZED (
+        SELECT *, 1 AS f
+        FROM query_table(CASE WHEN qid__is_cheap_to_read(source) THEN 'qid__offered' ELSE 'qid__read_once' END)
+    ), qid__counted AS (
+        SELECT count(*) AS n, [UNPACK(count(COLUMNS('^:')))] AS filled FROM qid__vetted(source, 'qid__table')
+    ), qid__brief AS MATERIALIZED (
+        SELECT n, names, roles, dislikes,
+            list_filter(range(1, len(names) + 1), lambda col: filled[col] < n) AS with_nulls,
+            CASE WHEN not_null THEN with_nulls ELSE [] END AS left_out,
+            list_filter(range(1, len(names) + 1), lambda col: NOT list_contains(left_out, col)) AS usable,
+            least(len(usable), max_size::BIGINT) AS max_columns
+        FROM qid__counted, qid__header('qid__offered'), qid__roles('qid__table')
+    ), qid__found AS MATERIALIZED (
+        SELECT *, "key" IS NOT NULL AS found, list_select(names, coalesce("key", usable)) AS measured,
+            CASE WHEN found THEN qid__shorter_prefixes(measured) ELSE [measured] END AS sets
+        FROM qid__brief, qid__key_search('qid__table', 'qid__brief', sample_size, nulls)
+    ), qid__judged AS (
+        SELECT *, CASE WHEN found THEN qid__figures_of_a_key(n) ELSE "each"[1] END AS figures,
+            n - figures['groups'] AS surplus,
+            CASE WHEN found THEN len("key") <= at_least ELSE surplus > 0 OR at_least > max_columns END AS proven,
+            len(usable) = (SELECT count(*) FROM query('DESCRIBE FROM qid__source(' || qid__literal(source) || ')'))
+                AS searched_all
+        FROM qid__found, qid__measure_each('qid__table', 'qid__found', nulls)
+    )
+    SELECT CASE WHEN found THEN measured END AS "columns",
+        'exact' AS basis,
+        found AND proven AS smallest,
+        qid__as_measure_of(measured, figures) AS measure,
+        qid__as_steps(CASE WHEN found THEN measured ELSE [] END,
+            [qid__figures_of_no_column(n, qid__pairs_among(n))] || "each" || [figures], true) AS steps,
+        least(n, coalesce(sample_size::BIGINT, qid__few_rows(len(names)))) AS sample_size,
+        seed::BIGINT AS seed, 0::DOUBLE AS epsilon, 0::DOUBLE AS delta,
+        qid__note_on_bound(proven, found)
+            || qid__note_on_left_out(list_select(names, left_out), usable)
+            || qid__note_on_surplus(if(len(usable) > 0, surplus, 0), if(searched_all, NULL, measured), nulls)
+            || qid__note_on_length(NOT found AND proven AND surplus = 0, max_size)
+            || qid__note_on_amounts(list_select(names, list_filter("key", lambda col: roles[col] = 'measure')))
+            || qid__note_on_nulls(list_select(names, list_filter("key", lambda col: list_contains(with_nulls, col))))
+            || qid__note_on_row_numbers(list_select(names, "key")) AS notes,
+        proven AS complete
+    FROM qid__checked(
+            qid__require_some_unless_null(columns)
+            AND qid__in_range(
+                max_size := max_size, not_null := not_null, sample_size := sample_size, seed := seed, nulls := nulls)
+            AND CASE WHEN costs IS NULL AND timeout IS NOT DISTINCT FROM 60 THEN true
+                ELSE qid__needs_python('qid_find_key with costs or a timeout', 'find_key') END),
+        qid__judged;
+
+COMMENT ON MACRO TABLE qid_find_key IS 'A smallest key, confirmed on all rows.';
+
+
 -- stock/qid_measure.sql -----------------------------------------------------------------------------------------------
 CREATE OR REPLACE TEMP MACRO qid_measure(source, columns, nulls := 'equal') AS TABLE
-    WITH qid__table AS NOT MATERIALIZED (FROM qid__named(source, columns))
+    WITH qid__unvetted AS NOT MATERIALIZED (FROM qid__named(source, columns)),
+    qid__table AS NOT MATERIALIZED (FROM qid__vetted(source, 'qid__unvetted'))
     SELECT names AS "columns", figures.* EXCLUDE (group_sizes), []::VARCHAR[] AS notes
-    FROM qid__checked((columns IS NOT NULL OR qid__require_some(columns)) AND qid__in_range(nulls := nulls)),
-        qid__header('qid__table'), qid__measure('qid__table', nulls) AS figures;
+    FROM qid__checked(qid__require_given(columns) AND qid__in_range(nulls := nulls)),
+        qid__header('qid__unvetted'), qid__measure('qid__table', nulls) AS figures;
 
 COMMENT ON MACRO TABLE qid_measure IS
     'The exact groups, unseparated pairs, separation, distinction, unique rows and k of some columns.';
@@ -755,8 +1577,10 @@ COMMENT ON MACRO TABLE qid_measure IS
 -- stock/qid_risk.sql --------------------------------------------------------------------------------------------------
 -- `threshold` stands third, so that a second column outside the brackets is an error and not the sensitive one.
 CREATE OR REPLACE TEMP MACRO qid_risk(source, columns, threshold := 0.2, sensitive := NULL, nulls := 'equal') AS TABLE
-    WITH qid__table AS MATERIALIZED (
+    WITH qid__unvetted AS NOT MATERIALIZED (
         FROM qid__named(source, qid__list(columns) || qid__list(sensitive))
+    ), qid__table AS MATERIALIZED (
+        FROM qid__vetted(source, 'qid__unvetted')
     ), qid__known AS NOT MATERIALIZED (
         FROM qid__only('qid__table', columns)
     )
@@ -771,15 +1595,15 @@ CREATE OR REPLACE TEMP MACRO qid_risk(source, columns, threshold := 0.2, sensiti
         l_diversity, t_closeness, threshold::DOUBLE AS threshold,
         list_transform(with_nulls, lambda place: read.names[len(known.names) + place]
             || ' holds NULLs. They count as one sensitive value, which comes last among numbers.') AS notes
-    FROM qid__checked(qid__require_some(columns) AND (sensitive IS NULL OR qid__require_some(sensitive))
+    FROM qid__checked(qid__require_some(columns) AND qid__require_some_unless_null(sensitive)
             AND qid__in_range(threshold := threshold, nulls := nulls)
-            AND CASE WHEN list_has_any(qid__identifiers(columns, ''), qid__identifiers(sensitive, ''))
+            AND CASE WHEN list_has_any(qid__folded(columns), qid__folded(sensitive))
                 THEN error('a column is in both columns and sensitive; leave it out of one') ELSE true END),
         qid__header('qid__known') AS known, qid__header('qid__table') AS read,
         qid__measure('qid__known', nulls) AS figures,
         qid__unique_without('qid__known', qid__identifiers(columns, ':'), nulls),
         qid__disclosure('qid__table', qid__identifiers(columns, ':'), qid__identifiers(sensitive, ':'),
-            qid__format(source) IS NOT DISTINCT FROM 'text', nulls);
+            coalesce(qid__format(source) IN ('text', 'json'), false), nulls);
 
 COMMENT ON MACRO TABLE qid_risk IS
     'How easily someone who knows the columns singles a row out, and what that reveals of the sensitive ones. Exact.';
@@ -791,7 +1615,8 @@ CREATE OR REPLACE TEMP MACRO qid_sample(
     seed := 0, columns := NULL, exclude := []
 ) AS TABLE
     WITH qid__table AS (FROM qid__candidates(source, columns, exclude)),
-    qid__to_count AS (FROM qid__candidates(source, columns, exclude)),
+    qid__unvetted AS (FROM qid__candidates(source, columns, exclude)),
+    qid__to_count AS (FROM qid__vetted(source, 'qid__unvetted')),
     qid__needs AS (
         SELECT greatest(
             qid__filter_size(qid__log_antichain(width, max_size), epsilon, delta, 'rows'),
@@ -803,7 +1628,7 @@ CREATE OR REPLACE TEMP MACRO qid_sample(
         FROM qid__plan('qid__to_count', (FROM qid__needs), sample_size, 'rows')
     )
     SELECT COLUMNS('(?s)^:(.*)') AS "\1"
-    FROM qid__checked((columns IS NULL OR qid__require_some(columns)) AND qid__in_range(
+    FROM qid__checked(qid__require_some_unless_null(columns) AND qid__in_range(
             epsilon := epsilon, delta := delta, max_size := max_size, alpha := coalesce(alpha::VARCHAR, '1'),
             tolerance := tolerance, sample_size := sample_size, seed := seed)),
         qid__draw('qid__table', 'qid__planned', seed) AS qid__drawn
@@ -823,3 +1648,63 @@ CREATE OR REPLACE TEMP MACRO qid_sample_size(
 
 COMMENT ON MACRO qid_sample_size IS
     'The rows with which the filter rejects every set of columns below 1 - epsilon, with probability 1 - delta.';
+
+
+-- registered/qid_find_all.sql -----------------------------------------------------------------------------------------
+CREATE OR REPLACE TEMP MACRO qid_find_all(
+    source, epsilon := 0.001, delta := 0.01, max_size := NULL, ratio := 'separation', max_results := 100000,
+    timeout := 60, columns := NULL, exclude := [], sample_size := NULL, seed := 0, nulls := 'equal'
+) AS TABLE
+    FROM qid__listing('find_all', source, {
+        'epsilon': epsilon, 'delta': delta, 'max_size': max_size, 'ratio': ratio, 'max_results': max_results,
+        'timeout': timeout, 'columns': columns, 'exclude': exclude, 'sample_size': sample_size, 'seed': seed,
+        'nulls': nulls},
+        needed := columns, unneeded := exclude);
+
+COMMENT ON MACRO TABLE qid_find_all IS
+    'Every minimal set of columns whose separation, or distinction, is at least 1 - epsilon. One row a set.';
+
+
+-- registered/qid_find_all_keys.sql ------------------------------------------------------------------------------------
+CREATE OR REPLACE TEMP MACRO qid_find_all_keys(
+    source, max_size := NULL, not_null := false, max_results := 100000, timeout := 60, columns := NULL, exclude := [],
+    sample_size := NULL, seed := 0, nulls := 'equal'
+) AS TABLE
+    FROM qid__listing('find_all_keys', source, {
+        'max_size': max_size, 'not_null': not_null, 'max_results': max_results, 'timeout': timeout, 'columns': columns,
+        'exclude': exclude, 'sample_size': sample_size, 'seed': seed, 'nulls': nulls},
+        needed := columns, unneeded := exclude);
+
+COMMENT ON MACRO TABLE qid_find_all_keys IS 'Every minimal key, each confirmed on all rows. One row a key.';
+
+
+-- registered/qid_mask.sql ---------------------------------------------------------------------------------------------
+CREATE OR REPLACE TEMP MACRO qid_mask(
+    source, min_k := NULL, max_unique := NULL, max_separation := NULL, keep := [], timeout := 60, columns := NULL,
+    exclude := [], nulls := 'equal', carry := []
+) AS TABLE
+    SELECT * REPLACE (qid__as_measure(measure) AS measure) FROM (
+        SELECT unnest(result::STRUCT(
+            "columns" VARCHAR[], dropped VARCHAR[], measure JSON, largest BOOLEAN, notes VARCHAR[]))
+        FROM qid__python('mask', source, {
+            'min_k': min_k, 'max_unique': max_unique, 'max_separation': max_separation, 'keep': keep, 'carry': carry,
+            'timeout': timeout, 'columns': columns, 'exclude': exclude, 'nulls': nulls},
+            needed := CASE WHEN columns IS NOT NULL THEN qid__list(columns) || qid__list(keep) || qid__list(carry) END,
+            unneeded := exclude));
+
+COMMENT ON MACRO TABLE qid_mask IS
+    'The most columns that can be published within min_k, max_unique and max_separation, confirmed on all rows.';
+
+
+-- registered/qid_rank.sql ---------------------------------------------------------------------------------------------
+CREATE OR REPLACE TEMP MACRO qid_rank(
+    source, max_size := 3, top := 20, columns := NULL, exclude := [], nulls := 'equal', timeout := NULL
+) AS TABLE
+    SELECT unnest(qid__as_measure(measure)) FROM (
+        SELECT unnest(result::JSON[]) AS measure
+        FROM qid__python('rank', source, {
+            'max_size': max_size, 'top': top, 'timeout': timeout, 'columns': columns, 'exclude': exclude,
+            'nulls': nulls},
+            needed := columns, unneeded := exclude));
+
+COMMENT ON MACRO TABLE qid_rank IS 'The sets of at most max_size columns that leave the most rows unique, worst first.';

@@ -8,9 +8,10 @@ from typing import Any
 
 from duckqid._api.privacy import rank
 from duckqid._api.release import mask
-from duckqid._api.searches import find_all, find_all_keys, find_key
+from duckqid._api.searches import find, find_all, find_all_keys, find_key
 
 CALLS: dict[str, Callable[..., Any]] = {
+    "find": find,
     "find_all": find_all,
     "find_all_keys": find_all_keys,
     "find_key": find_key,

@@ -11,19 +11,30 @@ _GENERATED = "-- GENERATED from the other files in sql/. Edit those, and run: du
 _LINE_WIDTH = 120
 
 # In this order, since a scalar macro can use only those before it.
-_HELPERS = ("options", "names", "sources", "columns", "figures", "bounds", "sampling", "greedy", "disclosure")
+_HELPERS = (
+    *("options", "names", "python", "results"),
+    *("sources", "readers", "columns", "file_checks"),
+    *("figures", "partitions", "bounds", "sampling", "greedy", "verifying"),
+    *("sense", "hitting_sets", "refuting", "key_search", "key_notes"),
+    *("numbers", "disclosure"),
+)
 
 
 def stock_sql() -> str:
-    """The macros that need no Python, as one script."""
+    """Every macro, as one script of plain SQL. Those that need Python say so, unless they have a stock version."""
     helpers = [_folder() / "helpers" / f"{name}.sql" for name in _HELPERS]
+    registered = [file for file in _files_in("registered") if not _has_stock_version(file)]
     about = (_folder() / "about.sql").read_text(encoding="utf-8")
-    return f"{_GENERATED}\n{about}{_assembled([*helpers, *_files_in('stock')])}"
+    return f"{_GENERATED}\n{about}{_assembled([*helpers, *_files_in('stock'), *registered])}"
 
 
 def udf_sql() -> str:
-    """The macros that call Python. They build on the stock ones."""
-    return _assembled([*_files_in("handover"), *_files_in("registered")])
+    """What `register` adds to that: the way to Python, and the macros that replace their stock versions."""
+    return _assembled([*_files_in("handover"), *filter(_has_stock_version, _files_in("registered"))])
+
+
+def _has_stock_version(file: Path) -> bool:
+    return (_folder() / "stock" / file.name).exists()
 
 
 def _assembled(files: list[Path]) -> str:

@@ -1,67 +1,88 @@
--- Hand a source to Python. duckqid.register(con) supplies two functions:
+-- Hand a source to Python, and take its answer. duckqid.register supplies two functions, which bridge.py describes:
 --
---     qid__pack(place, cells)   compresses a chunk of rows into one value, and gives NULL for the chunk's other rows
---     qid__run(...)             makes one Python call, and gives its result or its error as JSON
+--     qid__ask(step, facts)              takes one step of a request
+--     qid__send(ticket, place, cells)    adds rows to the request's copy of the source
 --
--- A function that queried its own connection would hang, and a second connection would miss temporary tables and
--- uncommitted rows. So a table is handed over as an argument, read by the very query that asks about it.
+-- A function that queried its own connection would hang, so Python works on a second cursor. That sees no temporary
+-- table, CTE or uncommitted row. Unless it provably sees the same rows, the asking query streams them to it.
 
--- The text, under the cell's collation.
-CREATE OR REPLACE TEMP MACRO qid__collated_like(cell, text) AS CASE WHEN false THEN cell::VARCHAR ELSE text END;
+CREATE OR REPLACE TEMP MACRO qid__has_python() AS true;
 
--- A type does not show its collation, but each of nocase, noaccent, nfc and ICU's fails one of these tests.
-CREATE OR REPLACE TEMP MACRO qid__is_collated(cell) AS
-    qid__collated_like(cell, 'a') < 'B'
-    OR qid__collated_like(cell, chr(233)) = 'e'
-    OR qid__collated_like(cell, chr(233)) = 'e' || chr(769);
+-- One row: the `ticket` of a request about a file. glob() fails where the connection's settings forbid reading it.
+CREATE OR REPLACE TEMP MACRO qid__file_handed_over(path) AS TABLE
+    SELECT qid__ask('open_file', {
+        query: current_query_id(), 'path': CASE WHEN count(*) >= 0 THEN path END,
+        memory_limit: current_setting('memory_limit'), threads: current_setting('threads')
+    }) AS ticket
+    FROM glob(qid__pattern(path));
 
--- Whether equal values can differ in their bytes, as '1 month' and '30 days' do. It is known before any row is read.
-CREATE OR REPLACE TEMP MACRO qid__needs_rank(cell) AS
-    qid__is_collated(cell) OR typeof(cell) IN ('TIME WITH TIME ZONE', 'BIGNUM')
-    OR qid__family(typeof(cell)) = 'other' AND typeof(cell) <> 'BLOB';
+CREATE OR REPLACE TEMP MACRO qid__is_rowid(cell) AS regexp_full_match(alias(cell), '(?i)rowid');
 
--- Text stays readable, for the search judges by it which keys make sense. The second key makes the first a BLOB.
-CREATE OR REPLACE TEMP MACRO qid__bytes(cell) AS CASE
-    WHEN cell IS NULL THEN NULL
-    WHEN qid__family(typeof(cell)) = 'text' THEN encode(cell::VARCHAR)
-    ELSE create_sort_key(cell, 'ASC NULLS LAST', '', 'ASC NULLS LAST') END;
+-- One row: how many `rows` the source has if it is a table, and else 0; and its `last_rowid`. Only a table has a hidden
+-- rowid. Of anything else the name finds the NULL before it, and nothing is read.
+CREATE OR REPLACE TEMP MACRO qid__rowids(source) AS TABLE
+    SELECT count(*) AS "rows", max(id) AS last_rowid
+    FROM query(
+        'SELECT NULL::BIGINT AS rowid, TRY_CAST(rowid AS BIGINT) AS id, '
+        || 'greatest(UNPACK(qid__is_rowid(COLUMNS(*)))) AS is_its_own_column '
+        || 'FROM ' || CASE WHEN qid__is_query(source) THEN 'range(0)' ELSE qid__table_name(source) END)
+    WHERE id >= 0 AND NOT is_its_own_column;
 
-CREATE OR REPLACE TEMP MACRO qid__rank_or_bytes(cell) AS
-    CASE WHEN qid__needs_rank(cell) AND cell IS NOT NULL
-    THEN encode('#' || dense_rank() OVER (ORDER BY CASE WHEN qid__needs_rank(cell) THEN cell END))
-    ELSE qid__bytes(cell) END;
+-- Python matches names loosely: in any case, without outer spaces, and with accents composed. Where that could matter,
+-- a column is sent.
+CREATE OR REPLACE TEMP MACRO qid__is_needed(name, needed, unneeded) AS
+    NOT qid__is_named(name, unneeded) AND (needed IS NULL OR qid__is_named(name, needed)
+        OR NOT regexp_full_match(name, '[!-~]([ -~]*[!-~])?')
+        OR len(list_filter(qid__list(needed), lambda qid__given:
+            NOT regexp_full_match(qid__given, '[!-~]([ -~]*[!-~])?'))) > 0);
 
--- One row that holds a table. One of the two branches is empty, which spares most tables the sorting for ranks.
-CREATE OR REPLACE TEMP MACRO qid__packed(source) AS TABLE
-    WITH qid__raw AS NOT MATERIALIZED (
-        SELECT COLUMNS(*) AS ":\0" FROM qid__source(source)
-    ), qid__numbered AS NOT MATERIALIZED (
-        SELECT *, row_number() OVER () AS place,
-            list_contains([UNPACK(qid__needs_rank(COLUMNS(*)))], true) AS ranked
-        FROM qid__raw
-    ), qid__cells AS (
-        SELECT place, [UNPACK(qid__bytes(COLUMNS('^:')))] AS cells FROM qid__numbered WHERE NOT ranked
-        UNION ALL
-        SELECT place, [UNPACK(qid__rank_or_bytes(COLUMNS('^:')))] FROM qid__numbered WHERE ranked
+-- One row: the `ticket` of a request about anything but a file.
+CREATE OR REPLACE TEMP MACRO qid__rows_handed_over(source, needed, unneeded) AS TABLE
+    WITH qid__whole AS NOT MATERIALIZED (
+        SELECT 0 AS lot, COLUMNS(*) AS ":\0" FROM qid__source(source)
+    ), qid__opened AS MATERIALIZED (
+        SELECT qid__ask('open_rows', {
+            query: current_query_id(),
+            header: list_transform(names, lambda name, place: {
+                name: name, type: types[place], is_sent: qid__is_needed(name, needed, unneeded),
+                is_lost_in_text: qid__is_lost_in_text(types[place])}),
+            view: {
+                name_parts: qid__name_parts(source), "rows": "rows", last_rowid: last_rowid,
+                temporary_names: (SELECT list(table_name) FROM duckdb_tables() WHERE temporary),
+                settings: (SELECT map(list(name), list(value)) FROM duckdb_settings()
+                    WHERE regexp_full_match(name, 'search_path|default_collation|TimeZone|Calendar'))}
+        })::JSON AS opened
+        FROM qid__header('qid__whole'), qid__rowids(source)
+    ), qid__to_send AS NOT MATERIALIZED (  -- `lot` stands in, so that there is a column even if none is needed
+        SELECT lot AS ":", COLUMNS(lambda qid__column:
+            qid__column = 'lot' OR qid__is_needed(qid__column[2:], needed, unneeded))
+        FROM (SELECT qid__whole.* FROM qid__whole,
+            (SELECT count(*) FROM qid__opened WHERE (opened -> 'wants_rows')::BOOLEAN HAVING count(*) > 0))
+    ), qid__sent AS MATERIALIZED (
+        SELECT count(*) AS "rows", count(receipt) AS receipts
+        FROM (SELECT qid__send((SELECT opened ->> 'ticket' FROM qid__opened), place, cells) AS receipt
+            FROM qid__travelling('qid__to_send'))
     )
-    SELECT {
-        families: (SELECT list((column_name[2:], qid__family(column_type))) FROM query('DESCRIBE FROM qid__raw')),
-        chunks: coalesce(list(chunk) FILTER (chunk IS NOT NULL), []),
-        "rows": count(*)
-    } AS given
-    FROM (SELECT qid__pack(place, cells) AS chunk FROM qid__cells);
+    SELECT qid__ask('close_rows', {ticket: opened ->> 'ticket', "rows": "rows" + receipts}) AS ticket
+    FROM qid__opened, qid__sent;
 
--- One row that names a file. glob() fails where the connection's settings forbid reading it.
-CREATE OR REPLACE TEMP MACRO qid__located(path) AS TABLE
-    SELECT CASE WHEN count(*) >= 0 THEN path END AS given FROM glob(qid__pattern(path));
-
--- One row: the `result` of the Python function `call`, as JSON.
-CREATE OR REPLACE TEMP MACRO qid__python(call, source, options) AS TABLE
-    WITH qid__reply AS MATERIALIZED (
-        SELECT qid__run(call, given, options, current_setting('memory_limit'))::JSON AS reply
-        FROM query(printf(
-            CASE WHEN qid__format(source) IS NULL THEN 'FROM qid__packed(%s)' ELSE 'FROM qid__located(%s)' END,
-            qid__literal(coalesce(source, ''))))
+-- One row: the `result` of the Python function `call`, as JSON. Of a source that must be copied, only the columns that
+-- are `needed` (NULL for all) and not `unneeded` are sent; Python sees the others, but with nothing in them.
+--
+-- The call should run on the thread that ran the query: only that one hears Ctrl-C, and DuckDB's own threads are then
+-- free to work for the call. So it is offered in more branches than DuckDB has threads, and those leave it alone.
+-- A branch that read the request itself, and not a range, would be no task of its own on DuckDB 2.0.
+CREATE OR REPLACE TEMP MACRO qid__python(call, source, options, needed := NULL, unneeded := []) AS TABLE
+    WITH qid__of_file AS (FROM qid__file_handed_over(source)),
+    qid__of_rows AS (FROM qid__rows_handed_over(source, needed, unneeded)),
+    qid__request AS MATERIALIZED (
+        SELECT {ticket: ticket, 'call': call, 'options': options} AS request
+        FROM query_table(CASE WHEN qid__format(source) IS NULL THEN 'qid__of_rows' ELSE 'qid__of_file' END)
+    ), qid__reply AS MATERIALIZED (
+        SELECT max(reply)::JSON AS reply
+        FROM query('SELECT NULL::VARCHAR AS reply' || repeat(
+            ' UNION ALL SELECT qid__ask(''offer'', (FROM qid__request)) FROM range(1)',
+            current_setting('threads') + 1))
     )
     SELECT reply -> 'result' AS result FROM qid__reply
     WHERE CASE WHEN json_exists(reply, 'error') THEN error(reply ->> 'error') ELSE true END;

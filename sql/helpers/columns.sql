@@ -21,22 +21,22 @@ CREATE OR REPLACE TEMP MACRO qid__named(source, names) AS TABLE
 -- What a search may choose from, in table order.
 CREATE OR REPLACE TEMP MACRO qid__candidates(source, offered, barred) AS TABLE
     SELECT 0 AS lot, COLUMNS(lambda qid__column:
-        (offered IS NULL OR list_has_any(qid__folded(qid__list(offered)), qid__folded([qid__column[2:]])))
-        AND NOT list_has_any(qid__folded(qid__list(barred)), qid__folded([qid__column[2:]])))
+        (offered IS NULL OR qid__is_named(qid__column[2:], offered)) AND NOT qid__is_named(qid__column[2:], barred))
     FROM qid__source_with(source, qid__list(offered) || qid__list(barred));
 
 -- Numbers are ordered for t-closeness, and the families differ in how sensible a key they make.
 CREATE OR REPLACE TEMP MACRO qid__family(type_name) AS CASE
     WHEN regexp_full_match(type_name, 'U?((TINY|SMALL|BIG|HUGE)INT|INTEGER)|BIGNUM') THEN 'integer'
     WHEN regexp_full_match(type_name, 'FLOAT|DOUBLE|DECIMAL\(\d+, ?\d+\)') THEN 'fraction'
-    WHEN regexp_full_match(type_name, '(?s)BOOLEAN|DATE|TIME(STAMP)?(_[MN]?S| WITH TIME ZONE)?|ENUM\(.*\)')
+    WHEN regexp_full_match(type_name, '(?s)BOOLEAN|DATE|TIME(STAMP)?(TZ)?(_[MN]?S| WITH TIME ZONE)?|ENUM\(.*\)')
         THEN 'label'
     WHEN regexp_full_match(type_name, 'VARCHAR( COLLATE [\w.]+)?|JSON') THEN 'text'
     WHEN type_name = 'UUID' THEN 'uuid'
     ELSE 'other' END;
 
--- One row: the user's columns in a relation, as the table spells them.
+-- One row: the `names` of the user's columns in a relation, as the table spells them, and their `types`.
 CREATE OR REPLACE TEMP MACRO qid__header(relation) AS TABLE
-    SELECT coalesce(list(column_name[2:]), []) AS names
-    FROM query('DESCRIBE FROM ' || relation)
-    WHERE column_name LIKE ':%';
+    SELECT coalesce(list(column_name[2:] ORDER BY place ASC), []) AS names,
+        list(column_type ORDER BY place ASC) AS types
+    FROM (SELECT *, row_number() OVER () AS place FROM query('DESCRIBE FROM ' || relation))
+    WHERE regexp_matches(column_name, '^:');

@@ -39,15 +39,16 @@ CREATE OR REPLACE TEMP MACRO qid__ordered_distance(cells) AS TABLE
 -- every cell is a number counts as numbers.
 CREATE OR REPLACE TEMP MACRO qid__diversity(relation, known, secret, untyped, nulls) AS TABLE
     WITH qid__members AS (
-        SELECT CASE WHEN qid__apart(blanks, nulls) THEN -row_number() OVER () ELSE g END AS g, v,
-            CASE WHEN untyped THEN TRY_CAST(v::VARCHAR AS DOUBLE) END AS number
-        FROM query(format('SELECT dense_rank() OVER (ORDER BY {0}) AS g, [{1} IS NULL] AS blanks, {2} AS v FROM {3}',
-            qid__joined(known, ', '), qid__joined(known, ' IS NULL, '), secret, relation))
+        SELECT CASE WHEN nulls = 'distinct' AND has_null THEN -row_number() OVER () ELSE g END AS g, v
+        FROM query(format('SELECT dense_rank() OVER (ORDER BY {0} ASC) AS g, {1} IS NULL AS has_null, {2} AS v FROM {3}',
+            qid__joined(known, ' ASC, '), qid__joined(known, ' IS NULL OR '), secret, relation))
     ), qid__values AS MATERIALIZED (
-        SELECT g, v, number, count(*) AS f FROM qid__members GROUP BY g, v, number
+        SELECT g, v, count(*) AS f,
+            CASE WHEN untyped AND qid__is_number(v::VARCHAR) THEN encode(qid__number_key(v::VARCHAR)) END AS number
+        FROM qid__members GROUP BY g, v
     ), qid__kind AS (
         SELECT count(v) < count(*) AS has_nulls,
-            count(v) > 0 AND count(v) = count(*) FILTER (abs(number) < 1e308) AS spelled,
+            count(v) > 0 AND count(v) = count(number) AS spelled,
             spelled OR qid__family(typeof(any_value(v))) IN ('integer', 'fraction') AS ordered
         FROM qid__values
     ), qid__cells AS MATERIALIZED (

@@ -13,17 +13,27 @@ CREATE OR REPLACE TEMP MACRO qid__list(given) AS
     WHEN typeof(given) LIKE '%]' THEN TRY_CAST(given AS VARCHAR[])
     ELSE [given::VARCHAR] END;
 
--- DuckDB ignores the case of a name, but only in ASCII.
+-- Names as they compare. DuckDB ignores their case, but only in ASCII. No default collation can merge bytes.
 CREATE OR REPLACE TEMP MACRO qid__folded(names) AS
-    list_transform(names, lambda qid__name:
-        translate(qid__name, 'ABCDEFGHIJKLMNOPQRSTUVWXYZ', 'abcdefghijklmnopqrstuvwxyz'));
+    list_transform(qid__list(names), lambda qid__name:
+        encode(translate(qid__name, 'ABCDEFGHIJKLMNOPQRSTUVWXYZ', 'abcdefghijklmnopqrstuvwxyz')));
+
+CREATE OR REPLACE TEMP MACRO qid__is_named(name, names) AS list_has_any(qid__folded(names), qid__folded([name]));
+
+CREATE OR REPLACE TEMP MACRO qid__each_once(items) AS
+    list_filter(items, lambda qid__item, qid__at: list_position(items, qid__item) = qid__at);
 
 -- SQL for each of the names, once.
 CREATE OR REPLACE TEMP MACRO qid__identifiers(names, prefix) AS
-    list_transform([qid__folded(qid__list(names))], lambda qid__all: list_transform(
-        list_filter(qid__all, lambda qid__one, qid__at: list_position(qid__all, qid__one) = qid__at),
-        lambda qid__one: qid__identifier(prefix || coalesce(qid__one, error('a column''s name is text, not NULL')))
-    ))[1];
+    list_transform(qid__each_once(qid__folded(names)), lambda qid__folded_name:
+        qid__identifier(prefix || coalesce(decode(qid__folded_name), error('a column''s name is text, not NULL'))));
 
 CREATE OR REPLACE TEMP MACRO qid__require_some(names) AS
     CASE WHEN len(qid__list(names)) > 0 THEN true ELSE error('no column was given; name at least one') END;
+
+CREATE OR REPLACE TEMP MACRO qid__require_some_unless_null(names) AS
+    CASE WHEN names IS NULL THEN true ELSE qid__require_some(names) END;
+
+-- An empty list is the empty set of columns.
+CREATE OR REPLACE TEMP MACRO qid__require_given(names) AS
+    CASE WHEN names IS NULL THEN qid__require_some(names) ELSE true END;

@@ -12,10 +12,19 @@ CREATE OR REPLACE TEMP MACRO qid__require_whole(option, given, lowest) AS
     qid__require(option, given, regexp_full_match(given::VARCHAR, '\d+') AND TRY_CAST(given AS BIGINT) >= lowest,
         'a whole number from ' || lowest || ' up');
 
+CREATE OR REPLACE TEMP MACRO qid__require_flag(option, given) AS
+    qid__require(option, given, regexp_full_match(given::VARCHAR, 'true|false'), 'true or false');
+
+-- A stream that is spent would otherwise pass for a table of which anything is a key.
+CREATE OR REPLACE TEMP MACRO qid__require_steady(found, counted) AS
+    CASE WHEN found = counted THEN true
+    ELSE error('the source changed while it was read; copy it into a table first') END;
+
 -- True, or an error. Each default is merely a value that passes.
 CREATE OR REPLACE TEMP MACRO qid__in_range(
     epsilon := 0.5, delta := 0.5, alpha := 1, tolerance := 0.5, threshold := 1, max_size := NULL, max_results := NULL,
-    sample_size := NULL, seed := 0, sampling := 'rows', nulls := 'equal', verify := true
+    sample_size := NULL, seed := 0, sampling := 'rows', nulls := 'equal', verify := true, smallest := false,
+    not_null := false, timeout := NULL
 ) AS
     qid__require_inside('epsilon', epsilon)
     AND qid__require_inside('delta', delta)
@@ -27,9 +36,15 @@ CREATE OR REPLACE TEMP MACRO qid__in_range(
     AND qid__require_whole('max_results', coalesce(max_results::VARCHAR, '1'), 1)
     AND qid__require_whole('sample_size', coalesce(sample_size::VARCHAR, '2'), 2)
     AND qid__require_whole('seed', seed, 0)
-    AND qid__require('sampling', sampling, sampling::VARCHAR IN ('rows', 'pairs'), '''rows'' or ''pairs''')
-    AND qid__require('nulls', nulls, nulls::VARCHAR IN ('equal', 'distinct'), '''equal'' or ''distinct''')
-    AND qid__require('verify', verify, verify::VARCHAR IN ('true', 'false'), 'true or false');
+    AND qid__require('sampling', sampling, regexp_full_match(sampling::VARCHAR, 'rows|pairs'),
+        '''rows'' or ''pairs''')
+    AND qid__require('nulls', nulls, regexp_full_match(nulls::VARCHAR, 'equal|distinct'),
+        '''equal'' or ''distinct''')
+    AND qid__require_flag('verify', verify)
+    AND qid__require_flag('smallest', smallest)
+    AND qid__require_flag('not_null', not_null)
+    AND qid__require('timeout', timeout, timeout IS NULL OR TRY_CAST(timeout AS DOUBLE) >= 0,
+        'a number of seconds from 0 up');
 
 -- One row. It evaluates `checks` as the query is bound, where no optimiser can skip them and no row has been read.
 CREATE OR REPLACE TEMP MACRO qid__checked(checks) AS TABLE

@@ -15,11 +15,6 @@ CREATE OR REPLACE TEMP MACRO qid__plan(relation, needs, sample_size, sampling, s
         (SELECT needed, coalesce(sample_size::BIGINT, needed) AS wanted
             FROM (SELECT least(needs, 2 ** 62)::BIGINT AS needed));
 
--- A stream that is spent would otherwise pass for a table of which anything is a key.
-CREATE OR REPLACE TEMP MACRO qid__require_steady(found, counted) AS
-    CASE WHEN found = counted THEN true
-    ELSE error('the source changed while it was read; copy it into a table first') END;
-
 -- What stands behind an answer from a plan's sample, which buys the failure probability `bought`.
 CREATE OR REPLACE TEMP MACRO qid__backing(whole, size, needed, bought, delta) AS
     CASE WHEN whole THEN {basis: 'exact', delta: 0::DOUBLE, notes: []::VARCHAR[]}
@@ -32,31 +27,55 @@ CREATE OR REPLACE TEMP MACRO qid__backing(whole, size, needed, bought, delta) AS
 CREATE OR REPLACE TEMP MACRO qid__random(counter, seed, stream) AS
     hash(xor(hash(counter), md5_number_lower(stream || seed::VARCHAR)));
 
--- The sample of a plan; `turn` puts it in random order. Rows are those with the smallest random keys: USING SAMPLE
--- reservoir takes a fixed share of each early chunk, and never reaches the later rows of a source with small chunks.
-CREATE OR REPLACE TEMP MACRO qid__draw(relation, plan, seed) AS TABLE
-    WITH qid__keyed AS (
-        SELECT size, table_rows, unnest(range(start, least(start + 2048, table_rows))) AS place
-        FROM (SELECT *, unnest(range(0, table_rows, 2048)) AS start FROM query_table(plan) WHERE NOT paired)
-    ), qid__rows AS (
-        SELECT 0 AS lot, place, qid__random(place, seed, 'rows') AS turn
-        FROM qid__keyed
-        -- Only these keys need sorting. Fewer than `size` pass with a probability below 10^−21.
-        WHERE turn <= 2 ** 64 * (size + 10 * sqrt(size) + 100) / table_rows
-        ORDER BY turn ASC LIMIT (SELECT size FROM query_table(plan))
-    ), qid__pairs AS (
+-- SQL for one rung of `qid__bernoulli`. Rung 0 takes every row, and each further one a sixteenth as many.
+CREATE OR REPLACE TEMP MACRO qid__rung(rung, seed) AS printf(
+    '(FROM (SELECT unnest(range(start, least(start + 2048, table_rows))) AS place '
+    || 'FROM (SELECT *, unnest(range(0, table_rows, 2048)) AS start FROM qid__rate WHERE rung = %d)) '
+    || 'USING SAMPLE %.20f PERCENT (bernoulli, %d))',
+    rung, 100 / 16 ** rung, qid__random(0, seed, 'coins') >> 33);
+
+-- Row numbers, each chosen by itself with one probability; fewer than the plan's sampled rows only once in 10^21.
+-- USING SAMPLE takes only a literal rate. So there is a ladder of rates, and the lowest that suffices gets the rows.
+CREATE OR REPLACE TEMP MACRO qid__bernoulli(plan, seed) AS TABLE
+    WITH qid__rate AS MATERIALIZED (
+        SELECT table_rows, sampled_rows + 10 * sqrt(sampled_rows) + 100 AS enough,
+            least(floor(log(16, greatest(table_rows / enough, 1))), 4) AS rung
+        FROM query_table(plan)
+    )
+    FROM query(qid__joined(list_transform(range(5), lambda qid__number: qid__rung(qid__number, seed)), ' UNION ALL '));
+
+-- The `place` of each sampled row. Independent random keys cut the Bernoulli sample to size, and give each its `turn`.
+CREATE OR REPLACE TEMP MACRO qid__sampled_places(plan, seed) AS TABLE
+    SELECT place, row_number() OVER (ORDER BY qid__random(place, seed, 'rows') ASC) AS turn
+    FROM qid__bernoulli(plan, seed)
+    QUALIFY turn <= (SELECT sampled_rows FROM query_table(plan));
+
+-- Independent pairs, in which a row may occur again. They are made among unnamed rows, and only which of those are the
+-- same counts: the first such row stands for the sampled row whose `turn` is first, and so on.
+CREATE OR REPLACE TEMP MACRO qid__pairings(plan, seed) AS TABLE
+    WITH qid__pairs AS (
         SELECT lot, (qid__random(lot, seed, 'one') % table_rows::UBIGINT)::BIGINT AS one,
             (qid__random(lot, seed, 'other') % (table_rows - 1)::UBIGINT)::BIGINT AS other
         FROM (SELECT table_rows, unnest(range(size)) AS lot FROM query_table(plan) WHERE paired)
-    ), qid__places AS (
-        FROM qid__rows
-        UNION ALL SELECT lot, unnest([one, other + (other >= one)::BIGINT]), lot::UBIGINT FROM qid__pairs
+    )
+    SELECT lot, dense_rank() OVER (ORDER BY unnamed ASC) AS turn
+    FROM (SELECT lot, unnest([one, other + (other >= one)::BIGINT]) AS unnamed FROM qid__pairs);
+
+-- The sample of a plan; `turn` puts it in random order.
+CREATE OR REPLACE TEMP MACRO qid__draw(relation, plan, seed) AS TABLE
+    WITH qid__places AS MATERIALIZED (
+        FROM qid__sampled_places(plan, seed)
+    ), qid__lots AS (
+        SELECT 0 AS lot, unnest(range(1, size + 1)) AS turn FROM query_table(plan) WHERE NOT paired
+        UNION ALL FROM qid__pairings(plan, seed)
+    ), qid__wanted AS MATERIALIZED (
+        FROM qid__lots JOIN qid__places USING (turn)
     ), qid__numbered AS (  -- the subquery makes this pass wait for the count, so a stream is not spent before that
         FROM (SELECT * EXCLUDE (lot), row_number() OVER () - 1 AS place FROM query_table(relation))
         WHERE place < (SELECT table_rows FROM query_table(plan))
     )
     SELECT turn, COLUMNS('^(lot$|:)')
-    FROM qid__numbered JOIN qid__places USING (place);
+    FROM qid__numbered JOIN qid__wanted USING (place);
 
 -- A plan, and the unseparated pairs `seen` in its sample.
 CREATE OR REPLACE TEMP MACRO qid__evidence(relation, plan, seed, nulls) AS TABLE

@@ -3,7 +3,8 @@ CREATE OR REPLACE TEMP MACRO qid_check(
     nulls := 'equal'
 ) AS TABLE
     WITH qid__table AS (FROM qid__named(source, columns)),
-    qid__to_count AS (FROM qid__named(source, columns)),
+    qid__unvetted AS (FROM qid__named(source, columns)),
+    qid__to_count AS (FROM qid__vetted(source, 'qid__unvetted')),
     qid__planned AS MATERIALIZED (
         FROM qid__plan('qid__to_count', qid__filter_size(0, epsilon, delta, sampling), sample_size, sampling)
     ), qid__verdict AS (
@@ -13,7 +14,7 @@ CREATE OR REPLACE TEMP MACRO qid_check(
     )
     SELECT names AS "columns", accepted, size AS sample_size, backing.basis AS basis, epsilon::DOUBLE AS epsilon,
         backing.delta AS delta, backing.notes AS notes
-    FROM qid__checked((columns IS NOT NULL OR qid__require_some(columns)) AND qid__in_range(
+    FROM qid__checked(qid__require_given(columns) AND qid__in_range(
             epsilon := epsilon, delta := delta, sampling := sampling, sample_size := sample_size, seed := seed,
             nulls := nulls)),
         qid__header('qid__table'), qid__verdict;

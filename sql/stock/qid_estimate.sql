@@ -3,7 +3,8 @@ CREATE OR REPLACE TEMP MACRO qid_estimate(
     seed := 0, nulls := 'equal'
 ) AS TABLE
     WITH qid__table AS (FROM qid__named(source, columns)),
-    qid__to_count AS (FROM qid__named(source, columns)),
+    qid__unvetted AS (FROM qid__named(source, columns)),
+    qid__to_count AS (FROM qid__vetted(source, 'qid__unvetted')),
     qid__planned AS MATERIALIZED (
         FROM qid__plan('qid__to_count',
             qid__estimator_size(qid__surprise(0, delta, sampling), alpha::DOUBLE, tolerance::DOUBLE, sampling),
@@ -22,7 +23,7 @@ CREATE OR REPLACE TEMP MACRO qid_estimate(
         backing.notes || CASE WHEN backing.delta <= delta::DOUBLE THEN [] ELSE [format(
             'The tolerance is at risk with this sample; the interval still holds at delta := {:g}.', delta::DOUBLE)
         ] END AS notes
-    FROM qid__checked((columns IS NOT NULL OR qid__require_some(columns)) AND qid__in_range(
+    FROM qid__checked(qid__require_given(columns) AND qid__in_range(
             alpha := alpha, tolerance := tolerance, delta := delta, sampling := sampling, sample_size := sample_size,
             seed := seed, nulls := nulls)),
         qid__header('qid__table'), qid__scaled;

@@ -1,7 +1,9 @@
 -- `threshold` stands third, so that a second column outside the brackets is an error and not the sensitive one.
 CREATE OR REPLACE TEMP MACRO qid_risk(source, columns, threshold := 0.2, sensitive := NULL, nulls := 'equal') AS TABLE
-    WITH qid__table AS MATERIALIZED (
+    WITH qid__unvetted AS NOT MATERIALIZED (
         FROM qid__named(source, qid__list(columns) || qid__list(sensitive))
+    ), qid__table AS MATERIALIZED (
+        FROM qid__vetted(source, 'qid__unvetted')
     ), qid__known AS NOT MATERIALIZED (
         FROM qid__only('qid__table', columns)
     )
@@ -16,15 +18,15 @@ CREATE OR REPLACE TEMP MACRO qid_risk(source, columns, threshold := 0.2, sensiti
         l_diversity, t_closeness, threshold::DOUBLE AS threshold,
         list_transform(with_nulls, lambda place: read.names[len(known.names) + place]
             || ' holds NULLs. They count as one sensitive value, which comes last among numbers.') AS notes
-    FROM qid__checked(qid__require_some(columns) AND (sensitive IS NULL OR qid__require_some(sensitive))
+    FROM qid__checked(qid__require_some(columns) AND qid__require_some_unless_null(sensitive)
             AND qid__in_range(threshold := threshold, nulls := nulls)
-            AND CASE WHEN list_has_any(qid__identifiers(columns, ''), qid__identifiers(sensitive, ''))
+            AND CASE WHEN list_has_any(qid__folded(columns), qid__folded(sensitive))
                 THEN error('a column is in both columns and sensitive; leave it out of one') ELSE true END),
         qid__header('qid__known') AS known, qid__header('qid__table') AS read,
         qid__measure('qid__known', nulls) AS figures,
         qid__unique_without('qid__known', qid__identifiers(columns, ':'), nulls),
         qid__disclosure('qid__table', qid__identifiers(columns, ':'), qid__identifiers(sensitive, ':'),
-            qid__format(source) IS NOT DISTINCT FROM 'text', nulls);
+            coalesce(qid__format(source) IN ('text', 'json'), false), nulls);
 
 COMMENT ON MACRO TABLE qid_risk IS
     'How easily someone who knows the columns singles a row out, and what that reveals of the sensitive ones. Exact.';

@@ -3,7 +3,8 @@ CREATE OR REPLACE TEMP MACRO qid_sample(
     seed := 0, columns := NULL, exclude := []
 ) AS TABLE
     WITH qid__table AS (FROM qid__candidates(source, columns, exclude)),
-    qid__to_count AS (FROM qid__candidates(source, columns, exclude)),
+    qid__unvetted AS (FROM qid__candidates(source, columns, exclude)),
+    qid__to_count AS (FROM qid__vetted(source, 'qid__unvetted')),
     qid__needs AS (
         SELECT greatest(
             qid__filter_size(qid__log_antichain(width, max_size), epsilon, delta, 'rows'),
@@ -15,7 +16,7 @@ CREATE OR REPLACE TEMP MACRO qid_sample(
         FROM qid__plan('qid__to_count', (FROM qid__needs), sample_size, 'rows')
     )
     SELECT COLUMNS('(?s)^:(.*)') AS "\1"
-    FROM qid__checked((columns IS NULL OR qid__require_some(columns)) AND qid__in_range(
+    FROM qid__checked(qid__require_some_unless_null(columns) AND qid__in_range(
             epsilon := epsilon, delta := delta, max_size := max_size, alpha := coalesce(alpha::VARCHAR, '1'),
             tolerance := tolerance, sample_size := sample_size, seed := seed)),
         qid__draw('qid__table', 'qid__planned', seed) AS qid__drawn

@@ -5,6 +5,7 @@ from pathlib import Path
 import duckdb
 import pytest
 
+from duckqid._macros.scripts import stock_sql
 from duckqid._macros.udfs import register
 from tests.tables import ROOT
 
@@ -15,6 +16,13 @@ def db():
     with duckdb.connect() as connection:
         register(connection)
         yield connection
+
+
+@pytest.fixture(scope="module")
+def stock():
+    """A connection that has read the stock macros, as the CLI does."""
+    with duckdb.connect() as connection:
+        yield connection.execute(stock_sql())
 
 
 @pytest.fixture

@@ -24,7 +24,7 @@ LEFT_OUT = {
     "estimate": set(),
     "measure": set(),
     "duplicates": set(),
-    "find": {"smallest", "costs", "timeout"},
+    "find": set(),
     "risk": set(),
     "find_all": set(),
     "find_key": set(),
@@ -83,10 +83,14 @@ def test_arguments_and_defaults(db, macro):
         ("find", ["t"], {"columns": ["a"]}),
         ("find", ["tall"], {"verify": False}),
         ("find", ["tall"], {"verify": False, "sampling": "pairs", "sample_size": 3000}),
+        ("find", ["t"], {"smallest": True, "exclude": "id"}),
+        ("find", ["t"], {"costs": {"id": 9}, "timeout": 30}),
+        ("find", ["t"], {"max_size": 1, "exclude": "id"}),
         ("risk", ["t", ["a"]], {"sensitive": ["b", "c"]}),
         ("find_key", ["t"], {"costs": {"id": 3.5}}),
         ("find_key", ["t"], {"exclude": ["id", "b"], "not_null": True}),
         ("mask", ["t"], {"min_k": 2, "keep": ["a"]}),
+        ("mask", ["t"], {"min_k": 2, "columns": ["b", "c"], "keep": ["a"], "carry": "id"}),
     ],
 )
 def test_results(db, macro, arguments, options):

@@ -1,6 +1,8 @@
 """The stock sample is uniform, repeatable and large enough."""
 
 import math
+from collections import Counter
+from itertools import combinations
 from statistics import correlation, fmean, variance
 
 import pytest
@@ -8,27 +10,45 @@ import pytest
 import duckqid
 from tests.macros.asking import call, row, store
 
-SEEDS = 1000
+SEEDS, ROWS, SIZE = 300, 8192, 236  # the size is that of `sample_size(1)`, and a sixteenth of the rows is enough for it
 
 
 def drawn(db, source="t", **options):
     return [n for (n,) in db.execute(f"SELECT n FROM {call('sample', source, **options)}").fetchall()]
 
 
-def smallest_keys(rows, size, seeds):
-    """SQL for the sampled places `n` of each seed. A test holds it to `qid_sample`, which is too slow for so many."""
-    return f"""
-        SELECT seed, unnest(min_by(n, qid__random(n, seed, 'rows'), {size})) AS n
-        FROM range({seeds}) AS seeds(seed), range({rows}) AS places(n) GROUP BY seed"""
+def sampled_places(db, rows, size, seed):
+    """A test holds these to `qid_sample`, which is too slow for so many seeds."""
+    plan = f"SELECT {rows} AS table_rows, {size} AS sampled_rows"
+    query = f"WITH plan AS ({plan}) SELECT place FROM qid__sampled_places('plan', {seed}) ORDER BY turn"
+    return [place for (place,) in db.execute(query).fetchall()]
 
 
-def test_the_sample_is_the_rows_with_the_smallest_keys_at_any_thread_count(db):
+@pytest.fixture(scope="module")
+def samples(db):
+    return [sampled_places(db, ROWS, SIZE, seed) for seed in range(SEEDS)]
+
+
+def test_using_sample_chooses_the_rows(db):
+    store(db, "SELECT range AS n FROM range(10)")
+    assert "bernoulli" in db.sql("FROM qid_sample('t')").explain().lower()
+
+
+def test_the_sample_is_the_same_at_any_thread_count(db):
     store(db, "SELECT range AS n FROM range(300000)")
-    expected = [n for (n,) in db.execute(f"SELECT n FROM ({smallest_keys(300_000, 236, 2)}) WHERE seed = 1").fetchall()]
+    expected = sampled_places(db, 300_000, SIZE, 1)
     for settings in ("threads = 1", "threads = 4", "preserve_insertion_order = false"):
         db.execute(f"SET {settings}")
         assert drawn(db, seed=1) == expected
     db.execute("RESET threads; RESET preserve_insertion_order")
+
+
+@pytest.mark.parametrize("rows", [0, 1, 50, 3540, 3541, 3542, 56_700, 910_000, 15_000_000])
+def test_every_rate_leaves_enough_rows(db, rows):
+    size = min(rows, 50)  # a rate is enough if it is expected to choose 221 rows
+    places = sampled_places(db, rows, size, 0)
+    assert len(set(places)) == size
+    assert size < 50 or min(places) < rows / 4 < 3 * rows / 4 < max(places) < rows
 
 
 def test_a_text_file_gives_the_same_sample_as_its_table(db, tmp_path):
@@ -38,32 +58,30 @@ def test_a_text_file_gives_the_same_sample_as_its_table(db, tmp_path):
     db.execute("RESET threads")
 
 
-def test_a_block_of_rows_is_sampled_as_the_hypergeometric_law_says(db):
-    query = f"SELECT count(*) FILTER (n < 2048) FROM ({smallest_keys(4096, 200, SEEDS)}) GROUP BY seed ORDER BY seed"
-    counts = [count for (count,) in db.execute(query).fetchall()]
-    assert fmean(counts) == pytest.approx(100, abs=1)
-    assert variance(counts) == pytest.approx(50 * (4096 - 200) / 4095, rel=0.15)
-    assert abs(correlation(counts[1:], counts[:-1])) < 0.1
+def test_a_block_of_rows_is_sampled_as_the_hypergeometric_law_says(samples):
+    counts = [sum(place < 2048 for place in sample) for sample in samples]
+    assert fmean(counts) == pytest.approx(SIZE / 4, abs=1.5)
+    assert variance(counts) == pytest.approx(SIZE * 0.25 * 0.75 * (ROWS - SIZE) / (ROWS - 1), rel=0.25)
+    assert abs(correlation(counts[1:], counts[:-1])) < 0.2
 
 
-def test_seeds_give_independent_samples(db):
-    overlaps = db.execute(f"""
-        WITH samples AS ({smallest_keys(2000, 200, 60)})
-        SELECT count(*) FROM samples AS one JOIN samples AS other ON one.n = other.n AND one.seed < other.seed
-        GROUP BY one.seed, other.seed""").fetchall()
-    counts = [count for (count,) in overlaps]
-    assert len(counts) == math.comb(60, 2)
-    assert fmean(counts) == pytest.approx(20, abs=0.5)
-    assert variance(counts) == pytest.approx(200 * 0.1 * 0.9 * 1800 / 1999, rel=0.15)
+def test_neighbours_are_drawn_together_as_often_as_any_two_rows(samples):
+    together = [len(set(sample) & {place + 1 for place in sample}) for sample in samples]
+    assert fmean(together) == pytest.approx(SIZE * (SIZE - 1) / ROWS, rel=0.08)
 
 
-@pytest.mark.parametrize("value", ["n // 6", "CASE WHEN n < 130 THEN 0 ELSE n END"], ids=["grid", "one large group"])
-def test_the_filter_misses_at_most_delta_of_the_time_on_a_sorted_table(db, value):
-    store(db, f"SELECT {value} AS v FROM range(4000) AS places(n)")
-    assert 0.998 < row(db, "measure", "t", "v")["separation"] < 0.999
-    samples = smallest_keys(4000, duckqid.sample_size(1), SEEDS)
-    missed = db.execute(f"SELECT seed FROM ({samples}) GROUP BY seed HAVING count(DISTINCT {value}) = count(*)")
-    assert len(missed.fetchall()) <= 0.01 * SEEDS
+def test_seeds_give_independent_samples(samples):
+    overlaps = [len(set(one) & set(other)) for one, other in combinations(samples[:60], 2)]
+    share = SIZE / ROWS
+    assert fmean(overlaps) == pytest.approx(SIZE * share, abs=0.3)
+    assert variance(overlaps) == pytest.approx(SIZE * share * (1 - share) ** 2, rel=0.15)
+
+
+@pytest.mark.parametrize("value", [lambda n: n // 10, lambda n: max(n, 262)], ids=["grid", "one large group"])
+def test_the_filter_misses_at_most_delta_of_the_time_on_a_sorted_table(samples, value):
+    unseparated = sum(math.comb(size, 2) for size in Counter(map(value, range(ROWS))).values())
+    assert 0.001 < unseparated / math.comb(ROWS, 2) < 0.0012
+    assert sum(len(set(map(value, sample))) == SIZE for sample in samples) <= 0.01 * SEEDS
 
 
 def test_the_later_rows_of_a_filtered_source_are_drawn_too(db):

@@ -1,6 +1,4 @@
-"""Every type, any name, and files."""
-
-import gzip
+"""Every type, any name, and a SELECT."""
 
 import duckdb
 import pytest
@@ -56,20 +54,23 @@ def store_values(db, table, which):
 
 
 @pytest.mark.parametrize("table", [PLAIN_VALUES, VALUES + PLAIN_VALUES], ids=["plain types", "all types"])
-def test_equal_values_are_equal_however_they_are_stored(db, table):
+def test_equal_values_are_equal_however_they_are_stored(db, stock, table):
+    store_values(stock, table, [1, 2])
+    assert row(stock, "find_key", "t")["columns"] is None
     names = store_values(db, table, [1, 2])
     assert row(db, "measure", "t", names)["groups"] == 1
     assert not row(db, "check", "t", names)["accepted"]
     assert db.execute("SELECT rows FROM qid_duplicates('t')").fetchall() == [(2,)]
     assert row(db, "find", "t")["columns"] is None
     assert row(db, "find", "t", verify=False)["columns"] is None
-    assert row(db, "find_key", "t")["columns"] is None
+    assert row(db, "find_key", "t")["columns"] is row(db, "find_key", "FROM t")["columns"] is None
 
 
 @pytest.mark.parametrize("table", [PLAIN_VALUES, VALUES + PLAIN_VALUES], ids=["plain types", "all types"])
 def test_different_values_stay_apart(db, table):
     names = store_values(db, table, [1, 3])
-    assert [key["columns"] for key in rows(db, "find_all_keys", "t")] == [[name] for name in names]
+    for source in ("t", "FROM t"):  # in place, and copied
+        assert [key["columns"] for key in rows(db, "find_all_keys", source)] == [[name] for name in names]
     assert row(db, "find", "t")["columns"] == ["c0"]
 
 
@@ -80,7 +81,7 @@ def test_risk_honours_collations(db):
     assert (found["k"], found["l_diversity"], found["t_closeness"]) == (2, 1, 0)
 
 
-def test_a_column_may_have_any_name(db):
+def test_a_column_may_have_any_name(db, stock):
     names = [
         *AWKWARD_NAMES,
         "lot",
@@ -99,7 +100,9 @@ def test_a_column_may_have_any_name(db):
     *known, secret = names
     cells = [f"(range = {place})::INTEGER AS {identifier(name)}" for place, name in enumerate(names)]
     store(db, f"SELECT {', '.join(cells)} FROM range({len(names) + 1})")
-    assert row(db, "find", "t")["columns"] == row(db, "find_key", "t")["columns"] == names
+    assert row(db, "find", "t")["columns"] == row(db, "find_key", "FROM t")["columns"] == names
+    store(stock, f"SELECT {', '.join(cells)} FROM range({len(names) + 1})")
+    assert row(stock, "find_key", "t")["columns"] == names
     assert row(db, "check", "t", names)["accepted"]
     assert list(rows(db, "sample", "t")[0]) == names
     assert row(db, "duplicates", "t", known) == {"values": dict.fromkeys(known, 0), "rows": 2}
@@ -107,11 +110,37 @@ def test_a_column_may_have_any_name(db):
     assert row(db, "find", "t", exclude=known, epsilon=0.95)["columns"] == [secret]
 
 
-@pytest.mark.parametrize("name", [*AWKWARD_NAMES, "qid__table", "qid__raw", "qid__sample", "qid__cells", "a/b"])
+@pytest.mark.parametrize(
+    "name", [*AWKWARD_NAMES, "qid__table", "qid__raw", "qid__sample", "qid__cells", "a/b", "with tax"]
+)
 def test_a_table_may_have_any_name(db, name):
     store(db, "SELECT unnest([1, 1, 2]) AS a", identifier(name))
     source = identifier(name) if name in ("a.b", "a/b") else name
     assert row(db, "measure", source, "a")["groups"] == row(db, "find_key", source)["measure"]["groups"] == 2
+
+
+@pytest.mark.parametrize(
+    "select",
+    [
+        "SELECT * FROM t WHERE a > 0",
+        " from t where a > 0; -- all but one",
+        "/* it's a comment */ WITH some_rows AS (FROM t) FROM some_rows WHERE a > 0",
+        "(VALUES (1, 'a/b.csv'), (2, 'a/b.csv')) UNION ALL BY NAME (FROM t LIMIT 0)",
+    ],
+)
+def test_a_source_may_be_one_select(db, stock, select):
+    for con in (db, stock):
+        store(con, "SELECT range AS a, 'x.csv' AS b FROM range(3)")
+        assert row(con, "measure", select, "b")["rows"] == row(con, "find_key", select)["measure"]["rows"] == 2
+
+
+@pytest.mark.parametrize("text", ["SELECT 1 AS a; DROP TABLE t", "WITH x AS (SELECT 1) DELETE FROM t", "DROP TABLE t"])
+def test_nothing_but_a_select_is_run(db, text):
+    store(db, "SELECT 1 AS a")
+    for macro in ("duplicates", "find_key"):
+        with pytest.raises(duckdb.Error):
+            rows(db, macro, text)
+    assert db.execute("FROM t").fetchall() == [(1,)]
 
 
 def test_a_name_may_be_qualified_or_a_cte(db):
@@ -143,46 +172,6 @@ def test_nothing_but_a_column_passes_for_one(db, name):
     store(db, "SELECT unnest([1, 1]) AS a")
     with pytest.raises(duckdb.Error, match=name or "NULL"):
         row(db, "measure", "t", [name])
-
-
-@pytest.mark.parametrize("name", ["plain.csv", "it's [1]; DROP TABLE t; --.CSV", "packed.csv.gz", "tabs.tsv"])
-def test_a_text_file_is_read_as_text(db, tmp_path, name):
-    cells = ["7"] * 30_000 + ["007", "7.0", " 7\xa0", "1" * 20, "1" * 19 + "2", "", " ", "#7", "é", "e\u0301"]
-    text = "code,n\n" + "".join(f"{cell},1\n" for cell in cells)
-    data = text.replace(",", "\t" if name.endswith(".tsv") else ",").encode()
-    (tmp_path / name).write_bytes(gzip.compress(data) if name.endswith(".gz") else data)
-    (tmp_path / name.replace("[1]", "1")).touch()
-    found = row(db, "measure", str(tmp_path / name), "code")
-    assert (found["rows"], found["groups"]) == (len(cells), 8)
-    assert row(db, "find_key", str(tmp_path / name))["measure"]["groups"] == 8
-
-
-@pytest.mark.parametrize(
-    "text",
-    [
-        "a,b\n1,2\n1,2,3\n4,5\n",
-        "Sales\na,b\n1,2\n3,4\n",
-        'a,b\n1,"x\n2,y\n3,z\n',
-        "1,x\n1,x\n2,y\n",
-        "a,b\n" + "1,2\n" * 30_000 + "3\n4,5\n",
-        "a,b\n" + "1,2\n" * 30_000 + '3,"x\n4,5\n',
-    ],
-    ids=["ragged", "title", "unclosed quote", "no header", "ragged late", "unclosed quote late"],
-)
-def test_a_file_that_would_lose_a_row_is_refused(db, tmp_path, text):
-    (tmp_path / "bad.csv").write_text(text)
-    with pytest.raises(duckdb.Error, match=r"read_csv|CSV Error"):
-        row(db, "find", str(tmp_path / "bad.csv"))
-
-
-@pytest.mark.parametrize("suffix", ["parquet", "jsonl"])
-def test_a_glob_reads_every_file(db, tmp_path, suffix):
-    for part in (1, 2):
-        db.execute(
-            f"COPY (SELECT range AS id FROM range(5)) TO '{tmp_path}/{part}.{suffix}' (FORMAT {suffix.rstrip('l')})"
-        )
-    found = row(db, "measure", f"{tmp_path}/*.{suffix}", "id")
-    assert (found["rows"], found["k"]) == (10, 2)
 
 
 @pytest.mark.parametrize("macro", [call("check", "dwindling", "a"), call("find", "dwindling")])

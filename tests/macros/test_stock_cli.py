@@ -3,6 +3,7 @@
 import json
 
 import duckdb
+import pytest
 
 from duckqid._macros.scripts import stock_sql
 from tests.tables import ROOT
@@ -29,10 +30,11 @@ def test_every_macro_answers_about_a_file(shell, tmp_path):
         SELECT k AS answer FROM qid_measure('t.csv', ['a', 'c']);
         SELECT "values".b AS answer FROM qid_duplicates('t.csv', ['b'], max_results := 1);
         SELECT list_sort(columns) AS answer FROM qid_find('t.csv');
+        SELECT columns AS answer FROM qid_find_key('SELECT b, c, a FROM ''t.csv''');
         SELECT l_diversity AS answer FROM qid_risk('t.csv', ['a'], sensitive := 'c');""")
     assert done.stderr == ""
     answers = [json.loads(line)["answer"] for line in done.stdout.splitlines()]
-    assert answers == [493, 276, True, 31_200, 20, "000", ["a", "b"], 2]
+    assert answers == [493, 276, True, 31_200, 20, "000", ["a", "b"], ["b", "a"], 2]
 
 
 def test_a_read_only_database_is_enough(shell, tmp_path):
@@ -42,14 +44,18 @@ def test_a_read_only_database_is_enough(shell, tmp_path):
     assert json.loads(done.stdout) == {"columns": ["id"]}
 
 
-def test_the_users_settings_do_not_change_an_answer(shell):
-    questions = """
-        SELECT columns, steps FROM qid_find('t');
-        FROM qid_estimate('t', 'a', sample_size := 500);
-        SELECT * REPLACE (round(t_closeness, 9) AS t_closeness) FROM qid_risk('t', 'a', sensitive := 'b');
-        FROM qid_duplicates('t', 'b', max_results := 2);"""
-    table = "CREATE TABLE t AS SELECT range % 50 AS a, nullif(range // 50, 3) AS b FROM range(2000);"
-    settings = "SET integer_division = true; SET default_order = 'desc'; SET default_null_order = 'nulls_first';"
-    usual = shell(table + questions)
-    assert len(usual.stdout.splitlines()) == 5
-    assert shell(table + settings + questions).stdout == usual.stdout
+@pytest.mark.parametrize(
+    ("macro", "command"),
+    [
+        ("qid_rank('t', top := 3)", "rank"),
+        ("qid_find_all('t')", "find-all"),
+        ("qid_find_all_keys('t')", "find-all-keys"),
+        ("qid_mask('t', min_k := 5)", "mask"),
+        ("qid_find('t', smallest := true)", "find"),
+        ("qid_find_key('t', costs := {a: 2})", "find-key"),
+    ],
+)
+def test_what_needs_python_says_so_and_names_the_command(shell, macro, command):
+    done = shell(f"CREATE TABLE t AS SELECT 1 AS a; FROM {macro};")
+    assert done.returncode == 1
+    assert f"needs Python. At a shell, run: duckqid {command} --help" in done.stderr

@@ -1,0 +1,56 @@
+-- Refute a candidate key, and learn why. Two rows that agree on it do so, and every key must include one of the columns
+-- in which they differ: their difference set.
+--
+-- Any rows can refute a key, and neighbours do so far more often than a uniform sample. So a candidate meets three
+-- trials in turn: 1, the first few rows; 2, the first many; 3, all rows.
+
+CREATE OR REPLACE TEMP MACRO qid__differs_from_last(cell, nulls) AS
+    cell IS DISTINCT FROM lag(cell) OVER () OR nulls = 'distinct' AND cell IS NULL;
+
+-- For some groups of rows that really agree on the chosen columns, the hashes of `two` of their rows.
+-- No row means that the columns are a key. Hashes decide nothing: they serve only to fetch those rows.
+CREATE OR REPLACE TEMP MACRO qid__collisions(relation, choice, nulls) AS TABLE
+    SELECT [of_lowest, of_highest] AS two
+    FROM (
+        SELECT qid__blanked(COLUMNS('^:'), kept) AS "\0", hash(UNPACK(hash(COLUMNS('^:')))) AS row_hash, 'of' AS figure
+        FROM query_table(relation), qid__kept(choice)
+        WHERE nulls = 'equal' OR greatest(UNPACK(qid__is_chosen_null(COLUMNS('^:'), kept))) = false
+    ) PIVOT (count(*) AS f, min(row_hash) AS lowest, max(row_hash) AS highest FOR figure IN ('of'))
+    WHERE of_f > 1
+    ORDER BY of_lowest ASC LIMIT 500;
+
+-- The shortest difference sets that a candidate misses, among rows that are neighbours once sorted by it.
+-- The `choice` also has the `candidate` as places of columns, and the places that are `usable` in a key.
+CREATE OR REPLACE TEMP MACRO qid__missed_differences(relation, choice, nulls) AS TABLE
+    WITH qid__sorted AS (
+        SELECT COLUMNS('^:') FROM query_table(relation), qid__kept(choice)
+        ORDER BY qid__blanked(COLUMNS('^:'), kept) ASC NULLS LAST, COLUMNS('^:') ASC NULLS LAST
+    ), qid__neighbours AS (
+        SELECT row_number() OVER () AS place, [UNPACK(qid__differs_from_last(COLUMNS('^:'), nulls))] AS differs
+        FROM qid__sorted
+    )
+    SELECT DISTINCT list_filter(usable, lambda col: differs[col]) AS difference
+    FROM qid__neighbours, query_table(choice)
+    WHERE place > 1 AND NOT list_contains(list_select(differs, candidate), true)
+    ORDER BY len(difference) ASC, difference ASC LIMIT 50;
+
+-- One row: the difference sets `learnt` in the `trial` that the choice names. There are none if the candidate passes.
+CREATE OR REPLACE TEMP MACRO qid__tried(few, many, everything, choice, nulls) AS TABLE
+    WITH qid__on_trial AS NOT MATERIALIZED (
+        SELECT COLUMNS('^:') FROM query_table(many), (SELECT 1 FROM query_table(choice) WHERE trial = 2 LIMIT 1)
+        UNION ALL
+        SELECT COLUMNS('^:') FROM query_table(everything), (SELECT 1 FROM query_table(choice) WHERE trial = 3 LIMIT 1)
+    ), qid__colliding AS MATERIALIZED (
+        FROM qid__collisions('qid__on_trial', choice, nulls)
+    ), qid__witnesses AS (
+        SELECT COLUMNS('^:') FROM query_table(few), (SELECT 1 FROM query_table(choice) WHERE trial = 1 LIMIT 1)
+        UNION ALL (
+            SELECT COLUMNS('^:') FROM qid__on_trial
+            WHERE hash(UNPACK(hash(COLUMNS('^:')))) IN (SELECT unnest(two) FROM qid__colliding) LIMIT 5000)
+    ), qid__missed AS (
+        SELECT coalesce(list(difference), []) AS missed FROM qid__missed_differences('qid__witnesses', choice, nulls)
+    )
+    -- Should the rows of a collision not be found again, they still differ at most in the other columns.
+    SELECT CASE WHEN len(missed) = 0 AND EXISTS (FROM qid__colliding)
+        THEN [list_filter(usable, lambda col: NOT list_contains(candidate, col))] ELSE missed END AS learnt
+    FROM qid__missed, query_table(choice);
