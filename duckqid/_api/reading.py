@@ -7,6 +7,7 @@ duckqid._base.errors.OptionError: skip must be a whole number from 0 up, not -1
 
 import os
 from collections.abc import Iterable
+from numbers import Integral
 
 from duckqid._api.options import bad_option, checked
 from duckqid._sources.files.file import File
@@ -24,6 +25,10 @@ def read(
     sheet: str | int | None = None,
     null_values: str | Iterable[str] = (),
     ignore_case: bool = False,
+    quote: str | None = None,
+    escape: str | None = None,
+    comment: str | None = None,
+    skip_footer: int | None = None,
 ) -> File:
     """Name a file, and say what cannot be told from the file itself. Nothing is read until it is used as a source.
 
@@ -33,10 +38,17 @@ def read(
         delimiter: The one character between cells, or `"tab"`.
         header: Whether the table's first row names the columns.
         skip: How many lines, or rows of a sheet, stand above the table.
-        sheet: A workbook's sheet, by name or by number from 1; or the table of a DuckDB file.
+        sheet: A workbook's sheet, by name or by number from 1; the table of a database file; or the
+            place of the rows in a JSON file, such as `"data.items"`.
         null_values: Cells to read as NULL, besides empty ones.
         ignore_case: Whether to compare cells without regard to letter case.
+        quote: The one character around a cell that holds a delimiter or a line end, or `"none"`.
+        escape: The one character, usually a backslash, that makes the next one plain text.
+        comment: What a line that is no row starts with, such as `"#"`.
+        skip_footer: How many lines, or rows of a sheet, stand under the table. Blank ones do not count.
     """
+    if isinstance(quote, str) and quote.lower() == "none":
+        quote = ""
     if isinstance(delimiter, str) and delimiter.lower() in _TAB_SPELLINGS:
         delimiter = "\t"
     many = isinstance(null_values, Iterable) and not isinstance(null_values, str | bytes)
@@ -46,15 +58,36 @@ def read(
     _require(isinstance(path, str | os.PathLike), "path", "text or a path", type(path))
     _require(encoding is None or _is_encoding(encoding), "encoding", "a text encoding such as 'cp1252'", encoding)
     _require(
-        delimiter is None or _is_delimiter(delimiter),
+        delimiter is None or (_is_mark(delimiter) and delimiter != '"'),
         "delimiter",
         "'tab' or one character that is not a letter, a digit, a double quote or a line end",
         delimiter,
     )
+    sign = "one character that is not a letter, a digit, a space or the delimiter"
+    _require(quote in (None, "") or _is_sign(quote, delimiter), "quote", f"'none' or {sign}", quote)
+    _require(escape is None or _is_sign(escape, delimiter), "escape", sign, escape)
+    _require(comment is None or _is_start_of_line(comment), "comment", "the start of a line, such as '#'", comment)
+    if escape == ('"' if quote is None else quote):
+        escape = None  # a doubled quote is always understood
     checked(header=header, skip=skip, sheet=sheet, ignore_case=ignore_case)
+    is_count = isinstance(skip_footer, Integral) and not isinstance(skip_footer, bool) and int(skip_footer) >= 0
+    _require(skip_footer is None or is_count, "skip_footer", "a whole number from 0 up", skip_footer)
     _require(len(texts) == len(markers), "null_values", "text or a list of texts", markers if many else null_values)
     _require(many or "," not in str(null_values), "null_values", "a list where it holds a comma", null_values)
-    return File(os.fsdecode(path), encoding, delimiter, header, skip, sheet, texts, ignore_case)
+    return File(
+        os.fsdecode(path),
+        encoding,
+        delimiter,
+        header,
+        skip,
+        sheet,
+        texts,
+        ignore_case,
+        quote,
+        escape,
+        comment,
+        skip_footer,
+    )
 
 
 def _require(holds: bool, option: str, expected: str, given: object) -> None:
@@ -70,9 +103,17 @@ def _is_encoding(name: str) -> bool:
     return True
 
 
-def _is_delimiter(value: object) -> bool:
+def _is_mark(value: object) -> bool:
     one = isinstance(value, str) and len(value) == 1 and _is_spellable(value)
-    return one and not (str(value).isalnum() or value in ('"', "\r", "\n"))
+    return one and not (str(value).isalnum() or value in ("\r", "\n"))
+
+
+def _is_sign(value: object, delimiter: str | None) -> bool:
+    return _is_mark(value) and not str(value).isspace() and value != (delimiter or ",")
+
+
+def _is_start_of_line(value: object) -> bool:
+    return isinstance(value, str) and value.isprintable() and value.strip() != ""
 
 
 def _is_spellable(text: str) -> bool:

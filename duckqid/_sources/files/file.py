@@ -13,3 +13,8 @@ class File:
     sheet: str | int | None = None
     null_values: tuple[str, ...] = ()
     ignore_case: bool = False
+    #: Empty if quotes are plain text.
+    quote: str | None = None
+    escape: str | None = None
+    comment: str | None = None
+    skip_footer: int | None = None

@@ -36,8 +36,8 @@ class Format:
 
 _TEXT_OPTIONS = ("null_values", "ignore_case")
 _JSON_OPTIONS = ("encoding", "header", *_TEXT_OPTIONS)
-_CSV_OPTIONS = ("encoding", "delimiter", "header", "skip", *_TEXT_OPTIONS)
-_SHEET_OPTIONS = ("sheet", "header", "skip", *_TEXT_OPTIONS)
+_CSV_OPTIONS = ("encoding", "delimiter", "quote", "escape", "comment", "header", "skip", "skip_footer", *_TEXT_OPTIONS)
+_SHEET_OPTIONS = ("sheet", "header", "skip", "skip_footer", *_TEXT_OPTIONS)
 
 FORMATS = (
     CSV := Format("CSV", "delimited.reader", (".csv", ".tsv", ".tab", ".psv"), _CSV_OPTIONS),

@@ -14,6 +14,13 @@ LONG = b"a,b\n" + b"".join(b"%d,%d\n" % (n, n * n) for n in range(3000))
 BAD = {
     "short row": ("a,b\n1,2\nsecret\n3,4\n", "line 3 of .* has 1 cell where line 1 has 2"),
     "long row": ("a,b\n1,2\n3,secret,5\n6,7\n", "line 3 of .* has 3 cells where line 1 has 2"),
+    "last row cut short": ("a,b,c\n1,2,3\n4,5,6\n\n7,secret", "line 5 of .* skip_footer"),
+    "comment of another kind": ("a,b\n1,2\n// secret\n3,4\n", "line 3 of .* set comment"),
+    "escaped delimiter": ("a,b\n1,2\n3,secret\\,x\n5,6\n", "line 3 of .* set escape"),
+    "escaped quote": ('a,b\n1,2\n3,"secret \\"x\\""\n', "line 3 of .* or escape"),
+    "single quotes": ("a,b\n1,2\n3,'secret, x'\n5,6\n", "line 3 of .* set quote"),
+    "truncated among quoted cells": ('"a";"b"\n"1";"2"\n"3";"secret', "line 3 of .* unclosed quote"),
+    "fixed width": ("zip    age\n10115   34\n2095     5\n", "fixed width"),
     "header short of a name": ("a,b\n1,secret,3\n4,5,6\n", "line 2 of .* has 3 cells"),
     "header with a name too many": ("a,b,c\n1,secret\n4,5\n", "line 2 of .* has 2 cells"),
     "unquoted commas in one column": ("name\nSecret, Ann\nLee, Bob\n", "line 2 of .* set delimiter or skip"),
@@ -63,6 +70,8 @@ def test_a_file_that_unpacks_without_end_is_refused(read, monkeypatch):
         (b"a,b\n1,\xe9\n", {"encoding": "utf-8"}, "line 2 of .* not valid utf-8"),
         ("a,b\n".encode("utf-16"), {"encoding": "cp1252"}, "byte-order mark of utf-16"),
         ("a,b\n1,2\n", {"skip": 5}, "lower skip"),
+        ("a,b\n1,2\n", {"skip_footer": 2}, "lower skip_footer"),
+        ("#a,b\n#1,2\n", {"comment": "#"}, "nothing but comments"),
     ],
 )
 def test_an_option_that_contradicts_the_file_is_refused(read, content, options, message):
@@ -81,6 +90,10 @@ def test_an_option_of_another_format_is_refused(read, content, options):
     {
         "encoding": ["utf-9", "base64", 8],
         "delimiter": ["", "||", '"', "a", "\n", 1],
+        "quote": ["a", "''", ",", " ", 1],
+        "escape": ["", "n", ",", "\n"],
+        "comment": ["", " ", "#\n", True],
+        "skip_footer": [-1, 1.5, True],
         "header": [1, "yes"],
         "skip": [-1, 1.5, True],
         "sheet": [0, "", 1.0],

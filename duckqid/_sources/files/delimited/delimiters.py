@@ -6,14 +6,22 @@ from contextlib import closing, suppress
 from typing import NamedTuple
 
 from duckqid._base.errors import SourceError
-from duckqid._base.messages import Note
+from duckqid._base.messages import Message, Note, Option
 from duckqid._sources.files.delimited.records import Record, Text
+from duckqid._sources.files.scratch import first_bytes
 from duckqid._sources.files.text.cells import is_blank
+from duckqid._sources.files.text.footer import is_labelled
 from duckqid._sources.files.text.layout import HEAD_ROWS
 
-_NAMES = {",": "comma", "\t": "tab", ";": "semicolon", "|": "bar"}
+_USUAL = {",": "comma", "\t": "tab", ";": "semicolon", "|": "bar"}
+_RARE = {"^": "caret", "~": "tilde", "\x01": "control code 01", "\x1f": "control code 1F"}
+_NAMES = _USUAL | _RARE
+_SELDOM_IN_TEXT = "\x01\x1f\t"
+_NUMBER = re.compile(r"-?\d+(\.\d+)?")
+_ALIGNED = re.compile(r"\S {2,}\S")
 _HEAD_BYTES = 2**18  # of a very wide table, fewer rows are looked at
 _LEAST_ROWS = 3
+_FIRST_LINES_BYTES = 2**12
 
 
 class _Fit(NamedTuple):
@@ -38,18 +46,21 @@ def head_of(text: Text, start: int, delimiter: str) -> list[Record]:
 
 def find_delimiter(text: Text, start: int) -> tuple[str, list[Note]]:
     """The delimiter, and a note if another fits as well. A table of one column is given the comma."""
-    heads = {delimiter: head_of(text, start, delimiter) for delimiter in _NAMES}
+    first_lines = first_bytes(text.path, start + _FIRST_LINES_BYTES)[start:]
+    candidates = [*_USUAL, *(delimiter for delimiter in _RARE if delimiter.encode() in first_lines)]
+    heads = {each: head_of(text, start, each) for each in candidates if each not in (text.quote, text.escape)}
     fits = {delimiter: fit for delimiter, head in heads.items() if (fit := _fit(head))}
+    fits = {delimiter: fit for delimiter, fit in fits.items() if delimiter in _USUAL or _is_table(heads[delimiter])}
     if not fits:
-        return ",", []
+        return _spaces_or_one_column(text, start)
     best = max(fits.values())
     tied = [delimiter for delimiter, fit in fits.items() if fit._replace(width=best.width) == best]  # but for width
-    if "\t" in tied:
-        chosen = "\t"
+    if seldom := [delimiter for delimiter in _SELDOM_IN_TEXT if delimiter in tied]:
+        chosen = seldom[0]
     elif ";" in tied and not any(re.search(r"\D,|,\D", cell) for row in heads[";"] for cell in row.cells):
         chosen = ";"  # every comma is a decimal comma
     else:
-        chosen = max(tied, key=fits.__getitem__)
+        chosen = max(tied, key=lambda delimiter: (delimiter in _USUAL, fits[delimiter]))
     if len(tied) == 1:
         return chosen, []
     either = " or the ".join(_NAMES[delimiter] for delimiter in tied)
@@ -57,6 +68,43 @@ def find_delimiter(text: Text, start: int) -> tuple[str, list[Note]]:
         "The {either} could separate the cells of {file}; the {one} was taken. Set {option.delimiter} to be sure."
     )
     return chosen, [Note("delimiter-guessed", template, either=either, file=text.label, one=_NAMES[chosen])]
+
+
+def single_column_note(label: str) -> Note:
+    template = "{file} was read as a single column; if it has more, set {option.delimiter} to what separates them."
+    return Note("single-column", template, file=label)
+
+
+def _is_table(head: list[Record]) -> bool:
+    """A rare delimiter must do more than split a column of paths or formulas under its one name."""
+    widths = [len(record.cells) for record in head]
+    return widths[0] > 1 or max(widths) > 2
+
+
+def _spaces_or_one_column(text: Text, start: int) -> tuple[str, list[Note]]:
+    """Names and dates hold spaces too. So every row must split alike, and into more than a pair of words."""
+    records = head_of(text, start, " ")
+    rows = [record.cells for record in records if not is_labelled([" ".join(record.cells)])]
+    rows = [row for row in rows if row[0] != "#"]
+    lines = [" ".join(row) for row in rows]
+    if len(rows) < 2:
+        return ",", []
+    width = len(rows[1])
+    row_names = records[0].quoted and len(rows[0]) == width - 1
+    even = all(len(row) == width for row in rows[row_names:])
+    has_numbers = even and any(all(_NUMBER.fullmatch(row[place]) for row in rows[1:]) for place in range(width))
+    if even and (width > 2 or (width == 2 and (has_numbers or records[0].quoted))):
+        template = "The cells of {file} seem to be separated by spaces; set {comma} to read each line as one cell."
+        return " ", [Note("spaces-taken", template, file=text.label, comma=Option("delimiter", ","))]
+    if sum(bool(_ALIGNED.search(line)) for line in lines) > max(1, len(lines) / 2) and " " in lines[0].strip():
+        template = (
+            "{file} seems to have columns of fixed width, which duckqid does not read; save it as CSV, or set {comma} "
+            "to read each line as one cell"
+        )
+        raise SourceError(Message(template, file=text.label, comma=Option("delimiter", ",")))
+    # Such as a colon. Marks that every date, decimal or email address has are no sign.
+    in_every_line = set.intersection(*(set(re.findall(r"[^\w.@/()+-]", line)) for line in lines))
+    return ",", [single_column_note(text.label)] if in_every_line else []
 
 
 def _fit(head: list[Record]) -> _Fit | None:

@@ -7,27 +7,29 @@ import io
 import re
 from collections.abc import Callable, Generator
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import NamedTuple
 
 from duckqid._base.errors import SourceError
-from duckqid._base.messages import Message
+from duckqid._base.messages import Message, Option
 from duckqid._sources.files import limits
-
-_INSIDE_QUOTES = re.compile(r'(?:[^"]++|"")*+')
+from duckqid._sources.files.delimited.escapes import Escapes
 
 
 class Record(NamedTuple):
     #: Where it starts and where the next one does, in bytes.
     start: int
     end: int
+    #: None at all for a comment.
     cells: list[str]
     quoted: bool
 
 
 class _MalformedError(Exception):
-    """Says what is wrong with a record, to follow its line number."""
+    def __init__(self, start: int, fault: str) -> None:
+        #: Where the record starts, and what is wrong with it, to follow its line number.
+        self.start, self.fault = start, fault
 
 
 @dataclass(frozen=True)
@@ -36,19 +38,30 @@ class Text:
 
     path: Path
     label: str
+    #: Empty if quotes are characters like any other.
+    quote: str = '"'
+    escape: str | None = None
+    comment: str | None = None
 
     def records(self, start: int, delimiter: str) -> Generator[Record, None, None]:
-        with self.path.open("rb") as raw:
-            raw.seek(start)
-            with io.TextIOWrapper(raw, encoding="utf-8", newline="") as text:
-                lines = _Lines(partial(text.readline, limits.LINE_BYTES + 1), start)
-                try:
-                    while line := lines.begin_record():
-                        quoted = '"' in line
-                        cells = _split(line, delimiter, lines) if quoted else line.rstrip("\r\n").split(delimiter)
-                        yield Record(lines.start, lines.end, cells, quoted)
-                except _MalformedError as fault:
-                    raise self.error(lines.start, str(fault)) from None
+        try:
+            yield from self._records(start, delimiter)
+        except _MalformedError as error:
+            raise self.error(error.start, error.fault) from None
+
+    def last_records(self, start: int, delimiter: str) -> list[Record]:
+        """Those from a line that may lie inside a cell. So a malformed line is no error, but a record of one cell."""
+        found: list[Record] = []
+        while True:
+            try:
+                found.extend(self._records(start, delimiter))
+                return found
+            except _MalformedError as error:
+                with self.path.open(encoding="latin-1", newline="") as text:  # one character a byte
+                    text.seek(error.start)
+                    line = text.readline(limits.LINE_BYTES).encode("latin-1")
+                start = self.after_lines(error.start, 1)
+                found.append(Record(error.start, start, [line.decode(errors="replace")], quoted=True))
 
     def after_lines(self, start: int, count: int) -> int:
         with self.path.open(encoding="latin-1", newline="") as text:  # one character a byte
@@ -70,43 +83,66 @@ class Text:
         template = "line {line:,} of {file} {fault}"
         return SourceError(Message(template, line=self.line_at(offset), file=self.label, fault=fault))
 
+    def _records(self, start: int, delimiter: str) -> Generator[Record, None, None]:
+        quote, comment = self.quote, self.comment
+        escapes = Escapes(self.escape, delimiter + quote + (comment or "")[:1]) if self.escape else None
+        with self.path.open("rb") as raw:
+            raw.seek(start)
+            with io.TextIOWrapper(raw, encoding="utf-8", newline="") as text:
+                lines = _Lines(partial(text.readline, limits.LINE_BYTES + 1), start, escapes)
+                while line := lines.begin_record():
+                    if comment and line.startswith(comment):
+                        yield Record(lines.start, lines.end, [], quoted=False)
+                        continue
+                    if escapes:
+                        line = escapes.masked(line, lines.next_raw)
+                    quoted = quote in line and quote != ""
+                    cells = _split(line, delimiter, quote, lines) if quoted else line.rstrip("\r\n").split(delimiter)
+                    yield Record(lines.start, lines.end, escapes.unmasked(cells) if escapes else cells, quoted)
+
 
 class _Lines:
     """Hands out lines, and keeps the bounds of the record that they belong to."""
 
-    def __init__(self, readline: Callable[[], str], start: int) -> None:
-        self._readline = readline
+    def __init__(self, readline: Callable[[], str], start: int, escapes: Escapes | None) -> None:
+        self._readline, self._escapes = readline, escapes
         self.start = self.end = start
 
     def begin_record(self) -> str:
         self.start = self.end
-        return self.next()
+        return self.next_raw()
 
     def next(self) -> str:
+        return self._escapes.masked(self.next_raw(), self.next_raw) if self._escapes else self.next_raw()
+
+    def next_raw(self) -> str:
         line = self._readline()
         self.end += len(line) if line.isascii() else len(line.encode())
         if self.end - self.start > limits.LINE_BYTES:
             raise _MalformedError(
+                self.start,
                 f"starts a row longer than {limits.size(limits.LINE_BYTES)}, which is the limit; "
-                "look for an unclosed quote, or save the table as Parquet"
+                "look for an unclosed quote, or save the table as Parquet",
             )
         return line
 
+    def bad_quote(self, fault: str) -> _MalformedError:
+        template = "{fault}, or set {none} if quotes are plain text, or {option.escape} if a backslash escapes them"
+        return _MalformedError(self.start, Message(template, fault=fault, none=Option("quote", "none")))
 
-def _split(line: str, delimiter: str, lines: _Lines) -> list[str]:
+
+def _split(line: str, delimiter: str, quote: str, lines: _Lines) -> list[str]:
     """A quote opens a cell only at its start, spaces aside. Anywhere else it is a character like any other."""
     padding = " \t".replace(delimiter, "")
     cells, at = [], 0
     while True:
         stop = _cell_end(line, delimiter, at)
         cell = line[at:stop]
-        if cell.lstrip(padding).startswith('"'):
-            cell, line, at = _quoted(line, line.index('"', at) + 1, lines)
+        if cell.lstrip(padding).startswith(quote):
+            cell, line, at = _quoted(line, line.index(quote, at) + 1, quote, lines)
             stop = _cell_end(line, delimiter, at)
             if line[at:stop].strip(padding):
-                raise _MalformedError(
-                    'has an unclosed quote, or text after a closing one; inside quotes, write " as ""'
-                )
+                raise lines.bad_quote("has an unclosed quote, or text after a closing one; double a quote in quotes")
         cells.append(cell)
         if not line.startswith(delimiter, stop):
             return cells
@@ -118,17 +154,23 @@ def _cell_end(line: str, delimiter: str, at: int) -> int:
     return stop if stop >= 0 else len(line.rstrip("\r\n"))
 
 
-def _quoted(line: str, at: int, lines: _Lines) -> tuple[str, str, int]:
+def _quoted(line: str, at: int, quote: str, lines: _Lines) -> tuple[str, str, int]:
     """The cell that starts at `at`, the line on which it ends, and the place after its closing quote."""
     cell = io.StringIO(newline="")
     while line:
-        inside = _INSIDE_QUOTES.match(line, at)
+        inside = _inside(quote).match(line, at)
         assert inside is not None
-        cell.write(inside[0].replace('""', '"'))
+        cell.write(inside[0].replace(2 * quote, quote))
         if inside.end() < len(line):
             return cell.getvalue(), line, inside.end() + 1
         line, at = lines.next(), 0
-    raise _MalformedError("has an unclosed quote; close it, or export the file again if it is truncated")
+    raise lines.bad_quote("has an unclosed quote; close it, or export the file again if it is truncated")
+
+
+@cache
+def _inside(quote: str) -> re.Pattern[str]:
+    mark = re.escape(quote)
+    return re.compile(f"(?:[^{mark}]++|{mark}{mark})*+")
 
 
 def hides_rows(cell: str, delimiter: str, width: int) -> bool:

@@ -28,6 +28,10 @@ class Survey:
     delimiter: str
     newline: str
     width: int
+    #: The byte at which the table ends.
+    end: int
+    #: Marks that DuckDB is not told of, such as an escape. No block that holds one is plain.
+    marks: list[bytes]
     #: Whether a cell seen so far holds a line end.
     multiline: bool = False
 
@@ -38,10 +42,12 @@ class Survey:
 
     def plain_until(self, stream: BinaryIO, start: int) -> int:
         """The end of the plain records that begin at `start`. Raises UnicodeDecodeError on what is not UTF-8."""
-        while self.delimiter.isascii():
+        while self.delimiter.isascii() and start < self.end:
             stream.seek(start)
-            block = stream.read(BLOCK_BYTES)
+            block = stream.read(min(BLOCK_BYTES, self.end - start))
             size = len(block)
+            if any(mark in block for mark in self.marks):
+                break
             if 0 < size < BLOCK_BYTES and not block.endswith((b"\n", b"\r")):
                 block += self.newline.encode()
             length = block.rfind(self.newline[-1].encode()) + 1

@@ -47,7 +47,7 @@ def cleaner(null_values: Sequence[str], ignore_case: bool) -> Callable[[str], st
 
 
 def is_blank(cells: Sequence[str]) -> bool:
-    return not (cells[0].strip(SPACES) or "".join(cells).strip(SPACES))
+    return not cells or not (cells[0].strip(SPACES) or "".join(cells).strip(SPACES))
 
 
 def kind(cell: str) -> Kind:

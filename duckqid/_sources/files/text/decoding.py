@@ -21,7 +21,8 @@ _MARKS = {  # UTF-32 comes first, since one of its marks begins with one of UTF-
 }
 # What the detector chooses from once text has proved not to be Western.
 _CODE_PAGES = [f"cp{page}" for page in (1250, 1251, 1253, 1255, 1256, 874, 932, 949, 950)] + ["gb18030", "euc_jp"]
-_CONTROLS = bytes([*range(1, 9), *range(14, 26)])  # a text may hold tabs, line ends and colour codes, but not these
+# A text may hold tabs, line ends, colour codes and Hive's three separators, but not these.
+_CONTROLS = bytes([*range(4, 9), *range(14, 26)])
 _CHUNK_BYTES = 2**20
 _SAMPLE_BYTES = 2**15
 

@@ -52,7 +52,7 @@ def layout_of(rows: Sequence[Row], label: str, *, header: bool | None, titles: b
                 "set {yes} if it holds their names."
             )
             notes.append(Note("no-header", template, **facts))
-        elif not sure or 2 * _filled(top) < max(map(_filled, rows)):
+        elif not sure or 2 * filled(top) < max(map(filled, rows)):
             template = (
                 "The first row of {file} was taken for the columns' names, which is a guess; set {yes} or {no} to "
                 "be sure, or {option.skip} to start lower."
@@ -74,14 +74,14 @@ def titles_note(label: str, lines: int, noun: str) -> Note:
 
 def _first_of_table(rows: Sequence[Row], header: bool | None) -> int:
     """Rows are passed over only for a header that is plainly one, or if they are plainly comments."""
-    width = _usual_width(rows)
-    full = max(_filled(row) for row in rows if len(row) == width)
+    width = usual_width(rows)
+    full = max(filled(row) for row in rows if len(row) == width)
     first = next((place for place, row in enumerate(rows) if not _may_be_title(row, width, full)), 0)
     if first == 0:
         return 0
     titles = rows[:first]
     verdict = judge(rows[first], rows[first + 1 :])
-    lone = all(_filled(row) == 1 and kind(row[0]) != "figure" for row in titles)
+    lone = all(filled(row) == 1 and kind(row[0]) != "figure" for row in titles)
     # Above doubtful names, a short row of several cells is more likely a header that lacks one.
     convincing = verdict.is_header and (verdict.sure or (lone and full > 2))
     if convincing and header is not False and first + 1 < len(rows):
@@ -91,17 +91,17 @@ def _first_of_table(rows: Sequence[Row], header: bool | None) -> int:
 
 
 def _may_be_title(row: Row, width: int, full: int) -> bool:
-    filled = _filled(row)
+    cells = filled(row)
     if row[0].startswith("#") and width > 1 and (" " in row[0] or len(row) != width):
         return True
-    if filled >= full:
+    if cells >= full:
         return False
     # Such as "Exported by:, Ann" or "Rows, 120".
-    detail = filled == 2 and (row[0].endswith(":") or (kind(row[0]) == "word" and kind(row[1]) == "figure"))
-    return len(row) < width or 2 * filled <= full or detail
+    detail = cells == 2 and (row[0].endswith(":") or (kind(row[0]) == "word" and kind(row[1]) == "figure"))
+    return len(row) < width or 2 * cells <= full or detail
 
 
-def _usual_width(rows: Sequence[Row]) -> int:
+def usual_width(rows: Sequence[Row]) -> int:
     widths = Counter(len(row) for row in reversed(rows) if len(row) > 1)
     return widths.most_common(1)[0][0] if widths else 1
 
@@ -117,5 +117,5 @@ def _width(top: Row, below: Sequence[Row]) -> int:
     return usual if surplus_is_empty else len(top)
 
 
-def _filled(row: Row) -> int:
+def filled(row: Row) -> int:
     return len(row) - row.count("")

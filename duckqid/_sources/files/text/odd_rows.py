@@ -6,7 +6,9 @@ from collections.abc import Sequence
 from duckqid._base.messages import Note, Option
 from duckqid._base.text import counted
 from duckqid._sources.files.text.cells import kind
+from duckqid._sources.files.text.footer import is_labelled
 from duckqid._sources.files.text.header import Row, column, usual_kind
+from duckqid._sources.files.text.layout import filled
 
 _TOTAL = re.compile(
     r"(grand |sub-?)?(totals?|totale|totaal|sum|summe|summa|suma|gesamt|average|итого|всего|合計|合计|总计|합계)\b",
@@ -24,10 +26,19 @@ def odd_row_notes(label: str, names: Row, head: Sequence[Row], last: Row) -> lis
     found = {
         "The first row under the header of {file} looks like units": any(names) and _is_units(head[0], head[1:]),
         "The header of {file} comes again among its rows": any(names) and names in head,
-        "The last row of {file} looks like totals": _is_totals(last, head[:-1]),
+        "A row of {file} looks like a comment": 0 < sum(row[0].startswith("# ") for row in head) <= len(head) / 2,
     }
-    advice = ". It counts as a row; delete it if it is none."
-    return [Note("odd-row", what + advice, file=label) for what, seen in found.items() if seen]
+    at_the_end = {
+        "The last row of {file} looks like totals": _is_totals(last, head[:-1]),
+        "The last row of {file} looks like a note under the table": _is_remark(last, head[:-1]),
+    }
+    cures = (found, "delete it"), (at_the_end, "set {option.skip_footer}")
+    return [
+        Note("odd-row", f"{what}. It counts as a row; {cure} if it is none.", file=label)
+        for signs, cure in cures
+        for what, seen in signs.items()
+        if seen
+    ]
 
 
 def blank_rows_note(label: str, count: int) -> list[Note]:
@@ -47,6 +58,13 @@ def _is_units(row: Row, below: Sequence[Row]) -> bool:
     over_figures = [cell for cell, kinds in columns if kinds - {"missing"} == {"figure"}]
     only_dashes = len(row) > 1 and set(row) <= {"", "-"}
     return any(only_dashes or kind(cell) != "missing" for cell in over_figures)
+
+
+def _is_remark(row: Row, above: Sequence[Row]) -> bool:
+    """It starts like one, or is one lone cell of words under rows that are fuller."""
+    if is_labelled(row):
+        return not any(map(is_labelled, above))
+    return filled(row) == 1 and " " in row[0] and min(map(filled, above)) > 2
 
 
 def _is_totals(row: Row, above: Sequence[Row]) -> bool:

@@ -2,9 +2,10 @@
 
 import zipfile
 import zlib
-from collections.abc import Iterator, Sequence
+from collections import deque
+from collections.abc import Iterator, MutableSequence, Sequence
 from dataclasses import dataclass
-from itertools import chain, islice
+from itertools import islice
 from pathlib import Path
 from typing import Any
 from xml.etree.ElementTree import ParseError
@@ -24,12 +25,13 @@ from duckqid._base.text import listed, suggestion
 from duckqid._sources.files.file import File
 from duckqid._sources.files.request import Request
 from duckqid._sources.files.scratch import Scratch, first_bytes
+from duckqid._sources.files.text.footer import TAIL_ROWS, LastRow, footer_length, footer_note, nothing_above
 from duckqid._sources.files.text.layout import HEAD_ROWS, layout_of, titles_note, trimmed
 from duckqid._sources.files.text.odd_rows import blank_rows_note, odd_row_notes
 from duckqid._sources.files.text.source import text_source
 from duckqid._sources.files.text.table import PlainCsv, TextTable, spare_columns
 from duckqid._sources.files.workbook import xlsx
-from duckqid._sources.files.workbook.rows import Rows
+from duckqid._sources.files.workbook.rows import PlacedRow, Rows
 from duckqid._sources.source import Source
 
 _DAMAGE = (CalamineError, zipfile.BadZipFile, zlib.error, ParseError, EOFError, KeyError, ValueError, RuntimeError)
@@ -116,22 +118,56 @@ def _table(sheet: _Sheet, rows: Rows, file: File, scratch: Scratch) -> TextTable
     if not head:
         ending = " below the skipped rows; lower {option.skip}" if file.skip else "; set {option.sheet}"
         raise SourceError(Message("{file} is empty" + ending, file=label))
-    top_rows = trimmed([cells for _, cells in head])
+    # The last rows are held back, since they may prove to be no part of the table.
+    held_back = min(TAIL_ROWS + (file.skip_footer or 0), sheet.cells.height)
+    tail = deque(islice(filled, held_back))
+    footer = 0
+    if whole := len(tail) < held_back:
+        head, tail = [*head, *tail], deque()
+        footer = _drop_footer(head, head, label, file)
+    top_rows = trimmed([cells for _, cells in head[:HEAD_ROWS]])
     layout = layout_of(top_rows, label, header=file.header, titles=file.skip is None)
     copy = PlainCsv(scratch.new())
     with copy.appending() as append:
-        append(cells for _, cells in chain(head[layout.first_data :], filled))
+        append(cells for _, cells in head[layout.first_data :])
+        if not whole:
+            append(cells for _, cells in _delayed(filled, tail))
+            footer = _drop_footer(head, tail, label, file)
+            append(cells for _, cells in tail)
 
     top, data = head[layout.first][0], top_rows[layout.first_data :]
+    bottom, last = (tail or head)[-1]
     notes = [*sheet.notes, *([titles_note(label, top, "row")] if layout.first else []), *layout.notes]
-    spanned, filled_rows = rows.last_place - top + 1, rows.count - layout.first
-    notes += blank_rows_note(label, spanned - filled_rows)
-    notes += odd_row_notes(label, layout.names, data, trimmed([rows.last])[0])
+    notes += footer_note(label, footer if file.skip_footer is None else 0, "row")
+    notes += blank_rows_note(label, (bottom - top + 1) - (rows.count - layout.first - footer))
+    notes += odd_row_notes(label, layout.names, data, trimmed([last])[0])
     notes += rows.notes(label)
-    if any(start[0] >= top + layout.header for start, _ in sheet.cells.merged_cell_ranges or ()):
+    if any(top + layout.header <= start[0] <= bottom for start, _ in sheet.cells.merged_cell_ranges or ()):
         template = "{file} has merged cells, of which all but the first are NULL; unmerge and fill them."
         notes.append(Note("merged-cells", template, file=label))
     return TextTable(copy, layout.names, notes, spare_columns(layout.names, data), guessed_names=layout.guessed_names)
+
+
+def _delayed(rows: Iterator[PlacedRow], held: deque[PlacedRow]) -> Iterator[PlacedRow]:
+    """The rows that are held and then the others, but for as many at the end, which are held in their turn."""
+    for row in rows:
+        held.append(row)
+        yield held.popleft()
+
+
+def _drop_footer(head: Sequence[PlacedRow], tail: MutableSequence[PlacedRow], label: str, file: File) -> int:
+    """Take the rows under the table off the end of `tail`, and return their number."""
+    count = file.skip_footer
+    if count is None:
+        last = list(tail)[-TAIL_ROWS:]
+        places = {place for place, _ in last}
+        rows = [LastRow(trimmed([cells])[0], after_gap=place - 1 not in places) for place, cells in last]
+        count = footer_length(trimmed([cells for _, cells in head[:HEAD_ROWS]]), rows)
+    elif count >= len(tail):
+        raise nothing_above(label, count, "row")
+    for _ in range(count):
+        tail.pop()
+    return count
 
 
 def _stored_rows(sheet: _Sheet, path: Path, scratch: Scratch) -> Iterator[Sequence[object]]:

@@ -22,6 +22,8 @@ _DATED = {date, datetime, time, timedelta}
 _NUMBERS = (int, float)
 _FORMATS = (set(_NUMBERS), {date, datetime, time}, {timedelta})  # each spells a number in its own way
 
+PlacedRow = tuple[int, list[str]]
+
 
 class Rows:
     """The rows that are not blank, each with its place in the sheet, and what was seen of them in passing."""
@@ -34,10 +36,9 @@ class Rows:
         self._number_of_date: dict[str, float] = {}
         self._types_of_rows: set[tuple[type, ...]] = set()
         self._long_numbers = self._dates_clash = False
-        self.count = self.last_place = 0
-        self.last: list[str] = []
+        self.count = 0
 
-    def __iter__(self) -> Iterator[tuple[int, list[str]]]:
+    def __iter__(self) -> Iterator[PlacedRow]:
         for place, row in self._rows:
             cells = list(map(_text, row))
             if is_blank(cells):
@@ -46,7 +47,7 @@ class Rows:
             self._types_of_rows.add(types)
             if not _DATED.isdisjoint(types):
                 self._part_dates(cells, row, next(stored for at, stored in self._stored if at == place))
-            self.count, self.last_place, self.last = self.count + 1, place, cells
+            self.count += 1
             self._long_numbers |= any(isinstance(cell, _NUMBERS) and abs(cell) >= 10**_DIGITS for cell in row)
             yield place, cells
 

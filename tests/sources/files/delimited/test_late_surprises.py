@@ -5,7 +5,7 @@ import random
 import pytest
 
 import duckqid
-from duckqid._sources.files.delimited import reader, survey
+from duckqid._sources.files.delimited import body, survey
 
 ROWS = 100_001
 START = b"id,zip\n" + b"".join(b"%d,5\n" % row for row in range(ROWS))
@@ -48,7 +48,7 @@ def test_cells_that_hold_whole_tables_are_read_across_buffers(save):
 @pytest.mark.parametrize("seed", range(40))
 def test_any_mixture_of_plain_and_odd_rows_keeps_its_cells_and_their_order(read, monkeypatch, seed):
     rng = random.Random(seed)
-    for module in (survey, reader):
+    for module in (survey, body):
         monkeypatch.setattr(module, "BLOCK_BYTES", 70)
     plain = {"x": "x", "é": "é", "": None, '""': None, '"a,b"': "a,b", '"a""b"': 'a"b', '"a\r\nb"': "a\r\nb"}
     odd = {' "a,"': "a,", '"a" ': "a", '5"': '5"', "\xa0": None}

@@ -42,6 +42,22 @@ def test_titles_margins_and_blank_rows_are_passed_over(load, workbook):
     assert found.noted("Left out 1 row")
 
 
+@pytest.mark.parametrize("rows", [2, 97, 99, 150, 198, 199, 250])
+@pytest.mark.parametrize("under", [[["Source: payroll"]], [[], ["All sizes are rounded."], [1, "Provisional"]]])
+def test_lines_under_the_table_are_no_rows(load, workbook, rows, under):
+    path = workbook([["id", "zip", "size", "mass"], *([row, "x", 1, 2] for row in range(rows)), *under])
+    lines = sum(map(bool, under))
+    found, told = load(path), load(path, skip_footer=lines)
+    assert found.rows == told.rows == [(str(row), "x", "1", "2") for row in range(rows)]
+    assert ([note.kind for note in found.notes], told.notes) == (["footer-skipped"], ())
+    assert len(load(path, skip_footer=0).rows) == rows + lines
+
+
+def test_a_last_row_of_one_cell_stays_a_row_and_is_reported(load, workbook):
+    found = load(workbook([["name", "age", "size"], ["Ann", 39, 1], ["Bob", 50, 2], ["Eve van Dam"]]))
+    assert (found.rows[-1], found.noted("set skip_footer")) == (("Eve van Dam", None, None), True)
+
+
 def test_the_first_sheet_with_a_table_is_read_and_the_others_are_named(load, workbook):
     found = load(workbook({"Read me": [["Made today"]], "Data": ROWS, "Empty": []}))
     assert found.table == TABLE

@@ -1,0 +1,173 @@
+"""The rows of a delimited file. A plain file is read where it lies; any other is copied, and mended on the way."""
+
+from collections.abc import Iterator
+from contextlib import closing
+from dataclasses import dataclass
+from pathlib import Path
+from typing import BinaryIO
+
+from duckqid._base.errors import SourceError
+from duckqid._base.messages import Message, Note, Option
+from duckqid._base.text import counted
+from duckqid._sources.files.delimited.margins import is_stray_comment
+from duckqid._sources.files.delimited.records import Record, Text, hides_rows
+from duckqid._sources.files.delimited.survey import BLOCK_BYTES, Survey
+from duckqid._sources.files.scratch import Scratch
+from duckqid._sources.files.text.cells import is_blank
+from duckqid._sources.files.text.odd_rows import blank_rows_note
+from duckqid._sources.files.text.table import PlainCsv
+
+
+@dataclass
+class Body:
+    """The rows of data, from the byte `start` to the byte `end`."""
+
+    text: Text
+    delimiter: str
+    names: list[str]
+    #: The header or, where there is none, the first row.
+    top: Record
+    start: int
+    end: int
+    blank_rows: int = 0
+    comments: int = 0
+    #: Where a quoted cell first seemed to have swallowed rows.
+    suspect: int | None = None
+
+    def plain_csv(self, scratch: Scratch, *, at_origin: bool) -> PlainCsv:
+        text = self.text
+        header = self.start == self.top.end
+        whole = at_origin and (header or self.start == self.top.start) and self.end == text.path.stat().st_size
+        marks = [text.escape, text.comment, *([text.quote, '"'] if text.quote != '"' else [])]
+        with text.path.open("rb") as stream:
+            newline = _newline_before(stream, self.top.end)
+            survey = Survey(self.delimiter, newline, len(self.names), self.end, [m.encode() for m in marks if m])
+            # DuckDB must pass over the header of a file that it reads in place, so that has to be plain too.
+            in_place = whole and len(self.top.cells) == len(self.names)
+            end = survey.plain_until(stream, self.top.start if in_place else self.start)
+            if in_place and end == self.end:
+                return PlainCsv(text.path, self.delimiter, newline, header, multiline=survey.multiline)
+            copy = PlainCsv(scratch.new(), self.delimiter, newline)
+            start, end = self.start, max(end, self.start)
+            while True:
+                _append(stream, start, end, copy.path)
+                if end >= self.end:
+                    break
+                start = self._mend(end, copy)
+                end = survey.plain_until(stream, start)
+        copy.multiline |= survey.multiline
+        return copy
+
+    def notes(self) -> list[Note]:
+        label = self.text.label
+        notes = blank_rows_note(label, self.blank_rows)
+        if self.comments:
+            template = (
+                "Left out {lines} of {file} for starting with # and having too few or too many cells. "
+                "Any other such line counts as a row; set {comment} to leave out them all."
+            )
+            lines = counted(self.comments, "line")
+            notes.append(Note("comments-skipped", template, lines=lines, file=label, comment=Option("comment", "#")))
+        if self.suspect is not None:
+            template = (
+                "A quoted cell on line {line:,} of {file} runs over lines that look like rows, and they were read as "
+                "one; if its quotes are strays, remove them or set {none}."
+            )
+            line = self.text.line_at(self.suspect)
+            notes.append(Note("swallowed-rows", template, line=line, file=label, none=Option("quote", "none")))
+        return notes
+
+    def fault(self) -> SourceError | None:
+        """A long row and a short one can cancel out in the survey's count. DuckDB then stops at the short one."""
+        width, first_comment = len(self.names), None
+        try:
+            for record in self._records(self.start):
+                if len(record.cells) == width or is_blank(record.cells):
+                    continue
+                if is_stray_comment(record.cells, width):
+                    first_comment = first_comment or record
+                else:
+                    self._padded(record)
+        except SourceError as error:
+            return error
+        except (OSError, UnicodeError):
+            pass  # the file has changed since it was opened
+        return self._ragged(first_comment) if first_comment else None
+
+    def _records(self, start: int) -> Iterator[Record]:
+        with closing(self.text.records(start, self.delimiter)) as records:
+            while start < self.end and (record := next(records, None)):
+                if record.end > self.end:
+                    fault = Message("starts a cell that runs on below the table; set {option.skip_footer}")
+                    raise self.text.error(record.start, fault)
+                start = record.end
+                yield record
+
+    def _mend(self, start: int, copy: PlainCsv) -> int:
+        """Rewrite about a block of records, and return where they end."""
+        end = start
+
+        def rows() -> Iterator[list[str]]:
+            nonlocal end
+            for record in self._records(start):
+                end = record.end
+                if self._is_row(record):
+                    yield record.cells if len(record.cells) == len(self.names) else self._padded(record)
+                if end - start >= BLOCK_BYTES:
+                    return
+
+        with copy.appending() as append:
+            append(rows())
+        if end == start:
+            raise SourceError(f"{self.text.label} changed while it was read; try again")
+        return end
+
+    def _is_row(self, record: Record) -> bool:
+        cells, width = record.cells, len(self.names)
+        if is_blank(cells):
+            if width == len(cells) == 1 and record.quoted:
+                return True  # the way to write NULL in a table of one column
+            self.blank_rows += len(cells) > 1 or width == len(cells)
+            return False
+        if len(cells) != width and is_stray_comment(cells, width) and not self._lacks_last_separator(cells):
+            self.comments += 1
+            return False
+        if record.quoted and self.suspect is None and any(hides_rows(cell, self.delimiter, width) for cell in cells):
+            self.suspect = record.start
+        return True
+
+    def _padded(self, record: Record) -> list[str]:
+        """A row may lack the trailing separator that the others have. Any other difference is an error."""
+        if self._lacks_last_separator(record.cells):
+            return [*record.cells, ""]
+        raise self._ragged(record)
+
+    def _lacks_last_separator(self, cells: list[str]) -> bool:
+        found = len(cells)
+        return found == len(self.names) - 1 and not self.names[-1] and self.top.cells[found:] in ([], [""])
+
+    def _ragged(self, record: Record) -> SourceError:
+        if record.cells[0].startswith(("#", "//")):
+            cure = "{option.comment} if it is a comment"
+        elif not self.text.escape and any(cell.endswith("\\") for cell in record.cells):
+            cure = "{option.escape} if its backslash escapes what follows"
+        elif self.text.quote != "'" and any(cell.startswith("'") for cell in record.cells):
+            cure = "{option.quote} if its cells are in single quotes"
+        else:
+            cure = "{option.delimiter} or {option.skip} or {option.skip_footer} if the table was misjudged"
+        template = "has {cells} where line {top:,} has {width:,}; mend that row, or set " + cure
+        top, cells = self.text.line_at(self.top.start), counted(len(record.cells), "cell")
+        return self.text.error(record.start, Message(template, cells=cells, top=top, width=len(self.top.cells)))
+
+
+def _newline_before(stream: BinaryIO, end: int) -> str:
+    stream.seek(max(0, end - 2))
+    last = stream.read(min(2, end))
+    return "\r\n" if last == b"\r\n" else "\r" if last.endswith(b"\r") else "\n"
+
+
+def _append(stream: BinaryIO, start: int, end: int, path: Path) -> None:
+    stream.seek(start)
+    with path.open("ab") as out:
+        while chunk := stream.read(min(BLOCK_BYTES, end - stream.tell())):
+            out.write(chunk)

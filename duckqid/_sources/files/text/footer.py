@@ -1,0 +1,111 @@
+"""Find the lines under a table: its source, footnotes, a count of its rows.
+
+>>> rows = [["name", "age"], ["Ann", "39"], ["Bob", ""], ["Source: payroll", ""], ["Ages are rounded.", ""]]
+>>> footer_length(rows, [LastRow(row, after_gap=False) for row in rows])
+2
+"""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from itertools import takewhile
+from typing import NamedTuple
+
+from duckqid._base.errors import SourceError
+from duckqid._base.messages import Message, Note, Option
+from duckqid._base.text import counted
+from duckqid._sources.files.text.cells import kind
+from duckqid._sources.files.text.header import Row, column, usual_kind
+from duckqid._sources.files.text.layout import filled, usual_width
+
+#: How many of the last rows are looked at.
+TAIL_ROWS = 100
+
+_LABEL = re.compile(
+    r"(data )?(sources?|(foot)?notes?|notas?|quellen?|fuentes?|font[ei]|bron|källa|anmerkung(en)?"
+    r"|источник|出典|资料来源|(last )?updated|(generated|exported|extracted|created|printed)( \w+)?"
+    r"|completion time)( ?\d)? ?[:：]"
+    r"|\(\d+ (rows?|row\(s\))( affected)?\)$|\d+ (rows?|records?|record\(s\)) (selected|affected|in set)"
+    r"|(©|copyright )|[*†‡]+ ?[^\W\d]+ \w",
+    re.IGNORECASE,
+)
+_RULE = re.compile(r"[-=+:| ]+")
+_LEAST_WORDS = 3  # of a sentence
+_LEAST_ROWS = 3  # of a second table
+
+
+class LastRow(NamedTuple):
+    #: Trimmed, and not blank.
+    cells: Row
+    #: Whether a blank row stands above it.
+    after_gap: bool
+
+
+def footer_length(head: Sequence[Row], tail: Sequence[LastRow]) -> int:
+    """How many rows at the end are no part of the table. `head` has the file's first rows, and may overlap `tail`.
+
+    Having few cells is not enough, since a row that was cut short has few too. The first line must also announce
+    itself, or be a sentence that stands apart.
+    """
+    table = [row for row in head if not is_labelled(row)]
+    if not table:
+        return 0
+    width, fullest = usual_width(table), max(map(filled, table))
+
+    def is_sparse(row: Row) -> bool:
+        return filled(row) == 1 < fullest or (filled(row) == 2 and fullest > 3)
+
+    def is_out_of_place(row: Row) -> bool:
+        """It starts with words, in a column of figures or codes."""
+        place, cell = _first_filled(row)
+        return kind(cell) == "word" and usual_kind(column(table[1:], place)) in ("figure", "code")
+
+    def may_be_remark(row: LastRow) -> bool:
+        cells = row.cells
+        short = len(cells) != width or is_sparse(cells)
+        if is_labelled(cells):
+            return short or filled(cells) == 1 or row.after_gap or is_out_of_place(cells) or is_rule(cells)
+        return short and any(kind(cell) in ("word", "code") for cell in cells)
+
+    def opens_footer(row: LastRow) -> bool:
+        sentence = len(_first_filled(row.cells)[1].split()) >= _LEAST_WORDS
+        apart = row.after_gap or (filled(row.cells) == 1 and is_out_of_place(row.cells))
+        return is_labelled(row.cells) or (sentence and apart)
+
+    remarks = list(takewhile(may_be_remark, reversed(tail[1:])))
+    while remarks and not opens_footer(remarks[-1]):
+        remarks.pop()
+    widths = Counter(len(row) for row, _ in remarks if filled(row) == len(row) > 1 and not is_labelled(row))
+    return 0 if any(count >= _LEAST_ROWS for count in widths.values()) else len(remarks)
+
+
+def footer_note(label: str, count: int, noun: str) -> list[Note]:
+    what = f"last {noun}" if count == 1 else f"last {count:,} {noun}s"
+    template = (
+        "Left out what looked like notes under the table: the {what} of {file}, blank ones aside. "
+        "Set {keep} to count every row, or give another number."
+    )
+    return [Note("footer-skipped", template, what=what, file=label, keep=Option("skip_footer", 0))] if count else []
+
+
+def nothing_above(label: str, count: int, noun: str) -> SourceError:
+    template = "{file} has nothing above its last {rows}; lower {option.skip_footer}"
+    return SourceError(Message(template, file=label, rows=counted(count, noun)))
+
+
+def is_labelled(row: Row) -> bool:
+    """Whether it starts as lines under a table do."""
+    return bool(_LABEL.match(_first_filled(row)[1])) or is_rule(row)
+
+
+def is_rule(row: Row) -> bool:
+    """A line that is drawn with dashes. One or two of them in a cell more often mean a missing value.
+
+    >>> [is_rule(row) for row in (["---", "-"], ["-----+----"], ["--", "-"])]
+    [True, True, False]
+    """
+    return bool(_RULE.fullmatch("".join(row))) and any("---" in cell or "===" in cell for cell in row)
+
+
+def _first_filled(row: Row) -> tuple[int, str]:
+    return next(((place, cell) for place, cell in enumerate(row) if cell), (0, ""))
