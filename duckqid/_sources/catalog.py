@@ -35,13 +35,18 @@ def named_source(text: str, session: Session) -> Source | None:
     if not names:
         return None
     sql = next((name for name in names if session.binds(f"FROM {name}")), names[0])
+    return table_source(text, sql, session)
+
+
+def table_source(label: str, sql: str, session: Session) -> Source:
+    """The table or view whose quoted name is `sql`."""
     shadowed = any(name.lower() == "rowid" for name, _ in session.describe(f"FROM {sql}"))
     if not shadowed and session.binds(f"SELECT t.rowid FROM {sql} AS t"):
         plan = plan_of(f"FROM {sql}", session)
         stored = any(operator.name == "SEQ_SCAN" for operator in plan.walk())  # and not another system's table
         row_id = "rowid" if stored else None
-        return Source(text, session, sql, row_id=row_id, order=plan.order(), paths=database_files(session))
-    return derived_source(text, sql, session)
+        return Source(label, session, sql, row_id=row_id, order=plan.order(), paths=database_files(session))
+    return derived_source(label, sql, session)
 
 
 def table_names(session: Session) -> list[str]:

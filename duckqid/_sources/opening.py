@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from pathlib import Path
+from typing import Any
 
 import duckdb
 
@@ -11,6 +11,7 @@ from duckqid._base.errors import OptionError, SourceError
 from duckqid._base.messages import Message
 from duckqid._base.session import Session, fresh_name
 from duckqid._sources import catalog
+from duckqid._sources.databases.opening import is_foreign, is_postgres, open_duckdb_file, open_foreign, own_connection
 from duckqid._sources.derived.source import derived_source
 from duckqid._sources.files.file import File
 from duckqid._sources.files.opening import looks_like_file, open_file
@@ -19,10 +20,17 @@ from duckqid._sources.source import Source
 
 
 @contextmanager
-def open_source(source: object, con: duckdb.DuckDBPyConnection | None) -> Iterator[Source]:
-    if con is not None and not isinstance(con, duckdb.DuckDBPyConnection):
-        raise OptionError(Message("{option.con} must be a DuckDB connection, not a {given}", given=type(con).__name__))
+def open_source(source: object, con: Any) -> Iterator[Source]:
+    """`con` is a DuckDB or SQLite connection, the file of such a database, a Postgres URL, or None."""
     with ExitStack() as stack:
+        if is_foreign(con):
+            source = _foreign_source(source, con, stack)
+        elif isinstance(con, str | os.PathLike):
+            con = stack.enter_context(open_duckdb_file(con)).con
+        elif not isinstance(con, duckdb.DuckDBPyConnection | None):
+            template = "{option.con} must be a DuckDB or SQLite connection or file, or a Postgres URL, not a {given}"
+            raise OptionError(Message(template, given=type(con).__name__))
+
         if isinstance(source, str):
             source = _resolve(source, con, stack)
         elif isinstance(source, os.PathLike):
@@ -34,6 +42,8 @@ def open_source(source: object, con: duckdb.DuckDBPyConnection | None) -> Iterat
             name = fresh_name()
             session = stack.enter_context(Session.of_relation(source, name))
             yield derived_source("the relation", name, session, source.sql_query())
+        elif isinstance(source, File) and is_postgres(source.path):
+            yield _postgres_source(source, stack.enter_context(Session.beside(con)), stack)
         elif isinstance(source, File):
             yield stack.enter_context(open_file(source, stack.enter_context(Session.beside(con))))
         else:
@@ -57,10 +67,30 @@ def _resolve(text: str, con: duckdb.DuckDBPyConnection | None, stack: ExitStack)
     raise catalog.unknown_name(text, session)
 
 
+def _foreign_source(source: object, database: object, stack: ExitStack) -> Source:
+    if not isinstance(source, str):
+        raise SourceError(
+            "with a SQLite or Postgres database, the source is the name of a table or a view, or a SELECT"
+        )
+    opened = stack.enter_context(open_foreign(database, own_connection(stack)))
+    return stack.enter_context(opened.open_text(source))
+
+
+def _postgres_source(file: File, session: Session, stack: ExitStack) -> Source:
+    """A URL stands where a database file would, and `sheet` names the table as it does there."""
+    if file.sheet is None or file != File(file.path, sheet=file.sheet):
+        template = "a Postgres URL takes {option.sheet}, to name the table, and no other reading option"
+        raise SourceError(Message(template))
+    assert session.con is not None
+    opened = stack.enter_context(open_foreign(file.path, session.con))
+    return stack.enter_context(opened.open_text(str(file.sheet)))
+
+
 @contextmanager
-def open_database(path: str) -> Iterator[duckdb.DuckDBPyConnection | None]:
-    """A DuckDB database file, read-only."""
-    if not Path(path).is_file():
-        raise SourceError(f"there is no database file named {path!r}")
-    with Session.embedded(str(Path(path).absolute())) as session:  # a relative "md:x" would name a service
-        yield session.con
+def open_database(given: Any) -> Iterator[Any]:
+    """What to pass as `con`: a read-only connection to a DuckDB file, or a foreign database as it is."""
+    if is_foreign(given):
+        yield given
+    else:
+        with open_duckdb_file(given) as session:
+            yield session.con

@@ -1,0 +1,96 @@
+"""What every kind of database offers: a list of its tables, and a way to open each."""
+
+from abc import ABC, abstractmethod
+from collections import Counter
+from contextlib import AbstractContextManager
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Literal
+
+from duckqid._base.errors import SourceError
+from duckqid._base.messages import Notes
+from duckqid._base.quoting import identifier
+from duckqid._base.text import listed, suggestion
+from duckqid._sources.catalog import name_parts
+from duckqid._sources.source import Source
+
+Dialect = Literal["duckdb", "postgres", "sqlite"]
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A table or a view, as its database describes it."""
+
+    #: What the user calls it: the bare name where that is enough.
+    name: str
+    #: Its name in SQL: the schema and the table, after the database if that is not the current one.
+    parts: tuple[str, ...]
+    #: Empty where they are not known without opening it.
+    columns: tuple[str, ...] = ()
+    #: A view, or anything else that takes no constraint. It is searched only when it is named.
+    is_view: bool = False
+    primary_key: tuple[str, ...] = ()
+    #: The columns of each other constraint or index that keeps rows unique.
+    unique: tuple[tuple[str, ...], ...] = ()
+    #: The columns that Postgres partitions it by, which every key must hold. None stands for an expression.
+    partitioned_by: tuple[str | None, ...] = ()
+    #: The columns whose type the database allows in no key.
+    unindexable: tuple[str, ...] = ()
+
+    @property
+    def sql(self) -> str:
+        return ".".join(map(identifier, self.parts))
+
+
+class Database(ABC):
+    #: What to call it in a message.
+    label: str
+    dialect: Dialect
+    #: What was noticed while its tables were listed.
+    notes: Notes = ()
+    #: False where stopping a statement would undo the caller's own work.
+    can_be_interrupted = True
+
+    @abstractmethod
+    def _list(self) -> list[Entry]:
+        """Every table and view."""
+
+    @abstractmethod
+    def open(self, entry: Entry) -> AbstractContextManager[Source]:
+        """One of the `entries` as a source."""
+
+    def interrupt(self) -> None:  # noqa: B027
+        """From another thread, stop any statement that a foreign database is running."""
+
+    def columns_of(self, entry: Entry) -> tuple[str, ...]:
+        return entry.columns
+
+    def taken_names(self) -> set[str]:
+        """The names that a new index cannot have, in lower case."""
+        return set()
+
+    @cached_property
+    def entries(self) -> list[Entry]:
+        """In order of name. Where two would share a name, as "a.b" and b in the schema a do, both go by their SQL."""
+        found = self._list()
+        uses = Counter(entry.name for entry in found)
+        named = [entry if uses[entry.name] == 1 else replace(entry, name=entry.sql) for entry in found]
+        return sorted(named, key=lambda entry: (entry.name.casefold(), entry.name))
+
+    def find(self, text: str) -> Entry | None:
+        """The entry of that name, bare or qualified. Letter case matters only where it tells two apart."""
+        for fold in (str, str.casefold):
+            wanted = [fold(part) for part in name_parts(text) or [text]]
+            found = [entry for entry in self.entries if fold(entry.name) in (fold(text), ".".join(wanted))]
+            found = found or [e for e in self.entries if [fold(part) for part in e.parts[-len(wanted) :]] == wanted]
+            if len(found) > 1:
+                raise SourceError(f"{text!r} could be any of {listed(e.name for e in found)}; spell it exactly")
+            if found:
+                return found[0]
+        return None
+
+    def named(self, text: str) -> Entry:
+        if entry := self.find(text):
+            return entry
+        names = [entry.name for entry in self.entries]
+        raise SourceError(f"{self.label} has no table or view named {text!r}{suggestion(text, names)}")

@@ -1,0 +1,195 @@
+"""A table of SQLite or Postgres as a `Source`.
+
+Nothing is read until the engine asks for columns. Those are streamed into a private Parquet file, which DuckDB then
+reads like any other. One transaction spans the call, so a later request for more columns sees the same rows.
+
+A database may call values equal that are spelled differently: 'a' and 'A' under NOCASE, 1.0 and 1.00 as NUMERIC. For
+such a column the database itself picks one spelling for each set of equal values, so the copy has its very groups.
+"""
+
+from abc import abstractmethod
+from collections.abc import Generator, Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager, ExitStack, closing, contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import duckdb
+import pyarrow as pa
+
+from duckqid._base import progress
+from duckqid._base.errors import SourceError
+from duckqid._base.messages import Message, Notes
+from duckqid._base.quoting import identifier
+from duckqid._base.session import BATCH_ROWS, Session
+from duckqid._base.text import suggestion
+from duckqid._sources.catalog import looks_like_sql
+from duckqid._sources.databases.database import Database, Entry
+from duckqid._sources.files.scratch import Scratch
+from duckqid._sources.source import Source
+
+_GROUP_BYTES = 2**24  # the most to gather in memory before writing it
+
+
+@dataclass(frozen=True)
+class ForeignColumn:
+    name: str
+    #: Its type in DuckDB, and in the copy.
+    type: str
+    stored_as: pa.DataType
+    #: The database's SQL for a cell as it is sent, with `{0}` for the column.
+    cell: str = "{0}"
+    #: Whether `cell` is a window that picks one spelling, and so reorders the rows.
+    respelled: bool = False
+
+
+@dataclass(frozen=True)
+class Description:
+    columns: Sequence[ForeignColumn]
+    notes: Notes = ()
+    #: Why each of some columns cannot be used, by place.
+    refusals: dict[int, str] = field(default_factory=dict)
+
+
+class ForeignDatabase(Database):
+    #: The files behind it, which no output may replace.
+    paths: tuple[Path, ...] = ()
+
+    def __init__(self, con: duckdb.DuckDBPyConnection) -> None:
+        """`con` is where DuckDB works on the copies."""
+        self._con = con
+
+    @abstractmethod
+    def rows(self, sql: str) -> list[tuple[Any, ...]]:
+        """Run a query with a small result."""
+
+    @abstractmethod
+    def batches(self, sql: str, columns: Sequence[ForeignColumn]) -> Generator[list[pa.Array], None, None]:
+        """The result of a query in pieces, each column in the type that it is stored as."""
+
+    @abstractmethod
+    def _snapshot(self) -> AbstractContextManager[None]:
+        """A transaction that only reads."""
+
+    @abstractmethod
+    def _describe(self, relation: str, entry: Entry | None) -> Description:
+        """`relation` stands after FROM, and has the alias `t`. A query has no entry."""
+
+    def _relation(self, entry: Entry) -> str:
+        return f"{entry.sql} AS t"
+
+    def open(self, entry: Entry) -> AbstractContextManager[Source]:
+        label = Message("{name} in {file}", name=entry.name, file=self.label)
+        return self._source(label, self._relation(entry), entry)
+
+    def open_text(self, text: str | None) -> AbstractContextManager[Source]:
+        """A table or view by its name, one SELECT, or with None the only table."""
+        if text is None:
+            return self.open(self._only_table())
+        if self.find(text) or not looks_like_sql(text):
+            return self.open(self.named(text))
+        select = text.rstrip("; \t\r\n")
+        return self._source("the query", f"(\n{select}\n) AS t", None)
+
+    def _only_table(self) -> Entry:
+        if not self.entries:
+            raise SourceError(f"{self.label} holds no table; name another database")
+        if len(self.entries) > 1:
+            template = "{file} holds several tables, so set {option.sheet} to name one{choices}"
+            choices = suggestion("", [entry.name for entry in self.entries])
+            raise SourceError(Message(template, file=self.label, choices=choices))
+        return self.entries[0]
+
+    @contextmanager
+    def _source(self, label: str, relation: str, entry: Entry | None) -> Iterator[Source]:
+        with Scratch() as scratch, Session.beside(self._con) as session, ExitStack() as snapshot:
+            snapshot.enter_context(self._snapshot())
+            described = self._describe(relation, entry)
+            if not described.columns:
+                raise SourceError(f"{label} has no columns")
+            cells = ", ".join(f"NULL::{column.type} AS c{place}" for place, column in enumerate(described.columns))
+            is_stored = entry is not None and not entry.is_view
+            yield Source(
+                label,
+                session,
+                f"(SELECT {cells} WHERE error('these rows must be fetched'))",
+                names=tuple(column.name for column in described.columns),
+                derived=not is_stored,
+                order="fixed" if is_stored else "none",
+                paths=self.paths,
+                refusals=described.refusals,
+                notes=described.notes,
+                fetch=_Copy(self, label, relation, described.columns, scratch, snapshot).of,
+            )
+
+
+@dataclass
+class _Copy:
+    """The columns of one relation that have been asked for so far."""
+
+    database: ForeignDatabase
+    label: str
+    relation: str
+    columns: Sequence[ForeignColumn]
+    scratch: Scratch
+    snapshot: ExitStack
+    _places: frozenset[int] = frozenset()
+    _sql: str | None = None
+
+    def of(self, places: Iterable[int]) -> str:
+        """SQL to stand after FROM, with at least these columns."""
+        wanted = self._places | set(places)
+        if self._sql is None or wanted != self._places:
+            self._sql = self._copied(sorted(wanted)) if wanted else self._counted()
+            self._places = wanted
+            if len(wanted) == len(self.columns):  # nothing is left to read, so let writers go on
+                self.snapshot.close()
+        return self._sql
+
+    def _counted(self) -> str:
+        [(rows,)] = self.database.rows(f"SELECT count(*) FROM {self.relation}")
+        return f"range({rows}) AS t"
+
+    def _copied(self, places: Sequence[int]) -> str:
+        progress.say(f"Reading {self.label}")
+        columns = [self.columns[place] for place in places]
+        schema = pa.schema({f"c{place}": self.columns[place].stored_as for place in places})
+        try:
+            path = self.scratch.new(".parquet")
+            with closing(self.database.batches(self._select(places), columns)) as batches:
+                _write(batches, schema, path)
+        except OSError:
+            template = "cannot write a private copy of {label}; point TMPDIR to a larger disk"
+            raise SourceError(Message(template, label=self.label)) from None
+        cells = ", ".join(f"c{place}::{self.columns[place].type} AS c{place}" for place in places)
+        return f"(SELECT {cells} FROM read_parquet({self.scratch.literal(path)}, hive_partitioning = false)) AS t"
+
+    def _select(self, places: Sequence[int]) -> str:
+        columns = [self.columns[place] for place in places]
+        names = [identifier(column.name) for column in columns]
+
+        def sent(cells: Iterable[str]) -> str:
+            return ", ".join(f"{c.cell.format(cell)} AS {n}" for c, cell, n in zip(columns, cells, names, strict=True))
+
+        if not any(column.respelled for column in columns):
+            return f"SELECT {sent(f't.{name}' for name in names)} FROM {self.relation}"
+        renamed = ", ".join(f"t.{name} AS c{place}" for name, place in zip(names, places, strict=True))
+        numbered = f"SELECT {renamed}, row_number() OVER () AS place FROM {self.relation}"
+        return f"SELECT {sent(f't.c{place}' for place in places)} FROM ({numbered}) AS t ORDER BY t.place"
+
+
+def _write(batches: Iterable[list[pa.Array]], schema: pa.Schema, path: Path) -> None:
+    import pyarrow.parquet as pq  # here, since it would slow the start of every other call
+
+    gathered: list[pa.RecordBatch] = []
+    rows = size = done = 0
+    with pq.ParquetWriter(path, schema) as writer:
+        for arrays in batches:
+            gathered.append(batch := pa.RecordBatch.from_arrays(arrays, schema=schema))
+            rows, size, done = rows + batch.num_rows, size + batch.nbytes, done + batch.num_rows
+            progress.advance(done, None)
+            if rows >= BATCH_ROWS or size >= _GROUP_BYTES:
+                writer.write_table(pa.Table.from_batches(gathered))
+                gathered, rows, size = [], 0, 0
+        if gathered:
+            writer.write_table(pa.Table.from_batches(gathered))

@@ -1,0 +1,113 @@
+"""Tell what kind of database the user gave, and open it for reading only. Drivers are imported when first needed."""
+
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeGuard
+
+import duckdb
+
+from duckqid._base.errors import SourceError
+from duckqid._base.messages import FileName
+from duckqid._base.session import Session
+from duckqid._sources.files.file import File
+from duckqid._sources.files.scratch import first_bytes
+
+if TYPE_CHECKING:
+    import sqlite3
+
+    from duckqid._sources.databases.database import Database
+    from duckqid._sources.databases.foreign import ForeignDatabase
+
+
+def is_postgres(given: object) -> bool:
+    return isinstance(given, str) and given.startswith(("postgresql://", "postgres://"))
+
+
+def is_foreign(given: object) -> bool:
+    """Whether it is a Postgres URL, or a SQLite file or connection."""
+    return is_postgres(given) or _is_sqlite_connection(given) or _start_of(given).startswith(b"SQLite format 3\0")
+
+
+@contextmanager
+def open_foreign(given: Any, con: duckdb.DuckDBPyConnection, label: str | None = None) -> Iterator["ForeignDatabase"]:
+    """`con` is where DuckDB works on what is read. `label` is for a file that is a private copy."""
+    if is_postgres(given):
+        from duckqid._sources.databases.postgres.connection import connected
+        from duckqid._sources.databases.postgres.database import PostgresDatabase
+
+        with connected(given) as server:
+            yield PostgresDatabase(server, con)
+        return
+    from duckqid._sources.databases.sqlite.connection import read_only
+    from duckqid._sources.databases.sqlite.database import SqliteDatabase
+
+    if _is_sqlite_connection(given):
+        yield SqliteDatabase(given, "the SQLite connection", con)
+        return
+    label = label or FileName(os.fsdecode(given))
+    with read_only(_path(given), label) as connection:
+        yield SqliteDatabase(connection, label, con)
+
+
+def open_duckdb_file(given: str | os.PathLike[str]) -> Session:
+    if not os.path.isfile(_path(given)):  # noqa: PTH113 - pathlib raises on text that is too long for a path
+        raise SourceError(f"there is no database file named {os.fsdecode(given)!r}")
+    if not _is_duckdb_file(given):
+        raise SourceError(f"{os.fsdecode(given)} is neither a DuckDB nor a SQLite database")
+    return Session.embedded(str(_path(given)))
+
+
+@contextmanager
+def open_tables(source: object) -> Iterator["Database"]:
+    """Anything that holds several tables."""
+    from duckqid._sources.databases.duckdb_database import DuckDBDatabase
+    from duckqid._sources.databases.folder import Folder
+
+    if isinstance(source, File) and source == File(source.path):
+        source = source.path
+    with ExitStack() as stack:
+        if isinstance(source, duckdb.DuckDBPyConnection):
+            yield DuckDBDatabase(stack.enter_context(Session.on(source)), "the connection")
+        elif is_foreign(source):
+            yield stack.enter_context(open_foreign(source, own_connection(stack)))
+        elif not isinstance(source, File | str | os.PathLike):
+            raise SourceError(
+                f"cannot list the tables of a {type(source).__name__}; give a DuckDB or SQLite file or connection, "
+                "a Postgres URL, a workbook or a folder"
+            )
+        elif isinstance(source, File):
+            yield Folder(source, own_connection(stack))
+        elif _is_duckdb_file(source):
+            yield DuckDBDatabase(stack.enter_context(open_duckdb_file(source)), FileName(os.fsdecode(source)))
+        else:
+            yield Folder(File(os.fsdecode(source)), own_connection(stack))
+
+
+def own_connection(stack: ExitStack) -> duckdb.DuckDBPyConnection:
+    con = stack.enter_context(Session.embedded()).con
+    assert con is not None
+    return con
+
+
+def _is_sqlite_connection(given: object) -> TypeGuard["sqlite3.Connection"]:
+    """Whoever has one has imported its module, so we need not."""
+    return "sqlite3" in sys.modules and isinstance(given, sys.modules["sqlite3"].Connection)
+
+
+def _is_duckdb_file(given: object) -> bool:
+    return _start_of(given)[8:12] == b"DUCK"
+
+
+def _start_of(given: object) -> bytes:
+    """The first bytes, if it names a regular file. A pipe would lose them."""
+    with suppress(OSError, ValueError):
+        if isinstance(given, str | os.PathLike) and _path(given).is_file():
+            return first_bytes(_path(given), 16)
+    return b""
+
+
+def _path(given: str | os.PathLike[str]) -> Path:
+    return Path(os.path.expanduser(given)).absolute()  # to DuckDB, a relative "md:x" would name a service

@@ -1,0 +1,130 @@
+"""A connection to Postgres whose errors hold no password and no cell, and whose statements Ctrl-C can stop."""
+
+import logging
+import os
+import re
+from collections.abc import Callable, Generator, Iterator
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import ExitStack, closing, contextmanager, suppress
+from typing import Any, TypeVar
+
+import pyarrow as pa
+
+from duckqid._base.errors import SourceError
+from duckqid._base.passwords import without_passwords
+
+try:
+    import adbc_driver_manager as adbc
+    import adbc_driver_postgresql as driver
+except ImportError:
+    raise SourceError("reading Postgres needs its driver; run: pip install 'duckqid[postgres]'") from None
+
+_log = logging.getLogger("duckqid")
+_T = TypeVar("_T")
+
+_CONNECT_SECONDS = 10  # libpq alone would wait for as long as the operating system does
+_WAKE_SECONDS = 0.05
+_BATCH_BYTES = 2**22
+_BAD_URL = "the Postgres URL is not valid; in a password, write @ as %40, / as %2F, & as %26 and % as %25"
+# These failures are about the statement or the server. Any other, such as a cast in a view, may quote a cell.
+_STATES_FREE_OF_CELLS = ("08", "0A", "25", "28", "3D", "3F", "42", "53", "54", "55", "57")
+_FREE_OF_CELLS = re.compile(
+    "canceling statement|terminating connection|server closed|no connection|permission denied|out of memory|"
+    "could not write|temporary file|cannot execute|division by zero"
+)
+
+
+class Connection:
+    def __init__(self, connection: Any, worker: ThreadPoolExecutor) -> None:
+        self._connection, self._worker = connection, worker
+
+    def run(self, sql: str) -> None:
+        with self._statement(sql) as statement:
+            self._stoppable(statement.execute_update)
+
+    def rows(self, sql: str) -> list[tuple[Any, ...]]:
+        with self._reader(sql) as reader:
+            table = self._stoppable(reader.read_all)
+        return list(zip(*(column.to_pylist() for column in table.columns), strict=True))
+
+    def names(self, sql: str) -> list[str]:
+        """Those of a query's columns, without running it."""
+        with self._statement(sql) as statement:
+            return list(pa.schema(self._stoppable(statement.execute_schema)).names)
+
+    def batches(self, sql: str) -> Generator[pa.RecordBatch, None, None]:
+        with self._reader(sql) as reader:
+            try:
+                while (batch := self._stoppable(lambda: next(reader, None))) is not None:
+                    yield batch
+            except GeneratorExit:  # or the server would send all the rest first
+                self.cancel()
+                raise
+
+    def cancel(self) -> None:
+        with suppress(adbc.Error):
+            self._connection.cancel()
+
+    @contextmanager
+    def _reader(self, sql: str) -> Iterator[pa.RecordBatchReader]:
+        with self._statement(sql) as statement:
+            stream, _ = self._stoppable(statement.execute_query)
+            with pa.RecordBatchReader.from_stream(stream) as reader:
+                yield reader
+
+    @contextmanager
+    def _statement(self, sql: str) -> Iterator[Any]:
+        _log.debug("%s", without_passwords(sql))
+        try:
+            with adbc.AdbcStatement(self._connection) as statement:
+                statement.set_options(**{driver.StatementOptions.BATCH_SIZE_HINT_BYTES.value: str(_BATCH_BYTES)})
+                statement.set_sql_query(sql)
+                yield statement
+        except (adbc.Error, pa.ArrowException, OSError) as error:
+            raise SourceError(_without_cells(error)) from None
+
+    def _stoppable(self, work: Callable[[], _T]) -> _T:
+        """Work on another thread, since the driver does not notice Ctrl-C while it waits for the server."""
+        future = self._worker.submit(work)
+        try:
+            while not wait([future], _WAKE_SECONDS).done:
+                pass
+            return future.result()
+        finally:
+            while not future.done():
+                self.cancel()
+                wait([future], _WAKE_SECONDS)
+
+
+@contextmanager
+def connected(url: str) -> Iterator[Connection]:
+    """libpq fills in what the URL leaves out, from the PG* variables and the password file."""
+    with ExitStack() as stack:
+        try:
+            database = stack.enter_context(closing(driver.connect(_completed(url))))
+            connection = stack.enter_context(closing(adbc.AdbcConnection(database)))
+        except adbc.Error as error:
+            reason = " ".join(str(error).split("Failed to connect:")[-1].split())
+            quotes_the_url = re.search("URI|percent-encoded|invalid connection option", reason)
+            raise SourceError(_BAD_URL if quotes_the_url else f"cannot connect to Postgres: {reason}") from None
+        yield Connection(connection, stack.enter_context(ThreadPoolExecutor(1)))
+
+
+def _completed(url: str) -> str:
+    """Refuse a URL in which libpq would take part of the password for a host, a port or a database, and quote it."""
+    user, at, place = url.partition("://")[2].rpartition("@")
+    at_is_in_a_parameter = re.fullmatch(r"(?:[^@/]*@)?(?:[^@/:]|:\d+|\[[^\]]*\])*(?:/[^@?]*)?\?\w+=.*", user)
+    if "\0" in url or (at and re.search("[@/]", user) and not at_is_in_a_parameter):
+        raise SourceError(_BAD_URL)
+    if "connect_timeout=" in url or "PGCONNECT_TIMEOUT" in os.environ:
+        return url
+    separator = "&" if "?" in place or at_is_in_a_parameter else "?"
+    return f"{url.rstrip('&')}{'' if url.endswith('?') else separator}connect_timeout={_CONNECT_SECONDS}"
+
+
+def _without_cells(error: Exception) -> str:
+    found = re.search(r"(?:ERROR|FATAL): +(.*)|(server closed.*|no connection.*)", str(error))
+    message, state = (found[1] or found[2]) if found else "", getattr(error, "sqlstate", None) or ""
+    if message and (state.startswith(_STATES_FREE_OF_CELLS) or _FREE_OF_CELLS.match(message)):
+        return f"Postgres says: {message}"
+    return "Postgres could not read the source. Its message may quote a cell and is withheld; use psql to see it"

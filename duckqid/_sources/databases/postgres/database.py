@@ -1,0 +1,155 @@
+"""The tables of a Postgres database."""
+
+import json
+from collections.abc import Generator, Iterator, Sequence
+from contextlib import closing, contextmanager, suppress
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import duckdb
+import pyarrow as pa
+
+from duckqid._base.errors import SourceError
+from duckqid._base.messages import Note, Notes
+from duckqid._base.text import listed
+from duckqid._sources.databases.database import Entry
+from duckqid._sources.databases.foreign import Description, ForeignColumn, ForeignDatabase
+from duckqid._sources.databases.postgres import catalog
+from duckqid._sources.databases.postgres.connection import Connection
+from duckqid._sources.databases.postgres.values import Digits, column_of
+
+# For one transaction only, since a pooler may hand the connection on to someone else.
+_SETTINGS = {
+    "client_encoding": "UTF8",
+    "standard_conforming_strings": "on",
+    "extra_float_digits": "3",  # a float within an array or a range is sent as text
+    # These three keep a table's rows in one order, whichever columns are read.
+    "enable_indexonlyscan": "off",
+    "synchronize_seqscans": "off",
+    "max_parallel_workers_per_gather": "0",
+}
+
+
+@dataclass(frozen=True)
+class _Type:
+    name: str
+    #: False for the likes of json and point, of which Postgres cannot say whether two values are equal.
+    is_comparable: bool
+
+
+class PostgresDatabase(ForeignDatabase):
+    dialect = "postgres"
+
+    def __init__(self, connection: Connection, con: duckdb.DuckDBPyConnection) -> None:
+        super().__init__(con)
+        self._connection = connection
+        self._types: dict[int, _Type] = {}
+        with self._snapshot():
+            [(self.label,)] = self.rows("SELECT current_database()::text")
+
+    def rows(self, sql: str) -> list[tuple[Any, ...]]:
+        return self._connection.rows(sql)
+
+    def batches(self, sql: str, columns: Sequence[ForeignColumn]) -> Generator[list[pa.Array], None, None]:
+        with closing(self._connection.batches(sql)) as batches:
+            for batch in batches:
+                try:
+                    arrays = [cells.cast(each.stored_as) for cells, each in zip(batch.columns, columns, strict=True)]
+                except pa.ArrowException:
+                    raise SourceError(f"the numbers in {self.label} changed while it was read") from None
+                yield arrays
+
+    def interrupt(self) -> None:
+        self._connection.cancel()
+
+    def _list(self) -> list[Entry]:
+        with self._snapshot():
+            return [self._entry(**json.loads(table)) for (table,) in self.rows(catalog.TABLES)]
+
+    def _entry(self, schema: str, name: str, is_visible: bool, is_view: bool, columns: Any, **keys: Any) -> Entry:
+        return Entry(
+            name if is_visible else f"{schema}.{name}",
+            (schema, name),
+            tuple(column for column, _ in columns),
+            is_view,
+            primary_key=tuple(keys["primary_key"] or ()),
+            unique=tuple(map(tuple, keys["unique"] or ())),
+            partitioned_by=tuple(keys["partitioned_by"] or ()),
+            unindexable=tuple(column for column, oid in columns if not self._type(oid).is_comparable),
+        )
+
+    @contextmanager
+    def _snapshot(self) -> Iterator[None]:
+        try:
+            self._connection.run("BEGIN ISOLATION LEVEL REPEATABLE READ, READ ONLY")
+            settings = (f"set_config('{name}', '{value}', true)" for name, value in _SETTINGS.items())
+            self.rows(f"SELECT {', '.join(settings)}")
+            yield
+        finally:
+            with suppress(SourceError):  # a lost connection has ended it already
+                self._connection.run("ROLLBACK")
+
+    def _describe(self, relation: str, entry: Entry | None) -> Description:
+        found = self.rows(catalog.columns_of_table(entry.sql)) if entry else self._columns_of_query(relation)
+        types = {name: self._type(oid) for name, oid, _, _ in found}
+        numerics = [name for name, _, _, is_allowed in found if is_allowed and types[name].name == "numeric"]
+        digits = self._digits(relation, numerics)
+        columns = [
+            column_of(
+                name,
+                types[name].name,
+                is_collated=collation in self._loose_collations,
+                is_comparable=types[name].is_comparable,
+                digits=digits.get(name),
+            )
+            for name, _, collation, _ in found
+        ]
+        refusals = {
+            place: f"Postgres does not let this user read {name!r}; leave it out"
+            for place, (name, _, _, is_allowed) in enumerate(found)
+            if not is_allowed
+        }
+        as_text = [name for name, type_ in types.items() if not type_.is_comparable]
+        return Description(columns, _on_text(as_text) + (self._on_hidden_rows(entry) if entry else ()), refusals)
+
+    def _columns_of_query(self, relation: str) -> list[tuple[Any, ...]]:
+        names = self._connection.names(f"SELECT * FROM {relation}")
+        if repeated := [name for name in names if names.count(name) > 1]:
+            raise SourceError(f"the query has more than one column named {repeated[0]!r}; rename them")
+        return self.rows(catalog.columns_of_query(relation, names)) if names else []
+
+    def _digits(self, relation: str, names: Sequence[str]) -> dict[str, Digits]:
+        """Postgres looks through the columns, and sends no row. One that holds NaN or infinity gets no entry."""
+        [figures] = self.rows(catalog.digits(relation, names)) if names else [()]
+        found = zip(names, figures[::2], figures[1::2], strict=True)
+        return {name: Digits(len(largest), scale) for name, largest, scale in found if largest.isdecimal()}
+
+    def _type(self, oid: int) -> _Type:
+        if oid not in self._types:
+            [(name, sql)] = self.rows(catalog.base_type(oid))
+            self._types[oid] = _Type(name, self._is_valid(f"SELECT NULL::{sql} ORDER BY 1"))
+        return self._types[oid]
+
+    def _is_valid(self, sql: str) -> bool:
+        self._connection.run("SAVEPOINT trial")
+        try:
+            self._connection.run(sql)
+        except SourceError:
+            self._connection.run("ROLLBACK TO trial")
+            return False
+        return True
+
+    @cached_property
+    def _loose_collations(self) -> set[int]:
+        return {oid for (oid,) in self.rows(catalog.LOOSE_COLLATIONS)}
+
+    def _on_hidden_rows(self, entry: Entry) -> Notes:
+        template = "Row security may hide rows of {name} from this user, and every figure is about those that it shows."
+        [(is_active,)] = self.rows(catalog.hides_rows(entry.sql))
+        return (Note("row-security", template, name=entry.name),) if is_active else ()
+
+
+def _on_text(names: Sequence[str]) -> Notes:
+    template = "Postgres has no equality for the type of {names}, and allows it in no key. Here it compares as text."
+    return (Note("compared-as-text", template, names=listed(names)),) if names else ()

@@ -1,0 +1,112 @@
+"""The tables of a SQLite database."""
+
+import re
+import sqlite3
+from collections.abc import Generator, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import duckdb
+import pyarrow as pa
+
+from duckqid._base.errors import SourceError
+from duckqid._base.messages import Note, Notes
+from duckqid._base.text import listed
+from duckqid._sources.databases.database import Entry
+from duckqid._sources.databases.foreign import Description, ForeignColumn, ForeignDatabase
+from duckqid._sources.databases.sqlite import values
+from duckqid._sources.databases.sqlite.connection import running
+
+_BATCH_CELLS = 20_000  # few enough that their Python objects stay in the processor's cache
+_BATCH_BYTES = 2**23
+_BUILT_IN_COLLATIONS = {"binary", "nocase", "rtrim"}
+
+
+class SqliteDatabase(ForeignDatabase):
+    dialect = "sqlite"
+
+    def __init__(self, connection: sqlite3.Connection, label: str, con: duckdb.DuckDBPyConnection) -> None:
+        super().__init__(con)
+        self._connection, self.label = connection, label
+        files = [file for _, _, file in self.rows("PRAGMA database_list") if file]
+        self.paths = tuple(Path(file + suffix) for file in files for suffix in ("", "-wal", "-shm", "-journal"))
+
+    def rows(self, sql: str, *parameters: object) -> list[tuple[Any, ...]]:
+        with running(self._connection, sql, self.label, *parameters) as cursor:
+            return cursor.fetchall()
+
+    def batches(self, sql: str, columns: Sequence[ForeignColumn]) -> Generator[list[pa.Array], None, None]:
+        size = 16  # until it is known how large a row is
+        with running(self._connection, sql, self.label) as cursor:
+            while rows := cursor.fetchmany(size):
+                try:
+                    arrays = list(map(values.as_arrow, zip(*rows, strict=True), columns))
+                except pa.ArrowException:
+                    raise SourceError(f"the types of values in {self.label} changed while it was read") from None
+                row_bytes = sum(array.nbytes for array in arrays) // len(rows) + 1
+                size = min(4 * size, _BATCH_CELLS // len(columns), _BATCH_BYTES // row_bytes) + 1
+                yield arrays
+
+    def interrupt(self) -> None:
+        self._connection.interrupt()  # a statement that only reads rolls nothing back
+
+    def taken_names(self) -> set[str]:
+        return {name.lower() for (name,) in self.rows("SELECT name FROM main.sqlite_master")}
+
+    def _list(self) -> list[Entry]:
+        # A virtual table, such as a full-text index, keeps its data in shadow tables.
+        shadows = {row[1] for row in self.rows("PRAGMA main.table_list") if row[2] == "shadow"}
+        found = self.rows(r"""
+            SELECT name, coalesce(rootpage, 0) > 0 FROM main.sqlite_master
+            WHERE type IN ('table', 'view') AND name NOT LIKE 'sqlite\_%' ESCAPE '\'""")
+        return [
+            self._table(name) if is_stored else Entry(name, ("main", name), is_view=True)
+            for name, is_stored in found
+            if name not in shadows
+        ]
+
+    def _table(self, name: str) -> Entry:
+        columns = self.rows("SELECT name, pk FROM pragma_table_info(?, 'main')", name)
+        key = tuple(column for column, place in sorted(columns, key=lambda each: each[1]) if place)
+        indexes = self.rows("""SELECT name FROM pragma_index_list(?, 'main') WHERE "unique" AND NOT partial""", name)
+        unique = tuple(
+            tuple(column for (column,) in self.rows("SELECT name FROM pragma_index_info(?, 'main')", index))
+            for (index,) in indexes
+        )
+        return Entry(name, ("main", name), tuple(column for column, _ in columns), primary_key=key, unique=unique)
+
+    def _relation(self, entry: Entry) -> str:
+        """An index that happened to cover the columns would give the rows in its own order."""
+        return super()._relation(entry) + ("" if entry.is_view else " NOT INDEXED")
+
+    @contextmanager
+    def _snapshot(self) -> Iterator[None]:
+        """A savepoint begins a transaction, or nests in the caller's own and leaves that as it is."""
+        self.rows("SAVEPOINT duckqid")
+        try:
+            yield
+        finally:
+            with suppress(SourceError):  # a failure of the file has ended the transaction already
+                self.rows("RELEASE duckqid")
+
+    def _describe(self, relation: str, entry: Entry | None) -> Description:
+        with running(self._connection, f"SELECT * FROM {relation} LIMIT 0", self.label) as cursor:
+            names = [name for name, *_ in cursor.description]
+        described = values.describe(self.rows, relation, names)
+        return replace(described, notes=described.notes + self._on_collations(entry))
+
+    def _on_collations(self, entry: Entry | None) -> Notes:
+        """The catalog has a column's collation only in the text of its table's definition."""
+        only = entry.parts[-1] if entry and not entry.is_view else None
+        definitions = self.rows(
+            "SELECT sql FROM main.sqlite_master WHERE type = 'table' AND name = coalesce(?, name)", only
+        )
+        used = {name for (sql,) in definitions for name in re.findall(r"(?i)\bCOLLATE\s+\W?(\w+)", sql or "")}
+        own = sorted(name for name in used if name.lower() not in _BUILT_IN_COLLATIONS)
+        template = (
+            "The collation {names} is an application's own. Text under it may have been compared byte for byte, so "
+            "that application may refuse a key that holds here."
+        )
+        return (Note("unknown-collation", template, names=listed(own)),) if own else ()
