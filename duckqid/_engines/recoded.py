@@ -60,8 +60,8 @@ class Recoded:
     name: str
     names: tuple[str, ...]
     nulls: str
-    #: The fewest different people in a group; None if people are not counted.
-    fewest_people: int | None
+    #: The same rows with whose they are, in one more column. None if people are not counted.
+    with_person: Grouped | None
 
     @classmethod
     def of(
@@ -72,14 +72,13 @@ class Recoded:
         *,
         names: Mapping[int, str],
         casts: Mapping[int, str],
-        known: ColumnSet,
         person: int | None,
         nulls: str,
     ) -> Self:
         """Publish the groups with these ids. Columns go by their place in the source.
 
         `names` has the columns to publish, in order. `labels` has those whose values are replaced, and `casts` the new
-        type of some others. `known` has those that make a group.
+        type of some others.
         """
         session = grouped.session
         chosen = {"id": arrow_integers(ids)} | {f"label{c}": _dictionary(each) for c, each in labels.items()}
@@ -89,12 +88,11 @@ class Recoded:
         published = ", ".join(f"{cell} AS c{place}" for place, cell in enumerate(cells.values()))
         merged = f"SELECT {listed(range(len(names)))}, sum(f)::BIGINT AS f FROM (SELECT {published}, f FROM {joined})"
         name = session.copy(f"{merged} GROUP BY ALL {_in_order(len(names))}")
-        fewest = None
+        with_person = None
         if person is not None:
-            group = ", ".join(cells[column] for column in known)
-            people = f"SELECT count(DISTINCT c{person}) AS people FROM {joined} GROUP BY {group}"
-            [(fewest,)] = session.rows(f"SELECT min(people) FROM ({people})")
-        return cls(session, name, tuple(names.values()), nulls, fewest)
+            select = f"SELECT {published}, c{person} AS c{len(names)}, f FROM {joined}"
+            with_person = Grouped(session, session.copy(select), grouped.untyped)
+        return cls(session, name, tuple(names.values()), nulls, with_person)
 
     def table(self) -> Table:
         """The rows, to be counted."""

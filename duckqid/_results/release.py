@@ -47,21 +47,14 @@ class Release(Result):
 
     def to_arrow(self) -> pa.Table:
         """The published rows, from a call that wrote no file."""
-        rows: PackedRows | None = vars(self)["_rows"]
-        if self.columns is None:
-            raise OptionError("no release was found, so there are no rows; the notes say what to change")
-        if rows is None:
-            raise OptionError(
-                Message("the rows went to a file and were not kept; read that, or leave {option.output} out")
-            )
-        return rows.unpacked()
+        return packed_rows(self).unpacked()
 
     def _view(self) -> View:
         if self.columns is None or self.risk is None or self.loss is None:
             verdict = "No release was found in time" if ran_out_of_time(self.notes) else "No release meets the limits"
             return View(f"{verdict}, and nothing was written.", notes=self.notes)
         risk, left_out = self.risk, self.suppressed_rows or 0
-        figures = f"k = {risk.k:,}"
+        figures = f"k = {risk.k:,}" + ("" if risk.people is None else " in people")
         if risk.l_diversity is not None:
             figures += f", l = {risk.l_diversity:,}, t = {risk.t_closeness:.4f}"
         headline = (
@@ -92,3 +85,12 @@ class Release(Result):
             yield Message(template, names=listed(costliest))
         if self.optimal and self.loss:
             yield "No other choice of levels loses less."
+
+
+def packed_rows(release: Release) -> PackedRows:
+    rows: PackedRows | None = vars(release)["_rows"]
+    if release.columns is None:
+        raise OptionError("no release was found, so there are no rows; the notes say what to change")
+    if rows is None:
+        raise OptionError(Message("the rows went to a file and were not kept; read that, or leave {option.output} out"))
+    return rows

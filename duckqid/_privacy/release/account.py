@@ -59,9 +59,7 @@ def _rough(share: float) -> str:
     return "<1%" if share < 0.01 else ">99%" if 0.99 < share < 1 else f"{share:.0%}"
 
 
-def cautions(
-    table: Table, problem: Problem, outcome: Outcome, limits: Limits, risk: Risk, fewest_people: int | None
-) -> Iterator[Note]:
+def cautions(table: Table, problem: Problem, outcome: Outcome, limits: Limits, risk: Risk) -> Iterator[Note]:
     plan, lattice = problem.plan, problem.lattice
     if not outcome.finished:
         yield out_of_time_note("another release may lose less")
@@ -78,14 +76,14 @@ def cautions(
             "In some group every row has the same sensitive value, so the group gives it away; {cure} prevents that.",
             cure=Option("min_l", 2),
         )
-    if fewest_people is not None:
-        template = "Every group has at least {people:,} different people. The other figures count rows."
-        if lattice.cells.person and lattice.cells.person.null is not None:
-            template += " A row whose {option.person} is NULL counts as nobody."
-        yield Note("counted-in-people", template, people=fewest_people)
-    if plan.person in plan.carried:
-        template = "{name} is published and links a person's rows, which together may single that person out."
-        yield Note("linked-rows", template, name=listed(table.names(plan.people)))
+    person = listed(table.names(plan.people))
+    if lattice.cells.person and lattice.cells.person.null is not None:
+        yield Note("rows-of-nobody", "{name} holds NULLs. Such a row adds no person to its group.", name=person)
+    if plan.person in plan.carried and risk.people and risk.unique_people is not None:
+        template = (
+            "{name} is published and links a person's rows, which together single out {unique:,} of {all:,} people."
+        )
+        yield Note("linked-rows", template, name=person, unique=risk.unique_people, all=risk.people)
     if fixed := [column for column, level in plan.levels.items() if level and column not in plan.hierarchies]:
         yield Note(
             "automatic-levels",

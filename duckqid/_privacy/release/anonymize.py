@@ -14,6 +14,7 @@ from duckqid._base.defaults import THRESHOLD
 from duckqid._base.errors import OutputError
 from duckqid._base.messages import Message, Notes
 from duckqid._base.output import replacing
+from duckqid._engines.classes import Records
 from duckqid._engines.grouped import Grouped
 from duckqid._engines.recoded import Labels, Recoded
 from duckqid._engines.table import Table
@@ -22,6 +23,7 @@ from duckqid._privacy.release.hierarchies import files
 from duckqid._privacy.release.problem import Plan, Problem
 from duckqid._privacy.release.search.lattice import Recoding
 from duckqid._privacy.release.search.limits import ROUNDING, Limits
+from duckqid._privacy.risk.table_risk import by_people
 from duckqid._privacy.risk.table_risk import risk as risk_of
 from duckqid._results.release import Release
 from duckqid._results.risk import Risk
@@ -48,7 +50,7 @@ def anonymize(
         inputs = [*table.paths, *(hierarchy.path for hierarchy in lattice.hierarchies if hierarchy.path)]
         with ExitStack() as drafts:  # no file takes its name until all are drafted and the rows are counted
             published = recoded.table() if output is None else drafts.enter_context(recoded.drafted(output, inputs))
-            risk = _counted(published, plan, limits, lattice.rows - suppressed, recoded.fewest_people)
+            risk = _counted(published, plan, limits, lattice.rows - suppressed, recoded.with_person)
             carry_notes = _on_carried(published, plan)
             if hierarchy_folder is not None:
                 _draft_hierarchies(table, problem, hierarchy_folder, output, drafts)
@@ -56,7 +58,7 @@ def anonymize(
         names, loss = table.names(plan.known), lattice.loss(recoding)
         notes = (
             *account.of_columns(table, problem, recoding),
-            *account.cautions(table, problem, outcome, limits, risk, recoded.fewest_people),
+            *account.cautions(table, problem, outcome, limits, risk),
             *carry_notes,
             *account.on_header(table),
             *(() if hierarchy_folder is None else (account.saved_hierarchies(hierarchy_folder),)),
@@ -104,21 +106,24 @@ def _recoded(table: Table, grouped: Grouped, problem: Problem, recoding: Recodin
         labels,
         names=dict(zip(plan.published, table.names(plan.published), strict=True)),
         casts=problem.number_types if cast_numbers else {},
-        known=plan.known,
         person=plan.person,
         nulls=table.nulls,
     )
 
 
-def _counted(published: Table, plan: Plan, limits: Limits, rows: int, fewest_people: int | None) -> Risk:
+def _counted(published: Table, plan: Plan, limits: Limits, rows: int, with_person: Grouped | None) -> Risk:
     """The risk of the rows as they are published, counted by the engine and not by the search. It must be in limits."""
     progress.say("Counting the release")
     known, sensitive = (tuple(map(plan.published.index, columns)) for columns in (plan.known, plan.sensitive))
     risk = risk_of(published, known, sensitive, THRESHOLD)
+    fewest_rows = risk.k
+    if with_person is not None:  # the draft does not say whose a row is
+        records = Records.of(published, with_person, len(plan.published), None)
+        risk = by_people(risk, records, known, records.histories(known))
     distance = risk.t_closeness or 0
     holds = {
         "the number of rows": risk.rows == rows,
-        "k": min(risk.k, risk.k if fewest_people is None else fewest_people) >= limits.min_k,
+        "k": min(fewest_rows, risk.k) >= limits.min_k,
         "l": limits.min_l is None or (risk.l_diversity or 0) >= limits.min_l,
         "t": limits.max_t is None or distance <= limits.max_t + 100 * ROUNDING,
     }

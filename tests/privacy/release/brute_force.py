@@ -30,7 +30,7 @@ class Job:
     def is_large_and_diverse(self, group):
         if self.options["nulls"] == "distinct" and any(group[0][name] is None for name in self.trees):
             return False
-        size = len({row["who"] for row in group} - {None}) if "person" in self.options else len(group)
+        size = max(len({row["who"] for row in group} - {None}), 1) if "person" in self.options else len(group)
         diversities = [len({row[name] for row in group}) for name in self.options.get("sensitive", [])]
         return size >= self.options["min_k"] and all(each >= self.options.get("min_l", 1) for each in diversities)
 

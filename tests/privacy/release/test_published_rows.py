@@ -135,4 +135,13 @@ def test_groups_are_counted_in_people(tmp_path):
     visits = pa.table({"who": [1, 1, 1, 2, 3, 4, None, None], "town": ["a", "a", "a", "b", "b", "c", "c", "c"]})
     release = duckqid.anonymize(visits, "town", min_k=2, person="who", levels={"town": 0}, max_suppressed=1)
     assert release.to_arrow().to_pydict() == {"town": ["b", "b"]}
-    assert any("at least 2 different people" in note for note in release.notes)
+    assert (release.risk.k, release.risk.people) == (2, 2)
+
+
+@pytest.mark.parametrize("nulls", ["equal", "distinct"])
+def test_the_risk_is_in_people_whether_or_not_they_are_published(nulls, tmp_path):
+    visits = "SELECT range % 37 AS who, 20 + range % 37 + range % 2 AS age FROM range(300)"
+    linked = duckqid.anonymize(visits, "age", person="who", carry="who", nulls=nulls, output=tmp_path / "out.csv")
+    assert linked.risk == duckqid.risk(tmp_path / "out.csv", "age", person="who", nulls=nulls)
+    assert linked.risk == duckqid.anonymize(visits, "age", person="who", nulls=nulls).risk
+    assert f"single out {linked.risk.unique_people} of {linked.risk.people} people" in " ".join(linked.notes)

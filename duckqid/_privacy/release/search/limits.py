@@ -56,7 +56,8 @@ class Groups:
         """For each group, whether it meets k and l."""
         meets: Flags = self.sizes() >= limits.min_k
         if person := self.cells.person:
-            meets &= self.distinct(person, count_null=False) >= limits.min_k
+            # Rows of nobody add no person, but a group of only such rows is still someone's.
+            meets &= np.maximum(self.distinct(person, count_null=False), 1) >= limits.min_k
         if limits.min_l is not None:
             for attribute in self.cells.sensitive:
                 meets &= self.distinct(attribute, count_null=True) >= limits.min_l
