@@ -9,8 +9,10 @@ from typing import Any
 from duckqid._api.privacy import rank
 from duckqid._api.release import mask
 from duckqid._api.searches import find, find_all, find_all_keys, find_key
+from duckqid._macros.releases import published_rows
 
 CALLS: dict[str, Callable[..., Any]] = {
+    "anonymize": published_rows,
     "find": find,
     "find_all": find_all,
     "find_all_keys": find_all_keys,

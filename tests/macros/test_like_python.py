@@ -31,6 +31,7 @@ LEFT_OUT = {
     "find_all_keys": set(),
     "rank": set(),
     "mask": {"output"},
+    "anonymize": {"output"},
 }
 SIGNATURES = dict(re.findall(r"MACRO qid_([a-z]\w+)\((.*?)\) AS", stock_sql() + udf_sql(), re.DOTALL))
 
