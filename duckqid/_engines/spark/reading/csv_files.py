@@ -1,5 +1,6 @@
 """CSV files as one frame of text cells: trimmed, with accents composed, and NULL where they are empty."""
 
+import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Sequence
@@ -16,6 +17,10 @@ from duckqid._engines.spark.reading.remarks import Remarks, remarked
 from duckqid._sources.files.text.cells import SPACES
 
 _MOST_HEADERS = 32  # each takes a job to judge, and a branch of every query
+_SWALLOWED = (
+    "A quoted cell of {file} runs over lines that look like rows, and they were read as one; "
+    "if its quotes are strays, remove them."
+)
 _OPTIONS = {
     "escape": '"',
     "mode": "FAILFAST",
@@ -37,12 +42,18 @@ def read_csv(spark: Any, listing: Listing) -> Any:
         raise SourceError(f"the files of {listing.label} have different headers, or none; give them all the same")
 
     heads: list[Head] = []
-    frames = []
+    frames, swallowed = [], []
     names: dict[str, str] = {}  # those of the first file, by their folded forms
     for alike in by_first_line.values():
         file = alike[0].file
         head = judge_head(spark, file) if heads else first_head
+        if footed := [each.file.label for each in alike if head.ends_in_footer(each.last_lines)]:
+            raise SourceError(f"{footed[0]} has lines under its table, which Spark cannot pass over; remove them")
         rows = _rows(spark, alike, head)
+        if any(each.multiline for each in alike) and _hides_rows(rows, head):
+            if head.delimiter != ",":  # who writes tabs or bars often quotes nothing
+                raise SourceError(f"the quotes of {file.label} seem to be strays that would hide rows; remove them")
+            swallowed.append(Note("swallowed-rows", _SWALLOWED, file=file.label))
         cells = _cells(rows, head, decomposed=any(each.decomposed for each in alike))
         names = names or {name.casefold(): name for name in cells}
         by_folded = {name.casefold(): cell for name, cell in cells.items()}
@@ -54,7 +65,7 @@ def read_csv(spark: Any, listing: Listing) -> Any:
     stacked = reduce(lambda above, below: above.union(below), frames)
     folders = [_cleaned(value, decomposed=False).alias(key) for key, value in listing.folder_columns(names).items()]
     blank_rows = _blank_rows_note(listing, surveys, one_column=len(first_head.names) == 1)
-    notes = (*listing.notes, *(note for head in heads for note in head.notes), *blank_rows)
+    notes = (*listing.notes, *(note for head in heads for note in head.notes), *blank_rows, *swallowed)
     remarks = Remarks(untyped=True, guessed_names=any(head.guessed_names for head in heads), notes=notes)
     return remarked(stacked.select("*", *folders).drop(FILE_COLUMN), remarks)
 
@@ -75,6 +86,19 @@ def _rows(spark: Any, alike: Sequence[Survey], head: Head) -> Any:
             raise SourceError(f"{wide[0]} has a line of nothing but spaces, which Spark takes for a row; remove it")
         return rows
     return rows.where(functions.coalesce(*(_trimmed(rows[column]) for column in columns)).isNotNull())
+
+
+def _hides_rows(rows: Any, head: Head) -> bool:
+    """Whether a cell has just the line ends and delimiters that two stray quotes would have swallowed."""
+    from pyspark.sql import functions
+
+    def hides_rows(cell: Any) -> Any:
+        breaks = functions.regexp_count(cell, functions.lit("\r\n?|\n"))
+        delimiters = functions.regexp_count(cell, functions.lit(re.escape(head.delimiter)))
+        return (breaks > 0) & (delimiters == breaks * (len(head.names) - 1))
+
+    cells = functions.array(*(f"c{place}" for place in range(len(head.names))))
+    return not rows.where(functions.exists(cells, hides_rows)).isEmpty()
 
 
 def _cells(rows: Any, head: Head, *, decomposed: bool) -> dict[str, Any]:

@@ -1,6 +1,8 @@
 """Judge a CSV file by its first lines, with the rules that it meets without Spark."""
 
+import csv
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,10 +10,13 @@ from duckqid._base.errors import SourceError
 from duckqid._base.messages import Note
 from duckqid._engines.spark.reading.listing import ListedFile, load
 from duckqid._sources.files.delimited.delimiters import find_delimiter, head_of
+from duckqid._sources.files.delimited.margins import find_margins
 from duckqid._sources.files.delimited.records import Text
+from duckqid._sources.files.file import File
 from duckqid._sources.files.formats import CSV, format_of
 from duckqid._sources.files.scratch import Scratch
-from duckqid._sources.files.text.layout import HEAD_ROWS, layout_of, trimmed
+from duckqid._sources.files.text.footer import LastRow, footer_length
+from duckqid._sources.files.text.layout import HEAD_ROWS, trimmed
 from duckqid._sources.files.text.table import spare_columns, unique_names
 
 _HEAD_LINES = 3 * HEAD_ROWS  # a row may take several lines, and a line may be blank
@@ -22,6 +27,7 @@ _NOTES = {
     "header-guessed": (
         "The first row of {file} was taken for the columns' names, which is a guess; if it is a row, add a header."
     ),
+    "single-column": "{file} was read as a single column; if it has more, separate them with commas.",
     "delimiter-guessed": "The {either} could separate the cells of {file}; the {one} was taken.",
 }
 
@@ -37,6 +43,15 @@ class Head:
     notes: list[Note]
     #: Whether the names may be the cells of a row of data.
     guessed_names: bool
+    #: The first rows, trimmed.
+    rows: list[list[str]]
+
+    def ends_in_footer(self, last_lines: Sequence[str]) -> bool:
+        """Whether the last of these lines of a file are no rows, but name its source or the like."""
+        rows = trimmed([next(csv.reader([line], delimiter=self.delimiter), []) for line in last_lines])
+        gaps = [False, *(not any(row) for row in rows[:-1])]
+        tail = [LastRow(row, after_gap) for row, after_gap in zip(rows, gaps, strict=True) if any(row)]
+        return footer_length(self.rows, tail) > 0
 
 
 def judge_head(spark: Any, file: ListedFile) -> Head:
@@ -49,16 +64,19 @@ def judge_head(spark: Any, file: ListedFile) -> Head:
         text = Text(scratch.new(), file.label)
         text.path.write_text(start.decode(errors="replace"), encoding="utf-8", newline="")
         delimiter, notes = find_delimiter(text, 0)
-        records = head_of(text, 0, delimiter)
-    if not records:
-        raise SourceError(f"{file.label} is empty, or has a stray quote in its first row; export it again")
-    rows = trimmed([record.cells for record in records])
-    layout = layout_of(rows, file.label, header=None, titles=True)
+        if not (records := head_of(text, 0, delimiter)):
+            raise SourceError(f"{file.label} is empty, or has a stray quote in its first row; export it again")
+        margins = find_margins(text, 0, delimiter, File(file.label, skip_footer=0))
+    if delimiter != "\t" and delimiter <= " ":
+        raise SourceError(f"{file.label} has spaces or control codes between its cells; for Spark, use commas or tabs")
+    layout, rows = margins.layout, trimmed([record.cells for record in records])
     if layout.first or start[: records[0].start].strip() or re.match(rb'"?sep=.\W*\n', start, re.IGNORECASE):
         raise SourceError(f"{file.label} has a title above its table, which Spark cannot pass over; remove those lines")
+    if margins.notes:
+        raise SourceError(f"{file.label} has a line of dashes under its header, or a column of row names; remove that")
     notes = [Note(note.kind, _NOTES.get(note.kind, note.template), **note.facts) for note in notes + layout.notes]
-    spare = spare_columns(layout.names, rows[layout.first_data :])
-    return Head(delimiter, layout.header, unique_names(layout.names), spare, notes, layout.guessed_names)
+    spare = spare_columns(layout.names, margins.first_rows)
+    return Head(delimiter, layout.header, unique_names(layout.names), spare, notes, layout.guessed_names, rows)
 
 
 def _first_lines(spark: Any, file: ListedFile) -> bytes:

@@ -15,6 +15,7 @@ from duckqid._sources.files.text.cells import SPACES
 
 _CONTROL = r"[\x00-\x08\x0b\x0c\x0e-\x1f]"
 _LONE_QUOTE = r'(?<!")(?:"")*+"(?!")'  # one that is not doubled
+_LAST_LINES = 20  # of each file reach the driver, to be searched for a footer
 _LAST_REPLACED = 0x2FA1D  # NFC replaces no later character
 
 
@@ -36,6 +37,7 @@ class Survey:
     #: Whether such a line has a space beyond ASCII, which makes Spark take it for a row.
     wide_blank: bool
     lines: int
+    last_lines: list[str]
 
 
 def survey(spark: Any, files: Sequence[ListedFile], delimiter: str) -> list[Survey]:
@@ -72,6 +74,7 @@ def _figures(delimiter: str) -> dict[str, Any]:
         "blank_lines": functions.count_if(is_blank),
         "wide_blank": functions.bool_or(is_blank & ~is_ascii),
         "lines": functions.count("*"),
+        "last_lines": functions.reverse(functions.max_by(line, place, _LAST_LINES)),
         "control_at_edge": functions.bool_or(line.rlike(_CONTROL) & line.rlike(control_at_edge)),
         "quotes": functions.sum(functions.length(line) - functions.length(functions.translate(line, '"', ""))),
         "last_quoted": functions.max_by(line, functions.when(has_quote & line.rlike(_LONE_QUOTE), place)),
@@ -96,6 +99,7 @@ def _checked(file: ListedFile, figures: Any, delimiter: str) -> Survey:
         figures.blank_lines,
         figures.wide_blank,
         figures.lines,
+        figures.last_lines,
     )
 
 
