@@ -1,4 +1,4 @@
-"""The objects of a JSON array or of JSON Lines, one at a time, with every number as it was typed.
+"""The records of a JSON array or of JSON Lines, one at a time, with every number as it was typed.
 
 DuckDB's own reader rounds long numbers, and guesses keys and types from the first rows.
 """
@@ -7,7 +7,7 @@ import json
 import re
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, TextIO, cast
+from typing import Any, TextIO
 
 from duckqid._base.errors import SourceError
 from duckqid._sources.files import limits
@@ -24,23 +24,30 @@ class Number(str):
     __slots__ = ()
 
 
-class _RepeatedKeyError(Exception):
+class RepeatedKeyError(Exception):
     pass
 
 
-def objects(path: Path, label: str) -> Iterator[dict[str, Any]]:
+def holds_an_array(path: Path) -> bool:
+    with path.open(encoding="utf-8-sig") as text:
+        return _Cursor(text, "").peek() == "["
+
+
+def records(path: Path, label: str) -> Iterator[Any]:
+    """All are objects, or all are arrays inside one array."""
     with path.open(encoding="utf-8-sig") as text:
         cursor = _Cursor(text, label)
         if not cursor.peek():
             raise SourceError(f"{label} is empty but for blank lines; export it again")
         if not cursor.take("["):
             while cursor.peek():
-                yield cursor.object()
+                yield cursor.record("{")
             return
         if not cursor.take("]"):
-            yield cursor.object()
+            opening = "[" if cursor.peek() == "[" else "{"
+            yield cursor.record(opening)
             while cursor.take(","):
-                yield cursor.object()
+                yield cursor.record(opening)
             if not cursor.take("]"):
                 raise cursor.invalid("expected a comma or a closing bracket")
         if cursor.peek():
@@ -54,8 +61,13 @@ def too_deep(label: str) -> SourceError:
 def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     found = dict(pairs)
     if len(found) < len(pairs):
-        raise _RepeatedKeyError
+        raise RepeatedKeyError
     return found
+
+
+DECODER = json.JSONDecoder(
+    parse_int=Number, parse_float=Number, parse_constant=Number, object_pairs_hook=_object, strict=False
+)
 
 
 class _Cursor:
@@ -64,9 +76,6 @@ class _Cursor:
     def __init__(self, text: TextIO, label: str) -> None:
         self._text, self._label = text, label
         self._held, self._at, self._lines_gone = "", 0, 0
-        self._decode = json.JSONDecoder(
-            parse_int=Number, parse_float=Number, parse_constant=Number, object_pairs_hook=_object, strict=False
-        ).raw_decode
 
     def peek(self) -> str:
         """Move to the next character that is not a space. At the end there is none."""
@@ -82,22 +91,24 @@ class _Cursor:
         self._at += found
         return found
 
-    def object(self) -> dict[str, Any]:
-        if (first := self.peek()) != "{":
+    def record(self, opening: str) -> Any:
+        if (first := self.peek()) != opening:
+            if first and opening == "[" and first not in _STRAYS:
+                raise self._error("has a record that is no array, unlike the first; write all rows one way")
             if first and first in '["-0123456789tfn':
                 raise self._error("has a record that is not a JSON object; write each row as {name: value, ...}")
             raise self.invalid(_STRAYS.get(first, "expected an object"))
         while True:
             try:
-                found, self._at = self._decode(self._held, self._at)
-                return cast(dict[str, Any], found)
+                found, self._at = DECODER.raw_decode(self._held, self._at)
+                return found
             except json.JSONDecodeError as error:
                 cut = error.pos >= len(self._held) - _LONGEST_TOKEN or error.msg.startswith("Unterminated")
                 place = error.pos - self._at
                 if not (cut and self._read_more()):
                     self._at += place
                     raise self.invalid(error.msg.lower().removesuffix(" at").removesuffix(" starting")) from None
-            except _RepeatedKeyError:
+            except RepeatedKeyError:
                 raise self._error("starts a record that has a key twice; remove one of the two") from None
             except RecursionError:
                 raise too_deep(self._label) from None

@@ -1,0 +1,168 @@
+"""JSON Lines through Arrow's parser, which is many times as fast as Python's.
+
+Arrow would round numbers and merge a missing key with null. So before it sees a block, every value that is not a
+string is wrapped in quotes behind a mark, and comes back with its own digits. Whatever is irregular, faults included,
+is left to `records`, whose reading is the one that counts.
+"""
+
+import codecs
+import json
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from pyarrow import csv as arrow_csv
+from pyarrow import json as arrow_json
+
+from duckqid._sources.files import limits
+from duckqid._sources.files.json.columns import Column, Columns
+from duckqid._sources.files.json.records import DECODER, RepeatedKeyError
+from duckqid._sources.files.text.table import PlainCsv
+
+FIRST_BLOCK_BYTES = 2**14  # Python reads this one too, for its keys
+BLOCK_BYTES = 2**21
+_MOST_CELLS_A_BYTE = 4  # with more, nearly all keys are missing from every record, and Arrow would fill memory
+
+# These bytes are no part of any UTF-8 text: the mark, and stand-ins for the quotes and backslashes that it wraps.
+_MARK, _STAND_INS = b"\xff", b"\xfe\xfd"
+_HIDE, _RESTORE = bytes.maketrans(b'"\\', _STAND_INS), bytes.maketrans(_STAND_INS, b'"\\')
+_SCALARS = r"^(?:\xff(?:-?(?:0|[1-9][0-9]*)(?:\.[0-9]+)?(?:[eE][-+]?[0-9]+)?|true|false|null))*$"
+
+
+class IrregularError(Exception):
+    """The file must be read by `records`."""
+
+
+def write_lines(path: Path, columns: Columns, copy: PlainCsv) -> None:
+    """Raises UnicodeDecodeError on what is not UTF-8."""
+    with copy.path.open("wb") as out:
+        for block in _blocks(path):
+            if not block.isascii():
+                block.decode()
+            try:
+                table = _parsed(block, columns)
+                present = {key: len(table) - table[key].null_count for key in columns.by_key}
+                columns.count(len(table), present)
+                cells = [_text(table[key].combine_chunks(), column, columns) for key, column in columns.by_key.items()]
+            except (ValueError, RecursionError, RepeatedKeyError, pa.ArrowException):
+                raise IrregularError from None
+            if columns.plan_holds():
+                out.write(_as_csv(cells, copy))
+
+
+def _blocks(path: Path) -> Iterator[bytes]:
+    with path.open("rb") as stream:
+        block = stream.read(FIRST_BLOCK_BYTES).removeprefix(codecs.BOM_UTF8)
+        while block:
+            block += stream.readline(limits.LINE_BYTES)
+            if not block.endswith(b"\n") and stream.peek(1):
+                raise IrregularError
+            if not block.isspace():
+                yield block
+            block = stream.read(BLOCK_BYTES)
+
+
+def _parsed(block: bytes, columns: Columns) -> pa.Table:
+    """A column of bytes for each key that has been seen."""
+    wrapped = pa.py_buffer(_wrapped(block))
+
+    def parse() -> pa.Table:
+        if not 0 < len(columns.by_key) * block.count(b"{") <= _MOST_CELLS_A_BYTE * len(block):
+            raise ValueError
+        schema = pa.schema([(key, pa.binary()) for key in columns.by_key])
+        return arrow_json.read_json(
+            pa.BufferReader(wrapped),
+            arrow_json.ReadOptions(use_threads=False, block_size=len(wrapped) + 1),
+            arrow_json.ParseOptions(explicit_schema=schema, unexpected_field_behavior="error"),
+        )
+
+    try:
+        return parse()
+    except ValueError:  # most likely a new key
+        records = [json.loads(line, parse_int=str) for line in block.splitlines() if line.strip()]
+        if not all(isinstance(record, dict) for record in records):
+            raise
+        columns.add_keys(dict.fromkeys(key for record in records for key in record))
+        return parse()
+
+
+def _wrapped(block: bytes) -> bytes:
+    r"""
+    >>> _wrapped(b'{"a": 1.50, "b": "2", "c": ["x"]}')
+    b'{"a": "\xff1.50", "b": "2", "c": "\xff[\xfex\xfe]"}'
+    """
+    unescaped = block.replace(b"\\\\", b"__").replace(b'\\"', b"__") if b"\\" in block else block
+    codes = np.frombuffer(unescaped, np.uint8)
+    quotes = codes == ord('"')
+    outside = ~(np.bitwise_xor.accumulate(quotes.view(np.uint8)).view(np.bool_) | quotes)
+    folded = codes | 0x20  # makes braces of brackets
+    opens, closes = (folded == ord("{")) & outside, (folded == ord("}")) & outside
+    bare = outside & (codes > ord(" ")) & (codes != ord(",")) & (codes != ord(":")) & ~opens & ~closes
+
+    codes = np.frombuffer(block, np.uint8)
+    brackets = np.flatnonzero(opens | closes)
+    depths = np.cumsum(np.where(opens[brackets], 1, -1))
+    if depths.max(initial=0) > 1:
+        toggles = np.zeros(len(codes) + 1, np.bool_)
+        toggles[brackets[opens[brackets] & (depths == 2)]] = True
+        toggles[brackets[closes[brackets] & (depths == 1)] + 1] ^= True
+        nested = np.bitwise_xor.accumulate(toggles[:-1])
+        bare |= nested
+        codes = np.where(nested, np.frombuffer(block.translate(_HIDE), np.uint8), codes)
+
+    # Each value gains two bytes before it and one after it, and so moves the later ones by three.
+    edges = np.flatnonzero(np.diff(bare, prepend=False, append=False))
+    shifts = 3 * np.arange(len(edges) // 2)
+    starts, ends = edges[::2] + shifts, edges[1::2] + shifts + 2
+    wrapped = np.full(len(codes) + 3 * len(starts), ord('"'), np.uint8)
+    is_own = np.ones(len(wrapped), np.bool_)
+    is_own[starts] = is_own[starts + 1] = is_own[ends] = False
+    wrapped[is_own] = codes
+    wrapped[starts + 1] = ord(_MARK)
+    return wrapped.tobytes()
+
+
+def _text(values: pa.Array, column: Column, columns: Columns) -> pa.Array:
+    """The cells of one key, as `Columns.cells` spells them."""
+    marked = values.filter(pc.starts_with(values, _MARK))
+    nulls = pc.starts_with(values, _MARK + b"n")
+    column.has_strings |= len(marked) + values.null_count < len(values)
+    column.has_others |= len(marked) > nulls.true_count
+    if column.mixed or not _are_scalars(marked):
+        distinct = values.dictionary_encode()
+        cells = columns.cells([_decoded(value) for value in distinct.dictionary.to_pylist()], column)
+        return pa.array(cells, pa.string()).take(distinct.indices)
+    if nulls.true_count:
+        values = pc.if_else(nulls, pa.nulls(len(values), pa.binary()), values)
+    return (pc.binary_replace_slice(values, 0, 1, b"") if column.has_others else values).cast(pa.string())
+
+
+def _are_scalars(marked: pa.Array) -> bool:
+    """One search over all values, whose marks part them, takes a tenth of the time of one for each."""
+    if not len(marked):
+        return True
+    _, offsets, data = marked.buffers()
+    bounds = np.frombuffer(offsets, np.int32)[[marked.offset, marked.offset + len(marked)]]
+    joined = pa.Array.from_buffers(pa.binary(), 1, [None, pa.py_buffer(bounds), data])
+    return bool(pc.match_substring_regex(joined, _SCALARS).true_count)
+
+
+def _decoded(value: bytes) -> Any:
+    return DECODER.decode(value[1:].translate(_RESTORE).decode()) if value.startswith(_MARK) else value.decode()
+
+
+def _as_csv(cells: list[pa.Array], copy: PlainCsv) -> bytes:
+    """Also notes in `copy` what DuckDB must be told of these lines."""
+    if len(cells) == 1:
+        cells = [cells[0].fill_null("")]  # or the row would be an empty line
+    table, sink = pa.Table.from_arrays(cells, names=[""] * len(cells)), pa.BufferOutputStream()
+    arrow_csv.write_csv(table, sink, arrow_csv.WriteOptions(include_header=False))
+    lines: bytes = sink.getvalue().to_pybytes()
+    ends = np.flatnonzero(np.frombuffer(lines, np.uint8) == ord("\n"))
+    multiline = len(ends) > len(table) or b"\r" in lines
+    copy.multiline |= multiline
+    copy.longest = max(copy.longest, len(lines) if multiline else int(np.diff(ends, prepend=-1).max(initial=0)))
+    return lines
