@@ -7,7 +7,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
-from zipfile import BadZipFile
 
 import duckdb
 
@@ -20,7 +19,6 @@ from duckqid._sources.files.file import File
 from duckqid._sources.files.formats import format_by_name
 from duckqid._sources.files.locating import locate
 from duckqid._sources.files.opening import open_file
-from duckqid._sources.files.scratch import first_bytes
 from duckqid._sources.source import Source
 
 _DATABASE_FORMATS = ("DuckDB", "SQLite")
@@ -109,14 +107,8 @@ def _sheets(path: Path) -> list[str]:
     """The visible worksheets. There are none in any other file, nor in a damaged one, on which its reader reports."""
     if _format(path) != "Excel" or not path.is_file():
         return []
-    from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+    from duckqid._sources.files.workbook.book import open_book
 
-    from duckqid._sources.files.workbook import xlsx
-
-    with suppress(Error, CalamineError, OSError, BadZipFile):
-        if first_bytes(path, 2) == b"PK":
-            xlsx.check_package(path, path.name)
-        with path.open("rb") as stream, CalamineWorkbook.from_filelike(stream) as book:
-            worksheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
-            return [sheet.name for sheet in worksheets if sheet.visible == SheetVisibleEnum.Visible]
+    with suppress(Error, OSError), open_book(path, path.name) as book:
+        return book.worksheets(visible_only=True)
     return []

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from duckqid._base.passwords import without_passwords
+
 
 @dataclass(frozen=True)
 class File:
@@ -18,3 +20,8 @@ class File:
     escape: str | None = None
     comment: str | None = None
     skip_footer: int | None = None
+
+    def __repr__(self) -> str:
+        """The path may be the address of a database, with its password."""
+        shown = vars(self) | {"path": without_passwords(self.path)}
+        return f"File({', '.join(f'{name}={value!r}' for name, value in shown.items())})"

@@ -35,23 +35,33 @@ class Format:
 
 
 _TEXT_OPTIONS = ("null_values", "ignore_case")
-_JSON_OPTIONS = ("encoding", "header", *_TEXT_OPTIONS)
+_JSON_OPTIONS = ("encoding", "sheet", "header", *_TEXT_OPTIONS)
 _CSV_OPTIONS = ("encoding", "delimiter", "quote", "escape", "comment", "header", "skip", "skip_footer", *_TEXT_OPTIONS)
 _SHEET_OPTIONS = ("sheet", "header", "skip", "skip_footer", *_TEXT_OPTIONS)
+_MICRODATA = "microdata.reader"
+_MICRODATA_OPTIONS = ("encoding", *_TEXT_OPTIONS)
 
 FORMATS = (
     CSV := Format("CSV", "delimited.reader", (".csv", ".tsv", ".tab", ".psv"), _CSV_OPTIONS),
     JSON := Format("JSON", "json.reader", (".json", ".jsonl", ".ndjson"), _JSON_OPTIONS),
-    Format("Excel", "workbook.reader", (".xlsx", ".xlsm", ".xls"), _SHEET_OPTIONS, rb"PK\x03\x04|\xd0\xcf\x11\xe0"),
+    Format(
+        "Excel", "workbook.reader", (".xlsx", ".xlsm", ".xls", ".ods"), _SHEET_OPTIONS, rb"PK\x03\x04|\xd0\xcf\x11\xe0"
+    ),
+    Format("Arrow", "arrow.reader", (".arrow", ".arrows", ".feather", ".ipc"), (), rb"ARROW1\0|FEA1\0|\xff{4}..\0\0"),
+    # Before release 13, Stata began with its version, its byte order and a one.
+    STATA := Format("Stata", _MICRODATA, (".dta",), _MICRODATA_OPTIONS, rb"<stata_dta>|[h-s][\x01\x02]\x01\0"),
+    SPSS := Format("SPSS", _MICRODATA, (".sav", ".zsav"), _MICRODATA_OPTIONS, rb"\$FL[23]@\(#\)"),
+    SPSS_PORTABLE := Format("SPSS portable", _MICRODATA, (".por",), _TEXT_OPTIONS, rb".{40}ASCII SPSS PORT FILE"),
+    SAS := Format("SAS", _MICRODATA, (".sas7bdat",), _MICRODATA_OPTIONS, rb"\0{12}\xc2\xea\x81\x60"),
+    SAS_TRANSPORT := Format("SAS transport", _MICRODATA, (".xpt",), _MICRODATA_OPTIONS, rb"HEADER RECORD\*{7}LIB"),
     # A CSV's first column may be named PAR1, but no name goes on with a control code.
     PARQUET := Format("Parquet", "parquet.reader", (".parquet", ".pq"), (), rb"PAR1[^\w,;|\t\r\n ]"),
     Format("DuckDB", "database.reader", (".duckdb", ".ddb"), ("sheet",), rb".{8}DUCK.{0,7}\x00"),
+    Format("SQLite", "database.sqlite", (".sqlite", ".sqlite3", ".db3"), ("sheet",), rb"SQLite format 3\x00"),
 )
 
 _FOREIGN = {
     b"%PDF-": "a PDF document",
-    b"SQLite format 3\0": "an SQLite database",
-    b"ARROW1\0": "an Arrow file",
     b"\xfd7zXZ\0": "compressed with xz",
     b"BZh91AY": "compressed with bzip2",
     b"<!DOCTYPE ": "a web page",
@@ -88,4 +98,6 @@ def format_of(start: bytes, name: str, label: str) -> Format:
         raise SourceError(f"{label} is damaged, or is not the {named.name} file that its name says; save it again")
     # Dropping zeros and byte-order marks lets the same test see through UTF-16.
     text = start.translate(None, b"\0\xef\xbb\xbf\xfe\xff")
-    return JSON if re.match(rb'\s*(\[\s*)?\{\s*"[^"\n]*"\s*:', text) else named or CSV
+    if re.match(rb'\s*(\[\s*)?\{\s*"[^"\n]*"\s*:', text):
+        return JSON
+    return named or (JSON if re.match(rb'\s*\[\s*\[\s*[-"\d]', text) else CSV)

@@ -17,6 +17,21 @@ def check_columns(label: str, count: int) -> None:
         raise SourceError(f"{label} has more than {COLUMNS:,} columns, which is the limit; keep only those that matter")
 
 
+def most_unpacked(packed_bytes: int) -> int:
+    return max(FREELY_UNPACKED_BYTES, PACKING_RATIO * packed_bytes)
+
+
+def packed_too_tightly(label: str) -> SourceError:
+    return SourceError(f"{label} unpacks to over {PACKING_RATIO:,} times its size; unpack it yourself first")
+
+
+def too_many_cells(label: str) -> SourceError:
+    return SourceError(
+        f"{label} spans more than {SHEET_CELLS:,} cells, which is the limit; "
+        "clear any stray cell far from the table, or save the sheet as CSV"
+    )
+
+
 def size(limit: int) -> str:
     """
     >>> size(LINE_BYTES), size(WORKBOOK_BYTES)

@@ -56,7 +56,7 @@ def _in_folder(folder: Path, label: str) -> tuple[list[Part], list[Note]]:
     files = _walk(folder)
     tables = [path for path in files if format_by_name(path.name) or is_parquet(path)]
     if not tables:
-        raise SourceError(f"the folder {label} holds no CSV, JSON or Parquet file to read; name a file")
+        raise SourceError(f"the folder {label} holds no CSV, Parquet or other file of a known format; name a file")
     others = len(files) - len(tables)
     template = "Left out {files} of unknown format in {folder}."
     notes = [Note("unknown-files", template, files=counted(others, "file"), folder=label)] if others else []

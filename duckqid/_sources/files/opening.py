@@ -21,7 +21,8 @@ from duckqid._sources.files.request import Request
 from duckqid._sources.files.scratch import Scratch, first_bytes
 from duckqid._sources.source import Source
 
-_OTHER_SUFFIXES = (".txt", ".dat", ".data", ".db", ".gz", ".zst")  # of files, though of no one format
+_OTHER_SUFFIXES = (".txt", ".dat", ".data", ".db", ".gz", ".zst", ".zip")  # of files, though of no one format
+_ZIP_STARTS = (b"PK\x03\x04", b"PK\x05\x06")  # the second is that of an empty one
 
 
 def looks_like_file(text: str) -> bool:
@@ -46,9 +47,16 @@ def _source(file: File, session: Session, stack: ExitStack) -> Source:
     scratch = stack.enter_context(Scratch())
     parts, notes = locate(file.path)
     label = parts[0].label if file.path == "-" else FileName(file.path)
-    contents = [scratch.contents(part.path, part.label) for part in parts]
-    files = list(zip(parts, contents, strict=True))
-    formats = {format_of(first_bytes(path, 512), part.path.name, part.label) for part, path in files}
+    contents, formats = [], set()
+    for part in parts:
+        path, name = scratch.contents(part.path, part.label), None
+        if first_bytes(path, 4) in _ZIP_STARTS:
+            from duckqid._sources.files.archives import unzipped
+
+            path, name, on_others = unzipped(path, part.label, scratch)
+            notes += on_others
+        contents.append(path)
+        formats.add(format_of(first_bytes(path, 512), name or part.path.name, part.label))
     if len(formats) > 1:
         found = " and ".join(sorted(each.name for each in formats))
         raise SourceError(f"{label} holds {found} files that are not one table; name a file, or give a pattern")

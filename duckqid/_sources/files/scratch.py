@@ -69,7 +69,7 @@ class Scratch:
 
     def _unpacked(self, packed: Path, codec: str, label: str) -> Path:
         """DuckDB could unpack it, but on one thread, at every pass, and without noticing where it is cut short."""
-        most = max(limits.FREELY_UNPACKED_BYTES, limits.PACKING_RATIO * packed.stat().st_size)
+        most = limits.most_unpacked(packed.stat().st_size)
         path = self.new()
         with packed.open("rb") as raw, pa.CompressedInputStream(raw, codec) as stream, path.open("wb") as copy:
             while copy.tell() <= most:
@@ -80,7 +80,7 @@ class Scratch:
                 if not chunk:
                     return path
                 copy.write(chunk)
-        raise SourceError(f"{label} unpacks to over {limits.PACKING_RATIO:,} times its size; unpack it yourself first")
+        raise limits.packed_too_tightly(label)
 
 
 def first_bytes(path: Path, count: int) -> bytes:

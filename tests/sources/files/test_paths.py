@@ -65,6 +65,10 @@ def test_a_url_is_refused_with_a_cure():
         duckqid.measure("https://example.invalid/t.csv", "a")
 
 
+def test_a_password_in_the_path_is_not_shown():
+    assert "secret" not in repr(duckqid.read("postgresql://ann:secret@example.invalid/shop", sheet="orders"))
+
+
 def test_standard_input_is_read_like_a_file(run):
     content = gzip.compress(b"a;b\n1;x\n1;X\n")
     done = run("measure", "-", "--columns", "a,b", "--ignore-case", "--json", input=content, encoding=None)
@@ -91,7 +95,7 @@ def test_copies_are_private_and_are_removed(save, con, temporary_folder):
 
 
 def test_opening_a_clean_file_imports_no_heavy_library(save):
-    heavy = {"pandas", "charset_normalizer", "python_calamine"}
+    heavy = {"pandas", "charset_normalizer", "python_calamine", "pyreadstat", "pyarrow.json"}
     code = f"""
 import sys
 from duckqid._sources.opening import open_source

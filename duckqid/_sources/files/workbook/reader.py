@@ -1,49 +1,24 @@
-"""A sheet of an Excel workbook, as the text that its CSV twin would hold."""
+"""A sheet of a workbook, as the text that its CSV twin would hold."""
 
-import zipfile
-import zlib
 from collections import deque
 from collections.abc import Iterator, MutableSequence, Sequence
-from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
-from typing import Any
-from xml.etree.ElementTree import ParseError
-
-from python_calamine import (
-    CalamineError,
-    CalamineSheet,
-    CalamineWorkbook,
-    PasswordError,
-    SheetTypeEnum,
-    SheetVisibleEnum,
-)
 
 from duckqid._base.errors import SourceError
 from duckqid._base.messages import Message, Note
 from duckqid._base.text import listed, suggestion
 from duckqid._sources.files.file import File
 from duckqid._sources.files.request import Request
-from duckqid._sources.files.scratch import Scratch, first_bytes
+from duckqid._sources.files.scratch import Scratch
 from duckqid._sources.files.text.footer import TAIL_ROWS, LastRow, footer_length, footer_note, nothing_above
 from duckqid._sources.files.text.layout import HEAD_ROWS, layout_of, titles_note, trimmed
 from duckqid._sources.files.text.odd_rows import blank_rows_note, odd_row_notes
 from duckqid._sources.files.text.source import text_source
 from duckqid._sources.files.text.table import PlainCsv, TextTable, spare_columns
-from duckqid._sources.files.workbook import xlsx
+from duckqid._sources.files.workbook.book import Book, Sheet, open_book
 from duckqid._sources.files.workbook.rows import PlacedRow, Rows
 from duckqid._sources.source import Source
-
-_DAMAGE = (CalamineError, zipfile.BadZipFile, zlib.error, ParseError, EOFError, KeyError, ValueError, RuntimeError)
-
-
-@dataclass(frozen=True)
-class _Sheet:
-    cells: CalamineSheet
-    label: str
-    notes: list[Note]
-    #: xlrd's reading of the sheet, if the file is an .xls.
-    xls: Any = None
 
 
 def read(request: Request) -> Source:
@@ -51,52 +26,29 @@ def read(request: Request) -> Source:
 
 
 def _read_table(path: Path, label: str, file: File, scratch: Scratch) -> TextTable:
+    with open_book(path, label) as book:
+        sheet = book.load(_named(file.sheet, book.names, label)) if file.sheet is not None else _first_table(book)
     try:
-        sheet = _load(path, label, file.sheet)
-    except PasswordError:
-        raise SourceError(f"{label} is protected by a password; save a copy without one") from None
-    except _DAMAGE:
-        raise SourceError(f"{label} is truncated or damaged, or is no Excel workbook; save it again") from None
-    try:
-        return _table(sheet, Rows(sheet.cells, _stored_rows(sheet, path, scratch), file.skip or 0), file, scratch)
+        return _table(sheet, Rows(sheet.cells, sheet.stored_rows(scratch), file.skip or 0), file, scratch)
     except OverflowError:
         raise SourceError(f"{sheet.label} has a number too large for its format as a duration; change that") from None
 
 
-def _load(path: Path, label: str, wanted: str | int | None) -> _Sheet:
-    if zipped := first_bytes(path, 2) == b"PK":
-        xlsx.check_package(path, label)
-    with path.open("rb") as stream, CalamineWorkbook.from_filelike(stream) as book:
-
-        def load(name: str) -> _Sheet:
-            own_label = (
-                label if len(book.sheet_names) == 1 else Message("sheet {name!r} of {file}", name=name, file=label)
-            )
-            if zipped:
-                notes = xlsx.check_sheet(path, name, own_label)
-                return _Sheet(book.get_sheet_by_name(name), own_label, notes)
-            from duckqid._sources.files.workbook import xls
-
-            cells, stored = book.get_sheet_by_name(name), xls.sheet_of(path, name, own_label)
-            return _Sheet(cells, own_label, xlsx.error_cells_note(own_label, xls.count_errors(stored)), stored)
-
-        if wanted is not None:
-            return load(_named(wanted, book.sheet_names, label))
-        worksheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
-        names = [sheet.name for sheet in worksheets if sheet.visible == SheetVisibleEnum.Visible]
-        chosen = None
-        for sheet in map(load, names):  # the first that holds a table, or else the first that holds anything
-            if sheet.cells.height > 1 and sheet.cells.width > 1:
-                chosen = sheet
-                break
-            chosen = chosen or (sheet if sheet.cells.height else None)
-        if chosen is None:
-            template = "{file} is empty: no visible sheet has a cell; set {option.sheet} to read a hidden one"
-            raise SourceError(Message(template, file=label))
-        if others := [sheet.name for sheet in worksheets if sheet.name != chosen.cells.name]:
-            template = "Only {sheet} was read; set {option.sheet} to read another: {others}."
-            chosen.notes.insert(0, Note("other-sheets", template, sheet=chosen.label, others=listed(others)))
-        return chosen
+def _first_table(book: Book) -> Sheet:
+    """The first visible sheet that holds a table, or else the first that holds anything."""
+    chosen = None
+    for sheet in map(book.load, book.worksheets(visible_only=True)):
+        if sheet.cells.height > 1 and sheet.cells.width > 1:
+            chosen = sheet
+            break
+        chosen = chosen or (sheet if sheet.cells.height else None)
+    if chosen is None:
+        template = "{file} is empty: no visible sheet has a cell; set {option.sheet} to read a hidden one"
+        raise SourceError(Message(template, file=book.label))
+    if others := [name for name in book.worksheets(visible_only=False) if name != chosen.cells.name]:
+        template = "Only {sheet} was read; set {option.sheet} to read another: {others}."
+        chosen.notes.insert(0, Note("other-sheets", template, sheet=chosen.label, others=listed(others)))
+    return chosen
 
 
 def _named(wanted: str | int, names: list[str], label: str) -> str:
@@ -111,7 +63,7 @@ def _named(wanted: str | int, names: list[str], label: str) -> str:
     raise SourceError(f"{label} has no sheet {wanted!r}{suggestion(text, names)}")
 
 
-def _table(sheet: _Sheet, rows: Rows, file: File, scratch: Scratch) -> TextTable:
+def _table(sheet: Sheet, rows: Rows, file: File, scratch: Scratch) -> TextTable:
     label = sheet.label
     filled = iter(rows)
     head = list(islice(filled, HEAD_ROWS))
@@ -142,7 +94,7 @@ def _table(sheet: _Sheet, rows: Rows, file: File, scratch: Scratch) -> TextTable
     notes += blank_rows_note(label, (bottom - top + 1) - (rows.count - layout.first - footer))
     notes += odd_row_notes(label, layout.names, data, trimmed([last])[0])
     notes += rows.notes(label)
-    if any(top + layout.header <= start[0] <= bottom for start, _ in sheet.cells.merged_cell_ranges or ()):
+    if any(top + layout.header <= place <= bottom for place in sheet.merged_rows):
         template = "{file} has merged cells, of which all but the first are NULL; unmerge and fill them."
         notes.append(Note("merged-cells", template, file=label))
     return TextTable(copy, layout.names, notes, spare_columns(layout.names, data), guessed_names=layout.guessed_names)
@@ -168,11 +120,3 @@ def _drop_footer(head: Sequence[PlacedRow], tail: MutableSequence[PlacedRow], la
     for _ in range(count):
         tail.pop()
     return count
-
-
-def _stored_rows(sheet: _Sheet, path: Path, scratch: Scratch) -> Iterator[Sequence[object]]:
-    """The rows from the cell A1, without their formats."""
-    if sheet.xls is None:
-        yield from xlsx.unformatted_rows(path, sheet.cells.name, scratch)
-    else:
-        yield from map(sheet.xls.row_values, range(sheet.xls.nrows))

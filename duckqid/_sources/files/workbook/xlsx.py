@@ -7,9 +7,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from xml.etree import ElementTree
 
-from python_calamine import CalamineWorkbook
+from python_calamine import CalamineSheet, CalamineWorkbook
 
-from duckqid._base.errors import SourceError
 from duckqid._base.messages import Note
 from duckqid._base.text import counted
 from duckqid._sources.files import limits
@@ -20,19 +19,6 @@ _FILLED_CELL = re.compile(rb""" r=["']([A-Z]+)(\d+)["'][^>/]*>""")
 _ERROR_CELL = re.compile(rb""" t=["']e["']""")
 _UNCOMPUTED = re.compile(rb"</f>(?:<v ?/>|<v></v>)?</c>")
 _EMPTY_TEXT_RESULT = re.compile(rb' t="str"[^>]*><f[^>]*>[^<]*</f>(?:<v ?/>|<v></v>)</c>')
-
-
-def check_package(path: Path, label: str) -> None:
-    with zipfile.ZipFile(path) as package:
-        if "xl/workbook.xml" not in package.namelist():
-            raise SourceError(f"{label} is a zip archive but no .xlsx workbook; unpack it, or save it as .xlsx or CSV")
-        if sum(member.file_size for member in package.infolist()) > limits.WORKBOOK_BYTES:
-            raise SourceError(
-                f"{label} unpacks to more than {limits.size(limits.WORKBOOK_BYTES)}, which is the limit for a "
-                "workbook; save the sheet as CSV"
-            )
-        if package.testzip():  # also finds a member that is larger than it claims
-            raise zipfile.BadZipFile
 
 
 def check_sheet(path: Path, sheet: str, label: str) -> list[Note]:
@@ -47,10 +33,7 @@ def check_sheet(path: Path, sheet: str, label: str) -> list[Note]:
             if b"</f>" in xml:
                 uncomputed += len(_UNCOMPUTED.findall(xml)) - len(_EMPTY_TEXT_RESULT.findall(xml))
             if rows * columns > limits.SHEET_CELLS:
-                raise SourceError(
-                    f"{label} spans more than {limits.SHEET_CELLS:,} cells, which is the limit; "
-                    "clear any stray cell far from the table, or save the sheet as CSV"
-                )
+                raise limits.too_many_cells(label)
     notes = error_cells_note(label, errors)
     if uncomputed:
         template = "{file} has {formulas} with no saved result, read as NULL; open the workbook and save it again."
@@ -74,6 +57,10 @@ def unformatted_rows(path: Path, sheet: str, scratch: Scratch) -> Iterator[list[
     with CalamineWorkbook.from_path(str(copy)) as book:
         cells = book.get_sheet_by_name(sheet)
     copy.unlink()
+    yield from rows_from_a1(cells)
+
+
+def rows_from_a1(cells: CalamineSheet) -> Iterator[list[object]]:
     margin = [""] * (cells.start[1] if cells.start else 0)
     for row in cells.iter_rows():
         yield [*margin, *row]

@@ -117,11 +117,11 @@ def test_a_truncated_workbook_is_refused(read, workbook):
         read(workbook(ROWS).read_bytes()[:-200], "cut.xlsx")
 
 
-def test_another_zip_archive_is_refused(load, tmp_path):
-    with zipfile.ZipFile(tmp_path / "t.csv", "w") as archive:
-        archive.writestr("t.csv", "a\n1\n")
-    with pytest.raises(duckqid.SourceError, match="zip archive"):
-        load(tmp_path / "t.csv")
+def test_another_kind_of_document_is_refused(load, tmp_path):
+    with zipfile.ZipFile(tmp_path / "t.docx", "w") as archive:
+        archive.writestr("[Content_Types].xml", "<Types/>")
+    with pytest.raises(duckqid.SourceError, match="zip archive but no workbook"):
+        load(tmp_path / "t.docx")
 
 
 SERIALS = [-1, -0.75, 0, 0.25, 0.999999999, 59, 60, 61, 45000.5, 45000.500000001, 3e6]

@@ -1,0 +1,15 @@
+"""A table of a SQLite file."""
+
+from duckqid._base.errors import SourceError
+from duckqid._sources.databases.opening import open_foreign
+from duckqid._sources.files.request import Request
+from duckqid._sources.source import Source
+
+
+def read(request: Request) -> Source:
+    label, table, con = request.label, request.options.sheet, request.session.con
+    if len(request.parts) > 1:
+        raise SourceError(f"{label} holds SQLite files that are not one table; name a file, or give a pattern")
+    assert con is not None
+    database = request.cleanup.enter_context(open_foreign(request.contents[0], con, label))
+    return request.cleanup.enter_context(database.open_text(None if table is None else str(table)))

@@ -1,0 +1,134 @@
+"""A data set of Stata, SPSS or SAS, as the text of its stored values. Labels play no part.
+
+A column of numbers may also hold missing codes such as `.a` and `.b`, which no one numeric type keeps apart.
+
+>>> _spelled([1.0, 2.5, "a", None], day_zero=None), _spelled([366, 0.5], day_zero=date(1960, 1, 1))
+(['1', '2.5', '.a', None], ['1961-01-01', '0.5'])
+"""
+
+import codecs
+import re
+import warnings
+from collections.abc import Iterator
+from contextlib import suppress
+from datetime import date, timedelta
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from duckqid._base.errors import SourceError
+from duckqid._base.messages import Message, Note
+from duckqid._base.text import listed
+from duckqid._sources.files import limits
+from duckqid._sources.files.file import File
+from duckqid._sources.files.formats import SAS, SAS_TRANSPORT, SPSS, SPSS_PORTABLE, STATA
+from duckqid._sources.files.request import Request
+from duckqid._sources.files.scratch import Scratch, first_bytes
+from duckqid._sources.files.text.source import text_source
+from duckqid._sources.files.text.table import PlainCsv, TextTable
+from duckqid._sources.source import Source
+
+
+class _Program(NamedTuple):
+    """How a program's files are read, and how it stores a day."""
+
+    parser: str
+    day_formats: str
+    day_zero: date
+    units_a_day: int = 1
+
+
+_SAS_DAYS = r"(DATE|YYMMDD|MMDDYY|DDMMYY|[EB]8601DA)[BCDNPS]?[\d.]*"
+_SPSS_DAYS = r"[AEJS]?DATE[\d.]*"
+_PROGRAMS = {
+    STATA: _Program("dta", r"%-?t?d.*", date(1960, 1, 1)),
+    SAS: _Program("sas7bdat", _SAS_DAYS, date(1960, 1, 1)),
+    SAS_TRANSPORT: _Program("xport", _SAS_DAYS, date(1960, 1, 1)),
+    SPSS: _Program("sav/zsav", _SPSS_DAYS, date(1582, 10, 14), 86_400),
+    SPSS_PORTABLE: _Program("por", _SPSS_DAYS, date(1582, 10, 14), 86_400),
+}
+_CHUNK_CELLS = 1_000_000  # each is a Python object
+_TRANSPORT_RECORD_BYTES = 80
+
+
+def read(request: Request) -> Source:
+    return text_source(request, _read_table)
+
+
+def _read_table(path: Path, label: str, file: File, scratch: Scratch) -> TextTable:
+    start = first_bytes(path, 512)
+    program = next(program for format_, program in _PROGRAMS.items() if format_.signs(start))
+    if program.parser == "xport" and path.stat().st_size % _TRANSPORT_RECORD_BYTES:
+        raise SourceError(f"{label} is truncated; copy it again")
+    _, about = _parsed(path, label, program, file, metadataonly=True)
+    names = about.column_names
+    if not names or None in names:
+        raise SourceError(f"{label} is damaged, or has no variable; save it again")
+    limits.check_columns(label, len(names))
+    copy, coded = PlainCsv(scratch.new()), set(about.missing_ranges)
+    with copy.appending() as append:
+        for chunk, about in _chunks(path, label, program, file, width=len(names)):
+            coded.update(about.missing_user_values)
+            append(zip(*(_cells(chunk[name], name, about, program) for name in names), strict=True))
+    template = (
+        "The missing codes of {names} count as values, each apart from the others; "
+        "to count some as NULL, give them in {option.null_values}."
+    )
+    with_codes = listed(name for name in names if name in coded)
+    return TextTable(copy, names, [Note("missing-codes", template, names=with_codes)] if coded else [])
+
+
+def _chunks(path: Path, label: str, program: _Program, file: File, width: int) -> Iterator[tuple[Any, Any]]:
+    """To reach a chunk, the parser may go over all rows before it. So chunks grow, and time stays in proportion."""
+    done = 0
+    while True:
+        wanted = max(_CHUNK_CELLS // width, done // 4, 1)
+        chunk, about = _parsed(path, label, program, file, row_offset=done, row_limit=wanted)
+        yield chunk, about
+        found = len(next(iter(chunk.values())))
+        if found < wanted:
+            return
+        done += found
+
+
+def _parsed(path: Path, label: str, program: _Program, file: File, **part: Any) -> tuple[Any, Any]:
+    """The values of each column, and pyreadstat's description of them."""
+    try:
+        import pyreadstat
+
+        # Its public `read_xport` would merge the missing codes .A to .Z.
+        from pyreadstat._readstat_parser import parser_entry_point
+    except ImportError:
+        raise SourceError(f"reading {label} needs pyreadstat; run: pip install 'duckqid[microdata]'") from None
+    encoding = file.encoding and codecs.lookup(file.encoding).name
+    stored = {"user_missing": True, "disable_datetime_conversion": True, "output_format": "dict"}
+    try:
+        with warnings.catch_warnings(action="ignore"):  # on repeated names, which it numbers
+            values, about = parser_entry_point(str(path), program.parser, encoding=encoding, **stored, **part)
+    except (pyreadstat.ReadstatError, pyreadstat.PyreadstatError, ValueError, LookupError, MemoryError) as error:
+        if isinstance(error, UnicodeError) or re.search("encoding|character set", str(error)):
+            template = "the text in {file} is not in the encoding that was expected; set {option.encoding}"
+            raise SourceError(Message(template, file=label)) from None
+        raise SourceError(f"{label} is truncated or damaged; save it again") from None
+    return values, about
+
+
+def _cells(values: list[Any], name: str, about: Any, program: _Program) -> list[str | None]:
+    if about.readstat_variable_types[name] == "string":
+        return values
+    is_day = re.fullmatch(program.day_formats, about.original_variable_types[name] or "")
+    return _spelled(values, program.day_zero if is_day else None, program.units_a_day)
+
+
+def _spelled(numbers: list[Any], day_zero: date | None, units_a_day: int = 1) -> list[str | None]:
+    """Only a whole day becomes a date, so that no two numbers share a spelling."""
+
+    def spelled(number: float | str) -> str:
+        if isinstance(number, str):
+            return f".{number}"
+        if day_zero and number % units_a_day == 0:
+            with suppress(OverflowError):
+                return str(day_zero + timedelta(days=number // units_a_day))
+        return str(int(number)) if number % 1 == 0 else repr(number)
+
+    spellings = {number: spelled(number) for number in set(numbers) - {None}}
+    return list(map(spellings.get, numbers))
