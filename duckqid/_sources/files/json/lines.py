@@ -7,7 +7,11 @@ is left to `records`, whose reading is the one that counts.
 
 import codecs
 import json
-from collections.abc import Iterator
+from collections import deque
+from collections.abc import Generator, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import closing
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
@@ -23,7 +27,8 @@ from duckqid._sources.files.json.records import DECODER, RepeatedKeyError
 from duckqid._sources.files.text.table import PlainCsv
 
 FIRST_BLOCK_BYTES = 2**14  # Python reads this one too, for its keys
-BLOCK_BYTES = 2**21
+BLOCK_BYTES = 2**20
+_MOST_THREADS = 4  # more would outrun the one that writes
 _MOST_CELLS_A_BYTE = 4  # with more, nearly all keys are missing from every record, and Arrow would fill memory
 
 # These bytes are no part of any UTF-8 text: the mark, and stand-ins for the quotes and backslashes that it wraps.
@@ -36,21 +41,36 @@ class IrregularError(Exception):
     """The file must be read by `records`."""
 
 
-def write_lines(path: Path, columns: Columns, copy: PlainCsv) -> None:
-    """Raises UnicodeDecodeError on what is not UTF-8."""
-    with copy.path.open("wb") as out:
-        for block in _blocks(path):
-            if not block.isascii():
-                block.decode()
+def write_lines(path: Path, threads: int, columns: Columns, copy: PlainCsv) -> None:
+    with copy.path.open("wb") as out, closing(_tables(path, threads, columns)) as tables:
+        try:
+            for table in tables:
+                arrays = {key: table[key].combine_chunks() for key in table.column_names}
+                columns.count(len(table), {key: len(table) - values.null_count for key, values in arrays.items()})
+                cells = [_text(values, columns.by_key[key], columns) for key, values in arrays.items()]
+                if columns.plan_holds():
+                    out.write(_as_csv(cells, copy))
+        except (ValueError, RecursionError, RepeatedKeyError, pa.ArrowException):
+            raise IrregularError from None
+
+
+def _tables(path: Path, threads: int, columns: Columns) -> Generator[pa.Table, None, None]:
+    """The blocks in order, parsed on other threads with the keys that were known by then."""
+    blocks, threads = _blocks(path), min(threads, _MOST_THREADS)
+    ahead: deque[tuple[bytes, Future[pa.Table]]] = deque()
+    with ThreadPoolExecutor(threads) as pool:
+        while True:
+            for block in islice(blocks, (threads + 1 if columns.by_key else 1) - len(ahead)):
+                ahead.append((block, pool.submit(_parsed, block, list(columns.by_key))))
+            if not ahead:
+                return
+            block, parsing = ahead.popleft()
             try:
-                table = _parsed(block, columns)
-                present = {key: len(table) - table[key].null_count for key in columns.by_key}
-                columns.count(len(table), present)
-                cells = [_text(table[key].combine_chunks(), column, columns) for key, column in columns.by_key.items()]
-            except (ValueError, RecursionError, RepeatedKeyError, pa.ArrowException):
-                raise IrregularError from None
-            if columns.plan_holds():
-                out.write(_as_csv(cells, copy))
+                table = parsing.result()
+            except ValueError:  # most likely a new key
+                columns.add_keys(_keys_in(block))
+                table = _parsed(block, list(columns.by_key))
+            yield table
 
 
 def _blocks(path: Path) -> Iterator[bytes]:
@@ -60,33 +80,29 @@ def _blocks(path: Path) -> Iterator[bytes]:
             block += stream.readline(limits.LINE_BYTES)
             if not block.endswith(b"\n") and stream.peek(1):
                 raise IrregularError
+            block.decode()  # in UTF-8, no byte can pass for the mark
             if not block.isspace():
                 yield block
             block = stream.read(BLOCK_BYTES)
 
 
-def _parsed(block: bytes, columns: Columns) -> pa.Table:
-    """A column of bytes for each key that has been seen."""
-    wrapped = pa.py_buffer(_wrapped(block))
+def _keys_in(block: bytes) -> list[str]:
+    records = [json.loads(line, parse_int=str) for line in block.splitlines() if line.strip()]
+    if not all(isinstance(record, dict) for record in records):
+        raise IrregularError
+    return list(dict.fromkeys(chain.from_iterable(records)))
 
-    def parse() -> pa.Table:
-        if not 0 < len(columns.by_key) * block.count(b"{") <= _MOST_CELLS_A_BYTE * len(block):
-            raise ValueError
-        schema = pa.schema([(key, pa.binary()) for key in columns.by_key])
-        return arrow_json.read_json(
-            pa.BufferReader(wrapped),
-            arrow_json.ReadOptions(use_threads=False, block_size=len(wrapped) + 1),
-            arrow_json.ParseOptions(explicit_schema=schema, unexpected_field_behavior="error"),
-        )
 
-    try:
-        return parse()
-    except ValueError:  # most likely a new key
-        records = [json.loads(line, parse_int=str) for line in block.splitlines() if line.strip()]
-        if not all(isinstance(record, dict) for record in records):
-            raise
-        columns.add_keys(dict.fromkeys(key for record in records for key in record))
-        return parse()
+def _parsed(block: bytes, keys: list[str]) -> pa.Table:
+    """A column of bytes for each key. Raises ValueError if the block has another key, or a fault."""
+    if not 0 < len(keys) * block.count(b"{") <= _MOST_CELLS_A_BYTE * len(block):
+        raise ValueError
+    wrapped, schema = pa.py_buffer(_wrapped(block)), pa.schema([(key, pa.binary()) for key in keys])
+    return arrow_json.read_json(
+        pa.BufferReader(wrapped),
+        arrow_json.ReadOptions(use_threads=False, block_size=len(wrapped) + 1),
+        arrow_json.ParseOptions(explicit_schema=schema, unexpected_field_behavior="error"),
+    )
 
 
 def _wrapped(block: bytes) -> bytes:

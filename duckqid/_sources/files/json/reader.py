@@ -23,14 +23,14 @@ _WORTH_ARROW_BYTES = 2**19  # Python reads this much in the time that importing 
 
 
 def read(request: Request) -> Source:
-    return text_source(request, partial(read_as_utf8, _read_table))
+    return text_source(request, partial(read_as_utf8, partial(_read_table, request.session.setting("threads"))))
 
 
-def _read_table(path: Path, label: str, file: File, scratch: Scratch) -> TextTable:
+def _read_table(threads: int, path: Path, label: str, file: File, scratch: Scratch) -> TextTable:
     """`path` is taken for UTF-8; UnicodeDecodeError says that it is not."""
     rows = find_rows(path, label, file)
     try:
-        columns, copy = _copied(rows, path, label, scratch)
+        columns, copy = _copied(rows, path, label, scratch, threads)
         "".join(columns.by_key).encode()
     except UnicodeEncodeError:
         raise SourceError(f"{label} escapes half of a surrogate pair; mend that string") from None
@@ -45,12 +45,12 @@ def _read_table(path: Path, label: str, file: File, scratch: Scratch) -> TextTab
     return TextTable(copy, list(columns.by_key), rows.notes + notes, keyed=True, guessed_names=guessed)
 
 
-def _copied(rows: Rows, path: Path, label: str, scratch: Scratch) -> tuple[Columns, PlainCsv]:
+def _copied(rows: Rows, path: Path, label: str, scratch: Scratch, threads: int) -> tuple[Columns, PlainCsv]:
     if rows.are_lines and path.stat().st_size >= _WORTH_ARROW_BYTES:
         from duckqid._sources.files.json import lines
 
         with suppress(lines.IrregularError):
-            return _settled(partial(lines.write_lines, path), label, scratch)
+            return _settled(partial(lines.write_lines, path, threads), label, scratch)
     return _settled(partial(_write_objects, rows), label, scratch)
 
 
