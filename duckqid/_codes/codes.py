@@ -15,13 +15,14 @@ from typing import Self
 import numpy as np
 import pyarrow as pa
 
+from duckqid._base.memory import recycle_arrays_up_to
 from duckqid._codes import threads
 from duckqid._codes.groups import GroupSizes
 from duckqid._codes.pairs import Pairs
 from duckqid._codes.partitions import KEY_SPAN, Digits, Ints, Partition
 
 _CACHED_GROUPS = 2**16  # a hash table of more groups outgrows the processor's cache
-_THREADED_ROWS = 100_000  # with fewer, threads mostly wait for the interpreter
+_THREADED_ROWS = 40_000  # with fewer, threads mostly wait for the interpreter
 _CACHED_TABLES = 8  # the cached partitions together hold at most this many times the rows,
 _CACHED_PARTITIONS = 256  # and are few enough to look through
 _WORTH_CACHING = 4  # a partition saves work once it has stripped all but one row in so many
@@ -49,6 +50,7 @@ class Codes:
         self.rows = rows
         self._partitions: dict[frozenset[int], Partition] = {}  # the most recently used last
         self._lock = threading.Lock()
+        recycle_arrays_up_to(32 * rows)
 
     @property
     def is_tall(self) -> bool:

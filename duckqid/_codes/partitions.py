@@ -31,6 +31,7 @@ KEY_SPAN = 2**64
 MOST_ROWS = 2**31 - 1
 
 _DIRECT_SPAN = 2**18  # a table with a slot for each of so many keys stays in the processor's cache
+_FIRST_SLOTS = 2**16
 _FEW_KEYS = 2**13
 _FIRST_BLOCK_ROWS = 2**12
 
@@ -72,10 +73,12 @@ class Partition:
         if not loops.are_compiled():
             counts = _counts(*self._with_groups(keys, span))
             return counts[counts > 1]
-        if self.rows is None and span <= min(_DIRECT_SPAN, 4 * len(keys)):
+        if self.rows is not None:
+            counts = self._labels(keys, span)[1][1:]
+        elif span <= min(_DIRECT_SPAN, 2 * len(keys)):
             counts = key_counts(keys, span)
         else:
-            counts = self._labels(keys, span)[1][1:]
+            counts = _hashed_counts(keys)
         return counts[: grouping.keep_shared(counts.data)]
 
     def labels(self, columns: Sequence[Digits]) -> Ints:
@@ -137,16 +140,27 @@ def key_counts(keys: Ints, span: int) -> Ints:
     return np.asarray(counts.sum(axis=0, dtype=np.uint32) if len(counts) > 1 else counts[0])
 
 
+def _hashed_counts(keys: Ints) -> Ints:
+    """How often each key occurs, and some zeros. Most sets make few groups, so a small table is tried first."""
+    slots = min(_FIRST_SLOTS, 2 * len(keys) + 2)
+    while True:
+        counts = np.zeros(slots, np.uint32)
+        if grouping.count_hashed(keys.data, np.zeros(slots, keys.dtype).data, counts.data):
+            return counts
+        slots = min(4 * slots, 2 * len(keys) + 2)
+
+
 def _packed(columns: Sequence[Digits]) -> Digits:
     """One key for several columns. The narrowest two are joined first, so that most of the work is on few bytes."""
-    heap = [(span, place, codes) for place, (codes, span) in enumerate(columns)]
+    heap = [(span, place, codes) for place, (codes, span) in enumerate(columns)]  # a joined key has a place below 0
     heapq.heapify(heap)
     while len(heap) > 1:
         (low_span, _, low), (high_span, place, high) = heapq.heappop(heap), heapq.heappop(heap)
         span = low_span * high_span
-        keys = np.multiply(high, low_span, dtype=np.min_scalar_type(span), casting="unsafe")
+        keys = high.astype(np.min_scalar_type(span), copy=place >= 0)  # a column's own codes must not be overwritten
+        keys *= keys.dtype.type(low_span)
         np.add(keys, low, out=keys, casting="unsafe")
-        heapq.heappush(heap, (span, place, keys))
+        heapq.heappush(heap, (span, -len(heap) - 1, keys))
     [(span, _, keys)] = heap
     return np.require(keys, np.min_scalar_type(span), ["C", "W"]), span
 

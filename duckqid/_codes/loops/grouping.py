@@ -4,8 +4,8 @@ import cython
 
 Key = cython.fused_type(cython.uchar, cython.ushort, cython.uint, cython.ulonglong)
 
-_GOLDEN = cython.declare(cython.uint, 2654435769)  # 2^32 / φ, which spreads keys that differ only slightly
-_LOW_HALF = cython.declare(cython.ulonglong, 4294967295)
+_GOLDEN = cython.declare(cython.ulonglong, 0x9E3779B97F4A7C15)  # 2^64 / φ, which spreads keys that differ only slightly
+_WORD = cython.declare(cython.ulonglong, 0xFFFFFFFFFFFFFFFF)  # Python's integers do not wrap round by themselves
 
 
 def count(keys: Key[::1], counts: cython.uint[:, ::1]) -> None:
@@ -18,6 +18,26 @@ def count(keys: Key[::1], counts: cython.uint[:, ::1]) -> None:
     with cython.nogil:
         for row in range(len(keys)):
             counts[row & last_turn, keys[row]] += 1
+
+
+def count_hashed(keys: Key[::1], slot_keys: Key[::1], counts: cython.uint[::1]) -> cython.bint:
+    """As `count`, in a hash table whose `counts` start at zero. It gives up, with False, when that is half full."""
+    row: cython.Py_ssize_t
+    room: cython.ulonglong = len(counts)
+    free: cython.Py_ssize_t = room // 2
+    with cython.nogil:
+        for row in range(len(keys)):
+            key: Key = keys[row]
+            slot: cython.ulonglong = _mixed(key) * room >> 32
+            while slot_keys[slot] != key and counts[slot]:
+                slot = slot + 1 if slot + 1 < room else 0
+            if not counts[slot]:
+                slot_keys[slot] = key
+                free -= 1
+                if free == 0:
+                    break
+            counts[slot] += 1
+    return free > 0
 
 
 def keep_shared(counts: cython.uint[::1]) -> cython.Py_ssize_t:
@@ -108,6 +128,5 @@ def gather(
 @cython.exceptval(check=False)
 def _mixed(key: cython.ulonglong) -> cython.ulonglong:
     """32 bits that depend on all 64."""
-    high: cython.ulonglong = (key >> 32) * _GOLDEN
-    low: cython.ulonglong = ((key ^ high ^ high >> 32) & _LOW_HALF) * _GOLDEN
-    return ((low ^ low >> 29) & _LOW_HALF) * _GOLDEN & _LOW_HALF
+    product: cython.ulonglong = key * _GOLDEN & _WORD
+    return ((product ^ product >> 32) * _GOLDEN & _WORD) >> 32

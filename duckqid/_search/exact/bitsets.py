@@ -1,12 +1,15 @@
 """Sets of small numbers as the bits of an integer.
 
->>> bits([0, 3]), members(0b1001)
-(9, (0, 3))
+>>> bits([0, 3]), members(0b1001), members(0b111111110)
+(9, (0, 3), (1, 2, 3, 4, 5, 6, 7, 8))
 """
 
 from collections.abc import Iterable, Sequence
+from itertools import compress, count
 
 import numpy as np
+
+_FEW_BITS = 6  # up to so many are found more quickly one by one than by reading all the digits
 
 
 def bits(numbers: Iterable[int]) -> int:
@@ -17,6 +20,9 @@ def bits(numbers: Iterable[int]) -> int:
 
 
 def members(bitset: int) -> tuple[int, ...]:
+    if bitset.bit_count() > _FEW_BITS:
+        lowest_first = reversed(f"{bitset:b}".encode().replace(b"0", b"\0"))
+        return tuple(compress(count(), lowest_first))
     found = []
     while bitset:
         lowest = bitset & -bitset
