@@ -89,6 +89,14 @@ class Face:
     def file_name(self, name: str) -> str:
         return str(name)
 
+    def verdict(self, text: str) -> str:
+        """The first line of a result, which a terminal may colour."""
+        return text
+
+    def aside(self, text: str) -> str:
+        """The word that marks a note."""
+        return text
+
 
 PYTHON = Face()
 

@@ -11,9 +11,7 @@ from click.core import ParameterSource
 import duckqid
 from duckqid._base.deadline import ran_out_of_time
 from duckqid._cli import flags
-from duckqid._cli.wording import SHELL
-
-UNDECIDED = 3  # the time ran out with no answer, which a pipeline must not take for a verdict
+from duckqid._cli.wording import NEGATIVE, SHELL, UNDECIDED, for_a_terminal
 
 _LIMITS = ("memory_limit", "threads")
 _DIALECT = ("encoding", "delimiter", "quote", "escape", "comment")
@@ -81,18 +79,20 @@ def show(result: Any, as_json: bool, *, negative: bool | None = None) -> int:
     from duckqid._results.measure import ranking  # here, since --help should load no library
     from duckqid._results.result import Result, as_text
 
+    if negative is None:
+        negative = not (result or isinstance(result, list))
+    status = 0
+    if negative:
+        status = UNDECIDED if ran_out_of_time(getattr(result, "notes", ())) else NEGATIVE
+    face = for_a_terminal(status)
     if as_json:
         data = [item.to_dict() for item in result] if isinstance(result, list) else result.to_dict()
         click.echo(json.dumps(_json_safe(data), indent=2))
     elif isinstance(result, list):
-        click.echo(ranking(result).text(SHELL))
+        click.echo(ranking(result).text(face))
     else:
-        click.echo(as_text(result, SHELL) if isinstance(result, Result) else str(result))
-    if negative is None:
-        negative = not (result or isinstance(result, list))
-    if negative and ran_out_of_time(getattr(result, "notes", ())):
-        return UNDECIDED
-    return int(negative)
+        click.echo(as_text(result, face) if isinstance(result, Result) else str(result))
+    return status
 
 
 def _ask_sketch(name: str, path: str, typed: dict[str, Any]) -> Any:

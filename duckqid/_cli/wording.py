@@ -8,9 +8,15 @@
 
 import csv
 import io
+import os
 import shlex
 
+import click
+
 from duckqid._base.messages import Call, Face
+
+#: Exit statuses: a negative verdict, and a search whose time ran out with no answer.
+NEGATIVE, UNDECIDED = 1, 3
 
 
 class _Shell(Face):
@@ -30,4 +36,22 @@ class _Shell(Face):
         return f"`{' '.join([*words, *map(self.word, call.options)])}`"
 
 
+class _Coloured(_Shell):
+    """A verdict that is not negative is only bold: green would call a table safe."""
+
+    def __init__(self, status: int) -> None:
+        self._colour = {NEGATIVE: "red", UNDECIDED: "yellow"}.get(status)
+
+    def verdict(self, text: str) -> str:
+        return click.style(text, self._colour, bold=True)
+
+    def aside(self, text: str) -> str:
+        return click.style(text, "yellow")
+
+
 SHELL = _Shell()
+
+
+def for_a_terminal(status: int) -> Face:
+    """`click.echo` drops the colours again where the output is piped."""
+    return SHELL if os.environ.get("NO_COLOR") or os.environ.get("TERM") == "dumb" else _Coloured(status)

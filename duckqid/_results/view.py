@@ -21,6 +21,7 @@ from duckqid._base.messages import PYTHON, Face
 from duckqid._base.text import printable
 
 _WIDTH = 100
+_NOTE = "Note:"
 _FIGURE = re.compile(r"[\d,.%]+|nearly \d+%|unknown|")
 
 
@@ -33,8 +34,13 @@ class View:
     notes: Sequence[str] = ()
 
     def text(self, face: Face = PYTHON) -> str:
-        notes = "\n".join(_wrapped(f"Note: {face.word(note)}", "      ") for note in self.notes)
-        blocks = _wrapped(face.word(self.headline)), self._aligned(), _wrapped(face.word(self.meaning)), notes
+        notes = (_wrapped(f"{_NOTE} {face.word(note)}", "      ").removeprefix(_NOTE) for note in self.notes)
+        blocks = (
+            face.verdict(_wrapped(face.word(self.headline))),
+            self._aligned(),
+            _wrapped(face.word(self.meaning)),
+            "\n".join(face.aside(_NOTE) + note for note in notes),
+        )
         return "\n\n".join(block for block in blocks if block)
 
     def html(self) -> str:
@@ -43,7 +49,7 @@ class View:
 
         rows = ("".join(tagged("td" if n else "th", cell) for cell in row) for n, row in enumerate(self.table))
         table = f"<table>{''.join(f'<tr>{row}</tr>' for row in rows)}</table>" if self.table else ""
-        after = "".join(tagged("p", text) for text in (self.meaning, *(f"Note: {note}" for note in self.notes)))
+        after = "".join(tagged("p", text) for text in (self.meaning, *(f"{_NOTE} {note}" for note in self.notes)))
         # The classes keep a notebook from typesetting a name such as $x$.
         return f'<div class="tex2jax_ignore mathjax_ignore">{tagged("strong", self.headline)}{table}{after}</div>'
 

@@ -207,3 +207,15 @@ def test_the_limits_on_memory_and_threads_reach_duckdb(run):
     ]
     assert group["values"] == {"t": 1, "m": "1.0 GiB"}
     assert "--memory-limit cannot be 'lots'" in run("find", "orders.csv", "--memory-limit", "lots").stderr
+
+
+@pytest.mark.skipif(not hasattr(os, "openpty"), reason="there are no pseudo-terminals here")
+@pytest.mark.parametrize(("no_color", "start"), [("", b"\x1b[31m\x1b[1mNo key found."), ("1", b"No key found.")])
+def test_a_terminal_gets_colour_unless_it_is_switched_off(run, no_color, start):
+    screen, terminal = os.openpty()
+    environment = {**os.environ, "TERM": "xterm", "NO_COLOR": no_color}
+    run("find-key", "orders.csv", "--max-size", "1", capture_output=False, stdout=terminal, env=environment)
+    shown = os.read(screen, 4096)
+    os.close(terminal), os.close(screen)
+    assert shown.startswith(start)
+    assert (b"\x1b" in shown) != bool(no_color)
