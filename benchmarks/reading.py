@@ -1,20 +1,26 @@
-"""What reading a file costs: a clean CSV beside DuckDB's bare scan, and every reader at two sizes."""
+"""What reading costs: a clean CSV beside DuckDB's bare scan, JSON by its two parsers, and every reader at two sizes."""
 
 import gzip
+import zipfile
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import duckdb
 import openpyxl
 import pyarrow as pa
+import pyreadstat
 
 import duckqid
 from benchmarks import harness, tables
 from duckqid._base.quoting import literal
 from duckqid._sources.opening import open_source
 
-TARGET = 1.3
+TARGET, JSON_TARGET = 1.3, 5
 ROWS, WORKBOOK_ROWS, COLUMNS = 25_000, 3_000, 10
+
+#: The file and the number of rows of each form.
+Forms = dict[str, tuple[Path, int]]
 
 _MEASURE = """
 import sys, time, duckqid
@@ -26,7 +32,8 @@ print(rows, time.perf_counter() - start)
 
 
 def run(folder: Path) -> str:
-    return "\n\n".join([_clean(folder), _growth(folder)])
+    small, large = (_forms(folder / f"reading_{scale}x", scale) for scale in (1, 10))
+    return "\n\n".join([_clean(folder), _json(large), _growth(small, large)])
 
 
 def _clean(folder: Path) -> str:
@@ -67,8 +74,17 @@ def _bare(path: Path) -> str:
     return f"read_csv({literal(str(path))}, all_varchar = true)"
 
 
-def _growth(folder: Path) -> str:
-    small, large = (_forms(folder / f"reading_{scale}x", scale) for scale in (1, 10))
+def _json(forms: Forms) -> str:
+    """The same records as lines, which Arrow parses, and as an array, which Python does."""
+    lines, array = forms["JSON Lines"][0], forms["JSON array"][0]
+    jobs = {path.name: partial(duckqid.measure, path, ["c0", "c1", "c2"]) for path in (array, lines)}
+    slow, fast = harness.side_by_side(jobs, repeats=2).values()
+    figures = [harness.seconds(slow), harness.seconds(fast), f"{slow / fast:.1f}×"]
+    row = [_megabytes(lines), *figures, harness.verdict(slow / fast >= JSON_TARGET)]
+    return harness.table(["JSON", "an array, by Python", "lines, by Arrow", "speed-up", f"{JSON_TARGET}×"], [row])
+
+
+def _growth(small: Forms, large: Forms) -> str:
     rows = []
     for form in small:
         (seconds, memory), (more_seconds, more_memory) = _cost(*small[form]), _cost(*large[form])
@@ -87,8 +103,8 @@ def _cost(path: Path, rows: int) -> tuple[float, float]:
     return float(usage.output.split()[1]), usage.megabytes
 
 
-def _forms(folder: Path, scale: int) -> dict[str, tuple[Path, int]]:
-    """One generated table in every form, each with its number of rows."""
+def _forms(folder: Path, scale: int) -> Forms:
+    """One generated table in every form."""
     folder.mkdir(exist_ok=True)
     rows = ROWS * scale
     query = f"SELECT * REPLACE ('é' || c0 AS c0) FROM ({tables.generated_query(rows, COLUMNS)})"
@@ -100,6 +116,7 @@ def _forms(folder: Path, scale: int) -> dict[str, tuple[Path, int]]:
         "CSV, UTF-16": text.encode("utf-16"),
         "CSV, cp1252": text.encode("cp1252"),
         "CSV under a title": f"Title\n\n{text}".encode(),
+        "CSV over a source line": f"{text}\nSource: generated\n".encode(),
         "CSV, mixed line ends throughout": text.replace("1\n", "1\r\n").encode(),
     }
     paths = {form: folder / f"{number}.csv" for number, form in enumerate(contents)}
@@ -108,12 +125,24 @@ def _forms(folder: Path, scale: int) -> dict[str, tuple[Path, int]]:
     for form, name, array in (("JSON Lines", "lines.jsonl", False), ("JSON array", "array.json", True)):
         paths[form] = folder / name
         duckdb.sql(f"COPY ({query}) TO {literal(str(paths[form]))} (FORMAT json, ARRAY {array})")
+    paths["CSV, zip"] = folder / "table.zip"
+    with zipfile.ZipFile(paths["CSV, zip"], "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        archive.writestr("table.csv", text)
+    table = duckdb.sql(query).to_arrow_table()
+    paths["Feather"], paths["Stata"], paths["SPSS"] = (folder / f"table.{end}" for end in ("feather", "dta", "sav"))
+    with pa.ipc.new_file(str(paths["Feather"]), table.schema) as writer:
+        writer.write_table(table)
+    pyreadstat.write_dta(table.to_pandas(), str(paths["Stata"]))
+    pyreadstat.write_sav(table.to_pandas(), str(paths["SPSS"]), row_compress=True)
     paths["Parquet"] = tables.written(folder / "table.parquet", query)
     paths["DuckDB"] = folder / "table.duckdb"
     with duckdb.connect(paths["DuckDB"]) as con:
         con.execute(f"CREATE OR REPLACE TABLE t AS {query}")
-    workbook = _workbook(folder / "table.xlsx", f"{query} LIMIT {WORKBOOK_ROWS * scale}")
-    return {**{form: (path, rows) for form, path in paths.items()}, "Excel": (workbook, WORKBOOK_ROWS * scale)}
+    fewer = WORKBOOK_ROWS * scale
+    return {form: (path, rows) for form, path in paths.items()} | {
+        "Excel": (_workbook(folder / "table.xlsx", f"{query} LIMIT {fewer}"), fewer),
+        "OpenDocument": (_open_document(folder / "table.ods", f"{query} LIMIT {fewer}"), fewer),
+    }
 
 
 def _workbook(path: Path, query: str) -> Path:
@@ -122,6 +151,20 @@ def _workbook(path: Path, query: str) -> Path:
     for row in [relation.columns, *relation.fetchall()]:
         sheet.append(row)
     book.save(path)
+    return path
+
+
+def _open_document(path: Path, query: str) -> Path:
+    relation = duckdb.sql(query)
+    cell = '<table:table-cell office:value-type="string"><text:p>{}</text:p></table:table-cell>'.format
+    rows = (
+        f"<table:table-row>{''.join(map(cell, row))}</table:table-row>"
+        for row in [relation.columns, *relation.fetchall()]
+    )
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as package:
+        package.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        package.writestr("META-INF/manifest.xml", "<manifest/>")
+        package.writestr("content.xml", f'<table:table table:name="t">{"".join(rows)}</table:table>')
     return path
 
 

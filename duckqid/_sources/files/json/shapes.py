@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import partial
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -19,6 +19,7 @@ from duckqid._sources.files.text.table import unique_names
 _DEPTH = 4  # of the objects around the rows
 _NAMES_FOR_ROWS = ("data", "rows", "items", "records", "results", "value", "values", "features", "hits")
 _INDEX = "index"
+_LEAST_FILLED = 0.75  # objects that share fewer of their keys are the parts of a reply, and no rows or columns
 
 
 @dataclass(frozen=True)
@@ -115,12 +116,12 @@ def _of_objects(document: Object, orientation: str | None, label: str, file: Fil
     parts = list(document.values())
     if set(map(type, parts)) != {dict}:
         return None
-    inner = list(parts[0])
-    if not inner or any(part.keys() != parts[0].keys() for part in parts):
+    inner = list(dict.fromkeys(chain.from_iterable(parts)))
+    if not inner or sum(map(len, parts)) <= _LEAST_FILLED * len(parts) * len(inner):
         return None
     if len(parts) == 1 and not (orientation or _are_numbers(inner)):
         return None
-    by_inner = [[part[key] for part in parts] for key in inner]
+    by_inner = [[part.get(key) for part in parts] for key in inner]
     if (orientation or _orientation(document, by_inner, label)) == _INDEX:
         return _with_index(_keyed(lambda: parts, label, file), list(document), label)
     return _with_index(_keyed(lambda: _named(by_inner, list(document), label), label, file), inner, label)
@@ -143,9 +144,11 @@ def _orientation(document: Object, by_inner: list[list[Any]], label: str) -> str
 def _with_index(rows: Rows, index: Any, label: str) -> Rows:
     """An index that only counts the rows is no column, and would pass for their key. Any other may identify them."""
     objects = list(rows.objects())
-    if not isinstance(index, list) or len(index) != len(objects) or index == list(map(str, range(len(index)))):
+    if not isinstance(index, list) or len(index) != len(objects):
         return rows
-    name = unique_names([*objects[0], _INDEX])[-1]
+    if set(map(str, index)) == set(map(str, range(len(index)))):
+        return rows
+    name = unique_names([*dict.fromkeys(chain.from_iterable(objects)), _INDEX])[-1]
     template = "The rows' labels in {file} were read as the column {name}; leave it out with {option.exclude}."
     labelled = [{name: key, **row} for key, row in zip(index, objects, strict=True)]
     return Rows(lambda: labelled, [Note("row-names", template, file=label, name=name)])

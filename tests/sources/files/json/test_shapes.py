@@ -45,6 +45,11 @@ def test_arrays_without_a_header_keep_their_first_row(read):
     assert (found.table, found.noted("header=True")) == ((["column1", "column2"], TABLE[1]), True)
 
 
+def test_columns_may_have_their_rows_in_any_order_and_lack_some(read):
+    content = '{"zip": {"2": "c", "0": "a", "1": "b"}, "age": {"0": 34, "2": 51}}'
+    assert read(content, "t.json").table == (TABLE[0], [("c", "51"), ("a", "34"), ("b", None)])
+
+
 def test_a_column_of_lists_is_not_taken_for_the_rows(read):
     assert read('{"id": [1, 2], "tags": [["a"], ["b"]]}', "t.json").rows == [("1", '["a"]'), ("2", '["b"]')]
 
