@@ -7,14 +7,13 @@ were judged, even if the source changes meanwhile.
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
 from duckqid._base.session import Session
 from duckqid._codes.partitions import Ints
-from duckqid._engines.duckdb.encoding import Encoder
+from duckqid._engines.duckdb.encoding import Encoder, numpy_integers
 from duckqid._engines.queries import listed
 from duckqid._engines.table import Column, ColumnSet
 
@@ -85,5 +84,5 @@ def _spelled(pieces: Sequence[pa.Array]) -> Spelled:
     return Spelled(merged.dictionary, np.concatenate(places))
 
 
-def _integers(pieces: Sequence[Any]) -> Ints:
-    return np.concatenate([np.empty(0, np.int64), *(np.from_dlpack(piece) for piece in pieces if len(piece))])
+def _integers(pieces: Sequence[pa.Array]) -> Ints:
+    return np.concatenate(list(map(numpy_integers, pieces)))

@@ -14,12 +14,14 @@ from duckqid._base.defaults import THRESHOLD
 from duckqid._base.errors import OutputError
 from duckqid._base.messages import Message, Notes
 from duckqid._base.output import replacing
+from duckqid._codes.partitions import Ints
 from duckqid._engines.classes import Records
 from duckqid._engines.grouped import Grouped
 from duckqid._engines.recoded import Labels, Recoded
 from duckqid._engines.table import Table
 from duckqid._privacy.release import account, unmet
 from duckqid._privacy.release.hierarchies import files
+from duckqid._privacy.release.hierarchies.hierarchy import Hierarchy, Text
 from duckqid._privacy.release.problem import Plan, Problem
 from duckqid._privacy.release.search.lattice import Recoding
 from duckqid._privacy.release.search.limits import ROUNDING, Limits
@@ -56,6 +58,7 @@ def anonymize(
                 _draft_hierarchies(table, problem, hierarchy_folder, output, drafts)
 
         names, loss = table.names(plan.known), lattice.loss(recoding)
+        first_cells_levels = {name: int(levels[0]) for name, levels in zip(names, recoding.levels, strict=True)}
         notes = (
             *account.of_columns(table, problem, recoding),
             *account.cautions(table, problem, outcome, limits, risk),
@@ -67,9 +70,7 @@ def anonymize(
         return Release(
             columns=table.names(plan.published),
             dropped=table.names(column for column in range(len(table.columns)) if column not in plan.published),
-            levels=None
-            if plan.local
-            else {name: int(each[0]) for name, each in zip(names, recoding.levels, strict=True)},
+            levels=None if plan.local else first_cells_levels,
             loss=loss,
             loss_by_column=dict(zip(names, lattice.loss_by_column(recoding).tolist(), strict=True)),
             suppressed_rows=suppressed,
@@ -90,25 +91,32 @@ def _recoded(table: Table, grouped: Grouped, problem: Problem, recoding: Recodin
     is_published = recoding.kept.take(problem.cell_of)
     cells = problem.cell_of[is_published]
     labels = {}
-    for column, hierarchy, values, levels in zip(
-        plan.known, lattice.hierarchies, lattice.cells.values, recoding.levels, strict=True
-    ):
-        if levels[recoding.kept].any():
-            starts = np.cumsum([0, *(len(level.labels) for level in hierarchy.levels[:-1])])
-            places = np.array([level.label_of for level in hierarchy.levels], np.int32) + starts[:, None].astype(
-                np.int32
-            )
-            texts = [label for level in hierarchy.levels for label in level.labels]
-            labels[column] = Labels(texts, places[levels, values].take(cells))
+    for place, column in enumerate(plan.known):
+        if (levels := recoding.levels[place].take(cells)).any():
+            labels[column] = _labels(lattice.hierarchies[place], levels, lattice.cells.values[place].take(cells))
+    # An ENUM's type lists all its values, and would publish those of the rows that are left out.
+    casts = {c: "VARCHAR" for c in plan.published if table.columns[c].type == "enum" and c not in labels}
+    if cast_numbers:
+        casts |= problem.number_types
     return Recoded.of(
         grouped,
         problem.ids[is_published],
         labels,
         names=dict(zip(plan.published, table.names(plan.published), strict=True)),
-        casts=problem.number_types if cast_numbers else {},
+        casts=casts,
         person=plan.person,
         nulls=table.nulls,
     )
+
+
+def _labels(hierarchy: Hierarchy, levels: Ints, values: Ints) -> Labels:
+    """Each value's label at a level of its own. The labels of all levels are numbered one after another."""
+    texts: list[Text] = []
+    places = []
+    for level in hierarchy.levels:
+        places.append(level.label_of.astype(np.int32) + len(texts))
+        texts += level.labels
+    return Labels(texts, np.array(places)[levels, values])
 
 
 def _counted(published: Table, plan: Plan, limits: Limits, rows: int, with_person: Grouped | None) -> Risk:

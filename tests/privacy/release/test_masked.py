@@ -1,5 +1,8 @@
 """What `mask` publishes beside the columns that it finds, and what it says of the rest."""
 
+from dataclasses import replace
+from functools import partial
+
 import pyarrow.parquet as pq
 import pytest
 
@@ -55,3 +58,17 @@ def test_carried_columns_come_from_the_rows_that_were_judged(tmp_path, route):
     noisy = "SELECT (random() * 1000)::INT AS age, random() AS pay FROM range(3000)"
     found = duckqid.mask(noisy, max_unique=1, carry="pay", output=tmp_path / "out.parquet")
     assert duckqid.measure(tmp_path / "out.parquet", "age") == found.measure
+
+
+def test_a_mask_cut_short_claims_nothing_of_the_columns_that_it_dropped():
+    found = duckqid.mask(SOURCE, min_k=5)
+    assert "No larger set" in str(found)
+    assert "No larger set" not in str(replace(found, largest=False))
+    assert str(replace(found, columns=(), largest=False)).startswith("Undecided")
+
+
+@pytest.mark.parametrize("call", [duckqid.mask, partial(duckqid.anonymize, columns="red")])
+def test_a_first_line_that_may_be_a_row_is_said_to_be_unjudged(call, tmp_path):
+    (tmp_path / "t.csv").write_text("red,cat\n" + "blue,dog\n" * 5)
+    assert "header=False" in by_kind(call(tmp_path / "t.csv", min_k=5))["header-unjudged"]
+    assert "header-unjudged" not in by_kind(call(duckqid.read(tmp_path / "t.csv", header=True), min_k=5))

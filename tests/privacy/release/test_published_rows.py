@@ -145,3 +145,12 @@ def test_the_risk_is_in_people_whether_or_not_they_are_published(nulls, tmp_path
     assert linked.risk == duckqid.risk(tmp_path / "out.csv", "age", person="who", nulls=nulls)
     assert linked.risk == duckqid.anonymize(visits, "age", person="who", nulls=nulls).risk
     assert f"single out {linked.risk.unique_people} of {linked.risk.people} people" in " ".join(linked.notes)
+
+
+def test_an_enum_does_not_publish_the_values_that_were_left_out(con, tmp_path):
+    con.execute("CREATE TABLE t AS SELECT if(range, 'usual', 'rarity')::ENUM('usual', 'rarity') AS job FROM range(40)")
+    duckqid.anonymize("t", "job", con=con, output=tmp_path / "out.parquet")
+    assert pq.read_table(tmp_path / "out.parquet", read_dictionary=["job"])["job"].chunk(0).dictionary.to_pylist() == [
+        "usual"
+    ]
+    assert duckqid.anonymize("t", "job", con=con).to_arrow()["job"].type == pa.string()

@@ -65,7 +65,7 @@ class Cube:
         """`allowed_work` is the most members that all its listings together may split."""
         self._lattice, self._limits, self._deadline, self._work_left = lattice, limits, deadline, allowed_work
         # The columns with the most labels come first, since they leave the most parts too small.
-        self._order = sorted(lattice.columns, key=lambda column: -lattice.labels(column, lattice.bottom[column])[1])
+        self._order = lattice.widest_first
         self._prices = {
             (column, level): self._label_prices(column, level)
             for column in lattice.columns

@@ -197,9 +197,7 @@ class _RollUps:
 
     def __init__(self, lattice: Lattice) -> None:
         self._lattice = lattice
-        self._widest = sorted(lattice.columns, key=lambda column: -lattice.labels(column, lattice.bottom[column])[1])[
-            :2
-        ]
+        self._widest = lattice.widest_first[:2]
         self._made = {lattice.bottom: lattice}
 
     def serving(self, node: Node) -> Lattice:

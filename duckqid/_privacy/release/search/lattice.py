@@ -51,6 +51,11 @@ class Lattice:
         cells, _ = self.cells.merged(self.labels_at(node))
         return type(self)(cells, self.hierarchies, self.weights.tolist(), self._fixed, self._nulls)
 
+    @property
+    def widest_first(self) -> list[int]:
+        """The columns, from the most labels at their lowest level to the fewest."""
+        return sorted(self.columns, key=lambda c: -len(self.hierarchies[c].levels[self.bottom[c]].labels))
+
     def choices(self, column: int) -> range:
         return range(self.bottom[column], self.top[column] + 1)
 
