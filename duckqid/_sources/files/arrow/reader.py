@@ -1,6 +1,6 @@
 """Arrow's files and streams, of which Feather is one, as a table of typed values."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 import pyarrow as pa
@@ -41,12 +41,18 @@ def _checked_schema(path: Path, label: str) -> pa.Schema:
     try:
         batches = _batches(path)
         schema = next(batches).schema
-        schema.to_string()  # a name that is not UTF-8 fails here
+        list(_names(schema))  # one that is not UTF-8 fails here
         for batch in batches:
             batch.validate(full=True)
-    except (pa.ArrowException, OSError, UnicodeError):
+    except (pa.ArrowException, OSError, UnicodeError, MemoryError):
         raise damaged from None
     return schema
+
+
+def _names(fields: Iterable[pa.Field]) -> Iterator[str]:
+    for field in fields:
+        yield field.name
+        yield from _names(map(field.type.field, range(field.type.num_fields)))
 
 
 def _batches(path: Path) -> Iterator[pa.RecordBatch]:

@@ -9,15 +9,17 @@ from duckqid._base.errors import SourceError
 from duckqid._base.messages import Message, Note, Option
 from duckqid._sources.files.delimited.records import Record, Text
 from duckqid._sources.files.scratch import first_bytes
-from duckqid._sources.files.text.cells import is_blank
+from duckqid._sources.files.text.cells import is_blank, kind
 from duckqid._sources.files.text.footer import is_labelled
-from duckqid._sources.files.text.layout import HEAD_ROWS
+from duckqid._sources.files.text.header import Verdict, judge
+from duckqid._sources.files.text.layout import HEAD_ROWS, trimmed
 
 _USUAL = {",": "comma", "\t": "tab", ";": "semicolon", "|": "bar"}
 _RARE = {"^": "caret", "~": "tilde", "\x01": "control code 01", "\x1f": "control code 1F"}
 _NAMES = _USUAL | _RARE
 _SELDOM_IN_TEXT = "\x01\x1f\t"
 _NUMBER = re.compile(r"-?\d+(\.\d+)?")
+_MARK = re.compile(r"[^\w.@/()+-]")  # but for those that dates, decimals and email addresses have
 _ALIGNED = re.compile(r"\S {2,}\S")
 _HEAD_BYTES = 2**18  # of a very wide table, fewer rows are looked at
 _LEAST_ROWS = 3
@@ -77,34 +79,41 @@ def single_column_note(label: str) -> Note:
 
 def _is_table(head: list[Record]) -> bool:
     """A rare delimiter must do more than split a column of paths or formulas under its one name."""
-    widths = [len(record.cells) for record in head]
-    return widths[0] > 1 or max(widths) > 2
+    split = trimmed([record.cells for record in head if len(record.cells) > 1])
+    is_under_title = all(split[0]) and judge(split[0], split[1:]) == Verdict(is_header=True, sure=True)
+    return len(head[0].cells) > 1 or is_under_title
 
 
 def _spaces_or_one_column(text: Text, start: int) -> tuple[str, list[Note]]:
-    """Names and dates hold spaces too. So every row must split alike, and into more than a pair of words."""
-    records = head_of(text, start, " ")
-    rows = [record.cells for record in records if not is_labelled([" ".join(record.cells)])]
-    rows = [row for row in rows if row[0] != "#"]
-    lines = [" ".join(row) for row in rows]
-    if len(rows) < 2:
+    head = [row for row in head_of(text, start, " ") if not (row.cells[0] == "#" or is_labelled([" ".join(row.cells)]))]
+    if len(head) < 2 or (head[0].quoted and len(head[0].cells) == 1):
         return ",", []
-    width = len(rows[1])
-    row_names = records[0].quoted and len(rows[0]) == width - 1
-    even = all(len(row) == width for row in rows[row_names:])
-    has_numbers = even and any(all(_NUMBER.fullmatch(row[place]) for row in rows[1:]) for place in range(width))
-    if even and (width > 2 or (width == 2 and (has_numbers or records[0].quoted))):
+    comma = Option("delimiter", ",")
+    if _is_split_by_spaces(head):
         template = "The cells of {file} seem to be separated by spaces; set {comma} to read each line as one cell."
-        return " ", [Note("spaces-taken", template, file=text.label, comma=Option("delimiter", ","))]
-    if sum(bool(_ALIGNED.search(line)) for line in lines) > max(1, len(lines) / 2) and " " in lines[0].strip():
+        return " ", [Note("spaces-taken", template, file=text.label, comma=comma)]
+    lines = [" ".join(row.cells).strip() for row in head]
+    if " " in lines[0] and sum(bool(_ALIGNED.search(line)) for line in lines) > max(1, len(lines) / 2):
         template = (
             "{file} seems to have columns of fixed width, which duckqid does not read; save it as CSV, or set {comma} "
             "to read each line as one cell"
         )
-        raise SourceError(Message(template, file=text.label, comma=Option("delimiter", ",")))
-    # Such as a colon. Marks that every date, decimal or email address has are no sign.
-    in_every_line = set.intersection(*(set(re.findall(r"[^\w.@/()+-]", line)) for line in lines))
-    return ",", [single_column_note(text.label)] if in_every_line else []
+        raise SourceError(Message(template, file=text.label, comma=comma))
+    may_separate = any(sum(mark in line for line in lines) > len(lines) / 2 for mark in set(_MARK.findall(lines[0])))
+    return ",", [single_column_note(text.label)] if may_separate else []
+
+
+def _is_split_by_spaces(head: list[Record]) -> bool:
+    """Names and dates hold spaces too. So every row must split alike, and into more than a pair of words."""
+    first, *rows = (record.cells for record in head)
+    width, quoted = len(rows[0]), head[0].quoted
+    has_row_names = quoted and len(first) == width - 1
+    if any(len(row) != width for row in rows) or (len(first) != width and not has_row_names):
+        return False
+    if all(kind(" ".join(row)) == "figure" and any(map(str.isalpha, row)) for row in rows):  # such as 31 Jan 2024
+        return False
+    has_numbers = any(all(map(_NUMBER.fullmatch, column)) for column in zip(*rows, strict=True))
+    return width > 2 or (width == 2 and (has_numbers or quoted))
 
 
 def _fit(head: list[Record]) -> _Fit | None:

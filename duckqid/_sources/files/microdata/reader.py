@@ -57,8 +57,8 @@ def read(request: Request) -> Source:
 def _read_table(path: Path, label: str, file: File, scratch: Scratch) -> TextTable:
     start = first_bytes(path, 512)
     program = next(program for format_, program in _PROGRAMS.items() if format_.signs(start))
-    if program.parser == "xport" and path.stat().st_size % _TRANSPORT_RECORD_BYTES:
-        raise SourceError(f"{label} is truncated; copy it again")
+    if program.parser == "xport":
+        _check_transport(path, label)
     _, about = _parsed(path, label, program, file, metadataonly=True)
     names = about.column_names
     if not names or None in names:
@@ -75,6 +75,16 @@ def _read_table(path: Path, label: str, file: File, scratch: Scratch) -> TextTab
     )
     with_codes = listed(name for name in names if name in coded)
     return TextTable(copy, names, [Note("missing-codes", template, names=with_codes)] if coded else [])
+
+
+def _check_transport(path: Path, label: str) -> None:
+    """Such a file does not say how many rows it has, so the parser takes whatever follows the first header for rows."""
+    if path.stat().st_size % _TRANSPORT_RECORD_BYTES:
+        raise SourceError(f"{label} is truncated; copy it again")
+    with path.open("rb") as stream:
+        blocks = iter(lambda: stream.read(2**14 * _TRANSPORT_RECORD_BYTES), b"")
+        if sum(block.count(b"HEADER RECORD*******MEMB") for block in blocks) > 1:
+            raise SourceError(f"{label} holds several data sets; save the one that you need by itself")
 
 
 def _chunks(path: Path, label: str, program: _Program, file: File, width: int) -> Iterator[tuple[Any, Any]]:

@@ -26,11 +26,12 @@ _LABEL = re.compile(
     r"|источник|出典|资料来源|(last )?updated|(generated|exported|extracted|created|printed)( \w+)?"
     r"|completion time)( ?\d)? ?[:：]"
     r"|\(\d+ (rows?|row\(s\))( affected)?\)$|\d+ (rows?|records?|record\(s\)) (selected|affected|in set)"
-    r"|(©|copyright )|[*†‡]+ ?[^\W\d]+ \w",
+    r"|©|copyright (©|\(c\)|\d)|[*†‡]+ ?[^\W\d]+ \w",
     re.IGNORECASE,
 )
 _RULE = re.compile(r"[-=+:| ]+")
 _LEAST_WORDS = 3  # of a sentence
+_MOST_WORDS_OF_A_NAME = 4
 _LEAST_ROWS = 3  # of a second table
 
 
@@ -64,13 +65,18 @@ def footer_length(head: Sequence[Row], tail: Sequence[LastRow]) -> int:
         cells = row.cells
         short = len(cells) != width or is_sparse(cells)
         if is_labelled(cells):
-            return short or filled(cells) == 1 or row.after_gap or is_out_of_place(cells) or is_rule(cells)
+            counts_rows = filled(cells) == 1 and ":" not in cells[0]
+            return short or counts_rows or row.after_gap or is_out_of_place(cells) or is_rule(cells)
         return short and any(kind(cell) in ("word", "code") for cell in cells)
 
     def opens_footer(row: LastRow) -> bool:
-        sentence = len(_first_filled(row.cells)[1].split()) >= _LEAST_WORDS
-        apart = row.after_gap or (filled(row.cells) == 1 and is_out_of_place(row.cells))
-        return is_labelled(row.cells) or (sentence and apart)
+        cells = row.cells
+        words = len(_first_filled(cells)[1].split())
+        if is_labelled(cells) or words < _LEAST_WORDS:
+            return is_labelled(cells)
+        if is_out_of_place(cells):
+            return row.after_gap or filled(cells) == 1
+        return row.after_gap and (len(cells) != width or words > _MOST_WORDS_OF_A_NAME)
 
     remarks = list(takewhile(may_be_remark, reversed(tail[1:])))
     while remarks and not opens_footer(remarks[-1]):

@@ -31,6 +31,11 @@ def test_values_that_duckdb_would_round_stay_apart(save):
     assert duckqid.measure(save(written(table), "t.arrow"), "n").groups == 2
 
 
+def test_nested_values_are_read(read):
+    cells = [[{"x": 1}], [], None]
+    assert read(written(pa.table({"a": cells})), "t.arrow").rows == [(cell,) for cell in cells]
+
+
 def test_a_folder_is_one_table_if_its_files_agree(load, save, tmp_path):
     for site in ("007", "7"):
         save(written(TABLE), f"site={site}/t.arrow")
@@ -42,8 +47,13 @@ def test_a_folder_is_one_table_if_its_files_agree(load, save, tmp_path):
 
 @pytest.mark.parametrize(
     "content",
-    [written(TABLE)[:-20], written(TABLE, pa.ipc.new_stream)[:-30], written(TABLE).replace(b"007", b"\xff07")],
-    ids=["cut file", "cut stream", "bad text"],
+    [
+        written(TABLE)[:-20],
+        written(TABLE, pa.ipc.new_stream)[:-30],
+        written(TABLE).replace(b"007", b"\xff07"),
+        written(TABLE).replace(b"zip", b"z\xffp"),
+    ],
+    ids=["cut file", "cut stream", "bad text", "bad name"],
 )
 def test_a_damaged_file_is_refused(read, content):
     with pytest.raises(duckqid.SourceError, match="truncated or damaged"):

@@ -35,6 +35,9 @@ def test_spaces_are_taken_for_the_delimiter_with_a_note(read):
     ("content", "notes"),
     [
         ("url\nx.org/~ann\nx.org/~bob\n", []),
+        ("path\n~/a/~b\n~/c/~d\n", []),
+        ("date of birth\n1 Jan 2024\n2 Feb 2024\n", ["single-column"]),
+        ("a b\n1 2\n3 4\n5\n", ["single-column"]),
         ("address\n12 High St\n3 Low Rd\n", []),
         ("full name\nAnn Lee\nBob Roe\n", ["single-column"]),
         (CLEAN.replace(",", ":"), ["single-column"]),

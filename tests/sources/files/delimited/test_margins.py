@@ -39,6 +39,14 @@ def test_what_could_be_a_row_is_one(read, last, row):
     assert read(CLEAN + last).rows == [*TABLE[1], row]
 
 
+@pytest.mark.parametrize(
+    "content",
+    ["name,age\nAnn,1\n\nJohn Paul Smith,\n", "title,n\nEmma,1\nCopyright law,\n", "remark\ngood\nNote: call back\n"],
+)
+def test_a_last_row_of_words_among_words_is_a_row(read, content):
+    assert len(read(content).rows) == 2
+
+
 def test_a_table_of_one_column_has_lines_under_it_too(read):
     assert read("id\n--\n1\n2\n\n(2 rows affected)\n").table == (["id"], [("1",), ("2",)])
 

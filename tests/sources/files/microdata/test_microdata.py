@@ -4,8 +4,10 @@ from datetime import date
 import pandas as pd
 import pyreadstat
 import pytest
+from pandas.io.sas import sas_constants
 
 import duckqid
+from duckqid._sources.files.formats import format_of
 from duckqid._sources.files.microdata import reader
 
 FRAME = pd.DataFrame({"ZIP": ["01234", "1234", ""], "PAY": [1.0, 2.5, None], "BORN": [date(1980, 1, 31)] * 3})
@@ -69,6 +71,18 @@ def test_sas_missing_codes_stay_apart(load, path):
     missing = b"." + bytes(7)
     path.write_bytes(path.read_bytes().replace(missing * 3, b"A" + bytes(7) + b"B" + bytes(7) + missing))
     assert load(path).rows == [(".A",), (".B",), (None,), ("1",)]
+
+
+def test_a_transport_file_of_two_data_sets_is_refused(load, path):
+    pyreadstat.write_xport(FRAME, str(path))
+    library_header, data_set = path.read_bytes()[:240], path.read_bytes()[240:]
+    path.write_bytes(library_header + data_set * 2)
+    with pytest.raises(duckqid.SourceError, match="several data sets"):
+        load(path)
+
+
+def test_a_sas7bdat_file_is_known_by_its_first_bytes():
+    assert format_of(sas_constants.magic, "survey", "survey").name == "SAS"
 
 
 def test_text_in_an_unstated_code_page_needs_the_option(load, path):
