@@ -12,7 +12,20 @@ from pathlib import Path
 
 from benchmarks.harness import ROOT
 
-NAMES = ["machine", "jobs", "keys", "rivals", "find", "rank", "startup", "reading", "scaling", "paper", "spark"]
+NAMES = [
+    "machine",
+    "jobs",
+    "keys",
+    "rivals",
+    "find",
+    "rank",
+    "anonymize",
+    "startup",
+    "reading",
+    "scaling",
+    "paper",
+    "spark",
+]
 
 
 def publish(name: str, figures: str) -> None:

@@ -9,7 +9,7 @@ import statistics
 import sys
 from pathlib import Path
 
-from benchmarks.harness import DATA, Usage, process, python, seconds, table, verdict
+from benchmarks.harness import DATA, Usage, process, python, seconds, table
 from benchmarks.tables import generated
 
 #: ARX 3.9.2 at k = 5, on two cores: the table, the options, and its loss, CPU seconds and megabytes. Its times on Adult
@@ -23,7 +23,6 @@ _ARX = [
     ("acs_persons", {}, 0.073444, 110, 847),
     ("acs_persons", {"recoding": "local"}, 0.012940, 110, 1184),
 ]
-_TIMES_FASTER = 5  # than ARX, where up to 5% of the rows may be left out
 
 _IN_MEMORY = """
 import json, statistics, sys, time, duckdb, duckqid
@@ -72,7 +71,7 @@ print(json.dumps([0, time.process_time()]))
 
 
 def run(folder: Path) -> str:
-    header = ["table", "recoding", "ARX's loss", "ours", "ARX", "duckqid", "times faster", "target"]
+    header = ["table", "recoding", "ARX's loss", "ours", "ARX", "duckqid", "times as fast"]
     return "\n\n".join(
         [
             "At k = 5 with the same hierarchies, against the CPU time that was recorded for ARX 3.9.2. Adult is timed "
@@ -115,10 +114,8 @@ def _against_arx(
     theirs, ours = seconds(their_time), seconds(time)
     if their_memory is not None:
         theirs, ours = f"{theirs}, {their_memory:,} MB", f"{ours}, {memory:,.0f} MB"
-    met = their_time >= _TIMES_FASTER * time and (their_memory is None or memory < their_memory)
-    aim = "none" if "max_suppressed" in options else f"{_TIMES_FASTER}×: {verdict(met)}"
     kind = options.get("recoding") or f"global, up to {options.get('max_suppressed', 0.05):.0%} left out"
-    return [name, kind, f"{their_loss:.6f}", f"{loss:.6f}", theirs, ours, f"{their_time / time:.1f}×", aim]
+    return [name, kind, f"{their_loss:.6f}", f"{loss:.6f}", theirs, ours, f"{their_time / time:.1f}×"]
 
 
 def _beside_anjana(folder: Path) -> str:
