@@ -19,6 +19,7 @@ from duckqid._api.searches import find_key as find_key
 from duckqid._api.sketches import Sketch as Sketch
 from duckqid._api.sketches import load_sketch as load_sketch
 from duckqid._api.sketches import sketch as sketch
+from duckqid._api.table_keys import find_table_keys as find_table_keys
 from duckqid._base.errors import ColumnError as ColumnError
 from duckqid._base.errors import Error as Error
 from duckqid._base.errors import OptionError as OptionError
@@ -39,4 +40,5 @@ from duckqid._results.risky_rows import RiskyRow as RiskyRow
 from duckqid._results.risky_rows import RiskyRows as RiskyRows
 from duckqid._results.sampled import Check as Check
 from duckqid._results.sampled import Estimate as Estimate
+from duckqid._results.table_keys import TableKeys as TableKeys
 from duckqid._sources.files.file import File as File

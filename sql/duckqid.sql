@@ -139,7 +139,8 @@ CREATE OR REPLACE TEMP MACRO qid__finding(call, source, options, needed := NULL,
             "columns" VARCHAR[], basis VARCHAR, smallest BOOLEAN, measure JSON,
             steps STRUCT(
                 "column" VARCHAR, gain HUGEINT, unseparated_pairs HUGEINT, separation DOUBLE, unique_rows BIGINT)[],
-            sample_size BIGINT, seed BIGINT, epsilon DOUBLE, delta DOUBLE, notes VARCHAR[], complete BOOLEAN))
+            sample_size BIGINT, seed BIGINT, epsilon DOUBLE, delta DOUBLE, notes VARCHAR[], complete BOOLEAN,
+            likely VARCHAR[]))
         FROM qid__python(call, source, options, needed := needed, unneeded := unneeded));
 
 -- One row a set. A listing without sets is one row whose `columns` is NULL, so that its other fields still show.
@@ -935,7 +936,7 @@ CREATE OR REPLACE TEMP MACRO qid__verified(relation, brief, nulls) AS TABLE
 
 -- helpers/sense.sql ---------------------------------------------------------------------------------------------------
 -- Which columns make a sensible key: identifiers before dates and short text, and those before amounts.
--- It is a guess from a column's name, its type and its first values, and only decides between keys of one size.
+-- It is a guess from a column's name, its type and its first values, and only chooses among keys.
 
 CREATE OR REPLACE TEMP MACRO qid__words(name) AS
     regexp_extract_all(lower(regexp_replace(name, '([a-z])([A-Z])', '\1 \2', 'g')), '[\pL\pN]+');
@@ -951,6 +952,12 @@ CREATE OR REPLACE TEMP MACRO qid__names_an_amount(words) AS len(list_filter(word
 -- How much a key is disliked for holding a column that plays each role.
 CREATE OR REPLACE TEMP MACRO qid__dislike(role) AS
     CASE role WHEN 'identifier' THEN 1 WHEN 'label' THEN 2 WHEN 'number' THEN 3 WHEN 'bulky' THEN 6 ELSE 8 END;
+
+-- Where a key holds an amount, free text or a NULL, the columns of which a better one may be made. Otherwise none.
+CREATE OR REPLACE TEMP MACRO qid__columns_of_a_grain("key", usable, roles, with_nulls) AS
+    list_filter(usable, lambda qid__col:
+        roles[qid__col] NOT IN ('measure', 'bulky') AND NOT list_contains(with_nulls, qid__col)
+        AND (list_has_any(list_select(roles, "key"), ['measure', 'bulky']) OR list_has_any("key", with_nulls)));
 
 CREATE OR REPLACE TEMP MACRO qid__if_text(cell) AS
     CASE WHEN qid__family(typeof(cell)) = 'text' THEN decode(encode(cell::VARCHAR)) END;  -- without its collation
@@ -974,6 +981,7 @@ CREATE OR REPLACE TEMP MACRO qid__roles(relation) AS TABLE
         SELECT col, above_any_places, CASE
             WHEN qid__names_an_identifier(words) OR family = 'uuid' THEN 'identifier'
             WHEN family = 'fraction' OR "numeric" AND fractions > 0 THEN 'measure'
+            WHEN (family = 'integer' OR "numeric") AND regexp_matches(words[-1], '[^a]id$') THEN 'identifier'
             WHEN family = 'integer' OR "numeric" THEN if(qid__names_an_amount(words), 'measure', 'number')
             WHEN family = 'other' OR long THEN 'bulky'
             ELSE 'label' END AS role
@@ -1469,7 +1477,7 @@ CREATE OR REPLACE TEMP MACRO qid__find_greedily(
         CASE WHEN verify THEN qid__as_measure_of(CASE WHEN enough THEN answer ELSE names END, figures) END AS measure,
         qid__as_steps(CASE WHEN enough THEN answer[:length] ELSE [] END, by_length, verify OR whole) AS steps,
         size AS sample_size, seed::BIGINT AS seed, epsilon::DOUBLE AS epsilon, backing.delta AS delta,
-        backing.notes AS notes, true AS complete
+        backing.notes AS notes, true AS complete, NULL::VARCHAR[] AS likely
     FROM qid__judged
     WHERE backing.basis IS NOT NULL;  -- so that its error is raised whichever fields are selected
 
@@ -1527,13 +1535,19 @@ CREATE OR REPLACE TEMP MACRO qid_find_key(
         SELECT *, "key" IS NOT NULL AS found, list_select(names, coalesce("key", usable)) AS measured,
             CASE WHEN found THEN qid__shorter_prefixes(measured) ELSE [measured] END AS sets
         FROM qid__brief, qid__key_search('qid__table', 'qid__brief', sample_size, nulls)
+    ), qid__grain_brief AS MATERIALIZED (  -- with no usable column, and so no work, unless the key looks like an accident
+        SELECT n, names, dislikes, qid__columns_of_a_grain("key", usable, roles, with_nulls) AS usable,
+            least(len("key") + 2, max_columns) AS max_columns
+        FROM qid__found
+    ), qid__grain AS (
+        SELECT "key" AS grain FROM qid__key_search('qid__table', 'qid__grain_brief', sample_size, nulls)
     ), qid__judged AS (
         SELECT *, CASE WHEN found THEN qid__figures_of_a_key(n) ELSE "each"[1] END AS figures,
             n - figures['groups'] AS surplus,
             CASE WHEN found THEN len("key") <= at_least ELSE surplus > 0 OR at_least > max_columns END AS proven,
             len(usable) = (SELECT count(*) FROM query('DESCRIBE FROM qid__source(' || qid__literal(source) || ')'))
                 AS searched_all
-        FROM qid__found, qid__measure_each('qid__table', 'qid__found', nulls)
+        FROM qid__found, qid__grain, qid__measure_each('qid__table', 'qid__found', nulls)
     )
     SELECT CASE WHEN found THEN measured END AS "columns",
         'exact' AS basis,
@@ -1547,10 +1561,12 @@ CREATE OR REPLACE TEMP MACRO qid_find_key(
             || qid__note_on_left_out(list_select(names, left_out), usable)
             || qid__note_on_surplus(if(len(usable) > 0, surplus, 0), if(searched_all, NULL, measured), nulls)
             || qid__note_on_length(NOT found AND proven AND surplus = 0, max_size)
-            || qid__note_on_amounts(list_select(names, list_filter("key", lambda col: roles[col] = 'measure')))
+            || qid__note_on_amounts(
+                list_select(names, list_filter("key", lambda col: roles[col] = 'measure' AND grain IS NULL)))
             || qid__note_on_nulls(list_select(names, list_filter("key", lambda col: list_contains(with_nulls, col))))
             || qid__note_on_row_numbers(list_select(names, "key")) AS notes,
-        proven AS complete
+        proven AS complete,
+        list_select(names, coalesce(grain, "key")) AS likely
     FROM qid__checked(
             qid__require_some_unless_null(columns)
             AND qid__in_range(
@@ -1729,6 +1745,20 @@ CREATE OR REPLACE TEMP MACRO qid_find_all_keys(
         needed := columns, unneeded := exclude);
 
 COMMENT ON MACRO TABLE qid_find_all_keys IS 'Every minimal key, each confirmed on all rows. One row a key.';
+
+
+-- registered/qid_find_table_keys.sql ----------------------------------------------------------------------------------
+CREATE OR REPLACE TEMP MACRO qid_find_table_keys(
+    source := NULL, tables := NULL, not_null := false, max_size := NULL, timeout := 60
+) AS TABLE
+    SELECT unnest(result::STRUCT(
+        "table" VARCHAR, "rows" BIGINT, likely VARCHAR[], "columns" VARCHAR[], declared VARCHAR[], smallest BOOLEAN,
+        complete BOOLEAN, notes VARCHAR[], "error" VARCHAR)[], max_depth := 2)
+    FROM qid__python('find_table_keys', source, {
+        'tables': tables, 'not_null': not_null, 'max_size': max_size, 'timeout': timeout});
+
+COMMENT ON MACRO TABLE qid_find_table_keys IS
+    'A row for each table, with its key: of this database as it is committed, or of another database or a folder.';
 
 
 -- registered/qid_mask.sql ---------------------------------------------------------------------------------------------

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Literal, TypeAlias
+from typing import TYPE_CHECKING, Literal, TypeAlias
 
 import duckdb
 
@@ -13,7 +13,12 @@ from duckqid._codes import loops
 from duckqid._engines.opening import open_table
 from duckqid._engines.table import Table
 
-Connection: TypeAlias = duckdb.DuckDBPyConnection | None
+if TYPE_CHECKING:
+    import os
+    import sqlite3
+
+#: Where a table's name or a SELECT is looked up. Text is the file of a DuckDB or SQLite database, or a Postgres URL.
+Connection: TypeAlias = "duckdb.DuckDBPyConnection | sqlite3.Connection | str | os.PathLike[str] | None"
 Nulls = Literal["equal", "distinct"]
 Sampling = Literal["rows", "pairs"]
 

@@ -38,3 +38,8 @@ class OutputError(Error):
 
 def worded_for(face: Face, error: Error) -> str:
     return printable(without_passwords(face.word(error._message)))
+
+
+def message_of(error: Error) -> str:
+    """What the error says, for a result that keeps it. A face can still word it, unless it had to be made safe."""
+    return error._message if error._message == str(error) else str(error)

@@ -15,30 +15,31 @@ Usage: duckqid COMMAND SOURCE [OPTIONS]
   out with no answer.
 
 Before a release:
-  find           A few columns that tell nearly all rows apart.
-  find-all       Every minimal set of such columns.
-  rank           The sets of columns that single out the most rows.
-  risk           The risk of re-identification through some columns.
-  risky-rows     The rows at risk, and the fewest columns that single each out.
-  anonymize      Coarsen values until no row stands out, and write the release.
-  mask           The most columns that can be published as they are.
-  report         One HTML page on all of that.
+  find             A few columns that tell nearly all rows apart.
+  find-all         Every minimal set of such columns.
+  rank             The sets of columns that single out the most rows.
+  risk             The risk of re-identification through some columns.
+  risky-rows       The rows at risk, and the columns that single each out.
+  anonymize        Coarsen values until no row stands out, and write the rows.
+  mask             The most columns that can be published as they are.
+  report           One HTML page on all of that.
 
 Keys:
-  find-key       A smallest key, confirmed on all rows.
-  find-all-keys  Every minimal key.
-  duplicates     The values that keep some columns from being a key.
-  measure        The groups and unique rows of some columns.
+  find-key         A smallest key, confirmed on all rows.
+  find-all-keys    Every minimal key.
+  find-table-keys  The key of every table of a database or a folder.
+  duplicates       The values that keep some columns from being a key.
+  measure          The groups and unique rows of some columns.
 
 From a sample:
-  check          Whether some columns could be a key.
-  estimate       The pairs of rows that some columns do not tell apart.
-  sketch         A saved sample that answers later, without the table.
-  sample-size    The rows to sample from a table of so many columns.
+  check            Whether some columns could be a key.
+  estimate         The pairs of rows that some columns do not tell apart.
+  sketch           A saved sample that answers later, without the table.
+  sample-size      The rows to sample from a table of so many columns.
 
 Other:
-  sql            The macros, to .read in the DuckDB CLI.
-  --version      The version.
+  sql              The macros, to .read in the DuckDB CLI.
+  --version        The version.
 
 Examples:
   duckqid find people.csv

@@ -89,12 +89,11 @@ JSON = click.option("--json", "as_json", is_flag=True, help="Print the result as
 
 NULLS = choice("--nulls", ["equal", "distinct"], "Compare NULLs as GROUP BY does, or as UNIQUE does.")
 
-#: What every command with a SOURCE takes, after its flag for NULLs. The help lists these apart.
-SOURCE = flags(
-    click.option("--database", metavar="FILE", help="A DuckDB database that holds SOURCE; opened read-only."),
-    click.option("--spark", metavar="MASTER", help="Read SOURCE, a path or a table, with Spark."),
+LIMITS = flags(
     click.option("--memory-limit", metavar="SIZE", help="DuckDB's limit, such as 4GB. Past it, work spills to disk."),
     click.option("--threads", type=click.IntRange(1), metavar="N", help="How many cores to use; all by default."),
+)
+READING = flags(
     value("--encoding", str, "The text's encoding, such as cp1252."),
     value("--delimiter", str, "The character between cells."),
     value("--quote", str, "The character around cells, or none."),
@@ -106,4 +105,12 @@ SOURCE = flags(
     value("--sheet", str, "The sheet of a workbook, the table of a database file, or the rows' place in JSON."),
     names("--null-values", "Cells to read as NULL, besides empty ones."),
     switch("--ignore-case", "Compare text without regard to letter case."),
+)
+
+#: What every command with a SOURCE takes, after its flag for NULLs. The help lists these apart.
+SOURCE = flags(
+    click.option("--database", metavar="FILE|URL", help="The DuckDB, SQLite or Postgres database that holds SOURCE."),
+    click.option("--spark", metavar="MASTER", help="Read SOURCE, a path or a table, with Spark."),
+    LIMITS,
+    READING,
 )

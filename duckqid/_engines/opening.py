@@ -3,8 +3,6 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-import duckdb
-
 from duckqid._base.errors import OptionError
 from duckqid._base.session import Session
 from duckqid._codes import threads
@@ -14,7 +12,7 @@ from duckqid._sources.opening import open_source
 
 
 @contextmanager
-def open_table(source: object, con: duckdb.DuckDBPyConnection | None, nulls: str) -> Iterator[Table]:
+def open_table(source: object, con: object, nulls: str) -> Iterator[Table]:
     if not _is_spark_frame(source):
         with open_source(source, con) as opened, threads.at_most(opened.session.setting("threads")):
             yield DuckDBTable(opened, nulls)

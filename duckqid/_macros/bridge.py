@@ -2,7 +2,7 @@
 
 A request is known by its ticket, and takes these steps in one query:
 
-    open_file    or    open_rows, `send` for each chunk if the rows must be copied, close_rows
+    open_file    or    open_tables    or    open_rows, `send` for each chunk if the rows must be copied, close_rows
     offer, on several threads at once, of which one makes the call
 """
 
@@ -24,6 +24,7 @@ from duckqid._base.session import Session, fresh_name
 from duckqid._macros.calls import CALLS
 from duckqid._macros.copies import Copy, SourceColumn
 from duckqid._macros.same_rows import CallersView, adopt_settings, cursor_with_the_same_rows
+from duckqid._macros.table_keys import CallersDatabase
 from duckqid._macros.wording import SQL
 from duckqid._results.result import as_plain_data
 
@@ -48,7 +49,8 @@ class Bridge:
         self._requests: dict[str, _Request] = {}
 
     def ask(self, step: Any, facts: Any) -> str | None:
-        steps = {each.__name__: each for each in (self.open_file, self.open_rows, self.close_rows, self.offer)}
+        openings = (self.open_file, self.open_tables, self.open_rows)
+        steps = {each.__name__: each for each in (*openings, self.close_rows, self.offer)}
         try:
             reply: str | None = steps[step](**facts)
         except BaseException:
@@ -63,6 +65,23 @@ class Bridge:
             session = cleanup.enter_context(Session.embedded())
             session.run(f"SET memory_limit = {literal(memory_limit)}; SET threads = {int(threads)}")
             return self._opened(_Request(query, read(path), session.con, cleanup.pop_all()))
+
+    def open_tables(
+        self, query: int, source: str | None, tables: list[dict[str, Any]], settings: dict[str, str]
+    ) -> str:
+        """`tables` and `settings` are those of the asking query."""
+        con = self._con()
+        assert con is not None
+        self._abandon_those_before(query)
+        if source is not None:
+            return self._opened(_Request(query, source, None, ExitStack()))
+        with ExitStack() as cleanup:
+            cursor = cleanup.enter_context(con.cursor())
+            session = cleanup.enter_context(Session.on(cursor))
+            adopt_settings(session, settings, *settings)
+            seen = {oid for (oid,) in session.rows("SELECT table_oid FROM duckdb_tables()")}
+            database = CallersDatabase(cursor, [table["name"] for table in tables if table["oid"] not in seen])
+            return self._opened(_Request(query, database, None, cleanup.pop_all()))
 
     def open_rows(self, query: int, header: list[dict[str, Any]], view: dict[str, Any]) -> str:
         con, callers_view = self._con(), CallersView(**view)

@@ -10,6 +10,7 @@ from duckqid._api.privacy import rank
 from duckqid._api.release import mask
 from duckqid._api.searches import find, find_all, find_all_keys, find_key
 from duckqid._macros.releases import published_rows
+from duckqid._macros.table_keys import table_key_rows
 
 CALLS: dict[str, Callable[..., Any]] = {
     "anonymize": published_rows,
@@ -17,6 +18,7 @@ CALLS: dict[str, Callable[..., Any]] = {
     "find_all": find_all,
     "find_all_keys": find_all_keys,
     "find_key": find_key,
+    "find_table_keys": table_key_rows,
     "mask": mask,
     "rank": rank,
 }

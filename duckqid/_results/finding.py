@@ -7,6 +7,9 @@ from duckqid._results.measure import NOTHING_TO_TELL_APART, UNIQUE_ROWS_UNKNOWN,
 from duckqid._results.result import Basis, Names, Record, Result
 from duckqid._results.view import View
 
+#: The kind of note that names a set which a few duplicates keep from being a key.
+NEAR_KEY = "near-key"
+
 
 @dataclass(frozen=True)
 class Step(Record):
@@ -35,6 +38,9 @@ class Finding(Result):
     notes: tuple[str, ...] = field(default=(), compare=False)
     #: False when a timeout ended the search. Without `columns`, it is then unknown whether a set exists.
     complete: bool = True
+    #: The confirmed minimal key that a person would declare: `columns`, unless a longer one makes plainly more sense.
+    #: None when there is no key, or the search was not for one.
+    likely: Names | None = None
 
     def __bool__(self) -> bool:
         return self.columns is not None
@@ -44,6 +50,12 @@ class Finding(Result):
         if self.columns is None:
             meaning = effect_of(measure, "All {count} together") if measure else ""
             return View(self._without_columns(), meaning=meaning, notes=self.notes)
+        if measure and self.likely and self.likely != self.columns:
+            meaning = (
+                f"{'The smallest' if self.smallest else 'Another'} key is {listed(self.columns)}, but that looks like "
+                f"an accident of today's rows. Both are confirmed on all {counted(measure.rows, 'row')}."
+            )
+            return View(f"Likely key: {listed(self.likely)}", meaning=meaning, notes=self.notes)
         table = [("column", "pairs gained", "separation", "unique rows")] if self.steps else []
         pairs = self.steps[0].gain + self.steps[0].unseparated_pairs if self.steps else 0
         for step in self.steps:

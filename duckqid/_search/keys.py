@@ -6,10 +6,10 @@ from functools import cached_property
 from itertools import chain, islice
 
 from duckqid._base.deadline import Deadline, OutOfTimeError
-from duckqid._base.messages import Call, Note, Notes, Option
+from duckqid._base.messages import Note, Notes, Option
 from duckqid._base.text import counted, listed
 from duckqid._codes.codes import Codes
-from duckqid._engines.table import ColumnSet, Table
+from duckqid._engines.table import ColumnSet, Table, union_of
 from duckqid._results.finding import Finding
 from duckqid._results.listing import Listing
 from duckqid._search.exact.bitsets import bits, members
@@ -19,7 +19,10 @@ from duckqid._search.exact.listing import listed_sets, minimal
 from duckqid._search.exact.prices import prices_of
 from duckqid._search.figures import Tally
 from duckqid._search.greedy.cover import Costs
-from duckqid._search.sense import Role, is_unnamed, roles
+from duckqid._search.sense.likely import GrainSearch
+from duckqid._search.sense.names import is_unnamed
+from duckqid._search.sense.near_keys import duplicates_call, near_key_notes
+from duckqid._search.sense.roles import Sense, Setting, senses
 
 # How many of the first rows to take as evidence. More refute more candidates, but take longer over each.
 _LEAST_ROWS = 10_000
@@ -27,7 +30,6 @@ _ONE_ROW_IN = 100
 _MOST_CELLS = 4_000_000
 
 _FEW_KEYS = 8  # so many are judged in one pass
-_NEAR_KEY = 0.9  # the distinction from which the remaining ties look like duplicates
 
 
 @dataclass(frozen=True)
@@ -40,11 +42,13 @@ class KeySearch:
     sample_size: int | None
     seed: int
     deadline: Deadline
+    #: What a database tells about the table, when all of its tables are searched.
+    setting: Setting | None = None
 
     def smallest(self, costs: Costs) -> Finding:
         first_rows, tally = self._first_rows, Tally(self.table)
-        role_of = roles(self.table, first_rows)
-        prices = prices_of({column: costs[column] for column in self._usable}, role_of)
+        dislikes = {column: sense.dislike for column, sense in self._senses.items()}
+        prices = prices_of({column: costs[column] for column in self._usable}, dislikes)
         referee = KeyReferee(self.table, self._usable, first_rows, self.seed, prices.weights())
         best = cheapest(referee, prices, self.max_size, self.deadline)
         notes = best.notes + self._on_left_out()
@@ -55,14 +59,18 @@ class KeySearch:
             return replace(none, measure=measure, notes=notes)
         key = members(best.columns)
         steps = tally.steps(key)
+        on_nulls = self._on_nulls(key)
+        has_preferences = len(set(prices.costs.values())) > 1  # the user's costs say what makes sense
+        likely = key if has_preferences or not key else self._likely(key, has_nulls=bool(on_nulls))
         notes += (
-            self._near_key(tally, key, role_of)
-            + self._on_nulls(key)
+            near_key_notes(tally, key, self._senses, has_grain=likely != key)
+            + on_nulls
             + self._on_row_numbers(key)
-            + self.table.notes(key)
+            + self.table.notes(union_of([key, likely]))
         )
         measure = tally.measure(key)
-        return replace(none, columns=measure.columns, smallest=best.proven, measure=measure, steps=steps, notes=notes)
+        found = replace(none, columns=measure.columns, smallest=best.proven, measure=measure, steps=steps, notes=notes)
+        return replace(found, likely=self.table.names(likely))
 
     def every_minimal(self, max_results: int | None) -> Listing:
         referee = KeyReferee(self.table, self._usable, self._first_rows, self.seed)
@@ -87,6 +95,17 @@ class KeySearch:
         growing = _LEAST_ROWS if self.table.in_memory(columns) else self.table.rough_count() // _ONE_ROW_IN
         size = self.sample_size or min(max(growing, _LEAST_ROWS), _MOST_CELLS // len(columns))
         return self.table.first_rows(columns, size)
+
+    @cached_property
+    def _senses(self) -> dict[int, Sense]:
+        return senses(self.table, self._first_rows, self._usable, self.setting or Setting.of(self.table))
+
+    def _likely(self, key: ColumnSet, *, has_nulls: bool) -> ColumnSet:
+        search = GrainSearch(self.table, self._first_rows, self._senses, self.max_size, self.seed, self.deadline)
+        declared = tuple(c for c in (self.setting.primary_key if self.setting else ()) if c in self._usable)
+        if set(key) <= set(declared):
+            return key
+        return search.within(tuple(sorted(declared))) or search.instead_of(key, has_nulls=has_nulls) or key
 
     def _look_ahead(self, referee: KeyReferee) -> None:
         """See how many keys the first rows leave possible. A few share one pass, and many repay keeping the table."""
@@ -122,14 +141,10 @@ class KeySearch:
                     "The columns that were searched leave {rows}: each repeats another row in all of them. "
                     "{call} shows them."
                 )
-            call = self._duplicates(() if everything else self._usable)
+            call = duplicates_call(self.table, () if everything else self._usable)
             return (Note("surplus-rows", template, rows=counted(surplus, "surplus row"), call=call),)
         limit = Option("max_size", self.max_size)
         return (Note("only-longer-sets", "Every key is longer than {limit}; raise it.", limit=limit),) if proven else ()
-
-    def _duplicates(self, columns: ColumnSet) -> Call:
-        options = () if self.table.nulls == "equal" else (Option("nulls", self.table.nulls),)
-        return Call("duplicates", self.table.names(columns), options)
 
     def _on_nulls(self, columns: ColumnSet) -> Notes:
         with_nulls = self.table.names(() if self.not_null else self.table.with_nulls(columns))
@@ -144,26 +159,3 @@ class KeySearch:
             template = "{name} has no name of its own, and may only number the rows; if so, exclude it."
             return (Note("row-numbers", template, name=names[0]),)
         return ()
-
-    def _near_key(self, tally: Tally, key: ColumnSet, role_of: dict[int, Role]) -> Notes:
-        """Say so when amounts make a key only by breaking a few ties of something that looks like one."""
-        amounts = tuple(column for column in key if role_of[column] == Role.MEASURE)
-        if not amounts:
-            return ()
-        codes = self._first_rows
-        singles = [(c,) for c in self._usable if role_of[c] < Role.BULKY]
-        likely = [single for single in singles if codes.group_sizes(single).groups >= _NEAR_KEY * codes.rows]
-        rivals = [tuple(column for column in key if column not in amounts), *likely]
-        tally.of(rivals)
-        near = [s for s in rivals if s and tally[s].surplus_rows and tally[s].groups >= _NEAR_KEY * tally[s].rows]
-        measures = listed(self.table.names(amounts))
-        if not near:
-            template = "This key rests on what look like measurements ({measures}), so new rows may well break it."
-            return (Note("rests-on-measurements", template, measures=measures),)
-        best = min(near, key=lambda s: (max(role_of[column] for column in s), tally[s].surplus_rows))
-        template = (
-            "{measures}: a measurement that only breaks a few ties. The near-key is {names}, with {rows} that may "
-            "be duplicates; {call} shows them."
-        )
-        names, rows = listed(self.table.names(best)), counted(tally[best].surplus_rows, "surplus row")
-        return (Note("near-key", template, measures=measures, names=names, rows=rows, call=self._duplicates(best)),)

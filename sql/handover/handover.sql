@@ -16,6 +16,18 @@ CREATE OR REPLACE TEMP MACRO qid__file_handed_over(path) AS TABLE
     }) AS ticket
     FROM glob(qid__pattern(path));
 
+-- One row: the `ticket` of a request about all the tables of another database, or with NULL of this one.
+CREATE OR REPLACE TEMP MACRO qid__tables_handed_over(source) AS TABLE
+    SELECT qid__ask('open_tables', {
+        query: current_query_id(),
+        'source': CASE WHEN source IS NULL OR current_setting('enable_external_access') THEN source::VARCHAR
+            ELSE error('enable_external_access is off, so only the tables of this connection can be read') END,
+        'tables': coalesce(list({oid: table_oid, 'name': table_name}), []),
+        settings: (SELECT map(list(name), list(value)) FROM duckdb_settings()
+            WHERE name IN ('search_path', 'default_collation'))
+    }) AS ticket
+    FROM duckdb_tables() WHERE NOT internal;
+
 CREATE OR REPLACE TEMP MACRO qid__is_rowid(cell) AS regexp_full_match(alias(cell), '(?i)rowid');
 
 -- One row: how many `rows` the source has if it is a table, and else 0; and its `last_rowid`. Only a table has a hidden
@@ -75,9 +87,11 @@ CREATE OR REPLACE TEMP MACRO qid__rows_handed_over(source, needed, unneeded) AS 
 CREATE OR REPLACE TEMP MACRO qid__python(call, source, options, needed := NULL, unneeded := []) AS TABLE
     WITH qid__of_file AS (FROM qid__file_handed_over(source)),
     qid__of_rows AS (FROM qid__rows_handed_over(source, needed, unneeded)),
+    qid__of_tables AS (FROM qid__tables_handed_over(source)),
     qid__request AS MATERIALIZED (
         SELECT {ticket: ticket, 'call': call, 'options': options} AS request
-        FROM query_table(CASE WHEN qid__format(source) IS NULL THEN 'qid__of_rows' ELSE 'qid__of_file' END)
+        FROM query_table(CASE WHEN call = 'find_table_keys' THEN 'qid__of_tables'
+            WHEN qid__format(source) IS NULL THEN 'qid__of_rows' ELSE 'qid__of_file' END)
     ), qid__reply AS MATERIALIZED (
         SELECT max(reply)::JSON AS reply
         FROM query('SELECT NULL::VARCHAR AS reply' || repeat(

@@ -10,7 +10,8 @@ CREATE OR REPLACE TEMP MACRO qid__finding(call, source, options, needed := NULL,
             "columns" VARCHAR[], basis VARCHAR, smallest BOOLEAN, measure JSON,
             steps STRUCT(
                 "column" VARCHAR, gain HUGEINT, unseparated_pairs HUGEINT, separation DOUBLE, unique_rows BIGINT)[],
-            sample_size BIGINT, seed BIGINT, epsilon DOUBLE, delta DOUBLE, notes VARCHAR[], complete BOOLEAN))
+            sample_size BIGINT, seed BIGINT, epsilon DOUBLE, delta DOUBLE, notes VARCHAR[], complete BOOLEAN,
+            likely VARCHAR[]))
         FROM qid__python(call, source, options, needed := needed, unneeded := unneeded));
 
 -- One row a set. A listing without sets is one row whose `columns` is NULL, so that its other fields still show.

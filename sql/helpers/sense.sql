@@ -1,5 +1,5 @@
 -- Which columns make a sensible key: identifiers before dates and short text, and those before amounts.
--- It is a guess from a column's name, its type and its first values, and only decides between keys of one size.
+-- It is a guess from a column's name, its type and its first values, and only chooses among keys.
 
 CREATE OR REPLACE TEMP MACRO qid__words(name) AS
     regexp_extract_all(lower(regexp_replace(name, '([a-z])([A-Z])', '\1 \2', 'g')), '[\pL\pN]+');
@@ -15,6 +15,12 @@ CREATE OR REPLACE TEMP MACRO qid__names_an_amount(words) AS len(list_filter(word
 -- How much a key is disliked for holding a column that plays each role.
 CREATE OR REPLACE TEMP MACRO qid__dislike(role) AS
     CASE role WHEN 'identifier' THEN 1 WHEN 'label' THEN 2 WHEN 'number' THEN 3 WHEN 'bulky' THEN 6 ELSE 8 END;
+
+-- Where a key holds an amount, free text or a NULL, the columns of which a better one may be made. Otherwise none.
+CREATE OR REPLACE TEMP MACRO qid__columns_of_a_grain("key", usable, roles, with_nulls) AS
+    list_filter(usable, lambda qid__col:
+        roles[qid__col] NOT IN ('measure', 'bulky') AND NOT list_contains(with_nulls, qid__col)
+        AND (list_has_any(list_select(roles, "key"), ['measure', 'bulky']) OR list_has_any("key", with_nulls)));
 
 CREATE OR REPLACE TEMP MACRO qid__if_text(cell) AS
     CASE WHEN qid__family(typeof(cell)) = 'text' THEN decode(encode(cell::VARCHAR)) END;  -- without its collation
@@ -38,6 +44,7 @@ CREATE OR REPLACE TEMP MACRO qid__roles(relation) AS TABLE
         SELECT col, above_any_places, CASE
             WHEN qid__names_an_identifier(words) OR family = 'uuid' THEN 'identifier'
             WHEN family = 'fraction' OR "numeric" AND fractions > 0 THEN 'measure'
+            WHEN (family = 'integer' OR "numeric") AND regexp_matches(words[-1], '[^a]id$') THEN 'identifier'
             WHEN family = 'integer' OR "numeric" THEN if(qid__names_an_amount(words), 'measure', 'number')
             WHEN family = 'other' OR long THEN 'bulky'
             ELSE 'label' END AS role

@@ -56,7 +56,7 @@ CREATE OR REPLACE TEMP MACRO qid__find_greedily(
         CASE WHEN verify THEN qid__as_measure_of(CASE WHEN enough THEN answer ELSE names END, figures) END AS measure,
         qid__as_steps(CASE WHEN enough THEN answer[:length] ELSE [] END, by_length, verify OR whole) AS steps,
         size AS sample_size, seed::BIGINT AS seed, epsilon::DOUBLE AS epsilon, backing.delta AS delta,
-        backing.notes AS notes, true AS complete
+        backing.notes AS notes, true AS complete, NULL::VARCHAR[] AS likely
     FROM qid__judged
     WHERE backing.basis IS NOT NULL;  -- so that its error is raised whichever fields are selected
 

@@ -22,13 +22,19 @@ CREATE OR REPLACE TEMP MACRO qid_find_key(
         SELECT *, "key" IS NOT NULL AS found, list_select(names, coalesce("key", usable)) AS measured,
             CASE WHEN found THEN qid__shorter_prefixes(measured) ELSE [measured] END AS sets
         FROM qid__brief, qid__key_search('qid__table', 'qid__brief', sample_size, nulls)
+    ), qid__grain_brief AS MATERIALIZED (  -- with no usable column, and so no work, unless the key looks like an accident
+        SELECT n, names, dislikes, qid__columns_of_a_grain("key", usable, roles, with_nulls) AS usable,
+            least(len("key") + 2, max_columns) AS max_columns
+        FROM qid__found
+    ), qid__grain AS (
+        SELECT "key" AS grain FROM qid__key_search('qid__table', 'qid__grain_brief', sample_size, nulls)
     ), qid__judged AS (
         SELECT *, CASE WHEN found THEN qid__figures_of_a_key(n) ELSE "each"[1] END AS figures,
             n - figures['groups'] AS surplus,
             CASE WHEN found THEN len("key") <= at_least ELSE surplus > 0 OR at_least > max_columns END AS proven,
             len(usable) = (SELECT count(*) FROM query('DESCRIBE FROM qid__source(' || qid__literal(source) || ')'))
                 AS searched_all
-        FROM qid__found, qid__measure_each('qid__table', 'qid__found', nulls)
+        FROM qid__found, qid__grain, qid__measure_each('qid__table', 'qid__found', nulls)
     )
     SELECT CASE WHEN found THEN measured END AS "columns",
         'exact' AS basis,
@@ -42,10 +48,12 @@ CREATE OR REPLACE TEMP MACRO qid_find_key(
             || qid__note_on_left_out(list_select(names, left_out), usable)
             || qid__note_on_surplus(if(len(usable) > 0, surplus, 0), if(searched_all, NULL, measured), nulls)
             || qid__note_on_length(NOT found AND proven AND surplus = 0, max_size)
-            || qid__note_on_amounts(list_select(names, list_filter("key", lambda col: roles[col] = 'measure')))
+            || qid__note_on_amounts(
+                list_select(names, list_filter("key", lambda col: roles[col] = 'measure' AND grain IS NULL)))
             || qid__note_on_nulls(list_select(names, list_filter("key", lambda col: list_contains(with_nulls, col))))
             || qid__note_on_row_numbers(list_select(names, "key")) AS notes,
-        proven AS complete
+        proven AS complete,
+        list_select(names, coalesce(grain, "key")) AS likely
     FROM qid__checked(
             qid__require_some_unless_null(columns)
             AND qid__in_range(

@@ -29,6 +29,7 @@ LEFT_OUT = {
     "find_all": set(),
     "find_key": set(),
     "find_all_keys": set(),
+    "find_table_keys": set(),
     "rank": set(),
     "mask": {"output"},
     "anonymize": {"output"},
@@ -57,6 +58,8 @@ def test_arguments_and_defaults(db, macro):
     expected = {name: each.default for name, each in parameters.items() if name not in {"con", *LEFT_OUT[macro]}}
     if macro == "sample":
         expected["alpha"] = None
+    if macro == "find_table_keys":  # without one it reads the connection's own tables
+        expected["source"] = None
     found = {}
     for name, _, default in (part.strip().partition(" := ") for part in SIGNATURES[macro].split(",")):
         [(value,)] = db.execute(f"SELECT {default}").fetchall() if default else [(inspect.Parameter.empty,)]

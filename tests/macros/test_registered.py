@@ -93,7 +93,7 @@ def test_the_types_still_decide_between_equally_small_keys(db):
         found = row(db, "find_key", "t", exclude=taken)
         assert found == duckqid.find_key("t", exclude=taken, con=db).to_dict()
         taken += found["columns"]
-    assert taken[:3] == ["token", "day", "whole"]
+    assert taken[:3] == ["whole", "token", "day"]
 
 
 def test_costs_may_be_a_map(db):

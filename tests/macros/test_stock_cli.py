@@ -50,6 +50,7 @@ def test_a_read_only_database_is_enough(shell, tmp_path):
         ("qid_rank('t', top := 3)", "rank"),
         ("qid_find_all('t')", "find-all"),
         ("qid_find_all_keys('t')", "find-all-keys"),
+        ("qid_find_table_keys()", "find-table-keys"),
         ("qid_mask('t', min_k := 5)", "mask"),
         ("qid_find('t', smallest := true)", "find"),
         ("qid_find_key('t', costs := {a: 2})", "find-key"),

@@ -50,7 +50,7 @@ def test_the_cli_finds_a_smallest_key_or_proves_that_there_is_none(shell, tmp_pa
     "options",
     [
         {},
-        {"exclude": ["ID"]},
+        {"exclude": ["ID", "a"]},
         {"exclude": ["id", "b"], "not_null": True},
         {"columns": ["a", "c"], "nulls": "distinct"},
         {"exclude": "id", "max_size": 1},

@@ -3,7 +3,7 @@
 import click
 
 from duckqid._cli import HELP
-from duckqid._cli.commands import keys, macros, quasi_identifiers, release, risk, sampled
+from duckqid._cli.commands import keys, macros, quasi_identifiers, release, risk, sampled, table_keys
 
 
 class _Group(click.Group):
@@ -11,7 +11,7 @@ class _Group(click.Group):
         return HELP
 
 
-_MODULES = (keys, macros, quasi_identifiers, release, risk, sampled)
+_MODULES = (keys, macros, quasi_identifiers, release, risk, sampled, table_keys)
 
 duckqid_command = _Group(
     commands=[each for module in _MODULES for each in vars(module).values() if isinstance(each, click.Command)],

@@ -1,0 +1,46 @@
+"""The keys of a whole database."""
+
+from collections.abc import Iterable
+
+from duckqid._api.options import bad_option, checked
+from duckqid._base import progress
+from duckqid._base.defaults import TIMEOUT
+from duckqid._results.table_keys import TableKeys
+from duckqid._search.table_keys import TableKeySearch
+from duckqid._sources.databases.opening import open_tables
+
+
+def find_table_keys(
+    source: object,
+    *,
+    tables: str | Iterable[str] | None = None,
+    not_null: bool = False,
+    max_size: int | None = None,
+    timeout: float | None = TIMEOUT,
+) -> TableKeys:
+    """Find the key of every table of a database, a workbook or a folder, each confirmed on all rows.
+
+    Args:
+        source: A DuckDB or SQLite file or connection, a Postgres URL, a workbook, a folder or a pattern.
+        tables: The tables and views to search; by default all tables, and no view.
+        not_null: Use only columns without NULLs, as a primary key must.
+        max_size: The most columns in a key.
+        timeout: Seconds for each table.
+
+    >>> import duckdb
+    >>> con = duckdb.connect()
+    >>> _ = con.execute("CREATE TABLE sales AS SELECT range // 3 AS basket, range % 3 AS line FROM range(99)")
+    >>> print(find_table_keys(con).to_sql(), end="")
+    ALTER TABLE "main"."sales" ADD PRIMARY KEY ("basket", "line");
+    """
+    checked(not_null=not_null, max_size=max_size, timeout=timeout)
+    names = None if tables is None else _names(tables)
+    with progress.shown(), open_tables(source) as database:
+        return TableKeySearch(database, not_null, max_size, timeout).of(names)
+
+
+def _names(tables: str | Iterable[str]) -> list[str]:
+    names = list(tables) if isinstance(tables, Iterable) and not isinstance(tables, str) else [tables]
+    if not names or not all(isinstance(name, str) for name in names):
+        raise bad_option("tables", "a name or a list of names", tables)
+    return names

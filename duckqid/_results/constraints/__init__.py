@@ -1,0 +1,1 @@
+"""Keys written out for use: as SQL statements, and as dbt tests."""

@@ -1,0 +1,168 @@
+"""What the names of a column, of its table and of other tables say about the column.
+
+Names are compared as lower-case words, and the end of a word counts too, since `TrackId` may arrive as `trackid`.
+"""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from enum import Enum, auto
+from functools import cached_property
+
+
+class Says(Enum):
+    IDENTIFIER = auto()
+    #: Unique to its owner by custom, as an email address is.
+    HANDLE = auto()
+    PERIOD = auto()
+    #: A place in a sequence: a line, a rank, a version.
+    ORDINAL = auto()
+    #: When the row was written.
+    BOOKKEEPING = auto()
+    TEXT = auto()
+    MEASURE = auto()
+
+
+_ID_WORD = "id|key|code|cd|no|nr|nbr|num|number|uuid|guid|sku|serial|ref|pk|sk|identifier"
+_ID_ENDING = re.compile(r"(.*?)(uuid|guid|id|key|code|number|nummer|nbr|num|no|nr)")
+_ONLY_ENDS_LIKE_ONE = re.compile(r".*(paid|valid|grid|fluid|liquid|solid|rapid|humid|hybrid|acid|void)|bid|mid|.*ino")
+_MEASURE = (
+    "amount|price|cost|total|balance|salary|income|wage|revenue|sales|profit|budget|discount|quantity|weight|height|"
+    "length|distance|duration|delay|score|population|volume|percent|seconds|minutes|bytes"
+)
+_MEASURE_WORD = re.compile(
+    f".*({_MEASURE})s?|amt|bal|sum|fee|tax|qty|rate|ratio|count|cnt|avg|mean|pct|size|area|value"
+)
+_LAST_WORDS = {
+    Says.HANDLE: re.compile(".*(email|username|login|slug)|mail|url|uri|path|hash|sha|isbn|iban|ssn|vin|ean|symbol"),
+    Says.PERIOD: re.compile(".*(year|month)|yr|quarter|week|day|hour|period|season"),
+    Says.ORDINAL: re.compile("line|seq|sequence|position|pos|rank|index|idx|version|revision|step|round|.*order"),
+    Says.TEXT: re.compile(".*(comment|description|remark)s?|desc|notes?|text|body|message|summary"),
+}
+_BOOKKEEPING = re.compile("creat|updat|modif|insert|loaded|ingest|synced")
+_COUNTS = ("num", "number", "n", "nb")  # before a plural
+# Tables share these names without referring to each other.
+_COMMON_WORDS = re.compile("name|title|label|type|kind|status|date|time|address|city|phone")
+_TABLE_AFFIXES = {"tbl", "tb", "t", "dim", "fact", "fct", "stg", "raw", "src", "table", "data"}
+
+
+def words_of(name: str) -> list[str]:
+    """
+    >>> words_of("HTTPStatus_code 2")
+    ['http', 'status', 'code', '2']
+    """
+    spaced = re.sub(r"(?<=[a-z\d])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", name)
+    return re.findall(r"[^\W_]+", spaced.lower()) or [""]
+
+
+def says(name: str) -> Says | None:
+    """
+    >>> [says(name).name for name in ("price_id", "tax_year", "num_items", "lastUpdate", "unitprice")]
+    ['IDENTIFIER', 'PERIOD', 'MEASURE', 'BOOKKEEPING', 'MEASURE']
+    """
+    words = words_of(name)
+    if re.fullmatch(_ID_WORD, words[-1]) or words[0] in ("id", "pk", "cod"):
+        return Says.IDENTIFIER
+    for meaning, pattern in _LAST_WORDS.items():
+        if pattern.fullmatch(words[-1]):
+            return meaning
+    if _BOOKKEEPING.search("".join(words)):
+        return Says.BOOKKEEPING
+    is_a_count = words[0] in _COUNTS and (words[-1].endswith("s") or "of" in words)
+    return Says.MEASURE if is_a_count or any(map(_MEASURE_WORD.fullmatch, words)) else None
+
+
+def ends_like_an_identifier(name: str) -> bool:
+    """As `custkey` does. So do some plain words, so the values must agree."""
+    last = words_of(name)[-1]
+    return bool(_ID_ENDING.fullmatch(last)) and not _ONLY_ENDS_LIKE_ONE.fullmatch(last)
+
+
+def is_unnamed(name: str) -> bool:
+    """Whether it is what a reader calls a first column without a name, such as the index that pandas writes."""
+    return name in ("column0", "column1", "Unnamed: 0", "__index_level_0__")
+
+
+def names_the_table(column: str, table: str) -> bool:
+    """Whether the column is named for the table, perhaps in short, and for nothing else.
+
+    >>> [names_the_table(name, "dim_categories") for name in ("CategoryID", "c_catkey", "id_category", "shop_id")]
+    [True, True, True, False]
+    """
+    subject, whole = _subject(column), _singular_name(table)
+    return bool(subject and whole) and (_singular(subject) == whole or (len(subject) > 2 and _is_short(subject, whole)))
+
+
+def is_bare_identifier(column: str) -> bool:
+    """`id`, `code` or `o_id`: with no subject of its own, it can only be about its table."""
+    return not _subject(column) and bool(re.fullmatch(_ID_WORD, words_of(column)[-1]))
+
+
+def _subject(column: str) -> str:
+    """The name without a table's initials before it, and without its word for an identifier."""
+    words = words_of(column)
+    if len(words) > 1 and len(words[0]) <= 2:
+        words = words[1:]
+    rest = "".join(word for word in words if not re.fullmatch(_ID_WORD, word))
+    ending = _ID_ENDING.fullmatch(rest) if rest == "".join(words) else None
+    return ending[1] if ending else rest.removeprefix("id") if len(words) == 1 else rest
+
+
+def _is_short(subject: str, whole: str) -> bool:
+    """As emp is for employee, and dept for department, but not order for orderline."""
+    if len(subject) > 4 or len(whole) < len(subject) + 2:
+        return False
+    return re.match(subject[0] + "".join(f".*?{re.escape(letter)}" for letter in subject[1:]), whole) is not None
+
+
+def _singular_name(table: str) -> str:
+    words = [word for word in words_of(table) if word not in _TABLE_AFFIXES and not word.isdecimal()]
+    return _singular("".join(words))
+
+
+def _singular(word: str) -> str:
+    """Not a word, but the same for both numbers.
+
+    >>> {_singular("address"), _singular("addresses")}, {_singular("movie"), _singular("movies")}
+    ({'addr'}, {'mov'})
+    """
+    return word.rstrip("esiy") or word
+
+
+@dataclass(frozen=True)
+class Schema:
+    """The names of a database's tables, and of their columns."""
+
+    tables: Mapping[str, Sequence[str]] = field(default_factory=dict)
+
+    def is_referred_to(self, table: str, column: str) -> bool:
+        """Whether another table has a column such as `airport_iata`, for the column `iata` of `airports`."""
+        whole, own = _singular_name(table), _joined(column)
+        spellings = {whole + ending + own for ending in ("", "e", "y", "ie", "s", "se", "ss", "ess")}
+        return bool(whole) and any(self._tables_with.get(each, set()) - {table} for each in spellings)
+
+    def is_shared(self, table: str, column: str) -> bool:
+        """Whether some other tables have the column too. One that nearly all have is bookkeeping."""
+        others = len(self._tables_with.get(_joined(column), set()) - {table})
+        is_common = _COMMON_WORDS.fullmatch(words_of(column)[-1]) or is_bare_identifier(column)
+        return 0 < others <= max(2, len(self.tables) // 2) and not is_common
+
+    def names_another_table(self, table: str, column: str) -> bool:
+        subject = _singular(_subject(column))
+        return subject in self._singular_names and subject != _singular_name(table)
+
+    @cached_property
+    def _tables_with(self) -> dict[str, set[str]]:
+        found: dict[str, set[str]] = {}
+        for table, columns in self.tables.items():
+            for column in columns:
+                found.setdefault(_joined(column), set()).add(table)
+        return found
+
+    @cached_property
+    def _singular_names(self) -> set[str]:
+        return set(map(_singular_name, self.tables)) - {""}
+
+
+def _joined(column: str) -> str:
+    return "".join(words_of(column))

@@ -1,0 +1,123 @@
+"""What a column's first values look like. A text file's cells get the same verdict as their typed twins."""
+
+import re
+from collections.abc import Sequence
+from datetime import datetime
+from enum import Enum, auto
+from itertools import pairwise
+from typing import Any
+
+import pyarrow as pa
+
+from duckqid._codes.codes import CodedColumn
+from duckqid._engines.table import FRACTION_TYPES, INTEGER_TYPES
+
+
+class Shape(Enum):
+    #: Whole numbers with few gaps, from about 1 on.
+    COUNTER = auto()
+    #: The same from some other start, or any that only rise.
+    SERIAL = auto()
+    YEAR = auto()
+    WHOLE = auto()
+    FRACTION = auto()
+    #: Dates or times at regular steps.
+    SERIES = auto()
+    TIME = auto()
+    UUID = auto()
+    #: Of one width, or in capitals and digits, and without spaces.
+    CODE = auto()
+    LABEL = auto()
+    #: Free text, bytes, lists and the like.
+    BULK = auto()
+
+
+_VALUES_SEEN = 100
+_SHORT_TEXT, _FEW_SPACES = 40, 4  # on average, in a name or a title
+_DENSE = 1.25  # the most that the span of a counter exceeds its number of values, since rows get deleted
+_RISING_VALUES = 10  # fewer may rise by chance
+_YEARS = range(1800, 2101)
+
+_WHOLE = re.compile(r"[-+]?(0|[1-9]\d{0,37})(\.0)?")  # pandas writes 7.0 in a column that has a NULL
+_FRACTION = re.compile(r"[-+(]?[$€£¥]? ?(\d[\d, ]*)?[.,]\d+([eE][-+]?\d+)? ?[$€£¥%)]?")
+_TIME = re.compile(r"(\d{4}[-/]\d\d[-/]\d\d|\d\d?[-/.]\d\d?[-/.]\d{4}|\d\d?:\d\d)([ T:].*)?")
+_UUID = re.compile(r"[\da-fA-F]{8}(-[\da-fA-F]{4}){3}-[\da-fA-F]{12}")
+_CODE = re.compile(r"(?=.*\d)[A-Z\d][A-Z\d_./#-]*")
+
+
+def shape_of(type_: str, coded: CodedColumn, distinct: int) -> Shape:
+    """`distinct` is about how many different values the whole column has."""
+    if type_ == "uuid":
+        return Shape.UUID
+    if coded.values is None or type_ == "boolean":
+        return Shape.LABEL
+    seen = coded.values[:_VALUES_SEEN]  # in order of first appearance
+    if type_.startswith(("date", "time")):
+        is_temporal = pa.types.is_temporal(seen.type)
+        ticks = _filled(seen.view(pa.int32() if seen.type.bit_width == 32 else pa.int64())) if is_temporal else []
+        return Shape.SERIES if _is_regular(ticks) else Shape.TIME
+    if type_ in INTEGER_TYPES | FRACTION_TYPES | {"varchar", "enum"}:
+        texts = [str(value) for value in _filled(seen)]
+        shape = shape_of_texts(texts, distinct)
+        return Shape.FRACTION if type_ in FRACTION_TYPES and shape in (Shape.LABEL, Shape.CODE) else shape
+    return Shape.BULK
+
+
+def shape_of_texts(texts: Sequence[str], distinct: int) -> Shape:
+    """
+    >>> cases = "3 1 2", "1007 52 380", "9.50 12", "007 012", "DE FR", "Ayr Perth"
+    >>> [shape_of_texts(case.split(), distinct=3).name for case in cases]
+    ['COUNTER', 'WHOLE', 'FRACTION', 'CODE', 'CODE', 'LABEL']
+    """
+    if not texts:
+        return Shape.LABEL
+    wholes = [int(text.removesuffix(".0")) for text in texts if _WHOLE.fullmatch(text)]
+    fractions = (
+        sum(1 for text in texts if _FRACTION.fullmatch(text) and not _WHOLE.fullmatch(text))
+        if len(wholes) < len(texts)
+        else 0
+    )
+    if fractions and 2 * (fractions + len(wholes)) > len(texts):
+        return Shape.FRACTION
+    if len(wholes) >= 0.9 * len(texts) and not any(text[:1] == "0" and text[1:2].isdigit() for text in texts):
+        return _shape_of_numbers(wholes, distinct)
+    if all(map(_TIME.fullmatch, texts)):
+        return Shape.SERIES if _is_regular(_ticks(texts)) else Shape.TIME
+    if all(map(_UUID.fullmatch, texts)):
+        return Shape.UUID
+    spaces, widths = sum(text.count(" ") for text in texts), set(map(len, texts))
+    has_one_width = len(widths) == 1 and not any(text.isalpha() and not text.isupper() for text in texts)
+    if not spaces and (has_one_width or all(map(_CODE.fullmatch, texts))):
+        return Shape.CODE
+    is_long = sum(map(len, texts)) > _SHORT_TEXT * len(texts) or spaces > _FEW_SPACES * len(texts)
+    return Shape.BULK if is_long else Shape.LABEL
+
+
+def _shape_of_numbers(numbers: Sequence[int], distinct: int) -> Shape:
+    least, greatest = min(numbers), max(numbers)
+    if least >= 0 and greatest <= _DENSE * distinct:
+        return Shape.COUNTER
+    if least in _YEARS and greatest in _YEARS:
+        return Shape.YEAR
+    rises = len(numbers) >= _RISING_VALUES and all(before < after for before, after in pairwise(numbers))
+    is_dense = len(numbers) > 2 and greatest - least < _DENSE * distinct
+    return Shape.SERIAL if least >= 0 and (is_dense or rises) else Shape.WHOLE
+
+
+def _is_regular(ticks: Sequence[float]) -> bool:
+    """Months differ in length and markets close at weekends, so most steps need only be near the usual one."""
+    steps = sorted(after - before for before, after in pairwise(sorted(ticks)))
+    usual = steps[len(steps) // 2] if len(steps) > 2 else 0
+    return usual > 0 and 3 * sum(abs(step - usual) <= usual / 8 for step in steps) > 2 * len(steps)
+
+
+def _ticks(texts: Sequence[str]) -> list[float]:
+    """Seconds from some fixed time, if all the texts are in ISO's form."""
+    try:
+        return [(datetime.fromisoformat(text).replace(tzinfo=None) - datetime.min).total_seconds() for text in texts]
+    except ValueError:
+        return []
+
+
+def _filled(values: pa.Array) -> list[Any]:
+    return [value for value in values.to_pylist() if value is not None]

@@ -1,0 +1,125 @@
+"""Find the key of each table of a database. One that cannot be read, or not in time, does not stop the rest."""
+
+import math
+from collections.abc import Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass, replace
+
+from duckqid._base import progress
+from duckqid._base.alarm import Alarm
+from duckqid._base.deadline import Deadline, out_of_time_note
+from duckqid._base.errors import ColumnError, Error, SourceError, message_of
+from duckqid._base.messages import Note, Notes
+from duckqid._base.text import counted, listed
+from duckqid._engines.opening import open_table
+from duckqid._engines.table import Table, union_of
+from duckqid._results.constraints.target import Script, Target
+from duckqid._results.finding import Finding
+from duckqid._results.table_keys import TableKeys
+from duckqid._search.keys import KeySearch
+from duckqid._search.sense.names import Schema
+from duckqid._search.sense.roles import Setting
+from duckqid._sources.databases.database import Database, Entry
+from duckqid._sources.source import Source
+
+# A search that is out of time still has to count its answer, and is stopped only if that takes longer than this.
+_OVERTIME_SHARE, _LEAST_OVERTIME = 0.25, 2.0
+
+
+@dataclass(frozen=True)
+class TableKeySearch:
+    database: Database
+    not_null: bool
+    max_size: int | None
+    #: Seconds for each table.
+    timeout: float | None
+
+    def of(self, names: Sequence[str] | None) -> TableKeys:
+        """With None, every table but no view."""
+        database = self.database
+        if names is None:
+            entries = [entry for entry in database.entries if not entry.is_view]
+        else:
+            entries = list(dict.fromkeys(map(database.named, names)))
+        schema = self._schema(entries)
+        findings, errors, targets = {}, {}, {entry.name: Target(entry) for entry in entries}
+        for done, entry in enumerate(entries):
+            progress.say("Finding each table's key", done, len(entries))
+            try:
+                with progress.muted():
+                    findings[entry.name], targets[entry.name] = self._in_time(entry, schema)
+            except Error as error:
+                errors[entry.name] = message_of(error)
+        declared = {entry.name: entry.primary_key for entry in entries if entry.primary_key}
+        notes = database.notes + (self._on_views() if names is None else ())
+        script = Script(database.dialect, tuple(targets.values()), frozenset(database.taken_names()))
+        return TableKeys(findings, errors, declared, notes, script)
+
+    def _schema(self, searched: Sequence[Entry]) -> Schema:
+        """A file must be opened to learn its columns, so only those that are searched are."""
+        columns = {_short_name(entry): entry.columns for entry in self.database.entries if not entry.is_view}
+        if len(searched) > 1:
+            columns |= {_short_name(entry): self.database.columns_of(entry) for entry in searched}
+        return Schema(columns)
+
+    def _in_time(self, entry: Entry, schema: Schema) -> tuple[Finding, Target]:
+        deadline, alarm = Deadline(self.timeout), Alarm()
+        try:
+            with ExitStack() as opened, alarm.after(self._patience()):  # it is off before the source tidies up
+                alarm.interrupts.append(self.database.interrupt)
+                source = opened.enter_context(self.database.open(entry))
+                if source.session.con is not None:
+                    alarm.interrupts.append(source.session.con.interrupt)
+                table = opened.enter_context(open_table(source, None, "equal"))
+                return self._search(table, source, entry, schema, deadline)
+        except (Error, KeyboardInterrupt):  # to a database, the alarm is the same as Ctrl-C
+            if not alarm.has_rung:
+                raise
+        raise SourceError(out_of_time_note("the table was not read to its end"))
+
+    def _patience(self) -> float:
+        if self.timeout is None or not self.database.can_be_interrupted:
+            return math.inf
+        return self.timeout + max(_OVERTIME_SHARE * self.timeout, _LEAST_OVERTIME)
+
+    def _search(
+        self, table: Table, source: Source, entry: Entry, schema: Schema, deadline: Deadline
+    ) -> tuple[Finding, Target]:
+        places = {column.name: place for place, column in enumerate(table.columns)}
+        barred = {*source.refusals, *(places[name] for name in entry.unindexable if name in places)}
+        columns = tuple(place for place in places.values() if place not in barred)
+        if not columns:
+            raise ColumnError(f"no column of {table.label} can be read and be part of a key")
+        declared = tuple(places[name] for name in entry.primary_key if name in places)
+        setting = Setting(_short_name(entry), schema, declared if barred.isdisjoint(declared) else ())
+        search = KeySearch(table, columns, self.not_null, self.max_size, None, 0, deadline, setting)
+        finding = search.smallest(dict.fromkeys(columns, 1))
+
+        key = tuple(places[name] for name in finding.likely or ())
+        partitioning = tuple(places[name] for name in entry.partitioned_by if name in places)
+        with_nulls = table.with_nulls(union_of([key, partitioning, setting.primary_key]))
+        notes = (*finding.notes, *_on_barred(table.names(sorted(barred))))
+        return replace(finding, notes=notes), Target(
+            entry, table.names(key), table.names(with_nulls), _why_none(finding)
+        )
+
+    def _on_views(self) -> Notes:
+        views = sum(entry.is_view for entry in self.database.entries)
+        template = "Left out {views} or the like; name one in {option.tables} to have it searched."
+        return (Note("views-left-out", template, views=counted(views, "view")),) if views else ()
+
+
+def _short_name(entry: Entry) -> str:
+    """Without its schema, folder or workbook."""
+    return entry.parts[-1].rpartition("/")[2]
+
+
+def _why_none(finding: Finding) -> str:
+    if finding:
+        return "too few rows to tell its key"
+    return "no key was found" if finding.complete else "the time ran out before a key was found"
+
+
+def _on_barred(names: Sequence[str]) -> Notes:
+    template = "Left out {names}, which cannot be read or cannot be part of a key."
+    return (Note("unusable-columns", template, names=listed(names)),) if names else ()
