@@ -5,13 +5,18 @@ import os
 from pathlib import Path
 
 from duckqid._api.calls import Connection, Nulls, opened
-from duckqid._api.columns import Columns
+from duckqid._api.columns import ColumnNames, Columns
 from duckqid._api.options import bad_option, checked
+from duckqid._api.privacy import counting_of, refuse_shared_columns
 from duckqid._base.deadline import Deadline
 from duckqid._base.defaults import REPORT_K, TIMEOUT
-from duckqid._base.errors import OutputError
+from duckqid._base.errors import ColumnError, OutputError
+from duckqid._base.messages import Message
 from duckqid._base.output import replacing
-from duckqid._privacy.audit import audit
+from duckqid._engines.table import Table, union_of
+from duckqid._privacy.audit.audit import audit
+from duckqid._privacy.audit.roles import Roles
+from duckqid._privacy.risk.counting import BY_ROWS, Counting
 
 
 def report(
@@ -19,13 +24,20 @@ def report(
     path: str | os.PathLike[str],
     *,
     min_k: int = REPORT_K,
+    sensitive: Columns | None = None,
+    person: str | None = None,
+    weights: str | None = None,
+    keep: Columns = (),
     timeout: float | None = TIMEOUT,
     columns: Columns | None = None,
     exclude: Columns = (),
     con: Connection = None,
     nulls: Nulls = "equal",
 ) -> Path:
-    """Write one self-contained HTML page on how easily rows are singled out, and what to drop to reach `min_k`.
+    """Write one self-contained HTML page on how easily rows are singled out, and how to reach `min_k`.
+
+    `sensitive`, `person` and `weights` are as for `risk`, and no outsider is taken to know those columns. The fix that
+    the page ends with leaves the columns in `keep` as they are.
 
     The page holds column names and exact counts, and no cell value. The columns are always counted all together,
     which gives the verdict, and each alone. The searches share what is then left of `timeout`, and the page says
@@ -34,15 +46,39 @@ def report(
     """
     from duckqid._pages.report import page_of
 
-    checked(path=path, min_k=min_k, timeout=timeout)
+    checked(path=path, min_k=min_k, person=person, weights=weights, timeout=timeout)
     if min_k is None:
         raise bad_option("min_k", "a whole number from 1 up", min_k)
     target, deadline = Path(path).expanduser(), Deadline(timeout)
     with opened(source, con, nulls) as (table, names), replacing(path, table.paths) as draft:
         if target.suffix.lower() not in (".html", ".htm") and target.exists() and target.stat().st_size:
             raise OutputError(f"{os.fspath(path)} exists and is not a page; choose a name that ends in .html")
-        found = audit(table, names.candidates(columns, exclude), min_k, deadline)
+        roles = _roles(table, names, counting_of(names, person, weights), columns, exclude, sensitive or (), keep)
+        found = audit(table, roles, min_k, deadline)
         draft.write_text(page_of(found), encoding="utf-8")
     if found.numbered:
         logging.getLogger("duckqid").warning(found.numbered)
     return target
+
+
+def _roles(
+    table: Table,
+    names: ColumnNames,
+    counting: Counting,
+    columns: Columns | None,
+    exclude: Columns,
+    sensitive: Columns,
+    keep: Columns,
+) -> Roles:
+    """A column with another role is not examined. A sensitive one is published as it is anyway, so it may be kept."""
+    barred, secret = names.places(exclude), names.places(sensitive)
+    kept = tuple(column for column in names.places(keep) if column not in secret)
+    offered = names.candidates(columns, table.names(barred))
+    refuse_shared_columns(table, counting, sensitive=secret, columns=() if columns is None else offered)
+    refuse_shared_columns(table, counting, keep=kept)
+    refuse_shared_columns(table, BY_ROWS, keep=kept, exclude=barred)
+    known = tuple(column for column in union_of([offered, kept]) if column not in (*secret, *counting.columns))
+    if not known:
+        template = "{option.sensitive}, {option.person} and {option.weights} leave no column to examine; name fewer"
+        raise ColumnError(Message(template))
+    return Roles(known, secret, kept, counting)

@@ -4,17 +4,18 @@ from functools import cache
 
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 
-from duckqid._base.defaults import RANK_SIZE
+from duckqid._base.defaults import MAX_SUPPRESSED, RANK_SIZE
 from duckqid._base.text import counted, percent, printable
+from duckqid._pages.command import at_a_shell, in_python
 from duckqid._pages.wording import PAGE
-from duckqid._privacy.audit import Audit
+from duckqid._privacy.audit.audit import Audit
 from duckqid._privacy.rank import DIRECT
 from duckqid._results.measure import separation_of
 from duckqid._version import __version__
 
 
 def page_of(audit: Audit) -> str:
-    return _template().render(vars(audit), rows=audit.whole.rows)
+    return _template().render(vars(audit), whole=audit.overall.measure, rows=audit.overall.measure.rows)
 
 
 @cache
@@ -29,7 +30,8 @@ def _template() -> Template:
         keep_trailing_newline=True,
     )
     pages.filters.update(number="{:,}".format, counted=counted, percent=percent, separation=separation_of)
-    pages.globals.update(version=__version__, DIRECT=DIRECT, RANK_SIZE=RANK_SIZE)
+    pages.globals.update(version=__version__, DIRECT=DIRECT, MAX_SUPPRESSED=MAX_SUPPRESSED, RANK_SIZE=RANK_SIZE)
+    pages.globals.update(at_a_shell=at_a_shell, in_python=in_python)
     return pages.get_template("report.jinja")
 
 

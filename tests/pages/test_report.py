@@ -1,4 +1,3 @@
-import html
 import itertools
 import os
 import re
@@ -14,8 +13,10 @@ from duckqid._api.calls import opened
 from duckqid._api.reporting import report
 from duckqid._base import deadline
 from duckqid._pages.report import page_of
-from duckqid._privacy.audit import audit
+from duckqid._privacy.audit.audit import audit
+from duckqid._privacy.audit.roles import Roles
 from tests import oracle
+from tests.pages.reading import words
 from tests.tables import random_case, real
 
 # No set of three columns leaves a group under 8, yet all six together are a key.
@@ -38,17 +39,11 @@ HOSTILE_NAMES = [
 
 def audit_of(source, nulls="equal", min_k=5, timeout=None):
     with opened(source, None, nulls) as (table, names):
-        return audit(table, names.candidates(None, ()), min_k, deadline.Deadline(timeout))
-
-
-def words(page, part):
-    """The text of the element with this id, as a person reads it."""
-    inside = re.search(rf'<(\w+)[^>]* id="{part}"[^>]*>(.*?)</\1>', page, re.DOTALL)[2]
-    return " ".join(html.unescape(re.sub(r"<[^>]+>", "", re.sub(r"</(t[hd]|d[td])>", " ", inside))).split())
+        return audit(table, Roles(names.candidates(None, ())), min_k, deadline.Deadline(timeout))
 
 
 def assert_exact(found, case):
-    for measure in filter(None, [found.whole, found.indirect, *found.direct, *found.riskiest, *found.climb]):
+    for measure in filter(None, [found.overall.measure, found.summit, *found.direct, *found.riskiest, *found.climb]):
         expected = oracle.figures(case.rows, measure.columns, case.nulls)
         assert {name: getattr(measure, name) for name in expected} == pytest.approx(expected)
     if found.key:
@@ -57,13 +52,10 @@ def assert_exact(found, case):
         assert oracle.publishable(case.rows, found.mask.columns, found.min_k, nulls=case.nulls)
 
 
-@pytest.fixture
-def page(tmp_path):
-    return lambda source, **options: report(source, tmp_path / "report.html", **options).read_text(encoding="utf-8")
-
-
 @pytest.mark.parametrize("seed", range(40))
-def test_every_figure_agrees_with_brute_force(seed):
+def test_every_figure_agrees_with_brute_force(seed, monkeypatch):
+    if seed % 4 == 0:  # as for a table too large to keep in memory
+        monkeypatch.setattr("duckqid._engines.duckdb.memory._MEMORY_SHARE", -1)
     case, min_k = random_case(seed), (5, 2, 4)[seed % 3]
     rows, names, nulls = case.rows, case.names, case.nulls
     found = audit_of(case.arrow, nulls, min_k)
@@ -80,13 +72,20 @@ def test_every_figure_agrees_with_brute_force(seed):
     assert {measure.columns[0] for measure in found.direct} == direct
     assert [measure.columns for measure in found.riskiest] == oracle.ranking(rows, others, 3, 10, nulls)
 
+    uses = Counter(name for measure in found.riskiest for name in measure.columns)
+    assert bool(found.dominance) == (max(uses.values(), default=0) >= 8)
+    if found.dominance:
+        assert uses[found.dominance.column] == found.dominance.sets == max(uses.values())
+        rest = [name for name in others if name != found.dominance.column]
+        assert [measure.columns for measure in found.dominance.without] == oracle.ranking(rows, rest, 3, 10, nulls)
+
     for measure in found.climb:
         before, start = measure.columns[:-1], found.riskiest[0].columns
         offered = start if len(before) < len(start) else others
         assert harm(measure.columns) == max(harm([*before, name]) for name in offered if name not in before)
-    assert not found.climb or found.climb[-1].groups == found.indirect.groups
+    assert not found.climb or found.climb[-1].groups == found.summit.groups
 
-    for spread in filter(None, [found.whole_spread, found.riskiest_spread]):
+    for spread in [each.spread for each in (found.overall, found.by_few) if each]:
         sizes = [len(group) for group in oracle.groups(rows, spread.columns, nulls)]
         for band in spread.bands:
             within = [size for size in sizes if band.least <= size <= (band.most or len(rows))]
@@ -114,7 +113,7 @@ def test_the_page_shows_the_known_figures_of_adult(page):
 def test_the_sections_come_in_order_and_say_what_was_found(page):
     shown = page(PAIRED)
     parts = re.findall(r'<(?:header|section) id="(\w+)"', shown)
-    assert parts == ["verdict", "direct", "riskiest", "climb", "spread", "key", "mask", "notes"]
+    assert parts == ["verdict", "direct", "riskiest", "climb", "spread", "key", "notes", "mask", "fix"]
     assert "within this table, not in the population" in words(shown, "verdict")
     assert "id 100 100% 100%" in words(shown, "direct")
     assert "1 + b 0 0% 80.81% 2 + a 0 0% 90.91%" in words(shown, "climb")
@@ -133,7 +132,7 @@ def test_harmless_small_sets_do_not_soften_the_verdict(page, timeout):
 def test_small_groups_fall_short_though_no_row_is_unique(page):
     twins = "SELECT range // 2 AS a FROM range(10)"
     assert "No row is unique, but 10 of 10 rows (100%) are in groups of fewer than 5" in words(page(twins), "verdict")
-    assert "Every column: each by itself" in words(page(twins), "mask")
+    assert "Every column would have to go: each by itself" in words(page(twins), "mask")
     assert "The table reaches k = 2." in words(page(twins, min_k=2), "verdict")
 
 
@@ -167,21 +166,26 @@ def test_tiny_tables_have_a_verdict(page, columns, rows, verdict):
 
 def test_without_time_the_page_says_what_it_cut(page):
     shown = page(BITS, timeout=0)
-    assert "the riskiest sets, the climb, the smallest key and what to drop." in words(shown, "cut-short")
-    assert all("Cut short." in words(shown, part) for part in ("riskiest", "climb", "key", "mask"))
+    assert "the riskiest sets, the climb, the smallest key, what to drop and the fix." in words(shown, "cut-short")
+    assert all("Cut short." in words(shown, part) for part in ("riskiest", "climb", "key", "mask", "fix"))
     assert "cut short" not in page(BITS).lower()
 
 
 def test_whenever_the_time_runs_out_the_figures_hold_and_nothing_unproven_is_claimed(monkeypatch):
     ticks = itertools.count()
     monkeypatch.setattr(deadline, "time", SimpleNamespace(monotonic=lambda: next(ticks)))
+    monkeypatch.setattr("duckqid._privacy.audit.fix._MOST_COLUMNS", 4)
     case = random_case(3, rows=[60], width=[10])
     unhurried = audit_of(case.arrow, case.nulls)
-    hurried = [audit_of(case.arrow, case.nulls, timeout=timeout) for timeout in (0, 5, 10, 20, 30, 40, 60, 80, 120)]
+    hurried = [
+        audit_of(case.arrow, case.nulls, timeout=timeout) for timeout in (0, 5, 10, 20, 30, 40, 60, 80, 120, 160, 240)
+    ]
     for found in hurried:
         assert_exact(found, case)
-        assert (found.whole, found.direct) == (unhurried.whole, unhurried.direct)
+        assert (found.overall, found.direct) == (unhurried.overall, unhurried.direct)
         assert "riskiest" in found.cut_short or found.riskiest == unhurried.riskiest
+        assert "fix" in found.cut_short or found.fix == unhurried.fix
+        assert {cost for cost in found.fix.costs if cost.k != found.min_k} <= set(unhurried.fix.costs)
         shown = page_of(found)
         assert ("The smallest key" in words(shown, "key")) != ("key" in found.cut_short)
         assert not ("mask" in found.cut_short and "Dropping fewer will not do" in words(shown, "mask"))

@@ -63,13 +63,15 @@ def risky_rows(as_json: bool, **flags: Any) -> int:
 
 
 @on_source(
-    "report people.csv -o report.html",
+    "report people.csv -o report.html\nreport visits.csv --person patient --sensitive diagnosis -o report.html",
     f.output("The HTML file to write.", required=True),
     f.value("--min-k", int, "The fewest rows in a group that a release should have.", defaults.REPORT_K),
+    _SENSITIVE, _COUNTING,
+    f.names("--keep", "Columns that the fix must publish as they are."),
     f.CANDIDATES, f.TIMEOUT,
 )  # fmt: skip
 def report(as_json: bool, output: str, **flags: Any) -> int:
-    """Write one HTML page on how the table identifies people."""
+    """Write one HTML page on how the table identifies people, and how to fix that."""
     path = str(call("report", path=output, **flags))
     click.echo(json.dumps({"path": path}) if as_json else f"Wrote {printable(path)}")
     return 0

@@ -54,12 +54,16 @@ def with_wildcards(classes: Classes, columns: Sequence[int]) -> Frequencies:
     return Frequencies(own.rows, sizes.astype(np.int64), weights)
 
 
+def on_nobody(records: Records) -> Notes:
+    if records.person is None or not (rows := records.rows_of_nobody()):
+        return ()
+    template = "{name} is NULL in {rows}. Such a row adds no person to its group, and a group has at least one."
+    name = listed(records.table.names([records.person]))
+    return (Note("rows-of-nobody", template, name=name, rows=counted(rows, "row")),)
+
+
 def notes_on(records: Records, counting: Counting) -> Notes:
-    notes = []
-    if counting.person is not None and (rows := records.rows_of_nobody()):
-        template = "{name} is NULL in {rows}. Such a row adds no person to its group, and a group has at least one."
-        name = listed(records.table.names([counting.person]))
-        notes.append(Note("rows-of-nobody", template, name=name, rows=counted(rows, "row")))
+    notes = [*on_nobody(records)]
     if counting.weights is not None:
         template = (
             "The risks are estimates for the population, from the weights in {name}, by Benedetti and Franconi's "

@@ -10,12 +10,12 @@ negative binomial with p = f/F. For f above 2 it is approximated, as in sdcMicro
 """
 
 import math
+from fractions import Fraction
 
 import numpy as np
 
 from duckqid._codes.partitions import Ints
 from duckqid._engines.classes import Floats, Frequencies
-from duckqid._search.figures import as_written
 
 _NEAR_ZERO = 1e-4  # below it, the formula for f = 2 loses more digits than three terms of its series do
 
@@ -36,8 +36,8 @@ def risks(frequencies: Frequencies) -> Floats:
         )
 
 
-def are_at_risk(frequencies: Frequencies, threshold: float) -> Ints:
+def are_at_risk(frequencies: Frequencies, threshold: Fraction) -> Ints:
     """Flags for the risks above the threshold. A risk of 1/f is compared exactly."""
-    least_safe_size = math.ceil(1 / as_written(threshold)) if threshold else math.inf
+    least_safe_size = math.ceil(1 / threshold) if threshold else math.inf
     is_exact = frequencies.weights <= frequencies.sizes
-    return np.where(is_exact, frequencies.sizes < least_safe_size, risks(frequencies) > threshold)
+    return np.where(is_exact, frequencies.sizes < least_safe_size, risks(frequencies) > float(threshold))

@@ -19,6 +19,7 @@ from duckqid._privacy.risk.counting import Counting
 from duckqid._privacy.risk.individual import are_at_risk, risks
 from duckqid._results.result import Names
 from duckqid._results.risky_rows import MORE_ROWS, RiskyRow, RiskyRows
+from duckqid._search.figures import as_written
 
 
 def risky_rows(
@@ -43,7 +44,7 @@ def risky_rows(
         scores = suda.scores(classes, max_size, deadline, wildcard=counting.wildcard)
 
         findings = _Findings(table.names(columns), frequencies, scores)
-        places, ranks = findings.ranked(np.flatnonzero(are_at_risk(frequencies, threshold)))
+        places, ranks = findings.ranked(np.flatnonzero(are_at_risk(frequencies, as_written(threshold))))
         source = ClassRows(records, classes, columns)
         # Every class has a row, so no class of a later rank can be among the first rows.
         contending = ranks <= ranks[:max_results].max(initial=0)

@@ -107,7 +107,7 @@ def _with_risks(found: Risk, frequencies: Frequencies) -> Risk:
         found,
         highest_risk=float(each.max(initial=0)),
         average_risk=expected / found.rows if found.rows else 0.0,
-        rows_at_risk=int(frequencies.rows[are_at_risk(frequencies, found.threshold)].sum()),
+        rows_at_risk=int(frequencies.rows[are_at_risk(frequencies, as_written(found.threshold))].sum()),
         expected_reidentifications=expected,
     )
 

@@ -1,0 +1,87 @@
+"""The parts of a report that the time may cut short.
+
+They take turns, each with a share of the time that is left, so that a quick one leaves more to those after it.
+"""
+
+from collections import Counter
+from typing import Literal
+
+from duckqid._base.deadline import Deadline, OutOfTimeError
+from duckqid._base.defaults import RANK_SIZE
+from duckqid._codes.groups import GroupSizes
+from duckqid._engines.table import ColumnSet
+from duckqid._privacy.audit.climb import Climb, mildness
+from duckqid._privacy.audit.fix import Fix, fix
+from duckqid._privacy.audit.roles import Roles
+from duckqid._privacy.rank import Ranking
+from duckqid._privacy.release.mask import Limits, mask
+from duckqid._results.finding import Finding
+from duckqid._results.mask import Mask
+from duckqid._search.figures import Tally
+from duckqid._search.keys import KeySearch
+
+Part = Literal["riskiest", "without", "climb", "key", "fix", "mask"]
+Ranked = list[tuple[ColumnSet, GroupSizes]]
+
+# Of the time left, in the order of their turns. The mask can use any amount, so it comes last; it leaves a little
+# over, because it settles on an answer after its deadline.
+_SHARES: dict[Part, float] = {"key": 0.2, "riskiest": 0.4, "without": 0.4, "climb": 0.3, "fix": 0.7, "mask": 0.9}
+_TOP = 10  # sets; further ones mostly repeat the same few columns
+_DOMINANT = 8  # a column dominates if it is in so many of them
+_STEPS = 8  # of the climb; few outsiders know more facts than this about a person
+
+
+class Searches:
+    def __init__(self, tally: Tally, deadline: Deadline) -> None:
+        self._tally, self._table, self._deadline = tally, tally.table, deadline
+        self.cut_short: set[Part] = set()
+
+    def key(self, columns: ColumnSet) -> Finding | None:
+        turn = self._turn("key")
+        search = KeySearch(self._table, columns, not_null=False, max_size=None, sample_size=None, seed=0, deadline=turn)
+        found = search.smallest(dict.fromkeys(columns, 1)) if turn.seconds_left > 0 else None
+        if found is None or not found.smallest:
+            self.cut_short.add("key")
+        return found
+
+    def riskiest(self, columns: ColumnSet, part: Part = "riskiest") -> Ranked:
+        ranking = Ranking(self._table, _TOP, self._turn(part))
+        found = ranking.search(columns, RANK_SIZE)
+        if not ranking.complete:
+            self.cut_short.add(part)
+        return found
+
+    def dominant(self, ranked: Ranked) -> int | None:
+        """The column that is in nearly all the riskiest sets, if there is one."""
+        uses = Counter(column for columns, _ in ranked for column in columns)
+        often = [column for column, sets in uses.items() if sets >= _DOMINANT]
+        return min(often, key=lambda column: (-uses[column], mildness(self._tally[(column,)])), default=None)
+
+    def climb(self, start: ColumnSet, columns: ColumnSet) -> ColumnSet:
+        """The columns of `start`, then others while they split a group: each time the one that does most harm."""
+        climb = Climb(self._tally, columns)
+        for _ in start:
+            climb.step(start, Deadline())
+        turn = self._turn("climb")
+        try:
+            while len(climb.chosen) < _STEPS and self._tally[climb.chosen].groups < self._tally[columns].groups:
+                climb.step(columns, turn)
+        except OutOfTimeError:
+            self.cut_short.add("climb")
+        return climb.chosen
+
+    def fix(self, roles: Roles, identifiers: ColumnSet, min_k: int) -> Fix:
+        found = fix(self._tally, roles, identifiers, min_k, self._turn("fix"))
+        if not found.finished:
+            self.cut_short.add("fix")
+        return found
+
+    def mask(self, roles: Roles, min_k: int) -> Mask | None:
+        turn = self._turn("mask")
+        found = mask(self._table, roles.known, roles.keep, Limits(min_k=min_k), turn) if turn.seconds_left > 0 else None
+        if found is None or (found.columns is not None and not found.largest):
+            self.cut_short.add("mask")
+        return found
+
+    def _turn(self, part: Part) -> Deadline:
+        return self._deadline.share(_SHARES[part])
