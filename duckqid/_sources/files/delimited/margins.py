@@ -1,8 +1,8 @@
 """What stands around the rows of a delimited file: titles, a header and its rule, comments, and lines underneath."""
 
 import re
-from dataclasses import dataclass
 from itertools import pairwise
+from typing import NamedTuple
 
 from duckqid._base.errors import SourceError
 from duckqid._base.messages import Message, Note
@@ -19,8 +19,7 @@ _COMMENT = re.compile(r"#(?![0-9a-fA-F]+$)")  # but not a rank or a colour
 _ROW_NAMES = "row_names"
 
 
-@dataclass(frozen=True)
-class Margins:
+class Margins(NamedTuple):
     layout: Layout
     #: The header or, where there is none, the first row.
     top: Record

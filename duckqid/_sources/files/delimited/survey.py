@@ -14,6 +14,7 @@ from typing import BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
+from duckqid._sources.files.allocator import reuse_freed_memory
 from duckqid._sources.files.delimited.records import hides_rows
 from duckqid._sources.files.text.cells import SPACES
 
@@ -36,9 +37,7 @@ class Survey:
     multiline: bool = False
 
     def __post_init__(self) -> None:
-        # Once glibc has freed a block this large, it stops returning each small mask to the system and faulting it
-        # in again, which would take two thirds of the time. The block is never touched, so it costs nothing.
-        np.empty(32 * BLOCK_BYTES, np.uint8)
+        reuse_freed_memory(BLOCK_BYTES)
 
     def plain_until(self, stream: BinaryIO, start: int) -> int:
         """The end of the plain records that begin at `start`. Raises UnicodeDecodeError on what is not UTF-8."""

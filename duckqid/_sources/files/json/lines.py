@@ -22,6 +22,7 @@ from pyarrow import csv as arrow_csv
 from pyarrow import json as arrow_json
 
 from duckqid._sources.files import limits
+from duckqid._sources.files.allocator import reuse_freed_memory
 from duckqid._sources.files.json.columns import Column, Columns
 from duckqid._sources.files.json.records import DECODER, RepeatedKeyError
 from duckqid._sources.files.text.table import PlainCsv
@@ -42,6 +43,7 @@ class IrregularError(Exception):
 
 
 def write_lines(path: Path, threads: int, columns: Columns, copy: PlainCsv) -> None:
+    reuse_freed_memory(BLOCK_BYTES)
     with copy.path.open("wb") as out, closing(_tables(path, threads, columns)) as tables:
         try:
             for table in tables:

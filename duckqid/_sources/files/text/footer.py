@@ -26,8 +26,7 @@ _LABEL = re.compile(
     r"|источник|出典|资料来源|(last )?updated|(generated|exported|extracted|created|printed)( \w+)?"
     r"|completion time)( ?\d)? ?[:：]"
     r"|\(\d+ (rows?|row\(s\))( affected)?\)$|\d+ (rows?|records?|record\(s\)) (selected|affected|in set)"
-    r"|©|copyright (©|\(c\)|\d)|[*†‡]+ ?[^\W\d]+ \w",
-    re.IGNORECASE,
+    r"|©|copyright (©|\(c\)|\d)|[*†‡]+ ?[^\W\d]+ \w"
 )
 _RULE = re.compile(r"[-=+:| ]+")
 _LEAST_WORDS = 3  # of a sentence
@@ -101,7 +100,7 @@ def nothing_above(label: str, count: int, noun: str) -> SourceError:
 
 def is_labelled(row: Row) -> bool:
     """Whether it starts as lines under a table do."""
-    return bool(_LABEL.match(_first_filled(row)[1])) or is_rule(row)
+    return bool(_LABEL.match(_first_filled(row)[1].lower())) or is_rule(row)
 
 
 def is_rule(row: Row) -> bool:
