@@ -79,7 +79,9 @@ def _foreign_source(source: object, database: object, stack: ExitStack) -> Sourc
 def _postgres_source(file: File, session: Session, stack: ExitStack) -> Source:
     """A URL stands where a database file would, and `sheet` names the table as it does there."""
     if file.sheet is None or file != File(file.path, sheet=file.sheet):
-        template = "a Postgres URL takes {option.sheet}, to name the table, and no other reading option"
+        template = (
+            "a Postgres URL names a database, so set {option.sheet} to name a table; no other reading option applies"
+        )
         raise SourceError(Message(template))
     assert session.con is not None
     opened = stack.enter_context(open_foreign(file.path, session.con))

@@ -38,15 +38,13 @@ def _statement(target: Target, dialect: Dialect, taken: set[str]) -> str:
     entry = target.entry
     key = tuple(dict.fromkeys([*target.key, *filter(None, entry.partitioned_by)]))
     columns = ", ".join(map(identifier, key))
-    can_be_primary = dialect != "sqlite" and not set(key) & set(target.with_nulls)
-    if can_be_primary:
+    if entry.takes_primary_key and set(key).isdisjoint(target.with_nulls):
         return f"ALTER TABLE {entry.sql} ADD PRIMARY KEY ({columns});"
     if set(key) in map(set, entry.unique):
         return printable(f"-- {entry.name}: {listed(key)} is kept unique already")
     if dialect == "postgres":
         return f"ALTER TABLE {entry.sql} ADD UNIQUE ({columns});"
-    # SQLite adds no constraint to a table that exists, and DuckDB none but a primary key.
-    table = identifier(entry.parts[-1]) if dialect == "sqlite" else entry.sql
+    table = identifier(entry.parts[-1]) if dialect == "sqlite" else entry.sql  # SQLite allows no schema here
     return f"CREATE UNIQUE INDEX {identifier(_index_name(entry, taken))} ON {table} ({columns});"
 
 

@@ -34,8 +34,10 @@ class Entry:
     unique: tuple[tuple[str, ...], ...] = ()
     #: The columns that Postgres partitions it by, which every key must hold. None stands for an expression.
     partitioned_by: tuple[str | None, ...] = ()
-    #: The columns whose type the database allows in no key.
+    #: The columns that the database allows in no key.
     unindexable: tuple[str, ...] = ()
+    #: False where only a unique index can be added to it.
+    takes_primary_key: bool = True
 
     @property
     def sql(self) -> str:

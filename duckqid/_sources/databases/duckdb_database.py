@@ -4,24 +4,30 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
+from duckqid._base.quoting import identifier
 from duckqid._base.session import Session
 from duckqid._sources import catalog
 from duckqid._sources.databases.database import Database, Entry
 from duckqid._sources.source import Source
 
+# Each query gives a table's database, schema and name, and then some facts.
 _RELATIONS = """
-    SELECT database_name, schema_name, table_name, false FROM system.main.duckdb_tables() WHERE NOT internal
-    UNION ALL SELECT database_name, schema_name, view_name, true FROM system.main.duckdb_views() WHERE NOT internal"""
+    SELECT database_name, schema_name, table_name, sql FROM system.main.duckdb_tables() WHERE NOT internal
+    UNION ALL SELECT database_name, schema_name, view_name, NULL FROM system.main.duckdb_views() WHERE NOT internal"""
 _COLUMNS = """
     SELECT database_name, schema_name, table_name, column_name, data_type FROM system.main.duckdb_columns()
     WHERE NOT internal ORDER BY column_index ASC"""
-_KEYS = """
+_CONSTRAINTS = """
     SELECT database_name, schema_name, table_name, constraint_type, constraint_column_names
-    FROM system.main.duckdb_constraints() WHERE constraint_type IN ('PRIMARY KEY', 'UNIQUE')"""
-_UNIQUE_INDEXES = """
-    SELECT database_name, schema_name, table_name, TRY_CAST(expressions AS VARCHAR[])
-    FROM system.main.duckdb_indexes() WHERE is_unique"""
+    FROM system.main.duckdb_constraints()"""
+_INDEXES = """
+    SELECT database_name, schema_name, table_name, is_unique, TRY_CAST(expressions AS VARCHAR[])
+    FROM system.main.duckdb_indexes()"""
+_REFERRED_TO = """
+    SELECT database_name, schema_name, referenced_table FROM system.main.duckdb_constraints()
+    WHERE constraint_type = 'FOREIGN KEY'"""
 _UNINDEXABLE = re.compile(r"(STRUCT|MAP|UNION)\(.*|.*\]|INTERVAL|VARIANT|GEOMETRY.*", re.DOTALL)
 
 
@@ -45,29 +51,42 @@ class DuckDBDatabase(Database):
 
     def _list(self) -> list[Entry]:
         [current] = self._session.rows("SELECT system.main.current_database(), system.main.current_schema()")
-        columns: defaultdict[tuple[str, ...], dict[str, str]] = defaultdict(dict)
-        for *table, name, type_ in self._session.rows(_COLUMNS):
-            columns[tuple(table)][name] = type_
-        keys = defaultdict(list)
-        for *table_and_kind, names in self._session.rows(_KEYS):
-            keys[tuple(table_and_kind)].append(tuple(names))
-        for *table, expressions in self._session.rows(_UNIQUE_INDEXES):
-            keys[*table, "UNIQUE"].append(tuple("".join(catalog.name_parts(each)) for each in expressions or ()))
-
+        columns, constraints, indexes, referrers = map(self._by_table, (_COLUMNS, _CONSTRAINTS, _INDEXES, _REFERRED_TO))
         entries = []
-        for database, schema, name, is_view in self._session.rows(_RELATIONS):
+        for database, schema, name, definition in self._session.rows(_RELATIONS):
             full = (database, schema, name)
             parts = full[1:] if database == current[0] else full
             is_at_hand = (database, schema) == current or database == "temp"
+            unique = [names for kind, names in constraints[full] if kind == "UNIQUE"]
+            unique += [map(_column_in, terms or ()) for is_unique, terms in indexes[full] if is_unique]
             entries.append(
                 Entry(
                     name if is_at_hand else ".".join(parts),
                     parts,
-                    tuple(columns[full]),
-                    is_view,
-                    primary_key=next(iter(keys[*full, "PRIMARY KEY"]), ()),
-                    unique=tuple(keys[*full, "UNIQUE"]),
-                    unindexable=tuple(c for c, type_ in columns[full].items() if _UNINDEXABLE.fullmatch(type_)),
+                    tuple(column for column, _ in columns[full]),
+                    is_view=definition is None,
+                    primary_key=next((tuple(names) for kind, names in constraints[full] if kind == "PRIMARY KEY"), ()),
+                    unique=tuple(map(tuple, unique)),
+                    unindexable=tuple(c for c, type_ in columns[full] if _is_unindexable(c, type_, definition or "")),
+                    takes_primary_key=not indexes[full] and not referrers[full],  # DuckDB would not alter it
                 )
             )
         return entries
+
+    def _by_table(self, query: str) -> defaultdict[tuple[str, ...], list[tuple[Any, ...]]]:
+        facts = defaultdict(list)
+        for row in self._session.rows(query):
+            facts[row[:3]].append(row[3:])
+        return facts
+
+
+def _column_in(index_term: str) -> str:
+    """Its name without quotes, or nothing if the term is an expression."""
+    return "".join(catalog.name_parts(index_term))
+
+
+def _is_unindexable(column: str, type_: str, definition: str) -> bool:
+    """Only the text of its table's definition tells that a column is generated."""
+    spellings = (f"{before}{name}" for before in ("(", ", ") for name in (column, identifier(column)))
+    is_generated = any(f"{spelling} {type_} GENERATED ALWAYS" in definition for spelling in spellings)
+    return is_generated or _UNINDEXABLE.fullmatch(type_) is not None

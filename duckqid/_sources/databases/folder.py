@@ -62,10 +62,9 @@ class Folder(Database):
     def _paths(self) -> dict[str, Path]:
         """The file or the folder of each table, by its path from the folder that holds them all."""
         try:
-            parts, notes = locate(self._file.path)
+            files, notes = _located(self._file.path)
         except OSError as error:
             raise SourceError(f"cannot read {self.label}: {error.strerror}") from None
-        files = [part.path.absolute() for part in parts]
         if databases := [path for path in files if len(files) > 1 and _format(path) in _DATABASE_FORMATS]:
             template = "Left out {names}: give a database by itself."
             notes.append(Note("other-databases", template, names=listed(path.name for path in databases)))
@@ -85,8 +84,30 @@ class Folder(Database):
             return " is empty" in str(error)
 
 
+def _located(text: str) -> tuple[list[Path], list[Note]]:
+    """The files. A subfolder that cannot be listed, such as a Delta table, stands for its own, and fails by itself."""
+    try:
+        parts, notes = locate(text)
+        return [part.path.absolute() for part in parts], notes
+    except (SourceError, OSError):
+        folder = Path(os.path.expanduser(text)).absolute()
+        children = [path for path in folder.iterdir() if path.name[0] not in "._~"] if folder.is_dir() else []
+        is_one_table = any((folder / name).exists() for name in ("_delta_log", "metadata"))
+        if is_one_table or not any(child.is_dir() for child in children):
+            raise
+    files = [child for child in children if child.is_file() and _format(child)]
+    for child in filter(Path.is_dir, children):
+        try:
+            files += [part.path for part in locate(str(child))[0]]
+        except (SourceError, OSError):
+            files.append(child)
+    return files, []
+
+
 def _tables_in(folder: Path, files: list[Path], *, is_root: bool = False) -> list[Path]:
     """A folder is one table if it holds `key=value` folders or, below the root, files that are only numbered apart."""
+    if files == [folder]:
+        return files
     below: dict[Path, list[Path]] = {}
     for file in files:
         below.setdefault(folder / file.relative_to(folder).parts[0], []).append(file)

@@ -4,6 +4,7 @@ import json
 import os
 import subprocess
 
+import duckdb
 import pytest
 
 import duckqid
@@ -53,6 +54,18 @@ def test_the_statements_run_and_then_keep_duplicates_out(database):
                 run(repeat_rows(table))
     again = duckqid.find_table_keys(database.address).to_sql()
     assert [line for line in again.splitlines() if not line.startswith("--")] == []
+
+
+def test_the_statements_go_round_what_duckdb_will_not_alter(duck):
+    duck.run("""
+        CREATE TABLE indexed AS SELECT range AS id, 1 AS b FROM range(3); CREATE INDEX i ON indexed (b);
+        CREATE TABLE parent (id INT, code INT UNIQUE); INSERT INTO parent VALUES (1, 50), (2, 70);
+        CREATE TABLE child (code INT REFERENCES parent (code)); INSERT INTO child VALUES (50), (70);
+        CREATE TABLE computed (a INT, id INT AS (a + 1)); INSERT INTO computed VALUES (5), (9)""")
+    duck.run(duckqid.find_table_keys(duck.address).to_sql())
+    for change in ("indexed VALUES (1, 2)", "parent VALUES (1, 90)", "child VALUES (50)", "computed VALUES (5)"):
+        with pytest.raises(duckdb.ConstraintException):
+            duck.run(f"INSERT INTO {change}")
 
 
 def test_a_partitioned_tables_key_gains_the_partitioning(postgres):

@@ -54,7 +54,8 @@ def test_every_function_answers_as_for_the_same_rows_in_a_frame(foreign, tmp_pat
         lambda source, **con: duckqid.check(source, ["age"], **con),
         lambda source, **con: duckqid.estimate(source, ["age"], **con),
         lambda source, **con: duckqid.sketch(source, **con).check(["age"]),
-        lambda source, **con: duckqid.anonymize(source, ["age", "town"], min_k=8, **con),
+        lambda source, **con: duckqid.risky_rows(source, ["age", "town", "pay"], **con),
+        lambda source, **con: duckqid.anonymize(source, ["age", "town"], min_k=8, **con).to_arrow().to_pylist(),
         lambda source, **con: (
             duckqid.mask(source, min_k=2, output=tmp_path / "out.parquet", **con),
             pq.read_table(tmp_path / "out.parquet").to_pylist(),
@@ -62,6 +63,8 @@ def test_every_function_answers_as_for_the_same_rows_in_a_frame(foreign, tmp_pat
     ]
     for call in calls:
         assert call("people", con=foreign.address) == call(frame)
+    duckqid.report("people", tmp_path / "report.html", con=foreign.address)
+    assert "town" in (tmp_path / "report.html").read_text(encoding="utf-8")
 
 
 def test_the_source_is_a_table_a_view_or_a_select(foreign, run):

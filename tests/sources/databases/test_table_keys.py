@@ -112,6 +112,16 @@ def test_a_folders_files_are_its_tables(tmp_path):
     }
 
 
+def test_a_subfolder_that_is_refused_does_not_stop_the_rest(tmp_path):
+    (tmp_path / "lake" / "_delta_log").mkdir(parents=True)
+    for name in ("a.csv", "lake/part-0.csv"):
+        (tmp_path / name).write_text("id\n1\n2\n")
+    found = duckqid.find_table_keys(tmp_path)
+    assert (likely(found), "Delta" in found.errors["lake"]) == ({"a": ("id",)}, True)
+    with pytest.raises(duckqid.SourceError, match="Delta"):
+        duckqid.find_table_keys(tmp_path / "lake")
+
+
 def test_a_workbooks_sheets_are_its_tables(tmp_path):
     book = openpyxl.Workbook()  # its first sheet stays blank
     for name, rows in {

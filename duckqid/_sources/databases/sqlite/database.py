@@ -75,7 +75,8 @@ class SqliteDatabase(ForeignDatabase):
             tuple(column for (column,) in self.rows("SELECT name FROM pragma_index_info(?, 'main')", index))
             for (index,) in indexes
         )
-        return Entry(name, ("main", name), tuple(column for column, _ in columns), primary_key=key, unique=unique)
+        names = tuple(column for column, _ in columns)
+        return Entry(name, ("main", name), names, primary_key=key, unique=unique, takes_primary_key=False)
 
     def _relation(self, entry: Entry) -> str:
         """An index that happened to cover the columns would give the rows in its own order."""
