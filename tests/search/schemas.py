@@ -55,6 +55,7 @@ SCHEMAS = {
         ),
     },
     "science": {
+        "league": ("word(n % 9) AS club, 1990 + n // 9 AS season, 500 + n * 37 AS crowd", 90, "club season"),
         "grid": ("n % 8 / 4 AS lat, n // 8 % 8 / 4 AS lon, n // 64 AS step, sin(n) AS t2m", 256, "lat lon step"),
         "prices": ("DATE '2020-01-01' + n::INT AS d, money(n) AS close, noise(n, 6, 9999999) AS traded", 90, "d"),
         "airports": ("letters(n) AS iata, 'K' || letters(n) AS icao, word(n) AS name, sin(n) AS lat", 30, "iata"),

@@ -42,7 +42,7 @@ class GrainSearch:
 
     def instead_of(self, key: ColumnSet, *, has_nulls: bool) -> ColumnSet | None:
         """A confirmed minimal key that makes plainly more sense than this one, if there is any."""
-        worst = max(_doubt(self.senses[column]) for column in key)
+        worst = max(self.senses[column].doubt for column in key)
         if has_nulls:  # it can be no primary key, which is as bad as only numbering the rows
             worst = max(worst, Role.ROW_NUMBER)
         if worst < Role.LABEL:
@@ -87,13 +87,8 @@ class GrainSearch:
         return chance * pairs >= _TELLING_COLLISIONS
 
 
-def _doubt(sense: Sense) -> Role:
-    """A reference that hardly repeats, as the product of a few order lines, is as doubtful as a name."""
-    return max(sense.role, Role.LABEL) if sense.is_reference and not sense.repeats else sense.role
-
-
 def _may_replace(sense: Sense, worst: Role) -> bool:
-    if sense.has_nulls or _doubt(sense) >= worst:
+    if sense.has_nulls or sense.doubt >= worst:
         return False
     if worst == Role.LABEL:
         return sense.role <= Role.STEP or sense.shape == Shape.COUNTER

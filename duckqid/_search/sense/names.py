@@ -17,7 +17,7 @@ class Says(Enum):
     PERIOD = auto()
     #: A place in a sequence: a line, a rank, a version.
     ORDINAL = auto()
-    #: When the row was written.
+    #: When the row was written, or when something happened to it.
     BOOKKEEPING = auto()
     TEXT = auto()
     MEASURE = auto()
@@ -66,7 +66,7 @@ def says(name: str) -> Says | None:
     for meaning, pattern in _LAST_WORDS.items():
         if pattern.fullmatch(words[-1]):
             return meaning
-    if _BOOKKEEPING.search("".join(words)):
+    if words[-1] == "at" or _BOOKKEEPING.search("".join(words)):
         return Says.BOOKKEEPING
     is_a_count = words[0] in _COUNTS and (words[-1].endswith("s") or "of" in words)
     return Says.MEASURE if is_a_count or any(map(_MEASURE_WORD.fullmatch, words)) else None

@@ -36,12 +36,13 @@ _OWN, _BARE, _NAMED, _SHARED, _COUNTER, _FIRST, _LAST = 16, 12, 8, 6, 5, 4, 2
 # And how much these add.
 _FOREIGN, _NULLS = 5, 60
 
-_NUMBERS = (Shape.COUNTER, Shape.SERIAL, Shape.YEAR, Shape.WHOLE)
+_NUMBERS = (Shape.COUNTER, Shape.SERIAL, Shape.RISING, Shape.YEAR, Shape.WHOLE)
 _TIMES = (Shape.SERIES, Shape.TIME)
 _ROLE_BY_SHAPE = {
     Shape.COUNTER: Role.IDENTIFIER,
     Shape.UUID: Role.IDENTIFIER,
     Shape.SERIAL: Role.CODE,
+    Shape.RISING: Role.CODE,
     Shape.CODE: Role.CODE,
     Shape.YEAR: Role.STEP,
     Shape.SERIES: Role.STEP,
@@ -53,7 +54,7 @@ _ROLE_BY_SHAPE = {
 }
 # A value that many rows share is not unique by accident, and does not count the rows.
 _ROLE_WHEN_REPEATED = {
-    **dict.fromkeys((Shape.COUNTER, Shape.SERIAL, Shape.WHOLE, Shape.LABEL), Role.CATEGORY),
+    **dict.fromkeys((Shape.COUNTER, Shape.SERIAL, Shape.RISING, Shape.WHOLE, Shape.LABEL), Role.CATEGORY),
     Shape.TIME: Role.STEP,
     Shape.FRACTION: Role.NUMBER,  # such as the latitudes of a grid
 }
@@ -79,6 +80,8 @@ class Setting:
 @dataclass(frozen=True)
 class Sense:
     role: Role
+    #: The role that says how likely it is to be unique by accident: its own, or a worse one.
+    doubt: Role
     shape: Shape
     dislike: int
     #: Its groups in the first rows.
@@ -87,8 +90,6 @@ class Sense:
     has_nulls: bool
     #: Whether it is named as the identifier of this very table.
     is_own: bool
-    #: Whether it seems to identify something else, and so may be unique here only by luck.
-    is_reference: bool
 
     @property
     def repeats(self) -> bool:
@@ -124,43 +125,75 @@ def role_of(name: str, shape: Shape, *, repeats: bool) -> Role:
     return _ROLE_WHEN_REPEATED[shape] if repeats and shape in _ROLE_WHEN_REPEATED else _ROLE_BY_SHAPE[shape]
 
 
+@dataclass(frozen=True)
+class _Ties:
+    """What ties a column to its own table, or to others."""
+
+    #: Its name calls it an identifier.
+    is_named: bool
+    #: It is named for its table, or other tables refer to it.
+    is_own: bool
+    is_bare: bool
+    is_shared: bool
+    is_foreign: bool
+
+    @classmethod
+    def of(cls, name: str, role: Role, setting: Setting) -> "_Ties":
+        table, schema = setting.name, setting.schema
+        may_identify = role <= Role.LABEL or role == Role.NUMBER
+        sounds_like_one = names.says(name) == Says.IDENTIFIER or names.ends_like_an_identifier(name)
+        is_named = role == Role.IDENTIFIER and sounds_like_one
+        is_own = (is_named and names.names_the_table(name, table)) or (
+            may_identify and schema.is_referred_to(table, name)
+        )
+        return cls(
+            is_named,
+            is_own,
+            is_bare=is_named and not is_own and names.is_bare_identifier(name),
+            is_shared=may_identify and schema.is_shared(table, name),
+            is_foreign=not is_own and schema.names_another_table(table, name),
+        )
+
+
 def _sense(table: Table, first_rows: Codes, setting: Setting, place: int) -> Sense:
     column, coded, sizes = table.columns[place], first_rows.columns[place], first_rows.group_sizes([place])
-    name, schema = column.name, setting.schema
-    repeats = _repeats(sizes)
-    shape = shape_of(column.type, coded, coded.cardinality if sizes.surplus_rows else table.rough_count())
-    role = role_of(name, shape, repeats=repeats)
-    is_named = role == Role.IDENTIFIER and (names.says(name) == Says.IDENTIFIER or names.ends_like_an_identifier(name))
-    if shape == Shape.COUNTER and not repeats and _only_numbers_the_rows(table, place):
-        role = Role.ROW_NUMBER
-
-    may_identify = role <= Role.LABEL or (role == Role.NUMBER and shape == Shape.WHOLE)
-    is_own = may_identify and (
-        (is_named and names.names_the_table(name, setting.name)) or schema.is_referred_to(setting.name, name)
-    )
-    is_bare = is_named and names.is_bare_identifier(name)
-    is_shared = may_identify and schema.is_shared(setting.name, name)
-    if is_own or is_shared:
-        role = min(role, Role.CODE)
     has_nulls = coded.values is not None and coded.values.null_count > 0
-    is_foreign = not is_own and schema.names_another_table(setting.name, name)
+    shape = shape_of(column.type, coded, coded.cardinality if sizes.surplus_rows else table.rough_count())
+    if place in setting.primary_key and not has_nulls:
+        return Sense(Role.IDENTIFIER, Role.IDENTIFIER, shape, 1, sizes, has_nulls, is_own=False)
+
+    role = role_of(column.name, shape, repeats=_repeats(sizes))
+    if shape == Shape.COUNTER and not _repeats(sizes) and _only_numbers_the_rows(table, place):
+        role = Role.ROW_NUMBER
+    ties = _Ties.of(column.name, role, setting)
+    if ties.is_own or (ties.is_shared and shape != Shape.FRACTION):
+        role = min(role, Role.CODE)
     clues = [
-        (-_OWN, is_own),
-        (-_BARE, is_bare and not is_own),
-        (-_NAMED, is_named),
-        (-_SHARED, is_shared),
+        (-_OWN, ties.is_own),
+        (-_BARE, ties.is_bare),
+        (-_NAMED, ties.is_named),
+        (-_SHARED, ties.is_shared),
         (-_COUNTER, shape == Shape.COUNTER),
         (-_FIRST, place == 0),
         (-_LAST, place == len(table.columns) - 1),
-        (_FOREIGN, is_foreign),
+        (_FOREIGN, ties.is_foreign),
         (_NULLS, has_nulls),
     ]
     # Of two columns that complete a key, the one with fewer values is less likely to do so by chance.
     dislike = role + sum(weight for weight, holds in clues if holds) + sizes.groups.bit_length()
-    if place in setting.primary_key and not has_nulls:
-        role, dislike = Role.IDENTIFIER, 1
-    is_scattered = is_named and shape == Shape.WHOLE and not (is_own or is_bare or place == 0)
-    return Sense(role, shape, dislike, sizes, has_nulls, is_own or is_bare, is_foreign or is_scattered)
+    is_own = ties.is_own or ties.is_bare
+    doubt = role if is_own or _repeats(sizes) else max(role, _luck(shape, ties, is_first=place == 0))
+    return Sense(role, doubt, shape, dislike, sizes, has_nulls, is_own)
+
+
+def _luck(shape: Shape, ties: _Ties, *, is_first: bool) -> Role:
+    """How doubtful a column that hardly repeats is, however much it looks like an identifier."""
+    could_be_an_amount = shape in (Shape.RISING, Shape.WHOLE) or (shape == Shape.SERIAL and not is_first)
+    if could_be_an_amount and not ties.is_named:
+        return Role.NUMBER  # the rows may be sorted by an amount, and two tables may share one
+    if ties.is_foreign or (shape == Shape.WHOLE and not is_first):
+        return Role.LABEL  # it identifies something else, as the product of an order's line does
+    return Role.IDENTIFIER
 
 
 def _repeats(sizes: GroupSizes) -> bool:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from datetime import datetime
 from enum import Enum, auto
-from itertools import pairwise
+from itertools import filterfalse, pairwise
 from typing import Any
 
 import pyarrow as pa
@@ -16,8 +16,10 @@ from duckqid._engines.table import FRACTION_TYPES, INTEGER_TYPES
 class Shape(Enum):
     #: Whole numbers with few gaps, from about 1 on.
     COUNTER = auto()
-    #: The same from some other start, or any that only rise.
+    #: The same from some other start.
     SERIAL = auto()
+    #: Whole numbers that only rise, with gaps.
+    RISING = auto()
     YEAR = auto()
     WHOLE = auto()
     FRACTION = auto()
@@ -36,6 +38,7 @@ _VALUES_SEEN = 100
 _SHORT_TEXT, _FEW_SPACES = 40, 4  # on average, in a name or a title
 _DENSE = 1.25  # the most that the span of a counter exceeds its number of values, since rows get deleted
 _RISING_VALUES = 10  # fewer may rise by chance
+_NEARLY_ALL = 0.9  # the rest may be markers such as N/A
 _YEARS = range(1800, 2101)
 
 _WHOLE = re.compile(r"[-+]?(0|[1-9]\d{0,37})(\.0)?")  # pandas writes 7.0 in a column that has a NULL
@@ -71,15 +74,13 @@ def shape_of_texts(texts: Sequence[str], distinct: int) -> Shape:
     """
     if not texts:
         return Shape.LABEL
-    wholes = [int(text.removesuffix(".0")) for text in texts if _WHOLE.fullmatch(text)]
-    fractions = (
-        sum(1 for text in texts if _FRACTION.fullmatch(text) and not _WHOLE.fullmatch(text))
-        if len(wholes) < len(texts)
-        else 0
-    )
+    others = list(filterfalse(_WHOLE.fullmatch, texts))
+    wholes = [int(text.removesuffix(".0")) for text in filter(_WHOLE.fullmatch, texts)]
+    fractions = sum(bool(_FRACTION.fullmatch(text)) for text in others)
     if fractions and 2 * (fractions + len(wholes)) > len(texts):
         return Shape.FRACTION
-    if len(wholes) >= 0.9 * len(texts) and not any(text[:1] == "0" and text[1:2].isdigit() for text in texts):
+    is_zero_padded = any(text.isdigit() for text in others)
+    if len(wholes) >= _NEARLY_ALL * len(texts) and not is_zero_padded:
         return _shape_of_numbers(wholes, distinct)
     if all(map(_TIME.fullmatch, texts)):
         return Shape.SERIES if _is_regular(_ticks(texts)) else Shape.TIME
@@ -99,9 +100,10 @@ def _shape_of_numbers(numbers: Sequence[int], distinct: int) -> Shape:
         return Shape.COUNTER
     if least in _YEARS and greatest in _YEARS:
         return Shape.YEAR
+    if least >= 0 and len(numbers) > 2 and greatest - least < _DENSE * distinct:
+        return Shape.SERIAL
     rises = len(numbers) >= _RISING_VALUES and all(before < after for before, after in pairwise(numbers))
-    is_dense = len(numbers) > 2 and greatest - least < _DENSE * distinct
-    return Shape.SERIAL if least >= 0 and (is_dense or rises) else Shape.WHOLE
+    return Shape.RISING if least >= 0 and rises else Shape.WHOLE
 
 
 def _is_regular(ticks: Sequence[float]) -> bool:
