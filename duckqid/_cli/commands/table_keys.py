@@ -9,8 +9,8 @@ from duckqid._base import defaults
 from duckqid._base.deadline import ran_out_of_time
 from duckqid._base.text import printable
 from duckqid._cli import flags as f
-from duckqid._cli.running import UNDECIDED, Command, call, show
-from duckqid._cli.wording import SHELL
+from duckqid._cli.running import Command, call, show
+from duckqid._cli.wording import NEGATIVE, SHELL, UNDECIDED
 
 _EXAMPLES = """\
 find-table-keys shop.sqlite
@@ -52,5 +52,5 @@ def _status(result: Any) -> int:
     if not all(ran_out_of_time([reason]) for reason in result.errors.values()):
         return _UNREADABLE
     if any(finding.complete and not finding for finding in result.tables.values()):
-        return 1
+        return NEGATIVE
     return 0 if result else UNDECIDED

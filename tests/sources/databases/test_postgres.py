@@ -94,6 +94,16 @@ def test_what_a_user_may_not_see_is_said(postgres):
         duckqid.find_key("t", con=limited)
 
 
+def test_a_type_in_a_schema_that_the_user_may_not_use_keeps_its_equality(postgres):
+    postgres.run(
+        "CREATE SCHEMA private",
+        "CREATE EXTENSION citext SCHEMA private",
+        "CREATE TABLE t AS SELECT unnest('{a,A}'::private.citext[]) AS name",
+        "GRANT SELECT ON t TO pg_monitor",
+    )
+    assert duckqid.find_key("t", con=postgres.address + "?options=-c%20role%3Dpg_monitor").columns is None
+
+
 def test_a_function_that_writes_is_refused_and_no_error_quotes_a_cell(postgres):
     postgres.run("CREATE TABLE t AS SELECT 'secret' AS a", "CREATE SEQUENCE s")
     with pytest.raises(duckqid.SourceError, match="read-only transaction"):

@@ -128,16 +128,17 @@ class PostgresDatabase(ForeignDatabase):
     def _type(self, oid: int) -> _Type:
         if oid not in self._types:
             [(name, sql)] = self.rows(catalog.base_type(oid))
-            self._types[oid] = _Type(name, self._is_valid(f"SELECT NULL::{sql} ORDER BY 1"))
+            self._types[oid] = _Type(name, self._has_an_order(sql))
         return self._types[oid]
 
-    def _is_valid(self, sql: str) -> bool:
+    def _has_an_order(self, type_: str) -> bool:
+        """A type that the user may not name is taken to have one, so that its equality is never passed over."""
         self._connection.run("SAVEPOINT trial")
         try:
-            self._connection.run(sql)
-        except SourceError:
+            self._connection.run(f"SELECT NULL::{type_} ORDER BY 1")
+        except SourceError as error:
             self._connection.run("ROLLBACK TO trial")
-            return False
+            return "permission denied" in str(error)
         return True
 
     @cached_property
