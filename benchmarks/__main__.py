@@ -16,6 +16,7 @@ NAMES = [
     "machine",
     "jobs",
     "keys",
+    "databases",
     "rivals",
     "find",
     "rank",
