@@ -411,8 +411,10 @@ CREATE OR REPLACE TEMP MACRO qid__problems_of_parquet(path) AS TABLE
         WHEN bool_or(has_int96) THEN 'is INT96, which DuckDB cuts to microseconds'
         WHEN bool_or(has_long_decimals) THEN 'has decimals of over 38 digits, which DuckDB rounds'
         WHEN bool_or(has_cut_nanoseconds) THEN 'has nanoseconds, which this DuckDB cuts to microseconds'
+        -- Within each of three families, DuckDB's common type keeps all values apart.
         WHEN count(DISTINCT file) > 1 AND count(DISTINCT encode(type_name || fields)) > 1
-            AND NOT bool_and(regexp_full_match(type_name, 'U?((TINY|SMALL|BIG)INT|INTEGER)'))
+            AND NOT bool_and(regexp_full_match(type_name, 'U?((TINY|SMALL|BIG)INT|INTEGER)|VARCHAR'))
+            AND NOT bool_and(regexp_full_match(type_name, 'U?((TINY|SMALL)INT|INTEGER)|DOUBLE'))
             AND NOT bool_and(regexp_full_match(type_name, 'FLOAT|DOUBLE'))
             THEN 'has different types in different files'
         END AS problem
@@ -934,6 +936,115 @@ CREATE OR REPLACE TEMP MACRO qid__verified(relation, brief, nulls) AS TABLE
     FROM qid__minimal, qid__measure_each('qid__final_groups', 'qid__minimal', nulls);
 
 
+-- helpers/numbers.sql -------------------------------------------------------------------------------------------------
+-- Numbers that are written as text. A cast would take 1_000 for one, and would round long ones into one value.
+
+CREATE OR REPLACE TEMP MACRO qid__is_number(text) AS
+    regexp_full_match(text, '[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,4})?') AND abs(TRY_CAST(text AS DOUBLE)) < 1e308;
+
+CREATE OR REPLACE TEMP MACRO qid__mantissa(text) AS split_part(lower(text), 'e', 1);
+
+CREATE OR REPLACE TEMP MACRO qid__digits(text) AS ltrim(replace(qid__mantissa(text), '.', ''), '+-0');
+
+CREATE OR REPLACE TEMP MACRO qid__power_of_ten(text) AS
+    length(qid__digits(text)) - length(split_part(qid__mantissa(text), '.', 2))
+    + coalesce(TRY_CAST(split_part(lower(text), 'e', 2) AS BIGINT), 0);
+
+-- Text that is equal, and sorts, as the numbers do: the sign, the power of ten in ten digits, and the number's digits.
+-- Of a negative number the last two are inverted, since larger ones come first, and the z puts -1.2 after -1.25.
+CREATE OR REPLACE TEMP MACRO qid__number_key(text) AS CASE
+    WHEN length(qid__digits(text)) = 0 THEN '1'
+    WHEN regexp_matches(text, '^-') THEN '0' || (2000000000 - qid__power_of_ten(text))
+        || translate(rtrim(qid__digits(text), '0'), '0123456789', '9876543210') || 'z'
+    ELSE '2' || (2000000000 + qid__power_of_ten(text)) || rtrim(qid__digits(text), '0') END;
+
+
+-- helpers/disclosure.sql ----------------------------------------------------------------------------------------------
+-- What a group gives away: l-diversity and t-closeness.
+-- `cells` holds how many rows (f) of each group (g) have the sensitive value of each rank (i).
+
+-- t when all values are equally far apart: the share of a group that is in excess of the table's.
+CREATE OR REPLACE TEMP MACRO qid__equal_distance(cells) AS TABLE
+    WITH qid__shares AS (
+        SELECT g, f::DOUBLE / sum(f) OVER (PARTITION BY g) AS p,
+            sum(f::DOUBLE) OVER (PARTITION BY i) / sum(f) OVER () AS q
+        FROM query_table(cells)
+    )
+    SELECT max(t) AS t FROM (SELECT sum(greatest(p - q, 0)) AS t FROM qid__shares GROUP BY g);
+
+-- t for ordered values: the mean of |P(i) − Q(i)| over the ranks, for a group's and the table's cumulative shares.
+-- P is constant from one of the group's values to the next, so such a run needs only running sums of Q (s), and the
+-- last rank at which Q ≤ P.
+CREATE OR REPLACE TEMP MACRO qid__ordered_distance(cells) AS TABLE
+    WITH qid__ranks AS (
+        SELECT i, q, sum(q) OVER (ORDER BY i ASC) AS s
+        FROM (SELECT i, sum(sum(f)) OVER (ORDER BY i ASC)::DOUBLE / sum(sum(f)) OVER () AS q
+            FROM query_table(cells) GROUP BY i)
+    ), qid__runs AS (
+        SELECT g, ranks, sum(f) OVER in_group::DOUBLE / sum(f) OVER (PARTITION BY g) AS p,
+            i - 1 AS i_before, coalesce(lead(i - 1) OVER in_group, ranks) AS i_last,
+            s - q AS s_before, coalesce(lead(s - q) OVER in_group, s_total) AS s_last
+        FROM query_table(cells) JOIN qid__ranks USING (i), (SELECT max(i) AS ranks, max(s) AS s_total FROM qid__ranks)
+        WINDOW in_group AS (PARTITION BY g ORDER BY i ASC)
+    ), qid__crossings AS (
+        SELECT qid__runs.*, least(greatest(i, i_before), i_last) AS i_cross,
+            least(greatest(s, s_before), s_last) AS s_cross
+        FROM qid__runs ASOF LEFT JOIN qid__ranks ON p >= q
+    ), qid__distances AS (
+        SELECT (min(s_before) + sum(p * (2 * i_cross - i_before - i_last) - (2 * s_cross - s_before - s_last)))
+            / greatest(max(ranks) - 1, 1) AS t
+        FROM qid__crossings GROUP BY g
+    )
+    SELECT max(greatest(t, 0)) AS t FROM qid__distances;
+
+-- One row: l and t of the column `secret` within the groups of the columns `known`. In a text file, a column in which
+-- every cell is a number counts as numbers.
+CREATE OR REPLACE TEMP MACRO qid__diversity(relation, known, secret, untyped, nulls) AS TABLE
+    WITH qid__members AS (
+        SELECT CASE WHEN nulls = 'distinct' AND has_null THEN -row_number() OVER () ELSE g END AS g, v
+        FROM query(format('SELECT dense_rank() OVER (ORDER BY {0} ASC) AS g, {1} IS NULL AS has_null, {2} AS v FROM {3}',
+            qid__joined(known, ' ASC, '), qid__joined(known, ' IS NULL OR '), secret, relation))
+    ), qid__values AS MATERIALIZED (
+        SELECT g, v, count(*) AS f,
+            CASE WHEN untyped AND qid__is_number(v::VARCHAR) THEN encode(qid__number_key(v::VARCHAR)) END AS number
+        FROM qid__members GROUP BY g, v
+    ), qid__kind AS (
+        SELECT count(v) < count(*) AS has_nulls,
+            count(v) > 0 AND count(v) = count(number) AS spelled,
+            spelled OR qid__family(typeof(any_value(v))) IN ('integer', 'fraction') AS ordered
+        FROM qid__values
+    ), qid__cells AS MATERIALIZED (
+        SELECT g, i, sum(f) AS f FROM (
+            SELECT g, f, dense_rank() OVER (ORDER BY
+                CASE WHEN spelled THEN number END ASC NULLS LAST, CASE WHEN NOT spelled THEN v END ASC NULLS LAST) AS i
+            FROM qid__values, qid__kind)
+        GROUP BY g, i
+    )
+    SELECT (SELECT min(l) FROM (SELECT count(*) AS l FROM qid__values GROUP BY g)) AS l,
+        CASE WHEN ordered THEN (FROM qid__ordered_distance('qid__cells'))
+        ELSE (FROM qid__equal_distance('qid__cells')) END AS t,
+        has_nulls
+    FROM qid__kind;
+
+-- One row, in which l and t are the worst of the sensitive columns, and `with_nulls` says which of those hold NULLs.
+CREATE OR REPLACE TEMP MACRO qid__disclosure(relation, known, secrets, untyped, nulls) AS TABLE
+    SELECT min(l) AS l_diversity, max(t) AS t_closeness,
+        coalesce(list(place ORDER BY place ASC) FILTER (has_nulls), []) AS with_nulls
+    FROM query(qid__joined(
+        ['SELECT 0 AS place, NULL::BIGINT AS l, NULL::DOUBLE AS t, false AS has_nulls'] || list_transform(secrets,
+            lambda qid__secret, qid__at: format('SELECT {}, * FROM qid__diversity({}, [{}], {}, {}, {})',
+                qid__at, qid__literal(relation),
+                qid__joined(list_transform(known, lambda qid__known: qid__literal(qid__known)), ', '),
+                qid__literal(qid__secret), untyped, qid__literal(nulls))),
+        ' UNION ALL '));
+
+-- One row: the unique rows that remain without each of the `known` columns.
+CREATE OR REPLACE TEMP MACRO qid__unique_without(relation, known, nulls) AS TABLE
+    FROM query('SELECT [' || qid__joined(list_transform(known, lambda qid__column: format(
+        '(WITH qid__rest AS (SELECT * EXCLUDE ({}) FROM {}) SELECT unique_rows FROM qid__measure(''qid__rest'', {}))',
+        qid__column, relation, qid__literal(nulls))), ', ') || '] AS unique_without');
+
+
 -- helpers/sense.sql ---------------------------------------------------------------------------------------------------
 -- Which columns make a sensible key: identifiers before dates and short text, and those before amounts.
 -- It is a guess from a column's name, its type and its first values, and only chooses among keys.
@@ -1226,115 +1337,6 @@ CREATE OR REPLACE TEMP MACRO qid__note_on_nulls(with_nulls) AS qid__note(len(wit
 CREATE OR REPLACE TEMP MACRO qid__note_on_row_numbers(names) AS qid__note(
     len(names) = 1 AND regexp_full_match(names[1], 'column0+|column1|Unnamed: 0|__index_level_0__'),
     names[1] || ' has no name of its own, and may only number the rows; if so, exclude it.');
-
-
--- helpers/numbers.sql -------------------------------------------------------------------------------------------------
--- Numbers that are written as text. A cast would take 1_000 for one, and would round long ones into one value.
-
-CREATE OR REPLACE TEMP MACRO qid__is_number(text) AS
-    regexp_full_match(text, '[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,4})?') AND abs(TRY_CAST(text AS DOUBLE)) < 1e308;
-
-CREATE OR REPLACE TEMP MACRO qid__mantissa(text) AS split_part(lower(text), 'e', 1);
-
-CREATE OR REPLACE TEMP MACRO qid__digits(text) AS ltrim(replace(qid__mantissa(text), '.', ''), '+-0');
-
-CREATE OR REPLACE TEMP MACRO qid__power_of_ten(text) AS
-    length(qid__digits(text)) - length(split_part(qid__mantissa(text), '.', 2))
-    + coalesce(TRY_CAST(split_part(lower(text), 'e', 2) AS BIGINT), 0);
-
--- Text that is equal, and sorts, as the numbers do: the sign, the power of ten in ten digits, and the number's digits.
--- Of a negative number the last two are inverted, since larger ones come first, and the z puts -1.2 after -1.25.
-CREATE OR REPLACE TEMP MACRO qid__number_key(text) AS CASE
-    WHEN length(qid__digits(text)) = 0 THEN '1'
-    WHEN regexp_matches(text, '^-') THEN '0' || (2000000000 - qid__power_of_ten(text))
-        || translate(rtrim(qid__digits(text), '0'), '0123456789', '9876543210') || 'z'
-    ELSE '2' || (2000000000 + qid__power_of_ten(text)) || rtrim(qid__digits(text), '0') END;
-
-
--- helpers/disclosure.sql ----------------------------------------------------------------------------------------------
--- What a group gives away: l-diversity and t-closeness.
--- `cells` holds how many rows (f) of each group (g) have the sensitive value of each rank (i).
-
--- t when all values are equally far apart: the share of a group that is in excess of the table's.
-CREATE OR REPLACE TEMP MACRO qid__equal_distance(cells) AS TABLE
-    WITH qid__shares AS (
-        SELECT g, f::DOUBLE / sum(f) OVER (PARTITION BY g) AS p,
-            sum(f::DOUBLE) OVER (PARTITION BY i) / sum(f) OVER () AS q
-        FROM query_table(cells)
-    )
-    SELECT max(t) AS t FROM (SELECT sum(greatest(p - q, 0)) AS t FROM qid__shares GROUP BY g);
-
--- t for ordered values: the mean of |P(i) − Q(i)| over the ranks, for a group's and the table's cumulative shares.
--- P is constant from one of the group's values to the next, so such a run needs only running sums of Q (s), and the
--- last rank at which Q ≤ P.
-CREATE OR REPLACE TEMP MACRO qid__ordered_distance(cells) AS TABLE
-    WITH qid__ranks AS (
-        SELECT i, q, sum(q) OVER (ORDER BY i ASC) AS s
-        FROM (SELECT i, sum(sum(f)) OVER (ORDER BY i ASC)::DOUBLE / sum(sum(f)) OVER () AS q
-            FROM query_table(cells) GROUP BY i)
-    ), qid__runs AS (
-        SELECT g, ranks, sum(f) OVER in_group::DOUBLE / sum(f) OVER (PARTITION BY g) AS p,
-            i - 1 AS i_before, coalesce(lead(i - 1) OVER in_group, ranks) AS i_last,
-            s - q AS s_before, coalesce(lead(s - q) OVER in_group, s_total) AS s_last
-        FROM query_table(cells) JOIN qid__ranks USING (i), (SELECT max(i) AS ranks, max(s) AS s_total FROM qid__ranks)
-        WINDOW in_group AS (PARTITION BY g ORDER BY i ASC)
-    ), qid__crossings AS (
-        SELECT qid__runs.*, least(greatest(i, i_before), i_last) AS i_cross,
-            least(greatest(s, s_before), s_last) AS s_cross
-        FROM qid__runs ASOF LEFT JOIN qid__ranks ON p >= q
-    ), qid__distances AS (
-        SELECT (min(s_before) + sum(p * (2 * i_cross - i_before - i_last) - (2 * s_cross - s_before - s_last)))
-            / greatest(max(ranks) - 1, 1) AS t
-        FROM qid__crossings GROUP BY g
-    )
-    SELECT max(greatest(t, 0)) AS t FROM qid__distances;
-
--- One row: l and t of the column `secret` within the groups of the columns `known`. In a text file, a column in which
--- every cell is a number counts as numbers.
-CREATE OR REPLACE TEMP MACRO qid__diversity(relation, known, secret, untyped, nulls) AS TABLE
-    WITH qid__members AS (
-        SELECT CASE WHEN nulls = 'distinct' AND has_null THEN -row_number() OVER () ELSE g END AS g, v
-        FROM query(format('SELECT dense_rank() OVER (ORDER BY {0} ASC) AS g, {1} IS NULL AS has_null, {2} AS v FROM {3}',
-            qid__joined(known, ' ASC, '), qid__joined(known, ' IS NULL OR '), secret, relation))
-    ), qid__values AS MATERIALIZED (
-        SELECT g, v, count(*) AS f,
-            CASE WHEN untyped AND qid__is_number(v::VARCHAR) THEN encode(qid__number_key(v::VARCHAR)) END AS number
-        FROM qid__members GROUP BY g, v
-    ), qid__kind AS (
-        SELECT count(v) < count(*) AS has_nulls,
-            count(v) > 0 AND count(v) = count(number) AS spelled,
-            spelled OR qid__family(typeof(any_value(v))) IN ('integer', 'fraction') AS ordered
-        FROM qid__values
-    ), qid__cells AS MATERIALIZED (
-        SELECT g, i, sum(f) AS f FROM (
-            SELECT g, f, dense_rank() OVER (ORDER BY
-                CASE WHEN spelled THEN number END ASC NULLS LAST, CASE WHEN NOT spelled THEN v END ASC NULLS LAST) AS i
-            FROM qid__values, qid__kind)
-        GROUP BY g, i
-    )
-    SELECT (SELECT min(l) FROM (SELECT count(*) AS l FROM qid__values GROUP BY g)) AS l,
-        CASE WHEN ordered THEN (FROM qid__ordered_distance('qid__cells'))
-        ELSE (FROM qid__equal_distance('qid__cells')) END AS t,
-        has_nulls
-    FROM qid__kind;
-
--- One row, in which l and t are the worst of the sensitive columns, and `with_nulls` says which of those hold NULLs.
-CREATE OR REPLACE TEMP MACRO qid__disclosure(relation, known, secrets, untyped, nulls) AS TABLE
-    SELECT min(l) AS l_diversity, max(t) AS t_closeness,
-        coalesce(list(place ORDER BY place ASC) FILTER (has_nulls), []) AS with_nulls
-    FROM query(qid__joined(
-        ['SELECT 0 AS place, NULL::BIGINT AS l, NULL::DOUBLE AS t, false AS has_nulls'] || list_transform(secrets,
-            lambda qid__secret, qid__at: format('SELECT {}, * FROM qid__diversity({}, [{}], {}, {}, {})',
-                qid__at, qid__literal(relation),
-                qid__joined(list_transform(known, lambda qid__known: qid__literal(qid__known)), ', '),
-                qid__literal(qid__secret), untyped, qid__literal(nulls))),
-        ' UNION ALL '));
-
--- One row: the unique rows that remain without each of the `known` columns.
-CREATE OR REPLACE TEMP MACRO qid__unique_without(relation, known, nulls) AS TABLE
-    FROM query('SELECT [' || qid__joined(list_transform(known, lambda qid__column: format(
-        '(WITH qid__rest AS (SELECT * EXCLUDE ({}) FROM {}) SELECT unique_rows FROM qid__measure(''qid__rest'', {}))',
-        qid__column, relation, qid__literal(nulls))), ', ') || '] AS unique_without');
 
 
 -- stock/qid_check.sql -------------------------------------------------------------------------------------------------

@@ -5,7 +5,7 @@ same `memory_limit`, and spills as any temporary table does. `sql/handover/cells
 """
 
 import threading
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,7 +15,7 @@ from duckqid._base.errors import SourceError
 from duckqid._base.quoting import identifier
 from duckqid._base.session import Session, fresh_name
 
-_WAITING_BYTES = 16 * 2**20  # that gather outside `memory_limit`, since a statement for each chunk would be slow
+_WAITING_BYTES = 32 * 2**20  # that gather outside `memory_limit`, since a statement for each chunk would be slow
 
 
 @dataclass(frozen=True)
@@ -50,6 +50,7 @@ class Copy:
         self._lock = threading.Lock()  # DuckDB may send chunks from several threads
         self._table = fresh_name()
         session.run(f"CREATE TEMP TABLE {self._table} ({self._place} BIGINT, {self._definitions})")
+        session.run("BEGIN")  # or each INSERT would write its rows twice
 
     def add(self, places: pa.ChunkedArray, cells: pa.ChunkedArray) -> None:
         """Rows, with their places from 1. The first field of the cells is a stand-in, and no column of the source."""
@@ -68,6 +69,7 @@ class Copy:
         if rows != self._rows:
             raise SourceError(f"DuckDB handed over {self._rows:,} of {rows:,} rows; call this from Python instead")
         self._insert_waiting()
+        self._session.run("COMMIT")
         name = identifier(self.NAME)
         if not self._sent:  # a table must store some column. The call will find that it is left with none.
             self._session.run(f"CREATE TEMP VIEW {name} AS SELECT * EXCLUDE ({self._place}) FROM {self._table}")
@@ -83,9 +85,15 @@ class Copy:
                 DROP TABLE {self._table}""")
 
     def _insert_waiting(self) -> None:
-        if self._waiting:
-            assert self._session.con is not None
-            chunks = self._session.register(pa.concat_tables(self._waiting))
-            self._session.run(f"INSERT INTO {self._table} FROM {chunks}")
-            self._session.con.unregister(chunks)
+        if not self._waiting:
+            return
+        chunks = pa.concat_tables(self._waiting).combine_chunks()
         self._waiting, self._waiting_bytes = [], 0
+        # An open transaction holds on to whatever was registered in it. A stream that is spent holds no rows.
+        stream = pa.RecordBatchReader.from_batches(chunks.schema, _given_away(chunks.to_batches()))
+        self._session.run(f"INSERT INTO {self._table} FROM {self._session.register(stream)}")
+
+
+def _given_away(batches: list[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
+    while batches:
+        yield batches.pop(0)

@@ -15,26 +15,32 @@ _HELPERS = (
     *("options", "names", "python", "results"),
     *("sources", "readers", "columns", "file_checks"),
     *("figures", "partitions", "bounds", "sampling", "greedy", "verifying"),
-    *("sense", "hitting_sets", "refuting", "key_search", "key_notes"),
     *("numbers", "disclosure"),
 )
+# Only the stock qid_find_key needs these, so `register` saves the time of reading them.
+_KEY_HELPERS = ("sense", "hitting_sets", "refuting", "key_search", "key_notes")
 
 
 def stock_sql() -> str:
     """Every macro, as one script of plain SQL. Those that need Python say so, unless they have a stock version."""
-    helpers = [_folder() / "helpers" / f"{name}.sql" for name in _HELPERS]
-    registered = [file for file in _files_in("registered") if not _has_stock_version(file)]
     about = (_folder() / "about.sql").read_text(encoding="utf-8")
-    return f"{_GENERATED}\n{about}{_assembled([*helpers, *_files_in('stock'), *registered])}"
+    public = _public_macros(first="stock", then="registered")
+    return f"{_GENERATED}\n{about}{_assembled([*_helpers(_HELPERS + _KEY_HELPERS), *public])}"
 
 
-def udf_sql() -> str:
-    """What `register` adds to that: the way to Python, and the macros that replace their stock versions."""
-    return _assembled([*_files_in("handover"), *filter(_has_stock_version, _files_in("registered"))])
+def registered_sql() -> str:
+    """Every macro, as `register` defines them."""
+    public = _public_macros(first="registered", then="stock")
+    return _assembled([*_helpers(_HELPERS), *_files_in("handover"), *public])
 
 
-def _has_stock_version(file: Path) -> bool:
-    return (_folder() / "stock" / file.name).exists()
+def _helpers(names: tuple[str, ...]) -> list[Path]:
+    return [_folder() / "helpers" / f"{name}.sql" for name in names]
+
+
+def _public_macros(first: str, then: str) -> list[Path]:
+    """All the files of the first folder, and those of the other that it has no version of."""
+    return [*_files_in(first), *(file for file in _files_in(then) if not (_folder() / first / file.name).exists())]
 
 
 def _assembled(files: list[Path]) -> str:

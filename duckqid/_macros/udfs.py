@@ -8,7 +8,7 @@ import duckdb
 from duckqid._base.errors import OptionError
 from duckqid._base.session import Session, fresh_name
 from duckqid._macros.bridge import Bridge
-from duckqid._macros.scripts import stock_sql, udf_sql
+from duckqid._macros.scripts import registered_sql
 
 
 def register(con: duckdb.DuckDBPyConnection) -> None:
@@ -27,7 +27,7 @@ def register(con: duckdb.DuckDBPyConnection) -> None:
         session.run(f"""
             CREATE OR REPLACE TEMP MACRO qid__ask(step, facts) AS {prefix}_ask(step, facts);
             CREATE OR REPLACE TEMP MACRO qid__send(ticket, place, cells) AS {prefix}_send(ticket, place, cells)""")
-        session.run(stock_sql() + udf_sql())
+        session.run(registered_sql())
 
 
 def _create_functions(con: duckdb.DuckDBPyConnection) -> str:

@@ -28,17 +28,15 @@ CREATE OR REPLACE TEMP MACRO qid__tables_handed_over(source) AS TABLE
     }) AS ticket
     FROM duckdb_tables() WHERE NOT internal;
 
-CREATE OR REPLACE TEMP MACRO qid__is_rowid(cell) AS regexp_full_match(alias(cell), '(?i)rowid');
-
 -- One row: how many `rows` the source has if it is a table, and else 0; and its `last_rowid`. Only a table has a hidden
 -- rowid. Of anything else the name finds the NULL before it, and nothing is read.
 CREATE OR REPLACE TEMP MACRO qid__rowids(source) AS TABLE
     SELECT count(*) AS "rows", max(id) AS last_rowid
     FROM query(
         'SELECT NULL::BIGINT AS rowid, TRY_CAST(rowid AS BIGINT) AS id, '
-        || 'greatest(UNPACK(qid__is_rowid(COLUMNS(*)))) AS is_its_own_column '
+        || 'contains(lower(typeof(struct_pack(*COLUMNS(*)))), ''rowid'') AS may_be_its_own_column '
         || 'FROM ' || CASE WHEN qid__is_query(source) THEN 'range(0)' ELSE qid__table_name(source) END)
-    WHERE id >= 0 AND NOT is_its_own_column;
+    WHERE id >= 0 AND NOT may_be_its_own_column;
 
 -- Python matches names loosely: in any case, without outer spaces, and with accents composed. Where that could matter,
 -- a column is sent.
@@ -57,7 +55,7 @@ CREATE OR REPLACE TEMP MACRO qid__rows_handed_over(source, needed, unneeded) AS 
             query: current_query_id(),
             header: list_transform(names, lambda name, place: {
                 name: name, type: types[place], is_sent: qid__is_needed(name, needed, unneeded),
-                is_lost_in_text: qid__is_lost_in_text(types[place])}),
+                is_lost_in_text: regexp_matches(types[place], qid__lost_in_text())}),
             view: {
                 name_parts: qid__name_parts(source), "rows": "rows", last_rowid: last_rowid,
                 temporary_names: (SELECT list(table_name) FROM duckdb_tables() WHERE temporary),

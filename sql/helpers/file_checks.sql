@@ -80,8 +80,10 @@ CREATE OR REPLACE TEMP MACRO qid__problems_of_parquet(path) AS TABLE
         WHEN bool_or(has_int96) THEN 'is INT96, which DuckDB cuts to microseconds'
         WHEN bool_or(has_long_decimals) THEN 'has decimals of over 38 digits, which DuckDB rounds'
         WHEN bool_or(has_cut_nanoseconds) THEN 'has nanoseconds, which this DuckDB cuts to microseconds'
+        -- Within each of three families, DuckDB's common type keeps all values apart.
         WHEN count(DISTINCT file) > 1 AND count(DISTINCT encode(type_name || fields)) > 1
-            AND NOT bool_and(regexp_full_match(type_name, 'U?((TINY|SMALL|BIG)INT|INTEGER)'))
+            AND NOT bool_and(regexp_full_match(type_name, 'U?((TINY|SMALL|BIG)INT|INTEGER)|VARCHAR'))
+            AND NOT bool_and(regexp_full_match(type_name, 'U?((TINY|SMALL)INT|INTEGER)|DOUBLE'))
             AND NOT bool_and(regexp_full_match(type_name, 'FLOAT|DOUBLE'))
             THEN 'has different types in different files'
         END AS problem

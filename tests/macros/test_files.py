@@ -68,6 +68,8 @@ def test_a_glob_reads_every_file(db, tmp_path, suffix):
         ("zip=all/*.parquet", {"zip=all/t.parquet": {"zip": [1, 2]}}),
         ("*/*.parquet", {"zip=007/t.parquet": {"n": [1]}, "zip=7/t.parquet": {"n": [1, 2]}}),
         ("*.parquet", {"a.parquet": {"zip": pa.array([1], pa.int8())}, "b.parquet": {"zip": [1, 257]}}),
+        ("*.parquet", {"a.parquet": {"zip": pa.array([7], pa.int32())}, "b.parquet": {"zip": [7.0, 7.1]}}),
+        ("*.parquet", {"a.parquet": {"zip": [7]}, "b.parquet": {"zip": ["7", "007"]}}),
         ("*.parquet", {"a.parquet": {"n": [1], "m": [1]}, "b.parquet": {"n": [1], "m": [1], "zip": ["x"]}}),
         ("t.parquet", {"t.parquet": {"when": pa.array([1], pa.timestamp("ns")), "zip": [1]}}),
         ("t.csv", {"t.csv": "zip,2023,2024\n1,1,1\n,,\n , ,\n1,,\n"}),

@@ -9,7 +9,7 @@ import duckdb
 import pytest
 
 import duckqid
-from duckqid._macros.scripts import stock_sql, udf_sql
+from duckqid._macros.scripts import registered_sql, stock_sql
 from duckqid._macros.wording import SQL
 from duckqid._results.result import as_plain_data
 from duckqid._sampling import bounds, intervals
@@ -34,7 +34,8 @@ LEFT_OUT = {
     "mask": {"output"},
     "anonymize": {"output"},
 }
-SIGNATURES = dict(re.findall(r"MACRO qid_([a-z]\w+)\((.*?)\) AS", stock_sql() + udf_sql(), re.DOTALL))
+SIGNATURE = re.compile(r"MACRO qid_([a-z]\w+)\((.*?)\) AS", re.DOTALL)
+SIGNATURES = dict(SIGNATURE.findall(registered_sql()))
 
 
 @pytest.fixture(scope="module", autouse=True)
@@ -50,6 +51,7 @@ def test_every_public_macro_is_compared_and_has_a_comment(db):
     comments = dict(db.execute(query).fetchall())
     assert set(comments) == set(LEFT_OUT) == set(SIGNATURES)
     assert all(comments.values())
+    assert dict(SIGNATURE.findall(stock_sql())) == SIGNATURES
 
 
 @pytest.mark.parametrize("macro", LEFT_OUT)
