@@ -10,5 +10,5 @@
 -- the user's has a colon before its name, so that none can be taken for one of ours. Beside them stands `lot`: only
 -- rows of the same lot are compared. A table is one lot, and so is a sample of rows; each sampled pair is its own.
 --
--- Each pass over the source has a CTE of its own. One over a CSV file that is read twice would be materialised,
--- whatever it asks for, which copies the file and reorders its rows.
+-- A pass that samples the source has a CTE of its own. One over a CSV file that is read twice would be
+-- materialised, whatever it asks for, which copies the file and reorders its rows.

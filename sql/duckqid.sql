@@ -12,8 +12,8 @@
 -- the user's has a colon before its name, so that none can be taken for one of ours. Beside them stands `lot`: only
 -- rows of the same lot are compared. A table is one lot, and so is a sample of rows; each sampled pair is its own.
 --
--- Each pass over the source has a CTE of its own. One over a CSV file that is read twice would be materialised,
--- whatever it asks for, which copies the file and reorders its rows.
+-- A pass that samples the source has a CTE of its own. One over a CSV file that is read twice would be
+-- materialised, whatever it asks for, which copies the file and reorders its rows.
 
 
 -- helpers/options.sql -------------------------------------------------------------------------------------------------
@@ -249,28 +249,6 @@ CREATE OR REPLACE TEMP MACRO qid__reader(format, path, with_folders, more_option
 CREATE OR REPLACE TEMP MACRO qid__as_read(format, path) AS TABLE
     FROM query('FROM ' || qid__reader(format, path, qid__descends(path)));
 
-CREATE OR REPLACE TEMP MACRO qid__refuse_text(path, why, cure) AS
-    error(path || ' ' || why || '. Make a view over read_csv(..., all_varchar = true) ' || cure);
-
-CREATE OR REPLACE TEMP MACRO qid__is_its_name(cell) AS coalesce(encode(trim(cell)) = encode(alias(cell)), false);
-
--- DuckDB reads each line of a ragged file as one cell, and the header as a row too if a blank line comes before it.
--- A row of bare separators is no row, and neither is a blank line; with one column that cannot be told from a NULL.
-CREATE OR REPLACE TEMP MACRO qid__text_file(path) AS TABLE
-    SELECT qid__cleaned(COLUMNS(*)) AS "\0"
-    FROM qid__as_read('text', path)
-    WHERE CASE
-        WHEN len([UNPACK(alias(COLUMNS(*)))]) = 1 AND regexp_matches(concat(alias(#1), #1), '[,;|\t]') THEN
-            qid__refuse_text(path, 'does not split into columns: it has a title, a ragged row or an unclosed quote',
-                'with the options that it needs')
-        WHEN qid__is_its_name(#1) AND least(UNPACK(qid__is_its_name(COLUMNS(*)))) THEN
-            qid__refuse_text(path, 'begins with a blank line, or has its header twice', 'that skips or filters lines')
-        WHEN strlen(coalesce(UNPACK(qid__cleaned(COLUMNS(*))))) > 0 THEN true
-        WHEN len([UNPACK(alias(COLUMNS(*)))]) = 1 THEN
-            qid__refuse_text(path, 'has one column and a blank line, which may be a NULL or no row',
-                'that keeps such rows or leaves them out')
-        ELSE false END;
-
 CREATE OR REPLACE TEMP MACRO qid__parquet_file(path) AS TABLE FROM qid__as_read('parquet', path);
 
 CREATE OR REPLACE TEMP MACRO qid__json_file(path) AS TABLE
@@ -281,6 +259,53 @@ CREATE OR REPLACE TEMP MACRO qid__json_file(path) AS TABLE
 CREATE OR REPLACE TEMP MACRO qid__file(format, path) AS TABLE
     WITH qid__cells AS NOT MATERIALIZED (FROM query(printf('FROM qid__%s_file(%s)', format, qid__literal(path))))
     FROM qid__uncollated('qid__cells');
+
+
+-- helpers/text_files.sql ----------------------------------------------------------------------------------------------
+-- The rows of a CSV or TSV file. Python mends odd lines; here a line that it would mend is an error.
+
+CREATE OR REPLACE TEMP MACRO qid__refuse_text(path, why, cure) AS
+    error(path || ' ' || why || '. Make a view over read_csv(..., all_varchar = true) ' || cure);
+
+CREATE OR REPLACE TEMP MACRO qid__is_its_name(cell) AS coalesce(encode(trim(cell)) = encode(alias(cell)), false);
+
+CREATE OR REPLACE TEMP MACRO qid__is_dashes(cell) AS regexp_full_match(coalesce(cell, ''), '[-=+:| ]*');
+
+-- How a line under a table begins: its source, a footnote, or a count of its rows.
+CREATE OR REPLACE TEMP MACRO qid__opens_a_footer(cell) AS regexp_matches(cell,
+    '(?i)^((data )?(sources?|(foot)?notes?|notas?|quellen?|fuentes?|font[ei]|bron|källa|anmerkung(en)?|'
+    || 'источник|出典|资料来源|completion time|'
+    || '(last )?updated|(generated|exported|extracted|created|printed)( \w+)?)( ?\d)? ?[:：]|'
+    || '\(\d+ rows?|\d+ (rows?|records?) (selected|affected|in set)|©|copyright |[*†‡]+ ?\pL+ \w)');
+
+-- Two stray quotes swallow the lines between them, each with one tab or bar fewer than the table has columns.
+CREATE OR REPLACE TEMP MACRO qid__width_of_lines_within(cell) AS
+    CASE WHEN regexp_matches(cell, '\n') AND regexp_matches(cell, '[\t|]')
+    THEN 1 + len(regexp_extract_all(cell, '[\t|]'))::DOUBLE / len(regexp_extract_all(cell, '\n')) END;
+
+-- DuckDB reads each line of a ragged file as one cell, and the header as a row too if a blank line comes before it.
+-- A row of bare separators is no row, and neither is a blank line; with one column that cannot be told from a NULL.
+CREATE OR REPLACE TEMP MACRO qid__text_file(path) AS TABLE
+    SELECT qid__cleaned(COLUMNS(*)) AS "\0"
+    FROM qid__as_read('text', path)
+    WHERE CASE
+        WHEN len([UNPACK(alias(COLUMNS(*)))]) = 1
+            AND (regexp_matches(concat(alias(#1), #1), '[,;|\t]') OR contains(alias(#1), '^')) THEN
+            qid__refuse_text(path, 'does not split into columns: it has a title, a ragged row or an unclosed quote',
+                'with the options that it needs')
+        WHEN qid__is_its_name(#1) AND least(UNPACK(qid__is_its_name(COLUMNS(*)))) THEN
+            qid__refuse_text(path, 'begins with a blank line, or has its header twice', 'that skips or filters lines')
+        WHEN regexp_matches(#1, '^(--|==)[-=]') AND least(UNPACK(qid__is_dashes(COLUMNS(*)))) THEN
+            qid__refuse_text(path, 'has a line of dashes', 'that keeps that row or leaves it out')
+        WHEN qid__opens_a_footer(#1) AND len([*COLUMNS(*)]) > 1 AND list_count([*COLUMNS(*)]) = 1 THEN
+            qid__refuse_text(path, 'seems to have notes under its table', 'that keeps those rows or leaves them out')
+        WHEN greatest(UNPACK(qid__width_of_lines_within(COLUMNS(*)))) = len([UNPACK(alias(COLUMNS(*)))]) THEN
+            qid__refuse_text(path, 'has a quoted cell that seems to have swallowed rows', 'that sets quote')
+        WHEN strlen(coalesce(UNPACK(qid__cleaned(COLUMNS(*))))) > 0 THEN true
+        WHEN len([UNPACK(alias(COLUMNS(*)))]) = 1 THEN
+            qid__refuse_text(path, 'has one column and a blank line, which may be a NULL or no row',
+                'that keeps such rows or leaves them out')
+        ELSE false END;
 
 
 -- helpers/columns.sql -------------------------------------------------------------------------------------------------
@@ -452,7 +477,7 @@ CREATE OR REPLACE TEMP MACRO qid__problems_of_json(path) AS TABLE
 
 -- SQL for the problems of a file. DuckDB 2.0 applies a default collation within lists and structs too.
 CREATE OR REPLACE TEMP MACRO qid__checks_of(format, path, relation) AS concat_ws(' UNION ALL ',
-    printf('SELECT column_name[2:] AS name, ''holds text within it, to which default_collation would apply'' AS problem '
+    printf('SELECT column_name[2:] AS name, ''has text within it that default_collation would merge'' AS problem '
         || 'FROM query(%s) WHERE current_setting(''default_collation'') <> '''' '
         || 'AND regexp_matches(column_type, ''\(.*(VARCHAR|JSON)|(VARCHAR|JSON)\['')',
         qid__literal('DESCRIBE FROM ' || relation)),
@@ -741,7 +766,8 @@ CREATE OR REPLACE TEMP MACRO qid__backing(whole, size, needed, bought, delta) AS
     WHEN size = needed THEN {basis: 'sample', delta: delta::DOUBLE, notes: []}
     WHEN bought < 1 THEN {basis: 'sample', delta: bought, notes: []}
     ELSE {basis: 'estimate', delta: 1, notes: [format(
-        'A sample of {:,} is too small for any guarantee; delta := {:g} needs {:,}.', size, delta::DOUBLE, needed)]} END;
+        'A sample of {:,} is too small for any guarantee; delta := {:g} needs {:,}.', size, delta::DOUBLE, needed)]}
+    END;
 
 -- 64 random bits for each counter. hash(counter, seed) would give much the same ones for every seed.
 CREATE OR REPLACE TEMP MACRO qid__random(counter, seed, stream) AS
@@ -858,6 +884,7 @@ CREATE OR REPLACE TEMP MACRO qid__greedy(drawn, plan, nulls) AS TABLE
 --     in_order       the names of all the columns
 --     lengths        the prefixes to try in turn, ascending and ending with all the columns
 --     goal           how many unseparated pairs a set may leave
+--     allowed        how many it may leave at worst, if even all the columns miss the goal
 --     n, pairs       the relation's rows, and the pairs among them
 --     prunes         whether to drop the columns that the first prefix to reach the goal does not need
 
@@ -901,8 +928,8 @@ CREATE OR REPLACE TEMP MACRO qid__pruned(grouped, start, nulls) AS TABLE
     SELECT remain, figures FROM qid__pruning ORDER BY untried ASC LIMIT 1;
 
 -- One row: a set that reaches the goal, as `answer`, and the figures of its prefixes `by_length`, the empty one first.
--- If even all the columns leave more than `allowed` pairs, which the brief has too, no set is `possible`. Then the
--- answer is all of them, and its own figures come last.
+-- If even all the columns leave more than is allowed, no set is `possible`. Then the answer is all of them, and only its
+-- own figures follow those of the empty set.
 CREATE OR REPLACE TEMP MACRO qid__verified(relation, brief, nulls) AS TABLE
     WITH qid__single_rows AS NOT MATERIALIZED (
         SELECT COLUMNS('^(lot$|:)'), 1::BIGINT AS f FROM query_table(relation)
@@ -1002,7 +1029,8 @@ CREATE OR REPLACE TEMP MACRO qid__ordered_distance(cells) AS TABLE
 CREATE OR REPLACE TEMP MACRO qid__diversity(relation, known, secret, untyped, nulls) AS TABLE
     WITH qid__members AS (
         SELECT CASE WHEN nulls = 'distinct' AND has_null THEN -row_number() OVER () ELSE g END AS g, v
-        FROM query(format('SELECT dense_rank() OVER (ORDER BY {0} ASC) AS g, {1} IS NULL AS has_null, {2} AS v FROM {3}',
+        FROM query(format(
+            'SELECT dense_rank() OVER (ORDER BY {0} ASC) AS g, {1} IS NULL AS has_null, {2} AS v FROM {3}',
             qid__joined(known, ' ASC, '), qid__joined(known, ' IS NULL OR '), secret, relation))
     ), qid__values AS MATERIALIZED (
         SELECT g, v, count(*) AS f,
@@ -1074,10 +1102,12 @@ CREATE OR REPLACE TEMP MACRO qid__if_text(cell) AS
     CASE WHEN qid__family(typeof(cell)) = 'text' THEN decode(encode(cell::VARCHAR)) END;  -- without its collation
 
 -- One row: the `roles` of a relation's columns, and their `dislikes`, in which an earlier column wins a tie.
-CREATE OR REPLACE TEMP MACRO qid__roles(relation) AS TABLE
+-- It waits for the number of rows, n, to be `counted`, so that a stream is not spent before that.
+CREATE OR REPLACE TEMP MACRO qid__roles(relation, counted) AS TABLE
     WITH qid__texts AS (
         SELECT unnest(texts) AS text, unnest(range(1, len(texts) + 1)) AS col
-        FROM (SELECT [UNPACK(qid__if_text(COLUMNS('^:')))] AS texts FROM (FROM query_table(relation) LIMIT 100))
+        FROM (SELECT [UNPACK(qid__if_text(COLUMNS('^:')))] AS texts
+            FROM (FROM query_table(relation) LIMIT (SELECT least(n, 100) FROM query_table(counted))))
     ), qid__looks AS (
         SELECT col, avg(length(text)) > 40 AS long,
             count(*) FILTER (regexp_full_match(
@@ -1115,7 +1145,7 @@ CREATE OR REPLACE TEMP MACRO qid__roles(relation) AS TABLE
 --     start          the columns that the set must hold
 --     max_columns    where to give up
 
--- The most nodes of one size that are kept, those that hit most first. Once more are cut off, a small set may be missed.
+-- The most nodes of one size that are kept, those that hit most first. Beyond it, a small set may be missed.
 CREATE OR REPLACE TEMP MACRO qid__breadth() AS 30000;
 
 -- One row: the hitting `set`, or NULL. Every hitting set that holds `start` has `at_least` so many columns.
@@ -1167,17 +1197,16 @@ CREATE OR REPLACE TEMP MACRO qid__hitting_set(problem) AS TABLE
 CREATE OR REPLACE TEMP MACRO qid__differs_from_last(cell, nulls) AS
     cell IS DISTINCT FROM lag(cell) OVER () OR nulls = 'distinct' AND cell IS NULL;
 
--- For some groups of rows that really agree on the chosen columns, the hashes of `two` of their rows.
--- No row means that the columns are a key. Hashes decide nothing: they serve only to fetch those rows.
+-- One row: how many `rows` there are, and the `hashes` of two rows from each of some groups that really agree on the
+-- chosen columns. Those are NULL for a key. Hashes decide nothing: they serve only to fetch the rows.
 CREATE OR REPLACE TEMP MACRO qid__collisions(relation, choice, nulls) AS TABLE
-    SELECT [of_lowest, of_highest] AS two
+    SELECT coalesce(sum(of_f), 0) AS "rows",
+        flatten(min_by([of_lowest, of_highest], of_lowest, 500) FILTER (of_f > 1 AND NOT apart)) AS hashes
     FROM (
-        SELECT qid__blanked(COLUMNS('^:'), kept) AS "\0", hash(UNPACK(hash(COLUMNS('^:')))) AS row_hash, 'of' AS figure
+        SELECT qid__blanked(COLUMNS('^:'), kept) AS "\0", hash(UNPACK(hash(COLUMNS('^:')))) AS row_hash, 'of' AS figure,
+            nulls = 'distinct' AND greatest(UNPACK(qid__is_chosen_null(COLUMNS('^:'), kept))) AS apart
         FROM query_table(relation), qid__kept(choice)
-        WHERE nulls = 'equal' OR greatest(UNPACK(qid__is_chosen_null(COLUMNS('^:'), kept))) = false
-    ) PIVOT (count(*) AS f, min(row_hash) AS lowest, max(row_hash) AS highest FOR figure IN ('of'))
-    WHERE of_f > 1
-    ORDER BY of_lowest ASC LIMIT 500;
+    ) PIVOT (count(*) AS f, min(row_hash) AS lowest, max(row_hash) AS highest FOR figure IN ('of'));
 
 -- The shortest difference sets that a candidate misses, among rows that are neighbours once sorted by it.
 -- The `choice` also has the `candidate` as places of columns, and the places that are `usable` in a key.
@@ -1194,7 +1223,8 @@ CREATE OR REPLACE TEMP MACRO qid__missed_differences(relation, choice, nulls) AS
     WHERE place > 1 AND NOT list_contains(list_select(differs, candidate), true)
     ORDER BY len(difference) ASC, difference ASC LIMIT 50;
 
--- One row: the difference sets `learnt` in the `trial` that the choice names. There are none if the candidate passes.
+-- One row: the difference sets `learnt` in the `trial` that the choice names, and none if the candidate passes.
+-- The choice also has n, the number of all rows.
 CREATE OR REPLACE TEMP MACRO qid__tried(few, many, everything, choice, nulls) AS TABLE
     WITH qid__on_trial AS NOT MATERIALIZED (
         SELECT COLUMNS('^:') FROM query_table(many), (SELECT 1 FROM query_table(choice) WHERE trial = 2 LIMIT 1)
@@ -1206,14 +1236,15 @@ CREATE OR REPLACE TEMP MACRO qid__tried(few, many, everything, choice, nulls) AS
         SELECT COLUMNS('^:') FROM query_table(few), (SELECT 1 FROM query_table(choice) WHERE trial = 1 LIMIT 1)
         UNION ALL (
             SELECT COLUMNS('^:') FROM qid__on_trial
-            WHERE hash(UNPACK(hash(COLUMNS('^:')))) IN (SELECT unnest(two) FROM qid__colliding) LIMIT 5000)
+            WHERE hash(UNPACK(hash(COLUMNS('^:')))) IN (SELECT unnest(hashes) FROM qid__colliding) LIMIT 5000)
     ), qid__missed AS (
         SELECT coalesce(list(difference), []) AS missed FROM qid__missed_differences('qid__witnesses', choice, nulls)
     )
     -- Should the rows of a collision not be found again, they still differ at most in the other columns.
-    SELECT CASE WHEN len(missed) = 0 AND EXISTS (FROM qid__colliding)
+    SELECT CASE WHEN len(missed) = 0 AND len(hashes) > 0
         THEN [list_filter(usable, lambda col: NOT list_contains(candidate, col))] ELSE missed END AS learnt
-    FROM qid__missed, query_table(choice);
+    FROM qid__missed, qid__colliding, query_table(choice)
+    WHERE CASE WHEN trial = 3 THEN qid__require_steady("rows", n) ELSE true END;
 
 
 -- helpers/key_search.sql ----------------------------------------------------------------------------------------------
@@ -1221,7 +1252,8 @@ CREATE OR REPLACE TEMP MACRO qid__tried(few, many, everything, choice, nulls) AS
 --
 -- The work is bounded. Once it is spent, a refuted candidate only grows until it is a key, and then sheds the columns
 -- that it does not need. Each of those two takes at most one round for each column.
--- A `brief` is one row: the columns' `names` and `dislikes`, the places of the `usable` ones, `max_columns`, and n rows.
+-- A `brief` is one row: the columns' `names` and `dislikes`, the places of the `usable` ones, the `max_columns`
+-- of a key, and the number of rows, n.
 
 CREATE OR REPLACE TEMP MACRO qid__few_rows(width) AS least(2000, greatest(200, 100000 // width));
 
@@ -1524,7 +1556,7 @@ CREATE OR REPLACE TEMP MACRO qid_find_key(
     ), qid__table AS NOT MATERIALIZED (
         SELECT *, 1 AS f
         FROM query_table(CASE WHEN qid__is_cheap_to_read(source) THEN 'qid__offered' ELSE 'qid__read_once' END)
-    ), qid__counted AS (
+    ), qid__counted AS MATERIALIZED (
         SELECT count(*) AS n, [UNPACK(count(COLUMNS('^:')))] AS filled FROM qid__vetted(source, 'qid__table')
     ), qid__brief AS MATERIALIZED (
         SELECT n, names, roles, dislikes,
@@ -1532,7 +1564,7 @@ CREATE OR REPLACE TEMP MACRO qid_find_key(
             CASE WHEN not_null THEN with_nulls ELSE [] END AS left_out,
             list_filter(range(1, len(names) + 1), lambda col: NOT list_contains(left_out, col)) AS usable,
             least(len(usable), max_size::BIGINT) AS max_columns
-        FROM qid__counted, qid__header('qid__offered'), qid__roles('qid__table')
+        FROM qid__counted, qid__header('qid__offered'), qid__roles('qid__table', 'qid__counted')
     ), qid__found AS MATERIALIZED (
         SELECT *, "key" IS NOT NULL AS found, list_select(names, coalesce("key", usable)) AS measured,
             CASE WHEN found THEN qid__shorter_prefixes(measured) ELSE [measured] END AS sets

@@ -13,7 +13,7 @@ _LINE_WIDTH = 120
 # In this order, since a scalar macro can use only those before it.
 _HELPERS = (
     *("options", "names", "python", "results"),
-    *("sources", "readers", "columns", "file_checks"),
+    *("sources", "readers", "text_files", "columns", "file_checks"),
     *("figures", "partitions", "bounds", "sampling", "greedy", "verifying"),
     *("numbers", "disclosure"),
 )

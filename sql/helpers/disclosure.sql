@@ -40,7 +40,8 @@ CREATE OR REPLACE TEMP MACRO qid__ordered_distance(cells) AS TABLE
 CREATE OR REPLACE TEMP MACRO qid__diversity(relation, known, secret, untyped, nulls) AS TABLE
     WITH qid__members AS (
         SELECT CASE WHEN nulls = 'distinct' AND has_null THEN -row_number() OVER () ELSE g END AS g, v
-        FROM query(format('SELECT dense_rank() OVER (ORDER BY {0} ASC) AS g, {1} IS NULL AS has_null, {2} AS v FROM {3}',
+        FROM query(format(
+            'SELECT dense_rank() OVER (ORDER BY {0} ASC) AS g, {1} IS NULL AS has_null, {2} AS v FROM {3}',
             qid__joined(known, ' ASC, '), qid__joined(known, ' IS NULL OR '), secret, relation))
     ), qid__values AS MATERIALIZED (
         SELECT g, v, count(*) AS f,

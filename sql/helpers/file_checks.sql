@@ -121,7 +121,7 @@ CREATE OR REPLACE TEMP MACRO qid__problems_of_json(path) AS TABLE
 
 -- SQL for the problems of a file. DuckDB 2.0 applies a default collation within lists and structs too.
 CREATE OR REPLACE TEMP MACRO qid__checks_of(format, path, relation) AS concat_ws(' UNION ALL ',
-    printf('SELECT column_name[2:] AS name, ''holds text within it, to which default_collation would apply'' AS problem '
+    printf('SELECT column_name[2:] AS name, ''has text within it that default_collation would merge'' AS problem '
         || 'FROM query(%s) WHERE current_setting(''default_collation'') <> '''' '
         || 'AND regexp_matches(column_type, ''\(.*(VARCHAR|JSON)|(VARCHAR|JSON)\['')',
         qid__literal('DESCRIBE FROM ' || relation)),

@@ -9,7 +9,7 @@
 --     start          the columns that the set must hold
 --     max_columns    where to give up
 
--- The most nodes of one size that are kept, those that hit most first. Once more are cut off, a small set may be missed.
+-- The most nodes of one size that are kept, those that hit most first. Beyond it, a small set may be missed.
 CREATE OR REPLACE TEMP MACRO qid__breadth() AS 30000;
 
 -- One row: the hitting `set`, or NULL. Every hitting set that holds `start` has `at_least` so many columns.

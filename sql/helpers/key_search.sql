@@ -2,7 +2,8 @@
 --
 -- The work is bounded. Once it is spent, a refuted candidate only grows until it is a key, and then sheds the columns
 -- that it does not need. Each of those two takes at most one round for each column.
--- A `brief` is one row: the columns' `names` and `dislikes`, the places of the `usable` ones, `max_columns`, and n rows.
+-- A `brief` is one row: the columns' `names` and `dislikes`, the places of the `usable` ones, the `max_columns`
+-- of a key, and the number of rows, n.
 
 CREATE OR REPLACE TEMP MACRO qid__few_rows(width) AS least(2000, greatest(200, 100000 // width));
 

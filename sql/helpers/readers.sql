@@ -51,28 +51,6 @@ CREATE OR REPLACE TEMP MACRO qid__reader(format, path, with_folders, more_option
 CREATE OR REPLACE TEMP MACRO qid__as_read(format, path) AS TABLE
     FROM query('FROM ' || qid__reader(format, path, qid__descends(path)));
 
-CREATE OR REPLACE TEMP MACRO qid__refuse_text(path, why, cure) AS
-    error(path || ' ' || why || '. Make a view over read_csv(..., all_varchar = true) ' || cure);
-
-CREATE OR REPLACE TEMP MACRO qid__is_its_name(cell) AS coalesce(encode(trim(cell)) = encode(alias(cell)), false);
-
--- DuckDB reads each line of a ragged file as one cell, and the header as a row too if a blank line comes before it.
--- A row of bare separators is no row, and neither is a blank line; with one column that cannot be told from a NULL.
-CREATE OR REPLACE TEMP MACRO qid__text_file(path) AS TABLE
-    SELECT qid__cleaned(COLUMNS(*)) AS "\0"
-    FROM qid__as_read('text', path)
-    WHERE CASE
-        WHEN len([UNPACK(alias(COLUMNS(*)))]) = 1 AND regexp_matches(concat(alias(#1), #1), '[,;|\t]') THEN
-            qid__refuse_text(path, 'does not split into columns: it has a title, a ragged row or an unclosed quote',
-                'with the options that it needs')
-        WHEN qid__is_its_name(#1) AND least(UNPACK(qid__is_its_name(COLUMNS(*)))) THEN
-            qid__refuse_text(path, 'begins with a blank line, or has its header twice', 'that skips or filters lines')
-        WHEN strlen(coalesce(UNPACK(qid__cleaned(COLUMNS(*))))) > 0 THEN true
-        WHEN len([UNPACK(alias(COLUMNS(*)))]) = 1 THEN
-            qid__refuse_text(path, 'has one column and a blank line, which may be a NULL or no row',
-                'that keeps such rows or leaves them out')
-        ELSE false END;
-
 CREATE OR REPLACE TEMP MACRO qid__parquet_file(path) AS TABLE FROM qid__as_read('parquet', path);
 
 CREATE OR REPLACE TEMP MACRO qid__json_file(path) AS TABLE

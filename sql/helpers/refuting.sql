@@ -7,17 +7,16 @@
 CREATE OR REPLACE TEMP MACRO qid__differs_from_last(cell, nulls) AS
     cell IS DISTINCT FROM lag(cell) OVER () OR nulls = 'distinct' AND cell IS NULL;
 
--- For some groups of rows that really agree on the chosen columns, the hashes of `two` of their rows.
--- No row means that the columns are a key. Hashes decide nothing: they serve only to fetch those rows.
+-- One row: how many `rows` there are, and the `hashes` of two rows from each of some groups that really agree on the
+-- chosen columns. Those are NULL for a key. Hashes decide nothing: they serve only to fetch the rows.
 CREATE OR REPLACE TEMP MACRO qid__collisions(relation, choice, nulls) AS TABLE
-    SELECT [of_lowest, of_highest] AS two
+    SELECT coalesce(sum(of_f), 0) AS "rows",
+        flatten(min_by([of_lowest, of_highest], of_lowest, 500) FILTER (of_f > 1 AND NOT apart)) AS hashes
     FROM (
-        SELECT qid__blanked(COLUMNS('^:'), kept) AS "\0", hash(UNPACK(hash(COLUMNS('^:')))) AS row_hash, 'of' AS figure
+        SELECT qid__blanked(COLUMNS('^:'), kept) AS "\0", hash(UNPACK(hash(COLUMNS('^:')))) AS row_hash, 'of' AS figure,
+            nulls = 'distinct' AND greatest(UNPACK(qid__is_chosen_null(COLUMNS('^:'), kept))) AS apart
         FROM query_table(relation), qid__kept(choice)
-        WHERE nulls = 'equal' OR greatest(UNPACK(qid__is_chosen_null(COLUMNS('^:'), kept))) = false
-    ) PIVOT (count(*) AS f, min(row_hash) AS lowest, max(row_hash) AS highest FOR figure IN ('of'))
-    WHERE of_f > 1
-    ORDER BY of_lowest ASC LIMIT 500;
+    ) PIVOT (count(*) AS f, min(row_hash) AS lowest, max(row_hash) AS highest FOR figure IN ('of'));
 
 -- The shortest difference sets that a candidate misses, among rows that are neighbours once sorted by it.
 -- The `choice` also has the `candidate` as places of columns, and the places that are `usable` in a key.
@@ -34,7 +33,8 @@ CREATE OR REPLACE TEMP MACRO qid__missed_differences(relation, choice, nulls) AS
     WHERE place > 1 AND NOT list_contains(list_select(differs, candidate), true)
     ORDER BY len(difference) ASC, difference ASC LIMIT 50;
 
--- One row: the difference sets `learnt` in the `trial` that the choice names. There are none if the candidate passes.
+-- One row: the difference sets `learnt` in the `trial` that the choice names, and none if the candidate passes.
+-- The choice also has n, the number of all rows.
 CREATE OR REPLACE TEMP MACRO qid__tried(few, many, everything, choice, nulls) AS TABLE
     WITH qid__on_trial AS NOT MATERIALIZED (
         SELECT COLUMNS('^:') FROM query_table(many), (SELECT 1 FROM query_table(choice) WHERE trial = 2 LIMIT 1)
@@ -46,11 +46,12 @@ CREATE OR REPLACE TEMP MACRO qid__tried(few, many, everything, choice, nulls) AS
         SELECT COLUMNS('^:') FROM query_table(few), (SELECT 1 FROM query_table(choice) WHERE trial = 1 LIMIT 1)
         UNION ALL (
             SELECT COLUMNS('^:') FROM qid__on_trial
-            WHERE hash(UNPACK(hash(COLUMNS('^:')))) IN (SELECT unnest(two) FROM qid__colliding) LIMIT 5000)
+            WHERE hash(UNPACK(hash(COLUMNS('^:')))) IN (SELECT unnest(hashes) FROM qid__colliding) LIMIT 5000)
     ), qid__missed AS (
         SELECT coalesce(list(difference), []) AS missed FROM qid__missed_differences('qid__witnesses', choice, nulls)
     )
     -- Should the rows of a collision not be found again, they still differ at most in the other columns.
-    SELECT CASE WHEN len(missed) = 0 AND EXISTS (FROM qid__colliding)
+    SELECT CASE WHEN len(missed) = 0 AND len(hashes) > 0
         THEN [list_filter(usable, lambda col: NOT list_contains(candidate, col))] ELSE missed END AS learnt
-    FROM qid__missed, query_table(choice);
+    FROM qid__missed, qid__colliding, query_table(choice)
+    WHERE CASE WHEN trial = 3 THEN qid__require_steady("rows", n) ELSE true END;

@@ -21,7 +21,8 @@ CREATE OR REPLACE TEMP MACRO qid__backing(whole, size, needed, bought, delta) AS
     WHEN size = needed THEN {basis: 'sample', delta: delta::DOUBLE, notes: []}
     WHEN bought < 1 THEN {basis: 'sample', delta: bought, notes: []}
     ELSE {basis: 'estimate', delta: 1, notes: [format(
-        'A sample of {:,} is too small for any guarantee; delta := {:g} needs {:,}.', size, delta::DOUBLE, needed)]} END;
+        'A sample of {:,} is too small for any guarantee; delta := {:g} needs {:,}.', size, delta::DOUBLE, needed)]}
+    END;
 
 -- 64 random bits for each counter. hash(counter, seed) would give much the same ones for every seed.
 CREATE OR REPLACE TEMP MACRO qid__random(counter, seed, stream) AS

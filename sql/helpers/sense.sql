@@ -26,10 +26,12 @@ CREATE OR REPLACE TEMP MACRO qid__if_text(cell) AS
     CASE WHEN qid__family(typeof(cell)) = 'text' THEN decode(encode(cell::VARCHAR)) END;  -- without its collation
 
 -- One row: the `roles` of a relation's columns, and their `dislikes`, in which an earlier column wins a tie.
-CREATE OR REPLACE TEMP MACRO qid__roles(relation) AS TABLE
+-- It waits for the number of rows, n, to be `counted`, so that a stream is not spent before that.
+CREATE OR REPLACE TEMP MACRO qid__roles(relation, counted) AS TABLE
     WITH qid__texts AS (
         SELECT unnest(texts) AS text, unnest(range(1, len(texts) + 1)) AS col
-        FROM (SELECT [UNPACK(qid__if_text(COLUMNS('^:')))] AS texts FROM (FROM query_table(relation) LIMIT 100))
+        FROM (SELECT [UNPACK(qid__if_text(COLUMNS('^:')))] AS texts
+            FROM (FROM query_table(relation) LIMIT (SELECT least(n, 100) FROM query_table(counted))))
     ), qid__looks AS (
         SELECT col, avg(length(text)) > 40 AS long,
             count(*) FILTER (regexp_full_match(

@@ -6,6 +6,7 @@
 --     in_order       the names of all the columns
 --     lengths        the prefixes to try in turn, ascending and ending with all the columns
 --     goal           how many unseparated pairs a set may leave
+--     allowed        how many it may leave at worst, if even all the columns miss the goal
 --     n, pairs       the relation's rows, and the pairs among them
 --     prunes         whether to drop the columns that the first prefix to reach the goal does not need
 
@@ -49,8 +50,8 @@ CREATE OR REPLACE TEMP MACRO qid__pruned(grouped, start, nulls) AS TABLE
     SELECT remain, figures FROM qid__pruning ORDER BY untried ASC LIMIT 1;
 
 -- One row: a set that reaches the goal, as `answer`, and the figures of its prefixes `by_length`, the empty one first.
--- If even all the columns leave more than `allowed` pairs, which the brief has too, no set is `possible`. Then the
--- answer is all of them, and its own figures come last.
+-- If even all the columns leave more than is allowed, no set is `possible`. Then the answer is all of them, and only its
+-- own figures follow those of the empty set.
 CREATE OR REPLACE TEMP MACRO qid__verified(relation, brief, nulls) AS TABLE
     WITH qid__single_rows AS NOT MATERIALIZED (
         SELECT COLUMNS('^(lot$|:)'), 1::BIGINT AS f FROM query_table(relation)

@@ -9,7 +9,7 @@ CREATE OR REPLACE TEMP MACRO qid_find_key(
     ), qid__table AS NOT MATERIALIZED (
         SELECT *, 1 AS f
         FROM query_table(CASE WHEN qid__is_cheap_to_read(source) THEN 'qid__offered' ELSE 'qid__read_once' END)
-    ), qid__counted AS (
+    ), qid__counted AS MATERIALIZED (
         SELECT count(*) AS n, [UNPACK(count(COLUMNS('^:')))] AS filled FROM qid__vetted(source, 'qid__table')
     ), qid__brief AS MATERIALIZED (
         SELECT n, names, roles, dislikes,
@@ -17,7 +17,7 @@ CREATE OR REPLACE TEMP MACRO qid_find_key(
             CASE WHEN not_null THEN with_nulls ELSE [] END AS left_out,
             list_filter(range(1, len(names) + 1), lambda col: NOT list_contains(left_out, col)) AS usable,
             least(len(usable), max_size::BIGINT) AS max_columns
-        FROM qid__counted, qid__header('qid__offered'), qid__roles('qid__table')
+        FROM qid__counted, qid__header('qid__offered'), qid__roles('qid__table', 'qid__counted')
     ), qid__found AS MATERIALIZED (
         SELECT *, "key" IS NOT NULL AS found, list_select(names, coalesce("key", usable)) AS measured,
             CASE WHEN found THEN qid__shorter_prefixes(measured) ELSE [measured] END AS sets

@@ -1,6 +1,7 @@
 """Every type, any name, and a SELECT."""
 
 import duckdb
+import pyarrow as pa
 import pytest
 
 from duckqid._base.quoting import identifier
@@ -174,10 +175,25 @@ def test_nothing_but_a_column_passes_for_one(db, name):
         row(db, "measure", "t", [name])
 
 
-@pytest.mark.parametrize("macro", [call("check", "dwindling", "a"), call("find", "dwindling")])
-def test_a_source_that_changes_between_passes_is_refused(db, macro):
-    db.execute("CREATE OR REPLACE TEMP SEQUENCE reads")
-    db.execute("CREATE OR REPLACE TEMP VIEW dwindling AS SELECT 1 AS a FROM range(5) WHERE nextval('reads') <= 5")
+@pytest.mark.parametrize(
+    "macro", [call("check", "dwindling", "a"), call("find", "dwindling"), call("find_key", "dwindling")]
+)
+def test_a_source_that_changes_between_passes_is_refused(stock, macro):
+    stock.execute("CREATE OR REPLACE TEMP SEQUENCE reads")
+    stock.execute("CREATE OR REPLACE TEMP VIEW dwindling AS SELECT 1 AS a FROM range(5) WHERE nextval('reads') <= 5")
     with pytest.raises(duckdb.Error, match="changed while it was read"):
-        db.execute(f"FROM {macro}").fetchall()
-    db.execute("DROP VIEW dwindling")
+        stock.execute(f"FROM {macro}").fetchall()
+    stock.execute("DROP VIEW dwindling")
+
+
+@pytest.mark.parametrize("rows_in_all", [2, 5000])
+def test_a_stream_gives_its_true_key_or_is_refused(db, stock, rows_in_all):
+    table = pa.table({"a": [0, *range(rows_in_all - 1)], "b": range(rows_in_all), "nothing": pa.nulls(rows_in_all)})
+    for con in (db, stock):
+        con.register("stream", table.to_reader(100))
+    answers = [row(db, "find_key", "stream")]
+    try:
+        answers.append(row(stock, "find_key", "stream"))
+    except duckdb.Error as error:  # DuckDB 1.5 does not keep a stream for a second pass
+        assert "changed while it was read" in str(error)
+    assert {(*found["columns"], found["measure"]["rows"]) for found in answers} == {("b", rows_in_all)}
