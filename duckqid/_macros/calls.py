@@ -6,10 +6,11 @@ A new macro is a line here, and a file `sql/registered/qid_<name>.sql` that pass
 from collections.abc import Callable
 from typing import Any
 
-from duckqid._api.privacy import rank
+from duckqid._api.privacy import rank, risk
 from duckqid._api.release import mask
 from duckqid._api.searches import find, find_all, find_all_keys, find_key
 from duckqid._macros.releases import published_rows
+from duckqid._macros.risky_rows import with_float_scores
 from duckqid._macros.table_keys import table_key_rows
 
 CALLS: dict[str, Callable[..., Any]] = {
@@ -21,4 +22,6 @@ CALLS: dict[str, Callable[..., Any]] = {
     "find_table_keys": table_key_rows,
     "mask": mask,
     "rank": rank,
+    "risk": risk,
+    "risky_rows": with_float_scores,
 }

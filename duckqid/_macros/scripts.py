@@ -15,7 +15,7 @@ _HELPERS = (
     *("options", "names", "python", "results"),
     *("sources", "readers", "text_files", "columns", "file_checks"),
     *("figures", "partitions", "bounds", "sampling", "greedy", "verifying"),
-    *("numbers", "disclosure"),
+    *("numbers", "disclosure", "risk"),
 )
 # Only the stock qid_find_key needs these, so `register` saves the time of reading them.
 _KEY_HELPERS = ("sense", "hitting_sets", "refuting", "key_search", "key_notes")

@@ -76,9 +76,3 @@ CREATE OR REPLACE TEMP MACRO qid__disclosure(relation, known, secrets, untyped, 
                 qid__joined(list_transform(known, lambda qid__known: qid__literal(qid__known)), ', '),
                 qid__literal(qid__secret), untyped, qid__literal(nulls))),
         ' UNION ALL '));
-
--- One row: the unique rows that remain without each of the `known` columns.
-CREATE OR REPLACE TEMP MACRO qid__unique_without(relation, known, nulls) AS TABLE
-    FROM query('SELECT [' || qid__joined(list_transform(known, lambda qid__column: format(
-        '(WITH qid__rest AS (SELECT * EXCLUDE ({}) FROM {}) SELECT unique_rows FROM qid__measure(''qid__rest'', {}))',
-        qid__column, relation, qid__literal(nulls))), ', ') || '] AS unique_without');

@@ -1,7 +1,5 @@
 -- What a reader should know about a key, or about the lack of one. Each macro gives a list of at most one note.
 
-CREATE OR REPLACE TEMP MACRO qid__note(applies, text) AS CASE WHEN applies THEN [text] ELSE []::VARCHAR[] END;
-
 CREATE OR REPLACE TEMP MACRO qid__listed(names) AS array_to_string(names, ', ');
 
 CREATE OR REPLACE TEMP MACRO qid__note_on_bound(complete, found) AS qid__note(NOT complete,

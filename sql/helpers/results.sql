@@ -1,4 +1,6 @@
--- Turn Python's results, which come as JSON, into columns. `needed` and `unneeded` are those of `qid__python`.
+-- Results as columns. Python's come as JSON; `needed` and `unneeded` are those of `qid__python`.
+
+CREATE OR REPLACE TEMP MACRO qid__note(applies, text) AS CASE WHEN applies THEN [text] ELSE []::VARCHAR[] END;
 
 CREATE OR REPLACE TEMP MACRO qid__as_measure(result) AS result::STRUCT(
     "columns" VARCHAR[], "rows" BIGINT, groups BIGINT, unseparated_pairs HUGEINT, separation DOUBLE, distinction DOUBLE,

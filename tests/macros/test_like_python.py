@@ -31,6 +31,7 @@ LEFT_OUT = {
     "find_all_keys": set(),
     "find_table_keys": set(),
     "rank": set(),
+    "risky_rows": {"output"},
     "mask": {"output"},
     "anonymize": {"output"},
 }
