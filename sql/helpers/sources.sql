@@ -8,7 +8,10 @@ CREATE OR REPLACE TEMP MACRO qid__format(source) AS CASE
     WHEN qid__is_query(source) THEN NULL
     WHEN regexp_matches(source, '(?i)\.(parquet|pq)$') THEN 'parquet'
     WHEN regexp_matches(source, '(?i)\.(json|jsonl|ndjson)(\.gz|\.zst)?$') THEN 'json'
-    WHEN regexp_matches(source, '(?i)\.(xls[xm]?|duckdb|ddb)$') THEN 'other'
+    WHEN regexp_matches(source,
+        '(?i)\.(xls[xm]?|ods|duckdb|ddb|sqlite3?|db3|arrows?|feather|ipc|dta|z?sav|por|sas7bdat|xpt)(\.gz|\.zst)?$')
+        THEN 'other'
+    WHEN regexp_matches(source, '(?i)^[^"]*[/\\].*\.zip$') THEN 'other'  -- without a folder, geo.zip is a table
     WHEN regexp_matches(source, '(?i)\.(csv|tsv|psv|txt|gz|zst)$|^[^"]*[/\\]') THEN 'text' END;
 
 -- Text must be parsed anew for each pass, and a query may do any amount of work, or give other rows.

@@ -3,6 +3,13 @@
 CREATE OR REPLACE TEMP MACRO qid__refuse_text(path, why, cure) AS
     error(path || ' ' || why || '. Make a view over read_csv(..., all_varchar = true) ' || cure);
 
+CREATE OR REPLACE TEMP MACRO qid__count_words(text) AS len(regexp_extract_all(text, '[^ ]+'));
+
+-- Whether the only column of a file may be several, split by a mark or by spaces.
+CREATE OR REPLACE TEMP MACRO qid__may_split(name, cell) AS
+    regexp_matches(concat(name, cell), '[,;|\t]') OR regexp_matches(name, '[\^~\x01\x1f]')
+    OR qid__count_words(name) > 2 AND qid__count_words(cell) = qid__count_words(name);
+
 CREATE OR REPLACE TEMP MACRO qid__is_its_name(cell) AS coalesce(encode(trim(cell)) = encode(alias(cell)), false);
 
 CREATE OR REPLACE TEMP MACRO qid__is_dashes(cell) AS regexp_full_match(coalesce(cell, ''), '[-=+:| ]*');
@@ -26,14 +33,15 @@ CREATE OR REPLACE TEMP MACRO qid__text_file(path) AS TABLE
     FROM qid__as_read('text', path)
     WHERE CASE
         WHEN len([UNPACK(alias(COLUMNS(*)))]) = 1
-            AND (regexp_matches(concat(alias(#1), #1), '[,;|\t]') OR contains(alias(#1), '^')) THEN
+            AND qid__may_split(alias(#1), #1) THEN
             qid__refuse_text(path, 'does not split into columns: it has a title, a ragged row or an unclosed quote',
                 'with the options that it needs')
         WHEN qid__is_its_name(#1) AND least(UNPACK(qid__is_its_name(COLUMNS(*)))) THEN
             qid__refuse_text(path, 'begins with a blank line, or has its header twice', 'that skips or filters lines')
         WHEN regexp_matches(#1, '^(--|==)[-=]') AND least(UNPACK(qid__is_dashes(COLUMNS(*)))) THEN
             qid__refuse_text(path, 'has a line of dashes', 'that keeps that row or leaves it out')
-        WHEN qid__opens_a_footer(#1) AND len([*COLUMNS(*)]) > 1 AND list_count([*COLUMNS(*)]) = 1 THEN
+        WHEN qid__opens_a_footer(#1)
+            AND (list_count([*COLUMNS(*)]) = 1 OR regexp_matches(#1, '(?i)^(data )?sources? ?: ')) THEN
             qid__refuse_text(path, 'seems to have notes under its table', 'that keeps those rows or leaves them out')
         WHEN greatest(UNPACK(qid__width_of_lines_within(COLUMNS(*)))) = len([UNPACK(alias(COLUMNS(*)))]) THEN
             qid__refuse_text(path, 'has a quoted cell that seems to have swallowed rows', 'that sets quote')

@@ -39,11 +39,13 @@ def test_a_text_file_is_read_as_text(db, tmp_path, name):
         "a,b\n1,2\n1,2,3\n4,5\n",
         "Sales\na,b\n1,2\n3,4\n",
         'a,b\n1,"x\n2,y\n3,z\n',
+        "a~b\n1~1\n1~2\n",
+        "a b c\n1 F 1\n1 M 2\n",
         "1,x\n1,x\n2,y\n",
         "a,b\n" + "1,2\n" * 30_000 + "3\n4,5\n",
         "a,b\n" + "1,2\n" * 30_000 + '3,"x\n4,5\n',
     ],
-    ids=["ragged", "title", "unclosed quote", "no header", "ragged late", "unclosed quote late"],
+    ids=["ragged", "title", "unclosed quote", "tildes", "spaces", "no header", "ragged late", "unclosed quote late"],
 )
 def test_a_file_that_would_lose_a_row_is_refused(db, tmp_path, text):
     (tmp_path / "bad.csv").write_text(text)
@@ -108,6 +110,9 @@ NESTED = {"n": [[{"a": 1, "b": [2]}]], "zip": [{"a": [1], "b": Decimal(10**49)}]
         ("t.csv", {"t.csv": "zip,n\n---,---\n1,1\n"}, "dashes"),
         ("t.csv", {"t.csv": "zip,n\n1,1\nSource: payroll,\n"}, "notes under its table"),
         ("t.tsv", {"t.tsv": 'zip\tn\n1\t"a\n1\tb\n2\tc"\n'}, "swallowed rows"),
+        ("t.csv", {"t.csv": "zip\n1\n1\n(2 rows affected)\n"}, "notes under its table"),
+        ("t.csv", {"t.csv": "zip,n\n1,1\nSource: Office, 2025\n"}, "notes under its table"),
+        ("t.dta", {"t.dta": "zip,n\n1,1\n"}, "make a view"),
         ("t.csv", {"t.csv": "zip,,\na,b,c\n1,2,3\n"}, "title"),
         ("t.csv", {"t.csv": "zip\n1\n\n2\n"}, "blank line"),
         ("t.json", {"t.json": '[{"zip": 1}, {"zip": 1.0}]'}, "written differently"),
