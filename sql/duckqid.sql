@@ -941,8 +941,8 @@ CREATE OR REPLACE TEMP MACRO qid__pruned(grouped, start, nulls) AS TABLE
     SELECT remain, figures FROM qid__pruning ORDER BY untried ASC LIMIT 1;
 
 -- One row: a set that reaches the goal, as `answer`, and the figures of its prefixes `by_length`, the empty one first.
--- If even all the columns leave more than is allowed, no set is `possible`. Then the answer is all of them, and only its
--- own figures follow those of the empty set.
+-- If even all the columns leave more than is allowed, no set is `possible`. Then the answer is all of them, and only
+-- its own figures follow those of the empty set.
 CREATE OR REPLACE TEMP MACRO qid__verified(relation, brief, nulls) AS TABLE
     WITH qid__single_rows AS NOT MATERIALIZED (
         SELECT COLUMNS('^(lot$|:)'), 1::BIGINT AS f FROM query_table(relation)
@@ -1691,7 +1691,7 @@ CREATE OR REPLACE TEMP MACRO qid_find_key(
         SELECT *, "key" IS NOT NULL AS found, list_select(names, coalesce("key", usable)) AS measured,
             CASE WHEN found THEN qid__shorter_prefixes(measured) ELSE [measured] END AS sets
         FROM qid__brief, qid__key_search('qid__table', 'qid__brief', sample_size, nulls)
-    ), qid__grain_brief AS MATERIALIZED (  -- with no usable column, and so no work, unless the key looks like an accident
+    ), qid__grain_brief AS MATERIALIZED (  -- no usable column, and so no work, unless the key looks accidental
         SELECT n, names, dislikes, qid__columns_of_a_grain("key", usable, roles, with_nulls) AS usable,
             least(len("key") + 2, max_columns) AS max_columns
         FROM qid__found
@@ -1862,8 +1862,8 @@ COMMENT ON MACRO qid_sample_size IS
 
 
 -- registered/qid_anonymize.sql ----------------------------------------------------------------------------------------
--- A macro's columns are fixed before Python runs. So the coarsened ones are always text, and the others take their types
--- from the source's header. Of a file other than Parquet, which Python may read where DuckDB cannot, all are text.
+-- A macro's columns are fixed before Python runs. So the coarsened ones are always text, and the others take their
+-- types from the source's header. Of a file other than Parquet, which DuckDB may be unable to read, all are text.
 CREATE OR REPLACE TEMP MACRO qid__is_published_as_text(source) AS coalesce(qid__format(source) <> 'parquet', false);
 
 CREATE OR REPLACE TEMP MACRO qid__published_names(known, sensitive, carry) AS

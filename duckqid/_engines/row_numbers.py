@@ -19,6 +19,7 @@ from duckqid._codes.partitions import Ints
 from duckqid._engines.bernoulli import bernoulli_sample
 from duckqid._engines.duckdb.encoding import arrow_integers
 
+_SALT = 0xD0C41D  # or a table that NumPy generated from the same seed would have its rows' keys for values
 _SHORTEST_BLOCK = 8192  # shorter blocks take more queries, and longer ones draw more rows in vain
 
 
@@ -26,7 +27,7 @@ class _Contenders:
     """The places that may end up in the sample, and their keys, in order of place."""
 
     def __init__(self, size: int, seed: int) -> None:
-        self._blocks = _blocks(size, np.random.default_rng(seed))
+        self._blocks = _blocks(size, np.random.default_rng([seed, _SALT]))
         self._end, self._places, self._keys = next(self._blocks)
 
     def before(self, end: int) -> tuple[Ints, NDArray[np.float64]]:

@@ -50,8 +50,8 @@ CREATE OR REPLACE TEMP MACRO qid__pruned(grouped, start, nulls) AS TABLE
     SELECT remain, figures FROM qid__pruning ORDER BY untried ASC LIMIT 1;
 
 -- One row: a set that reaches the goal, as `answer`, and the figures of its prefixes `by_length`, the empty one first.
--- If even all the columns leave more than is allowed, no set is `possible`. Then the answer is all of them, and only its
--- own figures follow those of the empty set.
+-- If even all the columns leave more than is allowed, no set is `possible`. Then the answer is all of them, and only
+-- its own figures follow those of the empty set.
 CREATE OR REPLACE TEMP MACRO qid__verified(relation, brief, nulls) AS TABLE
     WITH qid__single_rows AS NOT MATERIALIZED (
         SELECT COLUMNS('^(lot$|:)'), 1::BIGINT AS f FROM query_table(relation)

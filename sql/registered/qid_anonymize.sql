@@ -1,5 +1,5 @@
--- A macro's columns are fixed before Python runs. So the coarsened ones are always text, and the others take their types
--- from the source's header. Of a file other than Parquet, which Python may read where DuckDB cannot, all are text.
+-- A macro's columns are fixed before Python runs. So the coarsened ones are always text, and the others take their
+-- types from the source's header. Of a file other than Parquet, which DuckDB may be unable to read, all are text.
 CREATE OR REPLACE TEMP MACRO qid__is_published_as_text(source) AS coalesce(qid__format(source) <> 'parquet', false);
 
 CREATE OR REPLACE TEMP MACRO qid__published_names(known, sensitive, carry) AS

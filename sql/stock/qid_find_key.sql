@@ -22,7 +22,7 @@ CREATE OR REPLACE TEMP MACRO qid_find_key(
         SELECT *, "key" IS NOT NULL AS found, list_select(names, coalesce("key", usable)) AS measured,
             CASE WHEN found THEN qid__shorter_prefixes(measured) ELSE [measured] END AS sets
         FROM qid__brief, qid__key_search('qid__table', 'qid__brief', sample_size, nulls)
-    ), qid__grain_brief AS MATERIALIZED (  -- with no usable column, and so no work, unless the key looks like an accident
+    ), qid__grain_brief AS MATERIALIZED (  -- no usable column, and so no work, unless the key looks accidental
         SELECT n, names, dislikes, qid__columns_of_a_grain("key", usable, roles, with_nulls) AS usable,
             least(len("key") + 2, max_columns) AS max_columns
         FROM qid__found

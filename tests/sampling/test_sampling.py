@@ -39,6 +39,11 @@ def test_using_sample_chooses_the_rows_even_of_a_vast_table(caplog):
     assert all("USING SAMPLE" in statement and "bernoulli" in statement for statement in caplog.messages or [""])
 
 
+def test_the_sample_is_independent_of_data_generated_from_the_same_seed():
+    values = np.random.default_rng(0).random(1000)
+    assert np.mean(values[row_numbers.places(1000, 500, seed=0)]) == pytest.approx(0.5, abs=0.05)
+
+
 @pytest.mark.parametrize("rate", [0.1, 0.01])
 def test_sampling_in_runs_still_chooses_each_row_by_itself(rate):
     rows = int(40_000 / rate)
