@@ -8,7 +8,7 @@ The search splits the table by one column, each part by an earlier column, and s
 - A part with one owner is not split again, and a column that does not split a part is not tried further there.
 - The classes are sorted, so those that agree on all the columns still to come are neighbours. If they have several
   owners, none of them can be singled out any more. They go on as one, and a part with nothing else is dropped.
-  The columns with the fewest values come first, which makes this happen early.
+  The columns that split the least come first, which makes this happen early.
 - Sets are visited in the order of binary counting, so each comes after all its subsets. A set is therefore minimal
   unless it contains one that the class already has, and only those with the same last column can be such.
 
@@ -66,7 +66,7 @@ class UniqueSearch:
         """The table must have two or more people. `rows` is the number in each class."""
         loops.warn_once_if_slow()
         columns = list(codes.columns.values())
-        self._places = np.argsort([column.cardinality for column in columns], kind="stable")
+        self._places = np.argsort([-codes.unseparated_pairs([column]) for column in codes.columns], kind="stable")
         self._span = max(column.cardinality for column in columns)
         self._order = np.lexsort([columns[place].codes for place in self._places[::-1]])
         self._codes = np.array([columns[place].codes.take(self._order) for place in self._places], np.intc)
