@@ -81,6 +81,13 @@ def test_of_a_wide_table_it_tries_the_facts_that_outsiders_know_first(page, monk
     assert "To keep the search short: v x y z education_num" in words(shown, "fix")
 
 
+def test_a_table_too_large_to_try_still_gets_the_command(page, monkeypatch):
+    monkeypatch.setattr("duckqid._privacy.audit.fix._MOST_VALUES", 50)
+    shown = page(people())
+    assert "too many different values to try the fix here" in words(shown, "fix")
+    assert "duckqid anonymize" in words(shown, "command")
+
+
 def test_a_table_that_is_safe_or_all_identifiers_gets_no_command(page):
     for source, said in (("SELECT 1 AS a FROM range(9)", "None is needed"), ("FROM range(9)", "is an identifier")):
         assert said in words(page(source), "fix")

@@ -47,6 +47,14 @@ def test_one_patients_visits_do_not_pass_for_a_crowd(page):
     assert 'id="mask"' not in shown
 
 
+def test_large_groups_are_not_green_while_a_persons_rows_can_be_linked(page):
+    shown = page("SELECT range % 9 AS who, range // 9 AS day FROM range(17)", person="who")
+    assert 'id="verdict" class="partial"' in shown
+    assert "a group of at least 8 people" in words(shown, "verdict")
+    assert "who links a person’s rows, which together single out 1 person" in words(shown, "verdict")
+    assert "But drop who" in words(shown, "fix")
+
+
 def test_too_few_people_have_no_fix(page):
     assert "with only 12 people, no group can have 20" in words(page(VISITS, person="who", min_k=20), "fix")
 

@@ -14,32 +14,18 @@ from duckqid._base.messages import Note, Notes, Option
 from duckqid._codes.groups import GroupSizes
 from duckqid._engines.classes import Records
 from duckqid._engines.table import Table
-from duckqid._privacy.audit.climb import mildness
 from duckqid._privacy.audit.exposure import Exposure, exposure
 from duckqid._privacy.audit.fix import Fix
-from duckqid._privacy.audit.identifiers import Guess, guess_identifiers
+from duckqid._privacy.audit.identifiers import Guess, Identifiers
 from duckqid._privacy.audit.names import speaks_of_weights
 from duckqid._privacy.audit.roles import Roles
-from duckqid._privacy.audit.searches import Part, Ranked, Searches
-from duckqid._privacy.rank import is_direct
+from duckqid._privacy.audit.searches import Dominance, Part, Searches
 from duckqid._privacy.risk.counting import on_nobody, require_usable_weights
 from duckqid._results.finding import Finding
 from duckqid._results.mask import Mask
 from duckqid._results.measure import Measure
 from duckqid._results.result import Names
-from duckqid._search.figures import Tally, measure_of, prefixes
-
-
-@dataclass(frozen=True)
-class Dominance:
-    """One column is in nearly all the riskiest sets, and so hides what the others do."""
-
-    column: str
-    sets: int
-    #: Then an outsider is unlikely to know it, and the later sections leave it out.
-    named_as_weights: bool
-    #: The riskiest sets of the other columns.
-    without: tuple[Measure, ...]
+from duckqid._search.figures import Tally, prefixes
 
 
 @dataclass(frozen=True)
@@ -94,42 +80,29 @@ def audit(table: Table, roles: Roles, min_k: int, deadline: Deadline) -> Audit:
     table.hold(roles.columns)
     progress.say("Counting the groups")
     whole = tally[known]
-    tally.of([(column,) for column in known])
-    singles = sorted(known, key=lambda column: mildness(tally[(column,)]))
-    direct = [column for column in singles if is_direct(tally[(column,)])]
     notes = [note for note in table.notes(roles.columns) if not (numbered and _quotes_another_name(note, table))]
-    guesses = guess_identifiers(tally, known)
-    worthless = {guess.column for guess in guesses if not guess.is_worth_coarsening}
-    indirect = tuple(column for column in known if column not in direct and column not in worthless)
-    dates = {guess.column for guess in guesses if guess.is_worth_coarsening}
+    identifiers = Identifiers.among(tally, known)
 
+    searches = Searches(tally, deadline)
     with _records(table, roles) as records:
         overall = exposure(tally, records, known, roles, min_k)
         histories = records.histories(known) if records and roles.people else None
         notes += on_nobody(records) if records else ()
-        searches = Searches(tally, deadline)
         key = searches.key(known) if whole.rows > 1 and not whole.surplus_rows else None
-        ranked = searches.riskiest(indirect) if indirect else []
-        knowable, leading, dominance = indirect, ranked, None
-        if (dominant := searches.dominant(ranked)) is not None:
-            others = tuple(column for column in indirect if column != dominant)
-            without = searches.riskiest(others, "without")
-            dominance = _dominance(table, dominant, ranked, without)
-            if dominance.named_as_weights:
-                knowable, leading = others, without
-        by_few = exposure(tally, records, leading[0][0], roles, min_k) if leading else None
-    climbed = searches.climb(leading[0][0], knowable) if leading else ()
+        rankings = searches.rankings(identifiers.others)
+        by_few = exposure(tally, records, rankings.leader, roles, min_k) if rankings.leader else None
+    climbed = searches.climb(rankings.leader, rankings.knowable) if rankings.leader else ()
 
+    can_be_met = min_k <= (whole.rows if histories is None else histories.rows)
     falls_short = overall.measure.k < min_k
     gives_away = any(disclosure.rows_given_away for disclosure in overall.disclosures)
-    can_be_met = min_k <= (whole.rows if histories is None else histories.rows)
-    identifiers = tuple(column for column in known if column not in indirect and column not in dates)
-    fix = searches.fix(roles, identifiers, min_k) if can_be_met and (falls_short or gives_away or worthless) else None
+    needs_fixing = falls_short or gives_away or any(not guess.is_worth_coarsening for guess in identifiers.guesses)
+    fix = searches.fix(roles, identifiers.to_drop, min_k) if can_be_met and needs_fixing else None
     mask = searches.mask(roles, min_k) if can_be_met and falls_short and not roles.people else None
 
-    person, weights = (
-        None if c is None else table.columns[c].name for c in (roles.counting.person, roles.counting.weights)
-    )
+    def name_of(column: int | None) -> str | None:
+        return None if column is None else table.columns[column].name
+
     return Audit(
         label=table.label,
         names=table.names(range(len(table.columns))),
@@ -137,22 +110,22 @@ def audit(table: Table, roles: Roles, min_k: int, deadline: Deadline) -> Audit:
         left_out=table.names(column for column in range(len(table.columns)) if column not in roles.columns),
         sensitive=table.names(roles.sensitive),
         keep=table.names(roles.keep),
-        person=person,
-        weights=weights,
-        likely_weights=tuple(filter(speaks_of_weights, table.names(known))) if weights is None else (),
+        person=name_of(roles.counting.person),
+        weights=name_of(roles.counting.weights),
+        likely_weights=tuple(filter(speaks_of_weights, table.names(known))) if roles.counting.weights is None else (),
         nulls=table.nulls,
         min_k=min_k,
         overall=overall,
         histories=histories,
-        direct=tuple(tally.measure((column,)) for column in direct),
-        guesses=guesses,
-        nearest_to_direct=next((tally.measure((column,)) for column in singles if column not in direct), None),
-        indirect=table.names(indirect),
-        riskiest=_measures(table, ranked),
-        dominance=dominance,
+        direct=tuple(tally.measure((column,)) for column in identifiers.direct),
+        guesses=identifiers.guesses,
+        nearest_to_direct=None if identifiers.nearest is None else tally.measure((identifiers.nearest,)),
+        indirect=table.names(identifiers.others),
+        riskiest=rankings.riskiest,
+        dominance=rankings.dominance,
         by_few=by_few,
         climb=tuple(map(tally.measure, prefixes(climbed)[1:])),
-        summit=tally.measure(knowable),
+        summit=tally.measure(rankings.knowable),
         key=None if key is None else _less_table_notes(key, table),
         mask=mask,
         fix=fix,
@@ -171,16 +144,6 @@ def _records(table: Table, roles: Roles) -> Iterator[Records | None]:
         records = Records.of(table, grouped, roles.counting.person, roles.counting.weights)
         require_usable_weights(records)
         yield records
-
-
-def _measures(table: Table, ranked: Ranked) -> tuple[Measure, ...]:
-    return tuple(measure_of(table.names(places), sizes) for places, sizes in ranked)
-
-
-def _dominance(table: Table, column: int, ranked: Ranked, without: Ranked) -> Dominance:
-    name = table.columns[column].name
-    sets = sum(column in places for places, _ in ranked)
-    return Dominance(name, sets, speaks_of_weights(name), _measures(table, without))
 
 
 def _number_the_columns(table: Table) -> Note:

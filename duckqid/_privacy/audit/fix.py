@@ -26,7 +26,9 @@ _OTHER_KS = (2, 5, 10, 25, 100)
 _ALWAYS_WHOLE = 8  # a table of no more columns is tried whole
 _FEWEST_COLUMNS, _MOST_COLUMNS = 4, 10
 _MOST_WORK = 2**26  # groups × 2^columns; a search of this much takes a second or two
-_MOST_GROUPS = 2_000_000  # to fetch from an engine that does not have them in memory already
+# No deadline bounds fetching the groups or making the hierarchies, so beyond these the page only gives the command.
+_MOST_GROUPS, _MOST_GROUPS_IN_MEMORY = 2_000_000, 4_000_000
+_MOST_VALUES = 300_000
 
 
 @dataclass(frozen=True)
@@ -59,7 +61,7 @@ class Fix:
     min_l: int | None
     #: Whether every search ran to its end, or none was due.
     finished: bool = True
-    #: At `min_k`. None if it was not tried, for want of time, or since the groups are too many.
+    #: At `min_k`. None if it was not tried, for want of time, or since the table is too large.
     cost: Cost | None = None
     changes: tuple[Change, ...] = ()
     #: By k, that at `min_k` among them.
@@ -76,7 +78,7 @@ def fix(tally: Tally, roles: Roles, identifiers: ColumnSet, min_k: int, deadline
     limits = Limits(min_k, min_l=2 if can_vary else None, max_suppressed=MAX_SUPPRESSED)
     spared = table.names(column for column in candidates if column not in known)
     untried = Fix(_call(table, plan, limits), table.names(dropped), spared, limits.min_l)
-    if not known or not (table.in_memory(plan.grouped) or tally[plan.grouped].groups <= _MOST_GROUPS):
+    if not known or _is_too_large(tally, plan):
         return untried
     if deadline.seconds_left <= 0:
         return replace(untried, finished=False)
@@ -97,6 +99,12 @@ def fix(tally: Tally, roles: Roles, identifiers: ColumnSet, min_k: int, deadline
             break
     by_k = tuple(costs[k] for k in sorted(costs))
     return replace(untried, finished=finished, cost=costs.get(min_k), changes=changes, costs=by_k)
+
+
+def _is_too_large(tally: Tally, plan: Plan) -> bool:
+    most_groups = _MOST_GROUPS_IN_MEMORY if tally.table.in_memory(plan.grouped) else _MOST_GROUPS
+    values = sum(tally[(column,)].groups for column in plan.known)
+    return values > _MOST_VALUES or tally[plan.grouped].groups > most_groups
 
 
 def _chosen(tally: Tally, roles: Roles, candidates: ColumnSet) -> ColumnSet:

@@ -1,4 +1,7 @@
-"""Guess which columns identify a person even though their values repeat, by their names and the form of their values.
+"""The columns that identify someone by themselves.
+
+Those with a value for nearly every row are found by counting. Those whose values repeat can only be guessed at, by
+their names and by the form of their values.
 
 >>> [_by_form(values) for values in (["ann@example.org"] * 9, [f"+44 20 7946 {n:04}" for n in range(9)], ["x"])]
 ['an e-mail address', 'a telephone number', None]
@@ -8,6 +11,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 import pyarrow as pa
@@ -16,6 +20,8 @@ from duckqid._codes.codes import CodedColumn
 from duckqid._engines.duckdb.encoding import arrow_integers
 from duckqid._engines.table import INTEGER_TYPES, ColumnSet
 from duckqid._privacy.audit import names
+from duckqid._privacy.audit.climb import mildness
+from duckqid._privacy.rank import is_direct
 from duckqid._privacy.release.hierarchies import dates
 from duckqid._search.figures import Tally
 
@@ -73,7 +79,35 @@ class Guess:
         return self.kind == names.BIRTH_DATE
 
 
-def guess_identifiers(tally: Tally, columns: ColumnSet) -> tuple[Guess, ...]:
+@dataclass(frozen=True)
+class Identifiers:
+    #: Found by counting; the riskiest first.
+    direct: ColumnSet
+    #: Of all other columns, the riskiest by itself.
+    nearest: int | None
+    guesses: tuple[Guess, ...]
+    #: Those found or guessed, but for dates of birth.
+    to_drop: ColumnSet
+    #: The columns that are neither direct nor to be dropped.
+    others: ColumnSet
+
+    @classmethod
+    def among(cls, tally: Tally, columns: ColumnSet) -> Self:
+        alone = dict(zip(columns, tally.of([(column,) for column in columns]), strict=True))
+        by_risk = sorted(columns, key=lambda column: mildness(alone[column]))
+        direct = tuple(column for column in by_risk if is_direct(alone[column]))
+        guesses = _guesses(tally, columns)
+        is_dropped = dict.fromkeys(direct, True) | {guess.column: not guess.is_worth_coarsening for guess in guesses}
+        return cls(
+            direct,
+            nearest=next((column for column in by_risk if column not in direct), None),
+            guesses=guesses,
+            to_drop=tuple(column for column in columns if is_dropped.get(column)),
+            others=tuple(column for column in columns if column not in direct and not is_dropped.get(column)),
+        )
+
+
+def _guesses(tally: Tally, columns: ColumnSet) -> tuple[Guess, ...]:
     table = tally.table
     readable = tuple(column for column in columns if table.columns[column].type in _READABLE)
     sample = table.draw(readable, _SAMPLE_ROWS, seed=0).columns if readable and tally[columns].rows else {}
