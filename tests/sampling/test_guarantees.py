@@ -41,9 +41,16 @@ def unseparated(codes):
     return int((sizes * (sizes - 1) // 2).sum())
 
 
+@cache
+def drawn_places(rows, size, seed):
+    return row_numbers.places(rows, size, seed)
+
+
 def samples(codes, size, sampling, trials=TRIALS):
     for seed in range(trials):
-        places = row_numbers.places(codes.rows, size if sampling == "rows" else 2 * size, seed)
+        wanted = size if sampling == "rows" else 2 * size
+        # The first rows of a sample are a sample too, so one draw serves many tests.
+        places = drawn_places(codes.rows, max(wanted, 4096), seed)[:wanted]
         rows = RowSample(codes.take(places), codes.rows)
         yield rows if sampling == "rows" else as_pairs(rows, size, seed)
 
