@@ -20,6 +20,7 @@ NAMES = [
     "rivals",
     "find",
     "rank",
+    "risk",
     "anonymize",
     "startup",
     "reading",

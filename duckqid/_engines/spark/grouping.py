@@ -20,6 +20,6 @@ def collected(frame: Any, columns: ColumnSet) -> pa.Table:
     if groups.num_rows > MOST_GROUPS:
         raise SourceError(
             f"the columns have more than {MOST_GROUPS:,} different combinations of values, which is the most that "
-            "anonymize brings from Spark to the driver; name fewer, or write them to Parquet and give that path"
+            "duckqid brings from Spark to the driver; name fewer, or write them to Parquet and give that path"
         )
     return groups
