@@ -12,11 +12,6 @@ CREATE OR REPLACE TEMP MACRO qid__travels_as(cell) AS CASE
 -- The types in which different values can have the same text, as the number 1 and the text '1' do.
 CREATE OR REPLACE TEMP MACRO qid__lost_in_text() AS '\b(UNION\(|VARIANT\b|GEOMETRY\b)';
 
--- A type does not show its collation, but a comparison does. As bytes, an S with a combining accent comes before a
--- dotted capital I. It comes after it in lower case, without accents, once composed, and in any language.
-CREATE OR REPLACE TEMP MACRO qid__is_collated(cell) AS
-    CASE WHEN false THEN cell::VARCHAR ELSE 'S' || chr(769) END > 'İ';
-
 -- The copy has no collations, so of values that are equal under one, the first must stand for all. Text within a list
 -- or a struct may have one too.
 CREATE OR REPLACE TEMP MACRO qid__needs_one_spelling(cell) AS CASE

@@ -34,6 +34,11 @@ CREATE OR REPLACE TEMP MACRO qid__family(type_name) AS CASE
     WHEN type_name = 'UUID' THEN 'uuid'
     ELSE 'other' END;
 
+-- A type does not show its collation, but a comparison does. As bytes, an S with a combining accent comes before a
+-- dotted capital I. It comes after it in lower case, without accents, once composed, and in any language.
+CREATE OR REPLACE TEMP MACRO qid__is_collated(cell) AS
+    CASE WHEN false THEN cell::VARCHAR ELSE 'S' || chr(769) END > 'İ';
+
 -- One row: the `names` of the user's columns in a relation, as the table spells them, and their `types`.
 CREATE OR REPLACE TEMP MACRO qid__header(relation) AS TABLE
     SELECT coalesce(list(column_name[2:] ORDER BY place ASC), []) AS names,

@@ -7,14 +7,29 @@
 CREATE OR REPLACE TEMP MACRO qid__differs_from_last(cell, nulls) AS
     cell IS DISTINCT FROM lag(cell) OVER () OR nulls = 'distinct' AND cell IS NULL;
 
--- One row: how many `rows` there are, and the `hashes` of two rows from each of some groups that really agree on the
--- chosen columns. Those are NULL for a key. Hashes decide nothing: they serve only to fetch the rows.
-CREATE OR REPLACE TEMP MACRO qid__collisions(relation, choice, nulls) AS TABLE
-    SELECT coalesce(sum(of_f), 0) AS "rows",
-        flatten(min_by([of_lowest, of_highest], of_lowest, 500) FILTER (of_f > 1 AND NOT apart)) AS hashes
+-- Equal values of these types have equal hashes. Of other types, and under a collation, they need not.
+CREATE OR REPLACE TEMP MACRO qid__hash_if_chosen(cell, kept) AS
+    CASE WHEN qid__is_among(cell, kept) AND CASE
+        WHEN typeof(cell) = 'VARCHAR' THEN qid__is_collated(cell) = false
+        ELSE regexp_full_match(typeof(cell),
+            '\w*INT|U?INTEGER|BOOLEAN|DECIMAL[^[]*|FLOAT|DOUBLE|DATE|TIMESTAMP[\w ]*|UUID')
+        END
+    THEN hash(cell) END;
+
+-- Each row with a `print`. Rows that agree on the chosen columns have the same one, so only rows that share theirs need
+-- be compared. A row that is like no other for holding a NULL has none.
+CREATE OR REPLACE TEMP MACRO qid__with_prints(relation, choice, nulls) AS TABLE
+    SELECT COLUMNS('^:'),
+        CASE WHEN nulls = 'distinct' AND greatest(UNPACK(qid__is_chosen_null(COLUMNS('^:'), kept))) THEN NULL
+        ELSE hash(UNPACK(qid__hash_if_chosen(COLUMNS('^:'), kept))) END AS print
+    FROM query_table(relation), qid__kept(choice);
+
+-- One row: the `hashes` of two rows from each of some groups that really agree on the chosen columns, or NULL if there
+-- is no such group. They serve only to pick those rows out.
+CREATE OR REPLACE TEMP MACRO qid__collisions(relation, choice) AS TABLE
+    SELECT flatten(min_by([of_lowest, of_highest], of_lowest, 500) FILTER (of_f > 1)) AS hashes
     FROM (
-        SELECT qid__blanked(COLUMNS('^:'), kept) AS "\0", hash(UNPACK(hash(COLUMNS('^:')))) AS row_hash, 'of' AS figure,
-            nulls = 'distinct' AND greatest(UNPACK(qid__is_chosen_null(COLUMNS('^:'), kept))) AS apart
+        SELECT qid__blanked(COLUMNS('^:'), kept) AS "\0", hash(UNPACK(hash(COLUMNS('^:')))) AS row_hash, 'of' AS figure
         FROM query_table(relation), qid__kept(choice)
     ) PIVOT (count(*) AS f, min(row_hash) AS lowest, max(row_hash) AS highest FOR figure IN ('of'));
 
@@ -40,12 +55,19 @@ CREATE OR REPLACE TEMP MACRO qid__tried(few, many, everything, choice, nulls) AS
         SELECT COLUMNS('^:') FROM query_table(many), (SELECT 1 FROM query_table(choice) WHERE trial = 2 LIMIT 1)
         UNION ALL
         SELECT COLUMNS('^:') FROM query_table(everything), (SELECT 1 FROM query_table(choice) WHERE trial = 3 LIMIT 1)
+    ), qid__printed AS NOT MATERIALIZED (
+        FROM qid__with_prints('qid__on_trial', choice, nulls)
+    ), qid__shared AS MATERIALIZED (
+        SELECT coalesce(sum(f), 0) AS "rows", list(print) FILTER (f > 1 AND print IS NOT NULL) AS prints
+        FROM (SELECT print, count(*) AS f FROM qid__printed GROUP BY print)
+    ), qid__suspects AS MATERIALIZED (
+        FROM qid__printed WHERE print IN (SELECT unnest(prints) FROM qid__shared)
     ), qid__colliding AS MATERIALIZED (
-        FROM qid__collisions('qid__on_trial', choice, nulls)
+        FROM qid__collisions('qid__suspects', choice)
     ), qid__witnesses AS (
         SELECT COLUMNS('^:') FROM query_table(few), (SELECT 1 FROM query_table(choice) WHERE trial = 1 LIMIT 1)
         UNION ALL (
-            SELECT COLUMNS('^:') FROM qid__on_trial
+            SELECT COLUMNS('^:') FROM qid__suspects
             WHERE hash(UNPACK(hash(COLUMNS('^:')))) IN (SELECT unnest(hashes) FROM qid__colliding) LIMIT 5000)
     ), qid__missed AS (
         SELECT coalesce(list(difference), []) AS missed FROM qid__missed_differences('qid__witnesses', choice, nulls)
@@ -53,5 +75,5 @@ CREATE OR REPLACE TEMP MACRO qid__tried(few, many, everything, choice, nulls) AS
     -- Should the rows of a collision not be found again, they still differ at most in the other columns.
     SELECT CASE WHEN len(missed) = 0 AND len(hashes) > 0
         THEN [list_filter(usable, lambda col: NOT list_contains(candidate, col))] ELSE missed END AS learnt
-    FROM qid__missed, qid__colliding, query_table(choice)
+    FROM qid__missed, qid__shared, qid__colliding, query_table(choice)
     WHERE CASE WHEN trial = 3 THEN qid__require_steady("rows", n) ELSE true END;

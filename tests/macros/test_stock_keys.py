@@ -76,6 +76,21 @@ def test_keys_go_by_real_equality_and_not_by_hashes(stock):
     assert row(stock, "find_key", "t")["columns"] == ["a", "b"]
 
 
+@pytest.mark.parametrize(
+    "cell",
+    [
+        "if(range = 2999, '-0.0'::DOUBLE, range)",
+        "CASE range WHEN 0 THEN 'nan'::FLOAT WHEN 2999 THEN '-nan'::FLOAT ELSE range END",
+        "if(range = 2999, INTERVAL 24 HOURS, to_days(range::INTEGER))",
+        "if(range = 2999, 'e' || chr(769) || 0, chr(233) || range) COLLATE de",
+    ],
+    ids=["zeros", "NaNs", "intervals", "a language"],
+)
+def test_equal_values_that_are_stored_differently_refute_a_key_from_afar(stock, cell):
+    store(stock, f"SELECT {cell} AS a FROM range(3000)")
+    assert row(stock, "find_key", "t")["columns"] is None
+
+
 def test_an_identifier_wins_over_an_amount(stock):
     store(stock, "SELECT range || '.50' AS paid, repeat('word ', 20) || range AS text, range AS order_no FROM range(9)")
     assert row(stock, "find_key", "t")["columns"] == ["order_no"]
