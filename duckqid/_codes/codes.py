@@ -25,6 +25,7 @@ _CACHED_GROUPS = 2**16  # a hash table of more groups outgrows the processor's c
 _THREADED_ROWS = 40_000  # with fewer, threads mostly wait for the interpreter
 _CACHED_TABLES = 8  # the cached partitions together hold at most this many times the rows,
 _CACHED_PARTITIONS = 256  # and are few enough to look through
+_FIRST_LOOK = 2**12  # rows; most sets that are no key show it among so few
 _WORTH_CACHING = 4  # a partition saves work once it has stripped all but one row in so many
 
 
@@ -95,13 +96,19 @@ class Codes:
         return Pairs.from_flags(wanted, (codes.take(left) == codes.take(right) for codes in cells), len(left))
 
     def first_collisions(self, columns: Iterable[int]) -> Partition:
-        """Some groups of two or more rows, and none only for a key. It stops at the first rows that show any."""
+        """Some groups of two or more rows, and none only for a key.
+
+        It looks at a few groups first. A set that passes is split one column at a time, since keys tend to share
+        their most telling columns, and a cached partition by those has few rows left.
+        """
         order = self._in_order(columns)
-        start, pending = self._start(order, most_groups=0)
-        for block in start.blocks():
-            if len(shared := self._split(block, pending)):
+        done, partition = self._cached(order)
+        pending = [column for column in order if column not in done]
+        while pending and len(partition) > _FIRST_LOOK:
+            if done and len(shared := self._split(partition.head(_FIRST_LOOK), pending)):
                 return shared
-        return Partition.undivided(0)
+            done, partition = self._split_and_cache(done, partition, pending.pop(0))
+        return self._split(partition, pending)
 
     def collisions(self, columns: Iterable[int], limit: int, compared: Iterable[int] | None = None) -> Pairs:
         """Up to `limit` pairs that the columns leave unseparated, spread evenly over their groups."""
@@ -124,10 +131,10 @@ class Codes:
         return tuple(sorted(columns, key=lambda c: ((uses[c] if uses else 1) * math.log(self.columns[c].agreement), c)))
 
     def _partition(self, columns: Iterable[int]) -> Partition:
-        return self._split(*self._start(self._in_order(columns), _CACHED_GROUPS))
+        return self._split(*self._start(self._in_order(columns)))
 
     def _shared_sizes(self, order: tuple[int, ...]) -> Ints:
-        partition, pending = self._start(order, _CACHED_GROUPS)
+        partition, pending = self._start(order)
         while len(some := self._fitting(pending, len(partition.ends))) < len(pending):
             partition, pending = partition.split(self._digits(some)), pending[len(some) :]
         return partition.shared_sizes(self._digits(pending))
@@ -140,27 +147,34 @@ class Codes:
             partition, pending = partition.split(self._digits(some)), pending[len(some) :]
         return partition
 
-    def _start(self, order: tuple[int, ...], most_groups: int) -> tuple[Partition, Sequence[int]]:
+    def _start(self, order: tuple[int, ...]) -> tuple[Partition, Sequence[int]]:
         """A partition to start from, and the columns that it has yet to be split by.
 
         Columns that make few groups are best counted in one sweep over all rows. Otherwise it pays to start from a
         cached partition, whose groups are split one at a time.
         """
         likely_groups = min(math.prod(1 / self.columns[column].agreement for column in order), self.rows)
-        if likely_groups <= most_groups or len(order) < 2:
+        if likely_groups <= _CACHED_GROUPS or len(order) < 2:
             return Partition.undivided(self.rows), order
-        done, partition = self._recall(frozenset(order))
-        if self._splits_more(order[0], than=done):
-            done, partition = frozenset(), Partition.undivided(self.rows)
+        done, partition = self._cached(order)
         pending = [column for column in order if column not in done]
         while len(pending) > 1 and (not done or self._strips_most_rows(partition, pending[0])):
-            column, *pending = pending
-            done, partition = done | {column}, partition.split(self._digits([column]))
-            self._remember(done, partition)
+            done, partition = self._split_and_cache(done, partition, pending.pop(0))
         return partition, pending
 
-    def _splits_more(self, column: int, than: Iterable[int]) -> bool:
-        return self.columns[column].agreement < math.prod(self.columns[other].agreement for other in than)
+    def _cached(self, order: tuple[int, ...]) -> tuple[frozenset[int], Partition]:
+        """The best cached partition by some of the columns, unless the first column alone would split more."""
+        done, partition = self._recall(frozenset(order))
+        if order and self.columns[order[0]].agreement < math.prod(self.columns[other].agreement for other in done):
+            return frozenset(), Partition.undivided(self.rows)
+        return done, partition
+
+    def _split_and_cache(
+        self, done: frozenset[int], partition: Partition, column: int
+    ) -> tuple[frozenset[int], Partition]:
+        done, partition = done | {column}, partition.split(self._digits([column]))
+        self._remember(done, partition)
+        return done, partition
 
     def _strips_most_rows(self, partition: Partition, column: int) -> bool:
         """Whether few rows are likely to keep a partner, in a partition that is still large."""

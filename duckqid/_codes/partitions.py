@@ -11,7 +11,7 @@ To split it by several columns, their codes are packed into one key for each row
 """
 
 import heapq
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -33,7 +33,6 @@ MOST_ROWS = 2**31 - 1
 _DIRECT_SPAN = 2**18  # a table with a slot for each of so many keys stays in the processor's cache
 _FIRST_SLOTS = 2**16
 _FEW_KEYS = 2**13
-_FIRST_BLOCK_ROWS = 2**12
 
 
 @dataclass(frozen=True)
@@ -88,17 +87,11 @@ class Partition:
             return self._labels(keys, span)[0]
         return np.unique(self._with_groups(keys, span)[0], return_inverse=True)[1]
 
-    def blocks(self) -> Iterator[Self]:
-        """Whole groups, in ever larger lots, for work that may stop at the first lot that shows something."""
-        if self.rows is None:
-            yield self
-            return
-        first, start, rows = 0, 0, _FIRST_BLOCK_ROWS
-        while first < len(self.ends):
-            after = int(self.ends.searchsorted(np.uint32(min(start + rows, len(self))))) + 1
-            ends = self.ends[first:after]
-            yield type(self)(self.rows[start : ends[-1]], ends - np.uint32(start))
-            first, start, rows = after, int(ends[-1]), 8 * rows
+    def head(self, rows: int) -> Self:
+        """The first groups, with at least so many rows. They must not be all rows as one group."""
+        assert self.rows is not None
+        ends = self.ends[: self.ends.searchsorted(np.uint32(rows)) + 1]
+        return type(self)(self.rows[: ends[-1]], ends)
 
     def neighbours(self, gap: int = 1) -> tuple[Ints, Ints]:
         """The pairs of rows that share a group, and stand so far apart in it."""

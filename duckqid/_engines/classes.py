@@ -18,7 +18,8 @@ from duckqid._codes.codes import Codes
 from duckqid._codes.groups import GroupSizes
 from duckqid._codes.loops.uniques import CROWD, NOBODY
 from duckqid._codes.partitions import Ints
-from duckqid._engines.duckdb.encoding import Encoder, OverBudgetError, numpy_integers
+from duckqid._codes.pieces import numpy_integers
+from duckqid._engines.duckdb.encoding import Encoder, OverBudgetError
 from duckqid._engines.duckdb.memory import budget_of
 from duckqid._engines.grouped import Grouped
 from duckqid._engines.queries import any_null, listed

@@ -13,7 +13,8 @@ import pyarrow as pa
 
 from duckqid._base.session import Session
 from duckqid._codes.partitions import Ints
-from duckqid._engines.duckdb.encoding import Encoder, numpy_integers
+from duckqid._codes.pieces import numpy_integers
+from duckqid._engines.duckdb.encoding import Encoder
 from duckqid._engines.queries import listed
 from duckqid._engines.table import Column, ColumnSet
 

@@ -19,8 +19,8 @@ from duckqid._base.output import replacing
 from duckqid._base.session import BATCH_ROWS, Session
 from duckqid._codes.groups import GroupSizes
 from duckqid._codes.partitions import Ints
+from duckqid._codes.pieces import arrow_integers
 from duckqid._engines.duckdb.duckdb_table import DuckDBTable
-from duckqid._engines.duckdb.encoding import arrow_integers
 from duckqid._engines.duckdb.export import reading_back, write_draft
 from duckqid._engines.grouped import Grouped, groups_query
 from duckqid._engines.queries import listed

@@ -10,7 +10,7 @@ from duckqid._api.release import anonymize
 from duckqid._base.errors import OptionError
 from duckqid._base.messages import Message
 from duckqid._base.session import Session
-from duckqid._engines.duckdb.encoding import arrow_integers
+from duckqid._codes.pieces import arrow_integers
 from duckqid._results.release import packed_rows
 
 

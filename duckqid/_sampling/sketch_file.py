@@ -14,7 +14,7 @@ from duckqid._base.errors import SketchError
 from duckqid._codes.codes import CodedColumn, Codes
 from duckqid._codes.pairs import Pairs
 from duckqid._codes.partitions import Ints
-from duckqid._engines.duckdb.encoding import arrow_integers
+from duckqid._codes.pieces import arrow_integers
 from duckqid._sampling.samples import PairSample, RowSample, Sample
 from duckqid._sampling.sketch_settings import SketchSettings
 

@@ -1,14 +1,19 @@
 """What every kind of source becomes: something that SQL can read from."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal
+
+import pyarrow as pa
 
 from duckqid._base.messages import Notes
 from duckqid._base.session import Session
 
 Order = Literal["fixed", "sorted", "none"]
+
+#: Reads some of a table's rows, and gives a column of raw cells for each that was asked for.
+Block = Callable[[], list[pa.Array]]
 
 
 @dataclass(frozen=True)
@@ -28,6 +33,8 @@ class Source:
     #: For a file of text cells, which is costly to parse and must be read to be counted. Given SQL for
     #: a raw cell, it returns SQL for the cell as compared. Engines may apply it to distinct values alone.
     clean: Callable[[str], str] | None = None
+    #: For such a file, a quicker way into memory than SQL: given some places, the blocks that hold all rows in order.
+    blocks: Callable[[Sequence[int]], list[Block]] | None = None
     #: A stream, which can be read only once.
     once: bool = False
     #: A view or a query. Reading it again may be costly, and may even give other rows.

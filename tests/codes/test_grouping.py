@@ -9,7 +9,6 @@ import pytest
 
 from duckqid._base.deadline import Deadline
 from duckqid._codes import codes as codes_module
-from duckqid._codes import partitions
 from duckqid._codes.codes import CodedColumn, Codes
 from duckqid._codes.differences import minimal_difference_sets
 from duckqid._codes.repeats import NO_HASH, Repeats
@@ -43,6 +42,7 @@ def random_sets(seed, among=range(7)):
 @pytest.mark.parametrize("seed", range(30))
 def test_group_sizes_equal_brute_force_whatever_is_cached(seed, either_way, monkeypatch):
     monkeypatch.setattr(codes_module, "_THREADED_ROWS", 0)
+    monkeypatch.setattr(codes_module, "_FIRST_LOOK", 2)
     codes, sets = random_codes(seed), random_sets(seed)
     for columns in sets:  # these leave partitions in the cache
         codes.first_collisions(columns)
@@ -58,7 +58,7 @@ def test_group_sizes_equal_brute_force_whatever_is_cached(seed, either_way, monk
 
 @pytest.mark.parametrize("seed", range(30))
 def test_a_first_collision_is_real_and_only_a_key_has_none(seed, either_way, monkeypatch):
-    monkeypatch.setattr(partitions, "_FIRST_BLOCK_ROWS", 2)
+    monkeypatch.setattr(codes_module, "_FIRST_LOOK", 2)
     codes = random_codes(seed)
     for columns in random_sets(seed):
         rows, groups = rows_of(codes, columns), codes.first_collisions(columns)

@@ -272,16 +272,21 @@ class DuckDBTable(SqlTable):
             self._copy(columns)
         if not self._over_budget:
             progress.say(f"Reading {self.label}")
-            encoder, table = self._cheapest_to_encode(columns)
-            rows = None if self.untyped else self.count()
             try:
-                self._held = encoder.encode(self._scans.in_order(table, columns), columns, self._budget, rows)
+                self._held = self._encoded(columns)
                 self._rollups = Rollups(self._held)
                 self._counted(self._held.rows)
             except OverBudgetError:
                 self._over_budget = True
         if self._over_budget and self.untyped:  # parse it once, and not for every question
             self._copy(union_of([self._keeping.announced, columns]))
+
+    def _encoded(self, columns: ColumnSet) -> Codes:
+        encoder, table = self._cheapest_to_encode(columns)
+        if self._source.blocks and encoder is self._raw_encoder:
+            return encoder.encode_blocks(self._source.blocks(columns), columns, self._budget)
+        rows = None if self.untyped else self.count()
+        return encoder.encode(self._scans.in_order(table, columns), columns, self._budget, rows)
 
     def _copy(self, columns: ColumnSet) -> None:
         if not self._scans.is_copied(columns):

@@ -5,11 +5,10 @@ quickly. For the rest (nested types, intervals, collated text) DuckDB itself ran
 """
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -17,9 +16,11 @@ import pyarrow as pa
 from duckqid._base import progress
 from duckqid._base.session import Session
 from duckqid._codes import threads
-from duckqid._codes.codes import CodedColumn, Codes
-from duckqid._codes.partitions import MOST_ROWS, Ints, key_counts
+from duckqid._codes.codes import Codes
+from duckqid._codes.partitions import MOST_ROWS
+from duckqid._codes.pieces import Piece, arrow_integers, merged, numpy_integers, piece_of
 from duckqid._engines.table import INTEGER_TYPES, Column
+from duckqid._sources.source import Block
 
 _AS_IS = INTEGER_TYPES - {"hugeint", "uhugeint", "bignum"} | {
     *("blob", "date", "time", "timestamp", "timestamp_s", "timestamp_ms", "timestamp_ns"),
@@ -28,7 +29,7 @@ _AS_IS = INTEGER_TYPES - {"hugeint", "uhugeint", "bignum"} | {
 # Each value of these has one spelling, and no two share it.
 _AS_TEXT = {"varchar", "enum", "uuid", "decimal", "hugeint", "uhugeint"}
 
-_NARROW_RANGE = 2**13
+_BLOCKS_PER_THREAD = 8  # between two looks at the budget
 _THREADED_CELLS = 200_000  # below this, handing a batch to threads costs more than it saves
 
 
@@ -52,14 +53,38 @@ class Encoder:
         if rows and rows * (_working_bytes() + len(columns)) > budget:
             raise OverBudgetError
         with closing(self.session.batches(self._in_forms(select, columns, _comparable))) as batches:
-            pieces, rows = _encode_batches(batches, budget, rows)
-        dictionaries = [pa.concat_arrays([values for _, values in column]) for column in pieces]
+            return self._codes(map(_pieces_of_batch, batches), columns, budget, rows)
+
+    def encode_blocks(self, blocks: Sequence[Block], columns: Sequence[int], budget: float) -> Codes:
+        """The same from a file's blocks, a few for each thread at a time."""
+
+        def parsed() -> Iterator[list[Piece]]:
+            at_once = _BLOCKS_PER_THREAD * threads.count()
+            for start in range(0, len(blocks), at_once):
+                progress.advance(start, len(blocks))
+                some = blocks[start : start + at_once]
+                yield from threads.mapped(lambda block: list(map(piece_of, block())), some, worthwhile=True)
+
+        return self._codes(parsed(), columns, budget, None)
+
+    def _codes(self, lots: Iterable[list[Piece]], columns: Sequence[int], budget: float, total: int | None) -> Codes:
+        """`lots` has, for one run of rows after another, a piece of each column."""
+        by_column: list[list[Piece]] = [[] for _ in columns]
+        rows = used = 0
+        for lot in lots:
+            for pieces, piece in zip(by_column, lot, strict=True):
+                pieces.append(piece)
+            rows += len(lot[0][0])
+            used += sum(2 * (places.nbytes + values.nbytes) for places, values in lot)  # twice, while they are merged
+            if used + rows * _working_bytes() > budget or rows > MOST_ROWS:
+                raise OverBudgetError
+            if total:
+                progress.advance(rows, total)
+        dictionaries = [pa.concat_arrays([values for _, values in pieces]) for pieces in by_column]
         if self.clean:
             dictionaries = _cleaned(dictionaries, self.clean, self.session)
-        parts = list(zip(pieces, dictionaries, strict=True))
-        coded = threads.mapped(
-            lambda part: self._merged(*part, rows), parts, worthwhile=rows * len(parts) > _THREADED_CELLS
-        )
+        parts, is_large = list(zip(by_column, dictionaries, strict=True)), rows * len(columns) > _THREADED_CELLS
+        coded = threads.mapped(lambda part: merged(*part, rows, self.nulls), parts, worthwhile=is_large)
         return Codes(dict(zip(columns, coded, strict=True)), rows)
 
     def uniform(self, select: str, columns: Sequence[int]) -> str:
@@ -97,34 +122,9 @@ class Encoder:
     def _default_collation(self) -> bool:
         return bool(self.session.setting("default_collation"))
 
-    def _merged(self, pieces: list[tuple[Ints, pa.Array]], dictionary: pa.Array, rows: int) -> CodedColumn:
-        """Give one numbering to pieces that each have their own."""
-        renumbered, values = _numbered(dictionary)
-        codes = np.empty(rows, renumbered.dtype)
-        row = entry = 0
-        while pieces:
-            indices, own = pieces.pop(0)
-            renumbered[entry : entry + len(own)].take(indices, out=codes[row : row + len(indices)], mode="clip")
-            row, entry = row + len(indices), entry + len(own)
-        cardinality = max(len(values), 1)
-        if self.nulls == "distinct" and values.null_count:
-            null_code = np.from_dlpack(values.is_null().cast(pa.uint8())).argmax()
-            nulls = np.flatnonzero(codes == null_code)
-            codes = codes.astype(np.min_scalar_type(cardinality + len(nulls)))
-            codes[nulls] = np.arange(cardinality, cardinality + len(nulls))
-            cardinality += len(nulls)
-        return CodedColumn(codes, cardinality, values)
 
-
-def arrow_integers(numbers: Ints) -> pa.Array:
-    """As `pa.array`, which takes a quarter of a second to import pandas where that is installed."""
-    data = pa.py_buffer(np.ascontiguousarray(numbers))
-    return pa.Array.from_buffers(pa.from_numpy_dtype(numbers.dtype), len(numbers), [None, data])
-
-
-def numpy_integers(numbers: pa.Array) -> Ints:
-    """As `to_numpy`, for the same reason. None may be NULL."""
-    return np.from_dlpack(numbers) if len(numbers) else np.empty(0, np.int64)
+def _pieces_of_batch(batch: pa.RecordBatch) -> list[Piece]:
+    return threads.mapped(piece_of, batch.columns, worthwhile=batch.num_rows * batch.num_columns > _THREADED_CELLS)
 
 
 def _working_bytes() -> int:
@@ -148,55 +148,6 @@ def _uniform(name: str, type_: str) -> str:
     if type_ in _AS_IS or type_ in _AS_TEXT or type_ == "boolean":
         return name
     return f"first_value({name}) OVER (PARTITION BY {name} ORDER BY place ASC)"
-
-
-def _piece(array: pa.Array) -> tuple[Ints, pa.Array]:
-    """One column of a batch, as places in a list of values. The list may hold a value twice."""
-    return _by_offset(array) or _numbered(array)
-
-
-def _by_offset(array: pa.Array) -> tuple[Ints, pa.Array] | None:
-    """Integers within a narrow range need no hashing: a value's place is its distance from the least."""
-    if not pa.types.is_signed_integer(array.type) or array.offset or len(array) < _NARROW_RANGE:
-        return None
-    validity, data = array.buffers()
-    numbers = np.frombuffer(data, f"i{array.type.byte_width}", len(array))
-    least, span = int(numbers.min()), int(numbers.max()) - int(numbers.min()) + 1  # what lies under a NULL counts too
-    if span >= _NARROW_RANGE:
-        return None
-    places = np.subtract(numbers, least, dtype=np.int64).astype(np.min_scalar_type(span))
-    if array.null_count:
-        is_null = np.unpackbits(~np.frombuffer(validity, np.uint8), count=len(array), bitorder="little")
-        np.maximum(places, is_null * places.dtype.type(span), out=places)
-    occurs = key_counts(places, span + 1) > 0
-    entries = np.where(occurs, np.arange(span + 1), occurs.argmax())  # a value that does not occur must not be listed
-    values = (np.minimum(entries, span - 1) + least).astype(numbers.dtype)
-    is_valid = np.packbits(entries < span, bitorder="little")
-    return places, pa.Array.from_buffers(array.type, span + 1, [pa.py_buffer(is_valid), pa.py_buffer(values)])
-
-
-def _numbered(array: pa.Array) -> tuple[Ints, pa.Array]:
-    if pa.types.is_string_view(array.type) or pa.types.is_binary_view(array.type):
-        array = array.cast(pa.large_string() if pa.types.is_string_view(array.type) else pa.large_binary())
-    encoded = array.dictionary_encode(null_encoding="encode")
-    values = encoded.dictionary
-    if pa.types.is_string(values.type) or pa.types.is_binary(values.type):  # their sum may pass 2 GiB
-        values = values.cast(pa.large_string() if pa.types.is_string(values.type) else pa.large_binary())
-    return numpy_integers(encoded.indices).astype(np.min_scalar_type(len(values))), values
-
-
-def _encode_batches(batches: Iterable[pa.RecordBatch], budget: float, total: int | None) -> tuple[list[list[Any]], int]:
-    """Number each column of each batch on its own, so that only distinct values stay in memory."""
-    pieces, rows, used = [], 0, 0
-    for batch in batches:
-        cells = batch.num_rows * batch.num_columns
-        pieces.append(threads.mapped(_piece, batch.columns, worthwhile=cells > _THREADED_CELLS))
-        rows += batch.num_rows
-        progress.advance(rows, total)
-        used += _working_bytes() * batch.num_rows + sum(2 * (i.nbytes + v.nbytes) for i, v in pieces[-1])
-        if used > budget or rows > MOST_ROWS:
-            raise OverBudgetError
-    return [list(column) for column in zip(*pieces, strict=True)], rows
 
 
 def _cleaned(dictionaries: list[pa.Array], clean: Callable[[str], str], session: Session) -> list[pa.Array]:

@@ -10,9 +10,9 @@ from contextlib import closing
 
 from duckqid._base import progress
 from duckqid._base.session import Session
+from duckqid._codes.pieces import numpy_integers
 from duckqid._codes.repeats import NO_HASH, Repeats
 from duckqid._engines import queries
-from duckqid._engines.duckdb.encoding import numpy_integers
 from duckqid._engines.table import ColumnSet
 
 

@@ -17,7 +17,7 @@ import numpy as np
 import pyarrow as pa
 
 from duckqid._codes.codes import CodedColumn
-from duckqid._engines.duckdb.encoding import arrow_integers
+from duckqid._codes.pieces import arrow_integers
 from duckqid._engines.table import INTEGER_TYPES, ColumnSet
 from duckqid._privacy.audit import names
 from duckqid._privacy.audit.climb import mildness

@@ -10,7 +10,7 @@ import pyarrow as pa
 from duckqid._base.session import Session
 from duckqid._codes.codes import Codes
 from duckqid._codes.pairs import Pairs
-from duckqid._engines.duckdb.encoding import arrow_integers
+from duckqid._codes.pieces import arrow_integers
 from duckqid._sampling.samples import PairSample, Sample
 
 Costs = Mapping[int, float]

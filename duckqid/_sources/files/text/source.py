@@ -11,6 +11,7 @@ from duckqid._sources.files import limits
 from duckqid._sources.files.locating import Part
 from duckqid._sources.files.request import Request
 from duckqid._sources.files.stacking import check_one_table
+from duckqid._sources.files.text.blocks import Blocks
 from duckqid._sources.files.text.cells import cleaner
 from duckqid._sources.files.text.table import TableReader, TextTable, unique_names
 from duckqid._sources.source import Source
@@ -30,15 +31,24 @@ def text_source(request: Request, read_table: TableReader) -> Source:
         more = counted(len(notes) - _MOST_NOTES, "more note")
         notes[_MOST_NOTES:] = [Note("more-notes", "{more} on {files} went unsaid.", more=more, files=label)]
 
-    names = list(columns[0])
+    names, blocks = list(columns[0]), None
     if len(parts) == 1 and not parts[0].partition and len(names) == len(tables[0].names):
-        sql = scans[0]
+        sql, blocks = scans[0], Blocks(tables[0].file, len(names), lambda: _fault_in(label, tables))
     else:
         names, sql = _stacked(parts, scans, columns, keyed=all(table.keyed for table in tables))
     limits.check_columns(label, len(names))
     clean = cleaner(file.null_values, file.ignore_case)
     guessed = any(table.guessed_names for table in tables)
-    return Source(label, session, sql, names=tuple(names), guessed_names=guessed, clean=clean, notes=tuple(notes))
+    return Source(
+        label,
+        session,
+        sql,
+        names=tuple(names),
+        guessed_names=guessed,
+        clean=clean,
+        blocks=blocks.of if blocks and blocks.are_possible else None,
+        notes=tuple(notes),
+    )
 
 
 def _columns(table: TextTable, scan: str, session: Session) -> dict[str, str]:
@@ -79,7 +89,9 @@ def _union(selects: Sequence[str]) -> str:
 
 def _diagnosed(message: str, label: str, tables: Sequence[TextTable]) -> SourceError | None:
     """DuckDB's message quotes cells, and counts the rows of what may be a copy. Ours comes from the file itself."""
-    if not re.search("CSV (Error|Parser|Reader)", message):
-        return None
+    return _fault_in(label, tables) if re.search("CSV (Error|Parser|Reader)", message) else None
+
+
+def _fault_in(label: str, tables: Sequence[TextTable]) -> SourceError:
     faults = (table.fault() for table in tables)
     return next(filter(None, faults), SourceError(f"{label} changed while it was read; try again"))
