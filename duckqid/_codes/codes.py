@@ -24,8 +24,10 @@ from duckqid._codes.partitions import KEY_SPAN, Digits, Ints, Partition
 _CACHED_GROUPS = 2**16  # a hash table of more groups outgrows the processor's cache
 _THREADED_ROWS = 40_000  # with fewer, threads mostly wait for the interpreter
 _CACHED_TABLES = 8  # the cached partitions together hold at most this many times the rows,
+_CACHED_ROWS = 2**23  # or this many if that is more, in 32 MB,
 _CACHED_PARTITIONS = 256  # and are few enough to look through
 _FIRST_LOOK = 2**12  # rows; most sets that are no key show it among so few
+_WORTH_TRYING = 8  # trying each column on the first rows pays, with this many times as many to follow
 _WORTH_CACHING = 4  # a partition saves work once it has stripped all but one row in so many
 
 
@@ -105,8 +107,13 @@ class Codes:
         done, partition = self._cached(order)
         pending = [column for column in order if column not in done]
         while pending and len(partition) > _FIRST_LOOK:
-            if done and len(shared := self._split(partition.head(_FIRST_LOOK), pending)):
-                return shared
+            if done:
+                head = partition.head(_FIRST_LOOK)
+                if len(shared := self._split(head, pending)):
+                    return shared
+                if len(pending) > 1 and len(partition) > _WORTH_TRYING * len(head):
+                    # Columns may depend on each other, so see which one leaves the fewest rows here.
+                    pending.sort(key=lambda column: int(head.shared_sizes(self._digits([column])).sum()))
             done, partition = self._split_and_cache(done, partition, pending.pop(0))
         return self._split(partition, pending)
 
@@ -212,5 +219,6 @@ class Codes:
         with self._lock:
             kept = self._partitions
             kept[columns] = partition
-            while len(kept) > _CACHED_PARTITIONS or sum(map(len, kept.values())) > _CACHED_TABLES * self.rows:
-                del kept[next(iter(kept))]
+            excess = sum(map(len, kept.values())) - max(_CACHED_TABLES * self.rows, _CACHED_ROWS)
+            while excess > 0 or len(kept) > _CACHED_PARTITIONS:
+                excess -= len(kept.pop(next(iter(kept))))
