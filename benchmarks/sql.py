@@ -37,7 +37,7 @@ def run(folder: Path) -> str:
     for face, function, source, kind, time_target, memory_target in _JOBS:
         arguments = database, function, source, kind
         macro = python(_REGISTERED, *arguments) if face == "registered" else _stock(database, function, source)
-        repeats = 1 if (function, kind) == ("rank", "temporary") else 3
+        repeats = 1 if function == "rank" else 3
         used = processes({"SQL": macro, "Python": python(_PYTHON, *arguments)}, repeats)
         in_sql, in_python = used["SQL"], used["Python"]
         assert in_python is not None

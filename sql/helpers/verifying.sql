@@ -29,10 +29,11 @@ CREATE OR REPLACE TEMP MACRO qid__longer_prefix(weighted, brief, missed, nulls) 
 
 -- One row: the names that `remain` of a set, and their `figures`, after trying to drop each from the last to the first.
 -- Fewer columns separate no more, so a column that was needed once stays needed, and the set ends up minimal.
+-- The list `without_last` has the figures of what remains less its last column, if those were counted on the way.
 -- The one row of `start` has the set as `remain`, its `figures`, how many pairs are `tolerated`, and `prunes`.
 CREATE OR REPLACE TEMP MACRO qid__pruned(grouped, start, nulls) AS TABLE
-    WITH RECURSIVE qid__pruning(untried, remain, figures) AS (
-        SELECT CASE WHEN prunes THEN len(remain) ELSE 0 END, remain, figures FROM query_table(start)
+    WITH RECURSIVE qid__pruning(untried, remain, figures, without_last) AS (
+        SELECT CASE WHEN prunes THEN len(remain) ELSE 0 END, remain, figures, [figures][:0] FROM query_table(start)
         UNION ALL (
             WITH qid__shorter AS (
                 SELECT *, remain[:untried - 1] || remain[untried + 1:] AS chosen
@@ -40,14 +41,15 @@ CREATE OR REPLACE TEMP MACRO qid__pruned(grouped, start, nulls) AS TABLE
             )
             SELECT untried - 1,
                 CASE WHEN suffices THEN chosen ELSE remain END,
-                CASE WHEN suffices THEN then_figures ELSE figures END
+                CASE WHEN suffices THEN then_figures ELSE figures END,
+                CASE WHEN suffices THEN [] WHEN untried = len(remain) THEN [then_figures] ELSE without_last END
             FROM qid__shorter, (
                 SELECT figures AS then_figures,
                     figures.unseparated_pairs <= (SELECT tolerated FROM query_table(start)) AS suffices
                 FROM qid__measure_chosen(grouped, 'qid__shorter', nulls))
         )
     )
-    SELECT remain, figures FROM qid__pruning ORDER BY untried ASC LIMIT 1;
+    SELECT remain, figures, without_last FROM qid__pruning ORDER BY untried ASC LIMIT 1;
 
 -- One row: a set that reaches the goal, as `answer`, and the figures of its prefixes `by_length`, the empty one first.
 -- If even all the columns leave more than is allowed, no set is `possible`. Then the answer is all of them, and only
@@ -78,8 +80,10 @@ CREATE OR REPLACE TEMP MACRO qid__verified(relation, brief, nulls) AS TABLE
             (SELECT * EXCLUDE (group_sizes) FROM qid__figures('qid__final_groups')) AS figures
         WHERE qid__require_steady(figures."rows", n)
     ), qid__minimal AS MATERIALIZED (
-        SELECT *, CASE WHEN possible THEN qid__shorter_prefixes(remain) ELSE [] END AS sets
+        SELECT *,
+            CASE WHEN possible THEN qid__shorter_prefixes(remain[:len(remain) - len(without_last)]) ELSE [] END AS sets
         FROM qid__pruned('qid__final_groups', 'qid__reached', nulls), (SELECT n, pairs, possible FROM qid__reached)
     )
-    SELECT remain AS answer, possible, [qid__figures_of_no_column(n, pairs)] || "each" || [figures] AS by_length
+    SELECT remain AS answer, possible,
+        [qid__figures_of_no_column(n, pairs)] || "each" || without_last || [figures] AS by_length
     FROM qid__minimal, qid__measure_each('qid__final_groups', 'qid__minimal', nulls);
