@@ -1,16 +1,14 @@
 """A cheapest hitting set. Branch and bound settles most in milliseconds; HiGHS takes those that it cannot."""
 
 import math
-import time
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 
-import numpy as np
-
-from duckqid._base.deadline import Deadline, OutOfTimeError
-from duckqid._search.exact.bitsets import bits, members
+from duckqid._base.deadline import Deadline
+from duckqid._search.exact.bitsets import members
 from duckqid._search.exact.hypergraph import Hypergraph, Snapshot
+from duckqid._search.exact.integer_program import solve
 
 _NODES = 20_000  # about the time that HiGHS needs to start
 _DEEPEST = 200  # well within Python's recursion limit
@@ -38,10 +36,9 @@ def cheapest_set(graph: Hypergraph, prices: Prices, max_size: int | None, deadli
     search = _BranchAndBound(graph, prices.weights(), max_size, deadline)
     if search.finishes():
         return search.best
-    solved = _solve(graph, prices, max_size, deadline)
-    if solved is None or (search.best is not None and prices.cost(search.best) <= prices.cost(solved)):
-        return None if search.best is None else _made_minimal(graph, search.best, prices)
-    return _made_minimal(graph, solved, prices)
+    solved = solve(graph, prices.costs, max_size, deadline)
+    found = [each for each in (search.best, solved) if each is not None]  # in a tie, the first has heeded the dislikes
+    return _made_minimal(graph, min(found, key=prices.cost), prices) if found else None
 
 
 def _made_minimal(graph: Hypergraph, chosen: int, prices: Prices) -> int:
@@ -57,12 +54,8 @@ class _TooHardError(Exception):
 
 class _BranchAndBound:
     def __init__(self, graph: Hypergraph, weights: dict[int, int], max_size: int | None, deadline: Deadline) -> None:
-        self._graph, self._columns, self._weights, self._deadline = (
-            Snapshot(graph),
-            graph.columns,
-            weights,
-            deadline,
-        )
+        self._graph, self._columns = Snapshot(graph), graph.columns
+        self._weights, self._deadline = weights, deadline
         self._max_size = max_size or len(weights)
         self._lightest = min(weights.values(), default=0)
         self._nodes = 0
@@ -91,37 +84,3 @@ class _BranchAndBound:
             allowed &= ~(1 << column)
             if weight + weights[column] + (self._lightest if still_missed else 0) < self._bound:
                 self._visit(chosen | 1 << column, weight + weights[column], still_missed, allowed)
-
-
-def _solve(graph: Hypergraph, prices: Prices, max_size: int | None, deadline: Deadline) -> int | None:
-    import highspy
-
-    columns = members(graph.columns)
-    place = {column: place for place, column in enumerate(columns)}
-    every = np.arange(len(columns), dtype=np.int32)
-    unit = min(filter(None, prices.costs.values()), default=1)  # HiGHS takes 1e20 for infinity
-    solver = highspy.Highs()
-    solver.silent()
-    solver.setOptionValue("mip_rel_gap", 0)
-    solver.setOptionValue("time_limit", max(deadline.seconds_left, 0.001))
-    solver.addVars(len(columns), np.zeros(len(columns)), np.ones(len(columns)))
-    solver.changeColsIntegrality(len(columns), every, np.full(len(columns), highspy.HighsVarType.kInteger))
-    solver.changeColsCost(len(columns), every, np.array([prices.costs[c] / unit for c in columns]))
-    for edge in map(members, graph.edges()):
-        solver.addRow(1, math.inf, len(edge), np.array([place[c] for c in edge], np.int32), np.ones(len(edge)))
-    if max_size is not None:
-        solver.addRow(0, max_size, len(columns), every, np.ones(len(columns)))
-
-    solver.HandleUserInterrupt = True
-    thread = solver.startSolve()  # on a thread, so that Ctrl-C reaches this one
-    try:
-        while thread.is_alive():  # an interrupted `join` would take the thread for finished, and it would outlive us
-            time.sleep(0.005)
-    finally:
-        solver.cancelSolve()
-        thread.join()
-    if solver.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
-        return None
-    if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-        raise OutOfTimeError
-    return bits(column for column, taken in zip(columns, solver.getSolution().col_value, strict=True) if taken > 0.5)
