@@ -78,6 +78,10 @@ class Session:
         self._worker = self._cleanup.enter_context(ThreadPoolExecutor(1))
         #: Set by a source that can say more than DuckDB about a failure, given DuckDB's message.
         self.diagnose: Callable[[str], Error | None] = lambda message: None
+        #: Whether a macro of the caller's can stand in for a function of DuckDB's.
+        self.sees_macros = True
+        #: Set by an engine that may refuse a statement, given its text.
+        self.vet: Callable[[str], None] = lambda sql: None
 
     @classmethod
     def embedded(cls, database: str | None = None) -> Self:
@@ -91,6 +95,7 @@ class Session:
             folder.cleanup()
             raise SourceError(_without_cells(error)) from None
         session = cls(con.sql, con)
+        session.sees_macros = database is not None
         session._cleanup.enter_context(folder)
         session._cleanup.callback(con.close)
         # The cache keeps what a scan has read, so memory would grow with the file.
@@ -116,6 +121,7 @@ class Session:
         session = cls(cursor.sql, cursor)
         session._cleanup.callback(cursor.close)
         session._reset_settings()
+        session.sees_macros = False  # even a locked configuration lets the search path be set
         return session
 
     @classmethod
@@ -134,6 +140,7 @@ class Session:
         return self
 
     def __exit__(self, *_: object) -> None:
+        self.vet = lambda sql: None  # whoever vets refers to us, and that cycle would keep the connection open
         self._cleanup.close()
 
     def run(self, sql: str) -> None:
@@ -167,6 +174,14 @@ class Session:
             return False
         return True
 
+    def complaint(self, sql: str) -> str:
+        """DuckDB's own message if a query does not bind, or nothing. The query is neither logged nor vetted."""
+        try:
+            self._bind(sql)
+        except duckdb.Error as error:
+            return str(error)
+        return ""
+
     def plan(self, sql: str) -> str:
         with self._worded(sql):
             return str(self._bind(sql).explain())
@@ -193,7 +208,8 @@ class Session:
 
     def _reset_settings(self) -> None:
         """For this cursor alone. A caller's defaults are about its own tables, and not about a file or a frame."""
-        [current] = self.rows("SELECT " + ", ".join(f"current_setting('{name}')::VARCHAR" for name in _DEFAULTS))
+        settings = ", ".join(f"system.main.current_setting('{name}')::VARCHAR" for name in _DEFAULTS)
+        [current] = self.rows(f"SELECT {settings}")
         for (name, default), value in zip(_DEFAULTS.items(), current, strict=True):
             if value != default:
                 try:
@@ -205,7 +221,7 @@ class Session:
                         ) from None
 
     def setting(self, name: str) -> Any:
-        return self.rows(f"SELECT current_setting('{name}')")[0][0]
+        return self.rows(f"SELECT system.main.current_setting('{name}')")[0][0]
 
     def _unregister(self, name: str) -> None:
         assert self.con is not None
@@ -232,6 +248,7 @@ class Session:
 
     @contextmanager
     def _worded(self, sql: str) -> Iterator[None]:
+        self.vet(sql)
         if _log.isEnabledFor(logging.DEBUG):
             _log.debug("%s", without_passwords(sql))
         try:

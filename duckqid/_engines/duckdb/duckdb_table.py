@@ -29,6 +29,7 @@ from duckqid._engines.duckdb.keeping import Keeping
 from duckqid._engines.duckdb.memory import budget_of
 from duckqid._engines.duckdb.probing import probe
 from duckqid._engines.duckdb.scans import Scans
+from duckqid._engines.duckdb.shadowing import ShadowGuard
 from duckqid._engines.grouped import Grouped, groups_query, stored
 from duckqid._engines.sql_table import SqlTable, group_sizes_from
 from duckqid._engines.table import INTEGER_TYPES, Approval, Column, ColumnSet, Refutation, union_of
@@ -47,6 +48,8 @@ _VALUES_FOR_NOTES = 100_000
 class DuckDBTable(SqlTable):
     def __init__(self, source: Source, nulls: str) -> None:
         super().__init__()
+        if source.session.sees_macros:
+            source.session.vet = ShadowGuard(source.session, source.sql).vet
         described = source.session.describe(f"FROM {source.sql}")
         names = source.names or [name for name, _ in described]
         self.columns = tuple(Column(name, type_) for name, (_, type_) in zip(names, described, strict=True))
