@@ -86,3 +86,11 @@ def test_settings_of_the_connection_change_no_answer(setting, con):
             con.execute(statement)
     assert (duckqid.find_all_keys("t", con=con), duckqid.find("t", con=con, verify=False)) == expected
     assert expected[0].sets == (("flag", "amount", "word", "document", "raw"),)
+
+
+def test_duplicates_shows_nanoseconds_whole():
+    times = ["2024-01-01 00:00:00", "2024-01-01 00:00:00.000000001", "2024-01-01 00:00:00.000000002"]
+    query = f"SELECT t::TIMESTAMP_NS AS t, [t::TIMESTAMP_NS] AS nested FROM unnest({times * 2}) AS v(t)"
+    plain, nested = ([group.values[name] for group in duckqid.duplicates(query, name)] for name in ("t", "nested"))
+    assert list(map(str, plain)) == times
+    assert len(set(map(str, nested))) == 3

@@ -23,7 +23,7 @@ from duckqid._codes.pairs import Pairs
 from duckqid._codes.partitions import MOST_ROWS, Ints
 from duckqid._codes.rollups import Rollups
 from duckqid._engines import queries, row_numbers
-from duckqid._engines.duckdb import export, statistics
+from duckqid._engines.duckdb import export, nanoseconds, statistics
 from duckqid._engines.duckdb.encoding import Encoder, OverBudgetError
 from duckqid._engines.duckdb.keeping import Keeping
 from duckqid._engines.duckdb.memory import budget_of
@@ -161,6 +161,9 @@ class DuckDBTable(SqlTable):
     def largest_groups(self, columns: ColumnSet, limit: int | None) -> list[tuple[tuple[Any, ...], int]]:
         if self.untyped:  # or the notes on spelling would parse the file once for each column
             self.hold(columns)
+        if any(self.columns[column].type in nanoseconds.TYPES for column in columns):
+            groups = queries.largest_groups(self._from(columns), columns, self.nulls, limit)
+            return nanoseconds.whole_groups(self._session, groups, columns)
         return super().largest_groups(columns, limit)
 
     def with_nulls(self, columns: ColumnSet) -> ColumnSet:
