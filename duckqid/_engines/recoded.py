@@ -21,7 +21,7 @@ from duckqid._codes.groups import GroupSizes
 from duckqid._codes.partitions import Ints
 from duckqid._codes.pieces import arrow_integers
 from duckqid._engines.duckdb.duckdb_table import DuckDBTable
-from duckqid._engines.duckdb.export import reading_back, write_draft
+from duckqid._engines.duckdb.export import column_types, reading_back, without_enums, write_draft
 from duckqid._engines.grouped import Grouped, groups_query
 from duckqid._engines.queries import listed
 from duckqid._engines.sql_table import SqlTable
@@ -114,8 +114,7 @@ class Recoded:
                 yield _Repeated(reader, reader.copy(groups), self.names, self.nulls, untyped=is_text)
 
     def packed(self) -> PackedRows:
-        described = self.session.rows(f"SELECT column_name, column_type FROM (DESCRIBE {self.name})")
-        cells = ", ".join(f"{name}::VARCHAR" if _CUT_BY_ARROW.search(type_) else name for name, type_ in described)
+        cells = ", ".join(_for_arrow(*column) for column in column_types(self.session, f"FROM {self.name}").items())
         with closing(self.session.batches(f"SELECT {cells} FROM {self.name} {_in_order(len(self.names))}")) as batches:
             stored = pa.Table.from_batches(batches)
         *columns, repeats = stored.columns
@@ -150,6 +149,10 @@ class _Repeated(DuckDBTable):
 def _repeated(groups: str, width: int) -> str:
     columns = listed(range(width))
     return f"SELECT {columns} FROM (SELECT {columns}, unnest(range(f)) FROM {groups})"
+
+
+def _for_arrow(cell: str, type_name: str) -> str:
+    return f"{cell}::VARCHAR" if _CUT_BY_ARROW.search(type_name) else without_enums(cell, type_name)
 
 
 def _in_order(width: int) -> str:

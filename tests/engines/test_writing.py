@@ -100,3 +100,12 @@ def test_a_row_that_arrives_after_the_verdict_is_not_published(tmp_path, caplog,
     finally:
         caplog.handler.removeFilter(append_before_writing)
     assert list(tmp_path.iterdir()) == [source]
+
+
+@pytest.mark.parametrize("cell", ["job", "[job]", "{'its job': job}"])
+def test_an_enum_does_not_publish_labels_that_no_row_has(con, tmp_path, cell):
+    source = f"SELECT {cell} AS a FROM (SELECT 'usual'::ENUM('usual', 'it''s rare') AS job FROM range(9))"
+    path = tmp_path / "out.parquet"
+    duckqid.mask(source, min_k=2, output=path, con=con)
+    assert (b"usual" in path.read_bytes(), b"rare" in path.read_bytes()) == (True, False)
+    assert "dictionary" not in str(duckqid.anonymize(source, "a", con=con).to_arrow().schema)

@@ -26,9 +26,10 @@ NUMBER = r"^[-+]\d+([.,]\d+)?([eE][-+]?\d+)?$"
 # Parquet holds every value of these types. A column of any other is compared with its draft, value by value.
 _ALWAYS_WHOLE = {
     *("boolean", "tinyint", "smallint", "integer", "bigint", "utinyint", "usmallint", "uinteger", "ubigint"),
-    *("float", "double", "decimal", "varchar", "enum", "blob", "uuid", "date", "time", "timestamp"),
+    *("float", "double", "decimal", "varchar", "blob", "uuid", "date", "time", "timestamp"),
     "timestamp with time zone",
 }
+_ENUM = re.compile(r"\bENUM\('(?:[^']|'')*'(?:, '(?:[^']|'')*')*\)")
 _USUAL_LINE_BYTES = 2_000_000  # DuckDB's own limit
 _LONGEST_LINE_BYTES = 2**24  # as for the files that duckqid reads
 
@@ -61,12 +62,28 @@ def inert(text: str) -> str:
     return "'" + text if re.search(FORMULA, text) and not re.fullmatch(NUMBER, text) else text
 
 
+def column_types(session: Session, select: str) -> dict[str, str]:
+    """Each column's type in full, as SQL spells it."""
+    return dict(session.rows(f"SELECT column_name, column_type FROM (DESCRIBE {select})"))
+
+
+def without_enums(cell: str, type_name: str) -> str:
+    """An ENUM takes all its labels along into Parquet or Arrow, even those of rows that are not published.
+
+    >>> without_enums("c0", "STRUCT(job ENUM('cook', 'it''s'))[]"), without_enums("c1", "DATE")
+    ('c0::STRUCT(job VARCHAR)[]', 'c1')
+    """
+    return f"{cell}::{_ENUM.sub('VARCHAR', type_name)}" if _ENUM.search(type_name) else cell
+
+
 def _inert(cell: str) -> str:
     formula = f"regexp_matches({cell}, {literal(FORMULA)}) AND NOT regexp_matches({cell}, {literal(NUMBER)})"
     return f"CASE WHEN {formula} THEN '''' || {cell} ELSE {cell} END"
 
 
 def _write_parquet(session: Session, select: str, names: Mapping[int, str], draft: Path) -> None:
+    plain = ", ".join(f"{without_enums(c, type_name)} AS {c}" for c, type_name in column_types(session, select).items())
+    select = f"SELECT {plain} FROM ({select})"
     families = dict(session.describe(select))
     cells = ", ".join(f"{_for_parquet(f'c{c}', families[f'c{c}'])} AS {identifier(name)}" for c, name in names.items())
     session.run(f"COPY (SELECT {cells} FROM ({select})) TO {literal(str(draft))} (FORMAT parquet)")
@@ -85,7 +102,7 @@ def _for_parquet(cell: str, family: str) -> str:
 
 
 def _loses_a_value(session: Session, select: str, written: str, cell: str) -> bool:
-    [(type_name,)] = session.rows(f"SELECT column_type FROM (DESCRIBE SELECT {cell} FROM ({select}))")
+    type_name = column_types(session, select)[cell]
     lost = f"SELECT {cell} FROM ({select}) EXCEPT SELECT TRY_CAST({cell} AS {type_name}) FROM {written}"
     return session.rows(f"SELECT count(*) FROM ({lost})") != [(0,)]
 
