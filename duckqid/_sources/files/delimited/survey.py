@@ -14,7 +14,7 @@ from typing import BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
-from duckqid._sources.files.allocator import reuse_freed_memory
+from duckqid._base.memory import recycle_arrays_up_to
 from duckqid._sources.files.delimited.records import hides_rows
 from duckqid._sources.files.text.cells import SPACES
 
@@ -37,7 +37,7 @@ class Survey:
     multiline: bool = False
 
     def __post_init__(self) -> None:
-        reuse_freed_memory(BLOCK_BYTES)
+        recycle_arrays_up_to(32 * BLOCK_BYTES)
 
     def plain_until(self, stream: BinaryIO, start: int) -> int:
         """The end of the plain records that begin at `start`. Raises UnicodeDecodeError on what is not UTF-8."""

@@ -21,8 +21,8 @@ import pyarrow.compute as pc
 from pyarrow import csv as arrow_csv
 from pyarrow import json as arrow_json
 
+from duckqid._base.memory import recycle_arrays_up_to
 from duckqid._sources.files import limits
-from duckqid._sources.files.allocator import reuse_freed_memory
 from duckqid._sources.files.json.columns import Column, Columns
 from duckqid._sources.files.json.records import DECODER, RepeatedKeyError
 from duckqid._sources.files.text.table import PlainCsv
@@ -43,7 +43,7 @@ class IrregularError(Exception):
 
 
 def write_lines(path: Path, threads: int, columns: Columns, copy: PlainCsv) -> None:
-    reuse_freed_memory(BLOCK_BYTES)
+    recycle_arrays_up_to(32 * BLOCK_BYTES)
     with copy.path.open("wb") as out, closing(_tables(path, threads, columns)) as tables:
         try:
             for table in tables:
