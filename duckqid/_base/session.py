@@ -7,7 +7,7 @@ import os
 import re
 import tempfile
 from collections.abc import Callable, Generator, Iterator
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
 from contextvars import ContextVar
 from typing import Any, Self, TypeVar
@@ -18,11 +18,11 @@ import pyarrow as pa
 from duckqid._base.errors import Error, OptionError, SourceError
 from duckqid._base.messages import Message, Option
 from duckqid._base.passwords import without_passwords
+from duckqid._base.stopping import stoppably
 
 _log = logging.getLogger("duckqid")
 
 BATCH_ROWS = 122_880  # one DuckDB row group
-_WAKE_SECONDS = 0.05  # a wait without end may sleep through a signal that another thread received
 _INTERRUPTED = ("Query interrupted", "INTERRUPT")
 _T = TypeVar("_T")
 _DEFAULTS = {
@@ -236,15 +236,7 @@ class Session:
         """Work on another thread, since DuckDB does not notice Ctrl-C while it waits for threads of its own."""
         if self.con is None:
             return work()
-        future = self._worker.submit(work)
-        try:
-            while not wait([future], _WAKE_SECONDS).done:
-                pass
-            return future.result()
-        finally:
-            while not future.done():
-                self.con.interrupt()
-                wait([future], _WAKE_SECONDS)
+        return stoppably(work, self._worker, self.con.interrupt)
 
     @contextmanager
     def _worded(self, sql: str) -> Iterator[None]:

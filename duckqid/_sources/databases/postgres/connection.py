@@ -4,7 +4,7 @@ import logging
 import os
 import re
 from collections.abc import Callable, Generator, Iterator
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing, contextmanager, suppress
 from typing import Any, TypeVar
 
@@ -12,6 +12,7 @@ import pyarrow as pa
 
 from duckqid._base.errors import SourceError
 from duckqid._base.passwords import without_passwords
+from duckqid._base.stopping import stoppably
 
 try:
     import adbc_driver_manager as adbc
@@ -23,7 +24,6 @@ _log = logging.getLogger("duckqid")
 _T = TypeVar("_T")
 
 _CONNECT_SECONDS = 10  # libpq alone would wait for as long as the operating system does
-_WAKE_SECONDS = 0.05
 _BATCH_BYTES = 2**22
 _BAD_URL = "the Postgres URL is not valid; in a password, write @ as %40, / as %2F, & as %26 and % as %25"
 # These failures are about the statement or the server. Any other, such as a cast in a view, may quote a cell.
@@ -85,15 +85,7 @@ class Connection:
 
     def _stoppable(self, work: Callable[[], _T]) -> _T:
         """Work on another thread, since the driver does not notice Ctrl-C while it waits for the server."""
-        future = self._worker.submit(work)
-        try:
-            while not wait([future], _WAKE_SECONDS).done:
-                pass
-            return future.result()
-        finally:
-            while not future.done():
-                self.cancel()
-                wait([future], _WAKE_SECONDS)
+        return stoppably(work, self._worker, self.cancel)
 
 
 @contextmanager
