@@ -42,10 +42,11 @@ Other:
   --version        The version.
 
 Examples:
-  duckqid find people.csv
-  duckqid report people.csv -o report.html
+  duckqid rank people.csv
+  duckqid anonymize people.csv --columns zip,birth_year,sex -o release.csv
   duckqid find-key orders --database shop.duckdb
-  duckqid mask --help"""
+  duckqid find-table-keys postgresql://host/shop
+  duckqid anonymize --help"""
 
 
 def main() -> None:

@@ -81,7 +81,9 @@ COSTS = click.option(
     metavar="A=X,B=X",
     help="What each column costs; 1 if not named.",
 )
-TIMEOUT = value("--timeout", float, "Seconds after which to settle for less; inf for never.", defaults.TIMEOUT)
+TIMEOUT = value(
+    "--timeout", float, "Seconds to search before giving the best answer so far; inf for no limit.", defaults.TIMEOUT
+)
 MAX_SETS = value("--max-results", int, "The most sets to list.", defaults.MAX_SETS)
 NOT_NULL = switch("--not-null", "Use only columns without NULLs, as a primary key must.")
 FROM_SKETCH = switch("--from-sketch", "SOURCE is a file that the sketch command wrote.")

@@ -65,7 +65,11 @@ class Finding(Result):
             meaning = NOTHING_TO_TELL_APART
         elif measure:
             proof = f"No {kind} is smaller or cheaper." if self.smallest else "No column can be dropped."
-            meaning = f"{effect_of(measure, 'These columns')} Counted on all rows. {proof if self.complete else ''}"
+            if self.epsilon:
+                effect = f"{effect_of(measure, 'These columns')} Counted on all rows."
+            else:
+                effect = f"Confirmed on all {counted(measure.rows, 'row')}: each is unique."
+            meaning = f"{effect} {proof if self.complete else ''}"
         elif self.basis == "exact":
             meaning = f"The sample held all {counted(self.sample_size, 'row')}, so the figures are exact."
         else:

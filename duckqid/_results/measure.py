@@ -6,6 +6,7 @@ Wherever a separation is shown, so are the unique rows, or why they are unknown.
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from duckqid._base.messages import Message
 from duckqid._base.text import counted, listed, percent
 from duckqid._codes.groups import pairs_among
 from duckqid._results.result import Names, Result
@@ -49,7 +50,17 @@ def ranking(measures: Sequence[Measure]) -> View:
     notes = list(dict.fromkeys(note for measure in measures for note in measure.notes))
     if not measures:
         return View("No set of these columns tells any two rows apart.")
-    return View(f"The sets that single out the most of {counted(measures[0].rows, 'row')}:", table, notes=notes)
+    headline = f"The sets that single out the most of {counted(measures[0].rows, 'row')}:"
+    return View(headline, table, _on_shared_columns(measures), notes)
+
+
+def _on_shared_columns(measures: Sequence[Measure]) -> str:
+    """One strong column, such as a survey's weight, can fill a ranking and hide every set that lacks it."""
+    shared = [name for name in measures[0].columns if all(name in measure.columns for measure in measures)]
+    if len(measures) < 2 or not shared:
+        return ""
+    template = "Every set holds {names}. If no outsider can know a column, leave it out with {option.exclude}."
+    return Message(template, names=listed(shared))
 
 
 def separation_of(unseparated_pairs: int, rows: int) -> str:

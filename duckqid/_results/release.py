@@ -7,7 +7,7 @@ import pyarrow as pa
 
 from duckqid._base.deadline import ran_out_of_time
 from duckqid._base.errors import OptionError
-from duckqid._base.messages import Message, Note, joined
+from duckqid._base.messages import Message, Note
 from duckqid._base.text import counted, listed, percent
 from duckqid._engines.recoded import PackedRows
 from duckqid._results.result import Names, Result
@@ -69,12 +69,13 @@ class Release(Result):
             loss = percent(self.loss_by_column[name]) if name in self.loss_by_column else ""
             table.append((name, level, loss, what.get(name, "unchanged")))
         shown = table if self.levels else [(name, *rest) for name, _, *rest in table]
-        meaning = joined(" ", [*self._costs(risk.rows + left_out), _NO_PROMISE])
+        meaning = (*_what_the_figures_mean(risk), *self._costs(risk.rows + left_out), _NO_PROMISE)
         return View(headline, shown, meaning, [note for note in self.notes if note not in recoded])
 
     def _costs(self, rows: int) -> Iterator[str]:
         if left_out := self.suppressed_rows:
-            yield f"Left out: {counted(left_out, 'row')} ({percent(left_out, rows)}) that stood out."
+            share = percent(left_out, rows)
+            yield f"Left out: {counted(left_out, 'row')} ({share}) that stood out, counted in every column's loss."
         if self.dropped:
             more = len(self.dropped) - _NAMED
             yield f"Dropped: {listed(self.dropped[:_NAMED])}{f' and {more:,} more' if more > 0 else ''}."
@@ -85,6 +86,15 @@ class Release(Result):
             yield Message(template, names=listed(costliest))
         if self.optimal and self.loss:
             yield "No other choice of levels loses less."
+
+
+def _what_the_figures_mean(risk: Risk) -> Iterator[str]:
+    members = counted(risk.k, "row") if risk.people is None else f"{risk.k:,} {'person' if risk.k == 1 else 'people'}"
+    if risk.l_diversity is None:
+        yield f"Every group has at least {members} (k)."
+    else:
+        yield f"Every group has at least {members} (k) and {counted(risk.l_diversity, 'sensitive value')} (l)."
+        yield "t is the furthest that a group's sensitive values are from the release's, from 0 to 1."
 
 
 def packed_rows(release: Release) -> PackedRows:

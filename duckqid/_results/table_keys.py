@@ -12,6 +12,8 @@ from duckqid._results.finding import NEAR_KEY, Finding
 from duckqid._results.result import Names, Result
 from duckqid._results.view import View
 
+NO_TABLES = "No tables were found."
+
 # The table's own line says what notes of these kinds do, in these words. Any other note is shown in full.
 _IN_SHORT = {
     NEAR_KEY: "{names} has {rows}",
@@ -54,9 +56,11 @@ class TableKeys(Result):
 
     def _view(self) -> View:
         lines = [self._line(target) for target in self._script.targets]
+        if not lines:
+            return View(NO_TABLES, notes=self.notes)
         keyed = sum(bool(finding.likely) for finding in self.tables.values())
         headline = f"{keyed:,} of {counted(len(lines), 'table')} {'has' if keyed == 1 else 'have'} a key."
-        table = [("table", "rows", "key", "remarks"), *lines] if lines else []
+        table = [("table", "rows", "key", "remarks"), *lines]
         meaning = "Each is confirmed on all of its table's rows." if keyed else ""
         return View(headline, table, meaning, [*self._notes_on_tables(), *self.notes])
 

@@ -30,7 +30,8 @@ class View:
     headline: str
     #: The first row is the header.
     table: Sequence[Sequence[str]] = ()
-    meaning: str = ""
+    #: One paragraph, or several statements that each begin a line.
+    meaning: str | tuple[str, ...] = ""
     notes: Sequence[str] = ()
 
     def text(self, face: Face = PYTHON) -> str:
@@ -38,7 +39,7 @@ class View:
         blocks = (
             face.verdict(_wrapped(face.word(self.headline))),
             self._aligned(),
-            _wrapped(face.word(self.meaning)),
+            "\n".join(_wrapped(face.word(statement)) for statement in self._statements),
             "\n".join(face.aside(_NOTE) + note for note in notes),
         )
         return "\n\n".join(block for block in blocks if block)
@@ -49,9 +50,13 @@ class View:
 
         rows = ("".join(tagged("td" if n else "th", cell) for cell in row) for n, row in enumerate(self.table))
         table = f"<table>{''.join(f'<tr>{row}</tr>' for row in rows)}</table>" if self.table else ""
-        after = "".join(tagged("p", text) for text in (self.meaning, *(f"{_NOTE} {note}" for note in self.notes)))
+        after = "".join(tagged("p", text) for text in (*self._statements, *(f"{_NOTE} {note}" for note in self.notes)))
         # The classes keep a notebook from typesetting a name such as $x$.
         return f'<div class="tex2jax_ignore mathjax_ignore">{tagged("strong", self.headline)}{table}{after}</div>'
+
+    @property
+    def _statements(self) -> tuple[str, ...]:
+        return (self.meaning,) if isinstance(self.meaning, str) else self.meaning
 
     def _aligned(self) -> str:
         columns = []

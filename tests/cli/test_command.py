@@ -219,3 +219,15 @@ def test_a_terminal_gets_colour_unless_it_is_switched_off(run, no_color, start):
     os.close(terminal), os.close(screen)
     assert shown.startswith(start)
     assert (b"\x1b" in shown) != bool(no_color)
+
+
+def test_a_ranking_names_the_columns_that_all_its_sets_hold(run):
+    query = "SELECT n // 3 AS weight, n % 3 AS a, n % 2 AS b FROM range(60) t(n)"
+    assert "Every set holds weight." in run("rank", query, "--max-size", 2, "--top", 2).stdout
+    assert "Every set" not in run("rank", query, "--max-size", 1).stdout
+
+
+def test_a_database_without_tables_is_said_to_have_none(run, tmp_path):
+    duckdb.connect(tmp_path / "empty.duckdb").close()
+    assert run("find-table-keys", "empty.duckdb").stdout == "No tables were found.\n"
+    assert run("find-table-keys", "empty.duckdb", "--format", "sql").stderr == "Note: No tables were found.\n"

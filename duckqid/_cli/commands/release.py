@@ -36,14 +36,14 @@ def _hierarchies(context: click.Context, parameter: click.Parameter, given: tupl
     return {name: path for name, _, path in items} or None
 
 
-_CARRY = f.names("--carry", "More columns to publish, unchanged and unjudged.")
+_CARRY = f.names("--carry", "More columns to publish as they are. The limits do not cover them.")
 
 
 @on_source(
     "anonymize people.csv --columns zip,birth_year,sex --sensitive diagnosis -o release.csv\n"
     "anonymize people.csv --columns zip,birth_year,sex --min-k 10 --recoding local\n"
     "anonymize people.csv --columns zip,birth_year --save-hierarchies hierarchies",
-    f.names("--columns", "What an outsider may know: the columns to coarsen.", required=True),
+    f.names("--columns", "What an outsider may know: the columns to coarsen. See also rank.", required=True),
     f.value("--min-k", int, "The fewest rows in any group.", defaults.RELEASE_K),
     f.names("--sensitive", "Columns to publish unchanged, whose values must not be guessable."),
     f.value("--min-l", int, "The fewest different sensitive values in any group."),
@@ -59,7 +59,7 @@ _CARRY = f.names("--carry", "More columns to publish, unchanged and unjudged.")
     click.option("--save-hierarchies", metavar="FOLDER", help="Write the hierarchies used, to edit or use again."),
     _by_column("--levels", int, "N", "Fix the level of some columns; 0 is unchanged."),
     _by_column("--importance", float, "X", "Each column's weight in the loss; 1 if not named."),
-    f.output("Write the release to this .csv or .parquet file."),
+    f.output("Write the release to this .csv or .parquet file. Without it, nothing is written."),
     f.TIMEOUT,
 )  # fmt: skip
 def anonymize(as_json: bool, **flags: Any) -> int:

@@ -28,6 +28,8 @@ _UNREADABLE = 2  # as for any bad input
 @f.flags(f.JSON, f.LIMITS, f.READING)
 def find_table_keys(format_: str | None, as_json: bool, **flags: Any) -> int:
     """Find the key of every table of SOURCE: a DuckDB or SQLite file, a Postgres URL, a workbook or a folder."""
+    from duckqid._results.table_keys import NO_TABLES  # here, since --help should load no library
+
     if format_ and as_json:
         raise click.UsageError("--format does not go with --json")
     result = call("find_table_keys", **flags)
@@ -35,6 +37,8 @@ def find_table_keys(format_: str | None, as_json: bool, **flags: Any) -> int:
         show(result, as_json)
     else:
         _print_script(result.to_sql() if format_ == "sql" else result.to_dbt())
+        if not result.tables and not result.errors:
+            click.echo(f"Note: {NO_TABLES}", err=True)
         for name, reason in result.errors.items():
             click.echo(printable(f"Note: {name}: {SHELL.word(reason)}"), err=True)
     return _status(result)
