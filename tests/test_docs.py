@@ -13,6 +13,7 @@ import duckqid
 from tests.tables import ROOT
 
 PAGES = {page.name: page for page in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
+PYTHON_PAGES = ["python.md", "results.md", "anonymize.md", "databases.md", "risk.md", "risky-rows.md"]
 BLOCK = re.compile(r"^```(\w+)\n(.*?)^```", re.DOTALL | re.MULTILINE)
 
 
@@ -52,9 +53,9 @@ def test_every_public_name_is_documented():
     quoted = {
         face: set(re.findall(r"[\w-]+", " ".join(re.findall(r"`[^`\n]+`", text_of(*pages)))))
         for face, pages in {
-            "python": ["python.md"],
-            "sql": ["sql.md", "python.md"],
-            "command": ["command.md", "input.md", "python.md"],
+            "python": PYTHON_PAGES,
+            "sql": ["sql.md", *PYTHON_PAGES],
+            "command": ["command.md", "input.md", *PYTHON_PAGES],
         }.items()
     }
     missing = []
@@ -64,6 +65,18 @@ def test_every_public_name_is_documented():
         if not {word, word.removeprefix("--").replace("-", "_")} & quoted[face]:
             missing.append(line)
     assert missing == []
+
+
+def anchors_of(page):
+    headings = re.findall(r"(?m)^#+ (.*)", page.read_text(encoding="utf-8"))
+    return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_links_to_headings_lead_to_one(name):
+    links = re.findall(r"\]\((?!https:)([^)#]*)#([^)]+)\)", text_of(name))
+    page = PAGES[name]
+    assert [link for link in links if link[1] not in anchors_of(page.parent / (link[0] or page.name))] == []
 
 
 @pytest.mark.parametrize("name", PAGES)
