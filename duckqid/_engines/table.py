@@ -14,7 +14,7 @@ from duckqid._codes.groups import GroupSizes
 from duckqid._codes.pairs import Pairs
 
 if TYPE_CHECKING:
-    from duckqid._engines.grouped import Grouped
+    from duckqid._engines.grouped.groups import Grouped
 
 ColumnSet = tuple[int, ...]
 #: Given the groups of a draft, as counted on the written file, it raises an error if they may not be published.

@@ -9,7 +9,7 @@ import pytest
 
 import duckqid
 from duckqid._codes.codes import CodedColumn, Codes
-from duckqid._engines import row_numbers
+from duckqid._engines.drawing import row_numbers
 from duckqid._sampling.bounds import Estimator, Filter, log_antichain
 from duckqid._sampling.samples import RowSample, as_pairs
 from duckqid._search.greedy.estimate import estimated

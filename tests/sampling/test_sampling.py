@@ -6,8 +6,8 @@ import pyarrow as pa
 import pytest
 
 import duckqid
-from duckqid._engines import row_numbers
-from duckqid._engines.bernoulli import bernoulli_sample
+from duckqid._engines.drawing import row_numbers
+from duckqid._engines.drawing.bernoulli import bernoulli_sample
 from duckqid._engines.opening import open_table
 
 WIDTHS = (1, 2, 13, 55, 372, 1000)

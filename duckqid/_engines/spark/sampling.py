@@ -12,7 +12,7 @@ from typing import Any, Self
 import numpy as np
 import pyarrow as pa
 
-from duckqid._engines import row_numbers
+from duckqid._engines.drawing import row_numbers
 from duckqid._engines.queries import listed
 from duckqid._engines.spark import jobs
 from duckqid._engines.spark.plans import physical_operators

@@ -12,7 +12,7 @@ from duckqid._base import progress
 from duckqid._base.deadline import Deadline
 from duckqid._base.messages import Note, Notes, Option
 from duckqid._codes.groups import GroupSizes
-from duckqid._engines.classes import Records
+from duckqid._engines.grouped.classes import Records
 from duckqid._engines.table import Table
 from duckqid._privacy.audit.exposure import Exposure, exposure
 from duckqid._privacy.audit.fix import Fix

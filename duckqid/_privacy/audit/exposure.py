@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from duckqid._engines.classes import Frequencies, Records
+from duckqid._engines.grouped.classes import Frequencies, Records
 from duckqid._engines.table import ColumnSet
 from duckqid._privacy.audit.roles import Roles
 from duckqid._privacy.audit.spread import Spread

@@ -15,9 +15,9 @@ from duckqid._base.errors import OutputError
 from duckqid._base.messages import Message, Notes
 from duckqid._base.output import replacing
 from duckqid._codes.partitions import Ints
-from duckqid._engines.classes import Records
-from duckqid._engines.grouped import Grouped
-from duckqid._engines.recoded import Labels, Recoded
+from duckqid._engines.grouped.classes import Records
+from duckqid._engines.grouped.groups import Grouped
+from duckqid._engines.grouped.recoded import Labels, Recoded
 from duckqid._engines.table import Table
 from duckqid._privacy.release import account, unmet
 from duckqid._privacy.release.hierarchies import files

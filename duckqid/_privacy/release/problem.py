@@ -15,7 +15,7 @@ from duckqid._base.errors import OptionError
 from duckqid._base.messages import Message, Notes
 from duckqid._base.text import listed
 from duckqid._codes.partitions import Ints
-from duckqid._engines.grouped import Fetched, Grouped, Spelled
+from duckqid._engines.grouped.groups import Fetched, Grouped, Spelled
 from duckqid._engines.table import FRACTION_TYPES, INTEGER_TYPES, ColumnSet, Table, union_of
 from duckqid._privacy.release.hierarchies.automatic import automatic_hierarchy
 from duckqid._privacy.release.hierarchies.files import Given, given_hierarchy

@@ -9,7 +9,7 @@ from duckqid._base.errors import OptionError
 from duckqid._base.messages import Message, Note, Notes
 from duckqid._base.text import counted, listed
 from duckqid._codes.wildcards import Blanked, matches
-from duckqid._engines.classes import Classes, Frequencies, Records
+from duckqid._engines.grouped.classes import Classes, Frequencies, Records
 from duckqid._engines.table import ColumnSet
 from duckqid._results.risk import WEIGHTED
 

@@ -10,8 +10,8 @@ from duckqid._base.deadline import Deadline
 from duckqid._base.messages import FileName, Note, Notes
 from duckqid._base.text import counted, listed
 from duckqid._codes.partitions import Ints
-from duckqid._engines.class_rows import ClassRows
-from duckqid._engines.classes import Frequencies, Records
+from duckqid._engines.grouped.class_rows import ClassRows
+from duckqid._engines.grouped.classes import Frequencies, Records
 from duckqid._engines.table import ColumnSet, Table
 from duckqid._privacy.risk import counting as ways
 from duckqid._privacy.risk import suda

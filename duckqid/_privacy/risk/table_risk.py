@@ -7,7 +7,7 @@ from duckqid._base import progress
 from duckqid._base.errors import OptionError
 from duckqid._base.messages import Message, Note, Option
 from duckqid._codes.groups import GroupSizes, pairs_among
-from duckqid._engines.classes import Frequencies, Records
+from duckqid._engines.grouped.classes import Frequencies, Records
 from duckqid._engines.table import ColumnSet, Table
 from duckqid._privacy.risk import counting as ways
 from duckqid._privacy.risk.counting import BY_ROWS, Counting

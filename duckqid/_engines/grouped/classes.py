@@ -21,7 +21,7 @@ from duckqid._codes.partitions import Ints
 from duckqid._codes.pieces import numpy_integers
 from duckqid._engines.duckdb.encoding import Encoder, OverBudgetError
 from duckqid._engines.duckdb.memory import budget_of
-from duckqid._engines.grouped import Grouped
+from duckqid._engines.grouped.groups import Grouped
 from duckqid._engines.queries import any_null, listed
 from duckqid._engines.table import FRACTION_TYPES, INTEGER_TYPES, ColumnSet, Table, union_of
 

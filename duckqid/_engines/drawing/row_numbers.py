@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 
 from duckqid._codes.partitions import Ints
 from duckqid._codes.pieces import arrow_integers
-from duckqid._engines.bernoulli import bernoulli_sample
+from duckqid._engines.drawing.bernoulli import bernoulli_sample
 
 _SALT = 0xD0C41D  # or a table that NumPy generated from the same seed would have its rows' keys for values
 _SHORTEST_BLOCK = 8192  # shorter blocks take more queries, and longer ones draw more rows in vain

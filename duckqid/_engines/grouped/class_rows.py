@@ -11,8 +11,8 @@ from duckqid._base import progress
 from duckqid._base.output import replacing
 from duckqid._codes.partitions import Ints
 from duckqid._codes.pieces import arrow_integers
-from duckqid._engines.classes import Classes, Records
 from duckqid._engines.duckdb.export import write_draft
+from duckqid._engines.grouped.classes import Classes, Records
 from duckqid._engines.queries import listed
 from duckqid._engines.table import ColumnSet
 

@@ -52,6 +52,6 @@ def _using_sample(rows: int, rate: float, rng: np.random.Generator) -> Ints:
 
 
 @cache
-def _database(process: int) -> duckdb.DuckDBPyConnection:
+def _database(_process: int) -> duckdb.DuckDBPyConnection:
     """An empty one for each process, since opening it takes longer than most samples do."""
     return duckdb.connect(config={"threads": 1, "enable_external_access": False})

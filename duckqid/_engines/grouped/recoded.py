@@ -22,7 +22,7 @@ from duckqid._codes.partitions import Ints
 from duckqid._codes.pieces import arrow_integers
 from duckqid._engines.duckdb.duckdb_table import DuckDBTable
 from duckqid._engines.duckdb.export import column_types, reading_back, without_enums, write_draft
-from duckqid._engines.grouped import Grouped, groups_query
+from duckqid._engines.grouped.groups import Grouped, groups_query
 from duckqid._engines.queries import listed
 from duckqid._engines.sql_table import SqlTable
 from duckqid._engines.table import ColumnSet, Table
