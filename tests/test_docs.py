@@ -13,7 +13,9 @@ import duckqid
 from tests.tables import ROOT
 
 PAGES = {page.name: page for page in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
-PYTHON_PAGES = ["python.md", "results.md", "anonymize.md", "databases.md", "risk.md", "risky-rows.md"]
+PYTHON_PAGES = [
+    "python.md", "results.md", "anonymize.md", "databases.md", "mask.md", "report.md", "risk.md", "risky-rows.md",
+]  # fmt: skip
 BLOCK = re.compile(r"^```(\w+)\n(.*?)^```", re.DOTALL | re.MULTILINE)
 
 
