@@ -7,21 +7,22 @@ Under `nulls="distinct"` every NULL has a code of its own, and nothing downstrea
 import math
 import threading
 from collections import Counter
-from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import Self
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import Self, TypeVar
 
 import numpy as np
-import pyarrow as pa
 
 from duckqid._base.memory import recycle_arrays_up_to
 from duckqid._codes import threads
+from duckqid._codes.columns import CodedColumn
 from duckqid._codes.groups import GroupSizes
 from duckqid._codes.pairs import Pairs
-from duckqid._codes.partitions import KEY_SPAN, Digits, Ints, Partition
+from duckqid._codes.partitions import KEY_SPAN, Digits, Ints, Partition, packed
+from duckqid._codes.siblings import Parent, parents_of
 
 _CACHED_GROUPS = 2**16  # a hash table of more groups outgrows the processor's cache
+_FEW_KEYS = 2**13  # so few need not be renumbered
 _THREADED_ROWS = 40_000  # with fewer, threads mostly wait for the interpreter
 _CACHED_TABLES = 8  # the cached partitions together hold at most this many times the rows,
 _CACHED_ROWS = 2**23  # or this many if that is more, in 32 MB,
@@ -30,21 +31,7 @@ _FIRST_LOOK = 2**12  # rows; most sets that are no key show it among so few
 _WORTH_TRYING = 8  # trying each column on the first rows pays, with this many times as many to follow
 _WORTH_CACHING = 4  # a partition saves work once it has stripped all but one row in so many
 
-
-@dataclass(frozen=True)
-class CodedColumn:
-    codes: Ints
-    #: Every code is below this.
-    cardinality: int
-    #: The distinct values, by code, in their comparable form. A saved sketch has none.
-    values: pa.Array | None = None
-
-    @cached_property
-    def agreement(self) -> float:
-        """Roughly the chance that two rows agree. It only decides the order of the work."""
-        some = self.codes[:: len(self.codes) // 2000 + 1]
-        counts = np.unique(some, return_counts=True)[1]
-        return max(float(counts @ (counts - 1)) / (len(some) ** 2 or 1), 1 / self.cardinality)
+_T = TypeVar("_T")
 
 
 class Codes:
@@ -69,17 +56,13 @@ class Codes:
         return GroupSizes.of_shared(self._shared_sizes(self._in_order(columns)), self.rows)
 
     def unseparated_pairs(self, columns: Iterable[int]) -> int:
-        sizes = self._shared_sizes(self._in_order(columns)).astype(np.uint64)
-        return int(sizes @ (sizes - np.uint64(1))) // 2
+        return _pairs_within(self._shared_sizes(self._in_order(columns)))
 
     def each_group_sizes(self, sets: Sequence[Collection[int]]) -> list[GroupSizes]:
-        """Columns that many of the sets share go first, so that one partition serves them all."""
-        uses = Counter(column for columns in sets for column in columns)
-        orders = [self._in_order(columns, uses) for columns in sets]
-        alike = sorted(set(orders))
-        sizes = threads.mapped(self._shared_sizes, alike, worthwhile=self.is_tall)
-        by_order = {order: GroupSizes.of_shared(each, self.rows) for order, each in zip(alike, sizes, strict=True)}
-        return [by_order[order] for order in orders]
+        return self._each(sets, lambda sizes: GroupSizes.of_shared(sizes, self.rows))
+
+    def each_unseparated_pairs(self, sets: Sequence[Collection[int]]) -> list[int]:
+        return self._each(sets, _pairs_within)
 
     def labels(self, columns: Iterable[int]) -> Ints:
         """For each row, a small number that it shares with the other rows of its group."""
@@ -133,6 +116,34 @@ class Codes:
         left, right = zip(*map(groups.neighbours, gaps or [1]), strict=True)
         return self.pairs(np.concatenate(left), np.concatenate(right))
 
+    def _each(self, sets: Sequence[Collection[int]], summary: Callable[[Ints], _T]) -> list[_T]:
+        """A summary of each set's shared groups. Common columns go first, so that one partition serves many."""
+        uses = Counter(column for columns in sets for column in columns)
+        orders = [self._in_order(columns, uses) for columns in sets]
+        alike = sorted(set(orders))
+        parent_of = parents_of(alike) if self.is_tall else {}
+        wanted = [columns for columns in set(parent_of.values()) if self._likely_groups(columns) <= _CACHED_GROUPS]
+        parents = dict(zip(wanted, threads.mapped(self._parent, wanted, worthwhile=True), strict=True))
+
+        def summarised(order: tuple[int, ...]) -> _T:
+            if (shared := parent_of.get(order, ())) not in parents:
+                return summary(self._shared_sizes(order))
+            [column] = set(order).difference(shared)
+            return summary(parents[shared].shared_sizes_with(self.columns[column]))
+
+        by_order = dict(zip(alike, threads.mapped(summarised, alike, worthwhile=self.is_tall), strict=True))
+        return [by_order[order] for order in orders]
+
+    def _parent(self, columns: tuple[int, ...]) -> Parent:
+        if math.prod(self.columns[column].cardinality for column in columns) <= _FEW_KEYS:
+            return Parent(*packed(self._digits(columns)))
+        labels = self.labels(columns)
+        span = int(labels.max(initial=0)) + 1
+        return Parent(labels.astype(np.min_scalar_type(span)), span)
+
+    def _likely_groups(self, columns: Iterable[int]) -> float:
+        return min(math.prod(1 / self.columns[column].agreement for column in columns), self.rows)
+
     def _in_order(self, columns: Iterable[int], uses: Mapping[int, int] | None = None) -> tuple[int, ...]:
         """The columns that split the most first."""
         return tuple(sorted(columns, key=lambda c: ((uses[c] if uses else 1) * math.log(self.columns[c].agreement), c)))
@@ -160,8 +171,7 @@ class Codes:
         Columns that make few groups are best counted in one sweep over all rows. Otherwise it pays to start from a
         cached partition, whose groups are split one at a time.
         """
-        likely_groups = min(math.prod(1 / self.columns[column].agreement for column in order), self.rows)
-        if likely_groups <= _CACHED_GROUPS or len(order) < 2:
+        if self._likely_groups(order) <= _CACHED_GROUPS or len(order) < 2:
             return Partition.undivided(self.rows), order
         done, partition = self._cached(order)
         pending = [column for column in order if column not in done]
@@ -222,3 +232,8 @@ class Codes:
             excess = sum(map(len, kept.values())) - max(_CACHED_TABLES * self.rows, _CACHED_ROWS)
             while excess > 0 or len(kept) > _CACHED_PARTITIONS:
                 excess -= len(kept.pop(next(iter(kept))))
+
+
+def _pairs_within(sizes: Ints) -> int:
+    wide = sizes.astype(np.uint64)
+    return int(wide @ (wide - np.uint64(1))) // 2

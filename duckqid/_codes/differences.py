@@ -2,7 +2,7 @@
 
 A pair's *difference set* is the columns in which its two rows differ. A key is a set of columns that hits them all.
 
->>> from duckqid._codes.codes import CodedColumn
+>>> from duckqid._codes.columns import CodedColumn
 >>> columns = {0: CodedColumn(np.array([0, 0, 1], np.uint8), 2), 1: CodedColumn(np.array([0, 1, 2], np.uint8), 3)}
 >>> minimal_difference_sets(Codes(columns, 3), (0, 1), Deadline())
 [2]

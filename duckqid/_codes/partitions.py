@@ -103,7 +103,7 @@ class Partition:
         if self.rows is not None:
             rows = self.rows.astype(np.intp)
             columns = [(codes.take(rows), span) for codes, span in columns]
-        return _packed(columns) if columns else (np.zeros(len(self), np.uint8), 1)
+        return packed(columns) if columns else (np.zeros(len(self), np.uint8), 1)
 
     def _labels(self, keys: Ints, span: int) -> tuple[Ints, Ints]:
         """Each row's new group, numbered from 1, and by that number the groups' sizes."""
@@ -121,7 +121,7 @@ class Partition:
         if len(self.ends) < 2:
             return keys, span
         groups = np.arange(len(self.ends), dtype=np.uint32).repeat(self.sizes())
-        return _packed([(groups, len(self.ends)), (keys, span)])
+        return packed([(groups, len(self.ends)), (keys, span)])
 
 
 def key_counts(keys: Ints, span: int) -> Ints:
@@ -143,7 +143,7 @@ def _hashed_counts(keys: Ints) -> Ints:
         slots = min(4 * slots, 2 * len(keys) + 2)
 
 
-def _packed(columns: Sequence[Digits]) -> Digits:
+def packed(columns: Sequence[Digits]) -> Digits:
     """One key for several columns. The narrowest two are joined first, so that most of the work is on few bytes."""
     heap = [(span, place, codes) for place, (codes, span) in enumerate(columns)]  # a joined key has a place below 0
     heapq.heapify(heap)
@@ -168,9 +168,9 @@ def _sorted(keys: Ints, span: int) -> tuple[Ints, Ints]:
         order = np.argsort(keys, kind="stable")
         return order, keys.take(order)
     # Sorting plain integers is several times quicker than argsort, so each key carries its place.
-    packed = keys.astype(np.uint64) << place_bits | np.arange(len(keys), dtype=np.uint64)
-    packed.sort()
-    return packed & (1 << place_bits) - 1, packed >> place_bits
+    placed = keys.astype(np.uint64) << place_bits | np.arange(len(keys), dtype=np.uint64)
+    placed.sort()
+    return placed & (1 << place_bits) - 1, placed >> place_bits
 
 
 def _runs(order: Ints, sorted_keys: Ints) -> tuple[Ints, Ints]:

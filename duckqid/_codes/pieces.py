@@ -3,7 +3,7 @@
 import numpy as np
 import pyarrow as pa
 
-from duckqid._codes.codes import CodedColumn
+from duckqid._codes.columns import CodedColumn
 from duckqid._codes.partitions import Ints, key_counts
 
 #: Some rows of a column: each row's place in a list of values, and that list.

@@ -12,7 +12,7 @@ The search splits the table by one column, each part by an earlier column, and s
 - Sets are visited in the order of binary counting, so each comes after all its subsets. A set is therefore minimal
   unless it contains one that the class already has, and only those with the same last column can be such.
 
->>> from duckqid._codes.codes import CodedColumn
+>>> from duckqid._codes.columns import CodedColumn
 >>> columns = {0: CodedColumn(np.array([0, 0, 1]), 2), 1: CodedColumn(np.array([0, 1, 1]), 2)}
 >>> found = UniqueSearch(Codes(columns, 3), owners=np.arange(3), rows=np.ones(3)).up_to(2, Deadline())
 >>> found.by_class.tolist(), found.smallest.tolist()

@@ -18,7 +18,7 @@ import numpy as np
 import pyarrow as pa
 
 from duckqid._base.deadline import Deadline
-from duckqid._codes.codes import CodedColumn
+from duckqid._codes.columns import CodedColumn
 from duckqid._codes.partitions import Ints, Partition
 
 _MEMBERS_AT_ONCE = 2**19  # more are halved, so that memory stays in proportion to the rows

@@ -11,7 +11,8 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from duckqid._base.errors import SketchError
-from duckqid._codes.codes import CodedColumn, Codes
+from duckqid._codes.codes import Codes
+from duckqid._codes.columns import CodedColumn
 from duckqid._codes.pairs import Pairs
 from duckqid._codes.partitions import Ints
 from duckqid._codes.pieces import arrow_integers

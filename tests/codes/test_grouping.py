@@ -9,7 +9,8 @@ import pytest
 
 from duckqid._base.deadline import Deadline
 from duckqid._codes import codes as codes_module
-from duckqid._codes.codes import CodedColumn, Codes
+from duckqid._codes.codes import Codes
+from duckqid._codes.columns import CodedColumn
 from duckqid._codes.differences import minimal_difference_sets
 from duckqid._codes.repeats import NO_HASH, Repeats
 from duckqid._codes.rollups import Rollups
@@ -22,7 +23,12 @@ def random_codes(seed, width=7, rows=(0, 1, 2, 3, 40, 300)):
     for place in range(width):
         span = rng.choice([1, 2, 3, 10, 255, 256, 257, 70_000, 2**31])
         values = [rng.randrange(span) for _ in range(rng.choice([2, 5, 200]))] + [span - 1]
-        columns[place] = CodedColumn(np.array(rng.choices(values, k=count), np.min_scalar_type(span)), span)
+        columns[place] = CodedColumn(
+            np.array(
+                rng.choices(values, [rng.choice([1, 900]), *[1] * (len(values) - 1)], k=count), np.min_scalar_type(span)
+            ),
+            span,
+        )
     return Codes(columns, count)
 
 
@@ -44,6 +50,7 @@ def test_group_sizes_equal_brute_force_whatever_is_cached(seed, either_way, monk
     monkeypatch.setattr(codes_module, "_THREADED_ROWS", 0)
     monkeypatch.setattr(codes_module, "_FIRST_LOOK", 2)
     codes, sets = random_codes(seed), random_sets(seed)
+    sets += [(*parent, last) for parent in (sets[0][:2], sets[1][:3]) for last in range(7) if last not in parent]
     for columns in sets:  # these leave partitions in the cache
         codes.first_collisions(columns)
     if seed % 2:

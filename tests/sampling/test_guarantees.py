@@ -8,7 +8,8 @@ import pyarrow as pa
 import pytest
 
 import duckqid
-from duckqid._codes.codes import CodedColumn, Codes
+from duckqid._codes.codes import Codes
+from duckqid._codes.columns import CodedColumn
 from duckqid._engines.drawing import row_numbers
 from duckqid._sampling.bounds import Estimator, Filter, log_antichain
 from duckqid._sampling.samples import RowSample, as_pairs

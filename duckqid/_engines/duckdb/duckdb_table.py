@@ -40,7 +40,7 @@ from duckqid._sources.source import Source
 _SMALL_CELLS = 10_000_000  # a table this small is encoded in the time of a few queries
 _BYTES_PER_CELL = 4  # in a text file, roughly
 _PROBE_CELLS = 3_000_000  # starting a probe, and fetching its rows, takes as long as reading so many cells
-_BATCH_IN_MEMORY = 8  # enough for a few threads; a constant, so that answers do not depend on their number
+_BATCH_IN_MEMORY = 32  # enough for siblings to share work; a constant, so that answers do not depend on their number
 _GUIDING_PAIRS = 1024  # pairs to bring for a set that is in memory
 _REFUTING_PAIRS = 256
 _VALUES_FOR_NOTES = 100_000

@@ -16,7 +16,7 @@ from typing import Self
 import numpy as np
 import pyarrow as pa
 
-from duckqid._codes.codes import CodedColumn
+from duckqid._codes.columns import CodedColumn
 from duckqid._codes.pieces import arrow_integers
 from duckqid._engines.table import INTEGER_TYPES, ColumnSet
 from duckqid._privacy.audit import names

@@ -11,10 +11,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from duckqid._base.deadline import Deadline
-from duckqid._codes import threads
 from duckqid._codes.groups import GroupSizes, pairs_among
 from duckqid._codes.pairs import Pairs
-from duckqid._engines.table import Table
+from duckqid._engines.table import ColumnSet, Table
 from duckqid._sampling import intervals
 from duckqid._sampling.bounds import spread, surprise
 from duckqid._sampling.samples import RowSample
@@ -135,17 +134,16 @@ class RatioReferee(Referee):
         """Each set's unseparated pairs or surplus rows: exact, or at least on the right side of the limit."""
         found: dict[int, int | None] = dict.fromkeys(sets)
         if self._confidence or self._sample.is_whole:
-            seen = threads.mapped(self._seen_in_sample, sets, worthwhile=self._sample.codes.is_tall)
+            seen = self._seen_in_sample([members(columns) for columns in sets])
             found |= zip(sets, map(self._from_sample, seen), strict=True)
         unsure = [columns for columns, faults in found.items() if faults is None]
         counted = dict(zip(unsure, map(self._count, self._table.group_sizes([*map(members, unsure)])), strict=True))
         return {columns: counted[columns] if faults is None else faults for columns, faults in found.items()}
 
-    def _seen_in_sample(self, columns: int) -> int:
-        codes = self._sample.codes
+    def _seen_in_sample(self, sets: Sequence[ColumnSet]) -> list[int]:
         if self._ratio == "separation":
-            return codes.unseparated_pairs(members(columns))
-        return codes.group_sizes(members(columns)).surplus_rows
+            return self._sample.codes.each_unseparated_pairs(sets)
+        return [sizes.surplus_rows for sizes in self._sample.codes.each_group_sizes(sets)]
 
     def _from_sample(self, seen: int) -> int | None:
         """None where the sample leaves the verdict in doubt."""

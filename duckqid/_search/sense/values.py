@@ -9,7 +9,7 @@ from typing import Any
 
 import pyarrow as pa
 
-from duckqid._codes.codes import CodedColumn
+from duckqid._codes.columns import CodedColumn
 from duckqid._engines.table import FRACTION_TYPES, INTEGER_TYPES
 
 
