@@ -20,6 +20,7 @@ NAMES = [
     "rivals",
     "find",
     "rank",
+    "sql",
     "risk",
     "anonymize",
     "startup",

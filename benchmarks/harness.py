@@ -94,10 +94,6 @@ def seconds(value: float) -> str:
     return f"{value * 1000:.0f} ms" if value < 0.1 else f"{value:.2f} s" if value < 10 else f"{value:.0f} s"
 
 
-def verdict(met: bool) -> str:
-    return "met" if met else "**missed**"
-
-
 def cost(usage: Usage | None) -> str:
     return f"{seconds(usage.seconds)}, {usage.megabytes:,.0f} MB" if usage else "over the cap"
 

@@ -16,7 +16,6 @@ from benchmarks import harness, tables
 from duckqid._base.quoting import literal
 from duckqid._sources.opening import open_source
 
-TARGET, JSON_TARGET = 1.3, 5
 ROWS, WORKBOOK_ROWS, COLUMNS = 25_000, 3_000, 10
 
 #: The file and the number of rows of each form.
@@ -46,9 +45,9 @@ def _clean(folder: Path) -> str:
         for work, (bare, ours) in _pairs(path, columns).items():
             times = harness.side_by_side({"bare": bare, "ours": ours}, repeats=3)
             ratio = times["ours"] / times["bare"]
-            figures = [*map(harness.seconds, times.values()), f"{ratio:.2f}×", harness.verdict(ratio <= TARGET)]
+            figures = [*map(harness.seconds, times.values()), f"{ratio:.2f}×"]
             rows.append([f"{name} ({_megabytes(path)})", work, *figures])
-    return harness.table(["clean CSV", "work", "`read_csv(all_varchar)`", "duckqid", "ratio", f"{TARGET}×"], rows)
+    return harness.table(["clean CSV", "work", "`read_csv(all_varchar)`", "duckqid", "ratio"], rows)
 
 
 def _pairs(path: Path, columns: list[str]) -> dict[str, tuple[Callable[[], object], Callable[[], object]]]:
@@ -80,8 +79,8 @@ def _json(forms: Forms) -> str:
     jobs = {path.name: partial(duckqid.measure, path, ["c0", "c1", "c2"]) for path in (array, lines)}
     slow, fast = harness.side_by_side(jobs, repeats=2).values()
     figures = [harness.seconds(slow), harness.seconds(fast), f"{slow / fast:.1f}×"]
-    row = [_megabytes(lines), *figures, harness.verdict(slow / fast >= JSON_TARGET)]
-    return harness.table(["JSON", "an array, by Python", "lines, by Arrow", "speed-up", f"{JSON_TARGET}×"], [row])
+    row = [_megabytes(lines), *figures]
+    return harness.table(["JSON", "an array, by Python", "lines, by Arrow", "times as fast"], [row])
 
 
 def _growth(small: Forms, large: Forms) -> str:

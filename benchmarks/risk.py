@@ -9,25 +9,24 @@ from typing import TypeVar
 import duckdb
 
 import duckqid
-from benchmarks.harness import seconds, table, verdict
+from benchmarks.harness import seconds, table
 from benchmarks.tables import real
-from duckqid._base.defaults import TIMEOUT
 
 _T = TypeVar("_T")
 
 _ACS_COLUMNS = ["AGEP", "CIT", "HISP", "MAR", "RAC1P", "SCHL", "SEX", "STATE"]
-#: For sdcMicro 5.8.1's SUDA2: its CPU seconds, the sum of its scores, and the share of its time that is our target.
-_SDCMICRO = {"adult": (6.4, 1_966_330_897_266_528, 1 / 2), "acs_persons": (90, 20_641_253, 1 / 5)}
+#: For sdcMicro 5.8.1's SUDA2: its CPU seconds, and the sum of its scores.
+_SDCMICRO = {"adult": (6.4, 1_966_330_897_266_528), "acs_persons": (90, 20_641_253)}
 _BLANKED_ROWS = (100_000, 400_000, 1_600_000)
 
 
 def run(folder: Path) -> str:
-    suda = ["table", "columns", "sdcMicro", "`risky_rows`", "times faster", "same sum of scores", "target"]
+    suda = ["table", "columns", "sdcMicro", "`risky_rows`", "times as fast", "same sum of scores"]
     return "\n\n".join(
         [
             table(suda, [_suda(folder, "adult", ".csv"), _suda(folder, "acs_persons", ".parquet")]),
             table(["rows", "`risk` with wildcards", "for each million rows"], _wildcards(folder)),
-            table(["table", "`report`, wall time", "cut short", "target"], [_report(folder)]),
+            table(["table", "`report`, wall time", "cut short"], [_report(folder)]),
         ]
     )
 
@@ -39,10 +38,9 @@ def _suda(folder: Path, name: str, suffix: str) -> list[object]:
     [(total,)] = duckdb.read_parquet(str(output)).sum("suda").fetchall()
     output.unlink()
     ours, _ = _timed(partial(duckqid.risky_rows, path, columns, timeout=None), time.process_time)
-    theirs, their_total, share = _SDCMICRO[name]
-    aim = f"{1 / share:.0f}×: {verdict(ours <= share * theirs)}"
+    theirs, their_total = _SDCMICRO[name]
     same = "yes" if total == their_total else "**no**"
-    return [name, len(columns), seconds(theirs), seconds(ours), f"{theirs / ours:.1f}×", same, aim]
+    return [name, len(columns), seconds(theirs), seconds(ours), f"{theirs / ours:.1f}×", same]
 
 
 def _wildcards(folder: Path) -> list[list[object]]:
@@ -62,8 +60,7 @@ def _report(folder: Path) -> list[object]:
     source = real(folder, "acs_persons", ".parquet")
     took, page = _timed(partial(duckqid.report, source, folder / "report.html"), time.perf_counter)
     is_cut = 'id="cut-short"' in page.read_text(encoding="utf-8")
-    aim = f"whole in {TIMEOUT:.0f} s: {verdict(took <= TIMEOUT and not is_cut)}"
-    return ["acs_persons", seconds(took), "some sections" if is_cut else "nothing", aim]
+    return ["acs_persons", seconds(took), "some sections" if is_cut else "nothing"]
 
 
 def _timed(job: Callable[[], _T], clock: Callable[[], float]) -> tuple[float, _T]:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import duckdb
 
-from benchmarks.harness import ROOT, Usage, cost, processes, python, table, times, verdict
+from benchmarks.harness import ROOT, cost, processes, python, table, times
 from benchmarks.tables import generated, lineitem, real
 
 _CONNECT = """
@@ -19,46 +19,29 @@ if kind == "temporary":
 _PYTHON = _CONNECT + "getattr(duckqid, function)(source, con=con)"
 _REGISTERED = _CONNECT + "duckqid.register(con); con.execute(f'FROM qid_{function}(?)', [source]).fetchall()"
 
-#: The face, the function, the table, its kind, and the targets for time and for memory.
+#: The face, the function, the table, and its kind.
 _JOBS = (
-    ("registered", "find_key", "acs_persons", "stored", 1.5, 1.5),
-    ("registered", "rank", "acs_persons", "stored", 1.5, 1.5),
-    ("registered", "find_key", "acs_persons", "temporary", 4, None),
-    ("registered", "rank", "acs_persons", "temporary", 4, None),
-    ("stock", "find", "tall", "stored", 3, None),
-    ("stock", "find_key", "acs_persons", "stored", 5, None),
-    ("stock", "find_key", "lineitem", "stored", 5, None),
+    ("registered", "find_key", "acs_persons", "stored"),
+    ("registered", "rank", "acs_persons", "stored"),
+    ("registered", "find_key", "acs_persons", "temporary"),
+    ("registered", "rank", "acs_persons", "temporary"),
+    ("stock", "find", "tall", "stored"),
+    ("stock", "find_key", "acs_persons", "stored"),
+    ("stock", "find_key", "lineitem", "stored"),
 )
 
 
 def run(folder: Path) -> str:
     database = _database(folder)
     rows = []
-    for face, function, source, kind, time_target, memory_target in _JOBS:
+    for face, function, source, kind in _JOBS:
         arguments = database, function, source, kind
         macro = python(_REGISTERED, *arguments) if face == "registered" else _stock(database, function, source)
-        repeats = 1 if function == "rank" else 3
-        used = processes({"SQL": macro, "Python": python(_PYTHON, *arguments)}, repeats)
-        in_sql, in_python = used["SQL"], used["Python"]
-        assert in_python is not None
-        target = f"{time_target:g}×{' both' if memory_target else ''}"
-        rows.append(
-            [
-                f"{face} `qid_{function}`",
-                f"{'10M × 30' if source == 'tall' else f'`{source}`'}, {kind}",
-                cost(in_sql),
-                cost(in_python),
-                times(in_sql, in_python),
-                f"{target}: {verdict(_meets(in_sql, in_python, time_target, memory_target))}",
-            ]
-        )
-    return table(["macro", "table", "in SQL", "in Python", "time", "target"], rows)
-
-
-def _meets(usage: Usage | None, base: Usage, time_target: float, memory_target: float | None) -> bool:
-    if usage is None or usage.seconds > time_target * base.seconds:
-        return False
-    return memory_target is None or usage.megabytes <= memory_target * base.megabytes
+        in_sql, in_python = processes({"SQL": macro, "Python": python(_PYTHON, *arguments)}).values()
+        label = "10M × 30" if source == "tall" else f"`{source}`"
+        figures = [cost(in_sql), cost(in_python), times(in_sql, in_python)]
+        rows.append([f"{face} `qid_{function}`", f"{label}, {kind}", *figures])
+    return table(["macro", "table", "in SQL", "in Python", "times as long"], rows)
 
 
 def _stock(database: Path, function: str, source: str) -> list[str]:

@@ -148,9 +148,6 @@ CASES = {
     "a cut-off file": Case({"a.parquet": parquet(zip=[1]), "b.parquet": parquet(zip=[1])[:-20]}, None),
 }
 
-#: The stock macros neither answer these as the other faces do, nor refuse them.
-MISREAD_BY_STOCK = [CASES[name] for name in ("a source line", "a rule under the header", "stray quotes among tabs")]
-
 
 class RefusedError(Exception):
     pass
@@ -246,10 +243,8 @@ def written(files, folder):
 
 
 @pytest.mark.parametrize("case", CASES.values(), ids=CASES)
-def test_awkward_files_give_the_right_answer_or_a_refusal(face, case, tmp_path, request):
+def test_awkward_files_give_the_right_answer_or_a_refusal(face, case, tmp_path):
     name, ask = face
-    if name == "stock" and case in MISREAD_BY_STOCK:
-        request.applymarker(pytest.mark.xfail(reason="the stock macros take these lines as they stand"))
     source = written(case.files, tmp_path / "zip=above")  # a folder above the source is no part of it
     try:
         answer = ask(source, case.column, "pay" if case.t else None)

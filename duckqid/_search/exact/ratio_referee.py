@@ -23,6 +23,7 @@ from duckqid._search.figures import share_of
 
 _GUIDE_PAIRS = 2**18  # at the default ε, about 260 of them collide on a set at the limit
 _ENOUGH_PAIRS = 30  # with fewer at the limit, the guide is noise
+_FAR_FROM_THE_LIMIT = 4  # times the faults that are allowed
 _CAUTIONS = (1, 4)  # a set that was grown too far, and qualifies, is grown again a quarter as far
 _SAMPLE_ROWS = 50_000  # at least: so few are counted quickly, and a small table then gets an exact answer
 _SAMPLE_CELLS = 2**23
@@ -90,10 +91,10 @@ class RatioReferee(Referee):
 
     def _aim(self, candidate: int, faults: int) -> int | None:
         """How few faults to grow a failing set down to, if at all."""
-        if faults > self._plainly_failing > self._limit:
-            return self._plainly_failing
-        # A set that barely fails grows only by slivers, each a pass over the table. That pays if longer sets follow.
-        return self._limit + 1 if candidate.bit_count() != self._max_size or faults > 2 * self._limit else None
+        longer_sets_follow = candidate.bit_count() != self._max_size
+        if not longer_sets_follow and faults < _FAR_FROM_THE_LIMIT * self._limit:
+            return None  # it would grow only by slivers, which rule out few other sets of its size
+        return self._plainly_failing if faults > self._plainly_failing > self._limit else self._limit + 1
 
     @cached_property
     def _plainly_failing(self) -> int:
