@@ -9,6 +9,7 @@ import threading
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
+from itertools import accumulate
 from typing import Self, TypeVar
 
 import numpy as np
@@ -23,6 +24,7 @@ from duckqid._codes.siblings import Parent, parents_of
 
 _CACHED_GROUPS = 2**16  # a hash table of more groups outgrows the processor's cache
 _FEW_KEYS = 2**13  # so few need not be renumbered
+_MANY_SKEWED = 6  # columns; visiting their rare rows is then quicker than packing them all
 _THREADED_ROWS = 40_000  # with fewer, threads mostly wait for the interpreter
 _CACHED_TABLES = 8  # the cached partitions together hold at most this many times the rows,
 _CACHED_ROWS = 2**23  # or this many if that is more, in 32 MB,
@@ -121,7 +123,7 @@ class Codes:
         uses = Counter(column for columns in sets for column in columns)
         orders = [self._in_order(columns, uses) for columns in sets]
         alike = sorted(set(orders))
-        parent_of = parents_of(alike) if self.is_tall else {}
+        parent_of = parents_of(alike) | self._parents_of_pairs(alike) if self.is_tall else {}
         wanted = [columns for columns in set(parent_of.values()) if self._likely_groups(columns) <= _CACHED_GROUPS]
         parents = dict(zip(wanted, threads.mapped(self._parent, wanted, worthwhile=True), strict=True))
 
@@ -134,12 +136,20 @@ class Codes:
         by_order = dict(zip(alike, threads.mapped(summarised, alike, worthwhile=self.is_tall), strict=True))
         return [by_order[order] for order in orders]
 
+    def _parents_of_pairs(self, sets: Sequence[tuple[int, ...]]) -> dict[tuple[int, ...], tuple[int, ...]]:
+        """One column is a parent at no cost, so each pair can leave the more skewed of its two for last."""
+        pairs = (each for each in sets if len(each) == 2)
+        return {pair: (max(pair, key=lambda column: self.columns[column].rows_to_visit),) for pair in pairs}
+
     def _parent(self, columns: tuple[int, ...]) -> Parent:
-        if math.prod(self.columns[column].cardinality for column in columns) <= _FEW_KEYS:
-            return Parent(*packed(self._digits(columns)))
+        if len(columns) == 1 and self.columns[columns[0]].cardinality <= self.rows:
+            column = self.columns[columns[0]]
+            return Parent(column.codes, column.counts)
+        if columns and math.prod(self.columns[column].cardinality for column in columns) <= _FEW_KEYS:
+            return Parent.of(*packed(self._digits(columns)))
         labels = self.labels(columns)
         span = int(labels.max(initial=0)) + 1
-        return Parent(labels.astype(np.min_scalar_type(span)), span)
+        return Parent.of(labels.astype(np.min_scalar_type(span)), span)
 
     def _likely_groups(self, columns: Iterable[int]) -> float:
         return min(math.prod(1 / self.columns[column].agreement for column in columns), self.rows)
@@ -153,9 +163,23 @@ class Codes:
 
     def _shared_sizes(self, order: tuple[int, ...]) -> Ints:
         partition, pending = self._start(order)
+        if partition.rows is None and (skewed := self._many_skewed(pending)):
+            parent = self._parent(tuple(column for column in pending if column not in skewed))
+            return parent.shared_sizes_with(*(self.columns[column] for column in skewed))
         while len(some := self._fitting(pending, len(partition.ends))) < len(pending):
             partition, pending = partition.split(self._digits(some)), pending[len(some) :]
         return partition.shared_sizes(self._digits(pending))
+
+    def _many_skewed(self, columns: Sequence[int]) -> Sequence[int]:
+        """Those columns that are best counted by their rare rows, if there are enough for that to pay."""
+        if len(columns) < _MANY_SKEWED or not self.is_tall:
+            return ()
+        by_skew = sorted(columns, key=lambda column: self.columns[column].rows_to_visit)
+        visited = accumulate(self.columns[column].rows_to_visit for column in by_skew)
+        skewed = self._fitting(
+            by_skew[: sum(rows < self.rows / 2 for rows in visited)], groups=max(self.rows + 1, _FEW_KEYS)
+        )
+        return skewed if len(skewed) >= _MANY_SKEWED else ()
 
     def _split(self, partition: Partition, pending: Sequence[int]) -> Partition:
         if not pending:

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import pyarrow as pa
 
-from duckqid._codes.partitions import Ints
+from duckqid._codes.partitions import Ints, key_counts, packed
 
 _ROWS_SAMPLED = 2000
 _SKEWED = 0.6  # the share of rows with the commonest value, from which visiting only the others pays
@@ -29,10 +29,31 @@ class CodedColumn:
     @cached_property
     def rare_rows(self) -> Ints | None:
         """The rows that do not have the commonest value, if most rows do."""
-        codes, counts = self._sampled
+        _, counts = self._sampled
         if not len(counts) or counts.max() < _SKEWED * counts.sum():
             return None
-        return np.flatnonzero(self.codes != codes[counts.argmax()]).astype(np.uint32)
+        return np.flatnonzero(self.codes != self._commonest).astype(np.uint32)
+
+    @cached_property
+    def rare_digits(self) -> Ints:
+        """The codes of the rare rows, renumbered so that 0 stands for the commonest value and so does not occur."""
+        assert self.rare_rows is not None
+        codes = self.codes.take(self.rare_rows).astype(np.min_scalar_type(self.cardinality))
+        return np.asarray(codes + (codes < self._commonest))
+
+    @property
+    def rows_to_visit(self) -> int:
+        return len(self.codes if self.rare_rows is None else self.rare_rows)
+
+    @cached_property
+    def counts(self) -> Ints:
+        """The rows that have each code."""
+        return key_counts(*packed([(self.codes, self.cardinality)]))
+
+    @property
+    def _commonest(self) -> int:
+        codes, counts = self._sampled
+        return int(codes[counts.argmax()])
 
     @cached_property
     def _sampled(self) -> tuple[Ints, Ints]:

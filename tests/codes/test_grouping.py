@@ -16,7 +16,7 @@ from duckqid._codes.repeats import NO_HASH, Repeats
 from duckqid._codes.rollups import Rollups
 
 
-def random_codes(seed, width=7, rows=(0, 1, 2, 3, 40, 300)):
+def random_codes(seed, width=7, rows=(0, 1, 2, 3, 40, 300, 300, 300)):
     """Some columns claim so many values that three of them overflow a key."""
     rng = random.Random(seed)
     count, columns = rng.choice(rows), {}
@@ -45,7 +45,7 @@ def random_sets(seed, among=range(7)):
     return [tuple(rng.sample(among, rng.randint(0, len(among)))) for _ in range(12)]
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(40))
 def test_group_sizes_equal_brute_force_whatever_is_cached(seed, either_way, monkeypatch):
     monkeypatch.setattr(codes_module, "_THREADED_ROWS", 0)
     monkeypatch.setattr(codes_module, "_FIRST_LOOK", 2)
@@ -53,6 +53,7 @@ def test_group_sizes_equal_brute_force_whatever_is_cached(seed, either_way, monk
     sets += [(*parent, last) for parent in (sets[0][:2], sets[1][:3]) for last in range(7) if last not in parent]
     for columns in sets:  # these leave partitions in the cache
         codes.first_collisions(columns)
+    monkeypatch.setattr(codes_module, "_MANY_SKEWED", 2)
     if seed % 2:
         monkeypatch.setattr(codes_module, "_CACHED_GROUPS", 0)
     assert [sizes.counts for sizes in codes.each_group_sizes(sets)] == [sizes_of(codes, each) for each in sets]

@@ -145,8 +145,6 @@ class _Search:
         progress.say(f"Searching; the best so far has {counted(len(self.best), 'column')}")
         fitting: dict[int, GroupSizes] = {}
         untried = node.others
-        if node.chosen and len(untried) >= _WORTH_NARROWING:
-            self._table.narrow_to((*node.chosen, *untried))
         while untried and len(node.chosen) + len(fitting) + len(untried) > len(self.best):
             deadline.check()
             some, untried = untried[: self._table.batch_size], untried[self._table.batch_size :]
@@ -157,6 +155,8 @@ class _Search:
         chosen = (*node.chosen, *(column for column, sizes in fitting.items() if sizes.groups == node.sizes.groups))
         self.best = max(self.best, chosen, key=len)
         splitting = sorted(fitting.keys() - set(chosen), key=lambda c: (-fitting[c].unseparated_pairs, c))
+        if len(splitting) >= _WORTH_NARROWING and len(chosen) + len(splitting) > len(self.best):
+            self._table.narrow_to((*chosen, *splitting))  # every set below this node is among these
         return chosen, {column: fitting[column] for column in splitting}
 
     def _allows(self, columns: ColumnSet) -> bool:
