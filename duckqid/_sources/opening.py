@@ -80,7 +80,8 @@ def _postgres_source(file: File, session: Session, stack: ExitStack) -> Source:
     """A URL stands where a database file would, and `sheet` names the table as it does there."""
     if file.sheet is None or file != File(file.path, sheet=file.sheet):
         template = (
-            "a Postgres URL names a database, so set {option.sheet} to name a table; no other reading option applies"
+            "a Postgres URL names a whole database; to search all its tables use find_table_keys, or else name one "
+            "table with {option.sheet}, and no other reading option"
         )
         raise SourceError(Message(template))
     assert session.con is not None

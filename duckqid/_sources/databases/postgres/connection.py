@@ -18,7 +18,9 @@ try:
     import adbc_driver_manager as adbc
     import adbc_driver_postgresql as driver
 except ImportError:
-    raise SourceError("reading Postgres needs its driver; run: pip install 'duckqid[postgres]'") from None
+    raise SourceError(
+        "reading Postgres needs its driver; install the extra duckqid[postgres]: in a clone, pip install '.[postgres]'"
+    ) from None
 
 _log = logging.getLogger("duckqid")
 _T = TypeVar("_T")

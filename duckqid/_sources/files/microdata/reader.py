@@ -108,7 +108,10 @@ def _parsed(path: Path, label: str, program: _Program, file: File, **part: Any) 
         # Its public `read_xport` would merge the missing codes .A to .Z.
         from pyreadstat._readstat_parser import parser_entry_point
     except ImportError:
-        raise SourceError(f"reading {label} needs pyreadstat; run: pip install 'duckqid[microdata]'") from None
+        raise SourceError(
+            f"reading {label} needs pyreadstat; install the extra duckqid[microdata]: in a clone, "
+            "pip install '.[microdata]'"
+        ) from None
     encoding = file.encoding and codecs.lookup(file.encoding).name
     stored = {"user_missing": True, "disable_datetime_conversion": True, "output_format": "dict"}
     try:
