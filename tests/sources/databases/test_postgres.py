@@ -167,5 +167,5 @@ def test_no_error_or_log_line_holds_a_password(url, dead_end, caplog):
 def test_without_the_driver_it_says_how_to_get_it(dead_end, monkeypatch):
     monkeypatch.setitem(sys.modules, "adbc_driver_postgresql", None)
     monkeypatch.delitem(sys.modules, "duckqid._sources.databases.postgres.connection", raising=False)
-    with pytest.raises(duckqid.SourceError, match=r"pip install 'duckqid\[postgres\]'"):
+    with pytest.raises(duckqid.SourceError, match=r"pip install '\.\[postgres\]'"):
         duckqid.find_key("t", con=f"postgresql://{dead_end}/shop")

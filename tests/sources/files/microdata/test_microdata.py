@@ -96,5 +96,5 @@ def test_text_in_an_unstated_code_page_needs_the_option(load, path):
 def test_without_the_library_the_error_says_how_to_install_it(load, path, monkeypatch):
     pyreadstat.write_dta(FRAME, str(path))
     monkeypatch.setitem(sys.modules, "pyreadstat", None)
-    with pytest.raises(duckqid.SourceError, match=r"pip install 'duckqid\[microdata\]'"):
+    with pytest.raises(duckqid.SourceError, match=r"pip install '\.\[microdata\]'"):
         load(path)
