@@ -1,10 +1,17 @@
 import math
 import re
+import signal
 import subprocess
 import sys
 
 import duckdb
 import pytest
+
+
+@pytest.fixture(scope="session", autouse=True)
+def ctrl_c_is_heard():
+    """A shell's background job starts with Ctrl-C ignored, and the tests that press it would then wait for ever."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture

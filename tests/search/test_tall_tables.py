@@ -70,7 +70,7 @@ def test_keys_equal_brute_force_however_the_table_is_asked(seed, con, tmp_path, 
         ("INTERVAL", "1 month", "30 days"),
         ("DECIMAL(30, 2)", "1", "1.00"),
         ("DOUBLE[]", "[0.0]", "[-0.0]"),
-        ("TIMESTAMPTZ", "2024-01-01 01:00+01", "2024-01-01 00:00+00"),
+        ("TIMESTAMPTZ", "2024-01-01 01:00:00+01", "2024-01-01 00:00:00+00"),
     ],
 )
 def test_equal_values_that_are_stored_differently_refute_a_key(con, never_kept, type_, one, same):
