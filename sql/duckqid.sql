@@ -199,6 +199,15 @@ CREATE OR REPLACE TEMP MACRO qid__source(source) AS TABLE
         ELSE printf('FROM qid__file(''%s'', %s)', qid__format(source), qid__literal(source))
     END);
 
+-- The number of rows, or an error. Another pass may have spent a stream before it was counted, and anything is a key of
+-- no rows. A stream is a temporary view of Arrow data, for which DuckDB 1.5 shows no SQL.
+CREATE OR REPLACE TEMP MACRO qid__unless_spent(source, "rows") AS
+    CASE WHEN "rows" = 0 AND EXISTS (
+        FROM duckdb_views() WHERE temporary AND lower(view_name) = lower(qid__name_parts(source)[-1])
+            AND (coalesce(sql, '') = '' OR contains(sql, 'arrow_scan')))
+    THEN error('the source has no rows, or changed while it was read; copy a stream into a table first')
+    ELSE "rows" END;
+
 
 -- helpers/readers.sql -------------------------------------------------------------------------------------------------
 -- Read files so that their cells compare as they do in Python. file_checks.sql refuses those of which that is not so.
@@ -1710,7 +1719,8 @@ CREATE OR REPLACE TEMP MACRO qid_find_key(
         SELECT *, 1 AS f
         FROM query_table(CASE WHEN qid__is_cheap_to_read(source) THEN 'qid__offered' ELSE 'qid__read_once' END)
     ), qid__counted AS MATERIALIZED (
-        SELECT count(*) AS n, [UNPACK(count(COLUMNS('^:')))] AS filled FROM qid__vetted(source, 'qid__table')
+        SELECT qid__unless_spent(source, counted) AS n, filled FROM (
+            SELECT count(*) AS counted, [UNPACK(count(COLUMNS('^:')))] AS filled FROM qid__vetted(source, 'qid__table'))
     ), qid__brief AS MATERIALIZED (
         SELECT n, names, roles, dislikes,
             list_filter(range(1, len(names) + 1), lambda col: filled[col] < n) AS with_nulls,

@@ -40,3 +40,12 @@ CREATE OR REPLACE TEMP MACRO qid__source(source) AS TABLE
             error('the stock macros read CSV, TSV, Parquet and JSON files; make a view over ' || source)
         ELSE printf('FROM qid__file(''%s'', %s)', qid__format(source), qid__literal(source))
     END);
+
+-- The number of rows, or an error. Another pass may have spent a stream before it was counted, and anything is a key of
+-- no rows. A stream is a temporary view of Arrow data, for which DuckDB 1.5 shows no SQL.
+CREATE OR REPLACE TEMP MACRO qid__unless_spent(source, "rows") AS
+    CASE WHEN "rows" = 0 AND EXISTS (
+        FROM duckdb_views() WHERE temporary AND lower(view_name) = lower(qid__name_parts(source)[-1])
+            AND (coalesce(sql, '') = '' OR contains(sql, 'arrow_scan')))
+    THEN error('the source has no rows, or changed while it was read; copy a stream into a table first')
+    ELSE "rows" END;

@@ -10,7 +10,8 @@ CREATE OR REPLACE TEMP MACRO qid_find_key(
         SELECT *, 1 AS f
         FROM query_table(CASE WHEN qid__is_cheap_to_read(source) THEN 'qid__offered' ELSE 'qid__read_once' END)
     ), qid__counted AS MATERIALIZED (
-        SELECT count(*) AS n, [UNPACK(count(COLUMNS('^:')))] AS filled FROM qid__vetted(source, 'qid__table')
+        SELECT qid__unless_spent(source, counted) AS n, filled FROM (
+            SELECT count(*) AS counted, [UNPACK(count(COLUMNS('^:')))] AS filled FROM qid__vetted(source, 'qid__table'))
     ), qid__brief AS MATERIALIZED (
         SELECT n, names, roles, dislikes,
             list_filter(range(1, len(names) + 1), lambda col: filled[col] < n) AS with_nulls,

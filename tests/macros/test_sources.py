@@ -186,6 +186,14 @@ def test_a_source_that_changes_between_passes_is_refused(stock, macro):
     stock.execute("DROP VIEW dwindling")
 
 
+def test_a_spent_stream_has_no_key(stock):
+    reader = pa.table({"a": [1, 1]}).to_reader()
+    reader.read_all()
+    stock.register("spent", reader)
+    with pytest.raises(duckdb.Error, match="copy a stream into a table"):
+        row(stock, "find_key", "spent")
+
+
 @pytest.mark.parametrize("rows_in_all", [2, 5000])
 def test_a_stream_gives_its_true_key_or_is_refused(db, stock, rows_in_all):
     table = pa.table({"a": [0, *range(rows_in_all - 1)], "b": range(rows_in_all), "nothing": pa.nulls(rows_in_all)})
