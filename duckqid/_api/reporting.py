@@ -52,7 +52,9 @@ def report(
     target, deadline = Path(path).expanduser(), Deadline(timeout)
     with opened(source, con, nulls) as (table, names), replacing(path, table.paths) as draft:
         if target.suffix.lower() not in (".html", ".htm") and target.exists() and target.stat().st_size:
-            raise OutputError(f"{os.fspath(path)} exists, is not a page, and may be an input; choose a name that ends in .html")
+            raise OutputError(
+                f"{os.fspath(path)} exists, is not a page, and may be an input; choose a name that ends in .html"
+            )
         roles = _roles(table, names, counting_of(names, person, weights), columns, exclude, sensitive or (), keep)
         found = audit(table, roles, min_k, deadline)
         draft.write_text(page_of(found), encoding="utf-8")

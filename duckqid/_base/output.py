@@ -23,9 +23,7 @@ def replacing(path: str | os.PathLike[str], inputs: Collection[Path] = ()) -> It
     it holds the very bytes of the draft, as after the same call before, and otherwise with an error.
     """
     name = os.fspath(path)
-    # pathlib leaves one of a URL's two slashes.
-    if re.match(r"[a-zA-Z][\w+.-]+:/", name):
-        raise OutputError("duckqid does not write to URLs; name a local file for the output, and upload that")
+    refuse_url(name)
     target = Path(os.path.realpath(os.path.expanduser(name)))
     try:
         if target.exists():
@@ -50,3 +48,8 @@ def replacing(path: str | os.PathLike[str], inputs: Collection[Path] = ()) -> It
             draft.replace(target)
     except OSError as error:
         raise OutputError(f"cannot write {name}: {error.strerror or error}") from None
+
+
+def refuse_url(path: str | os.PathLike[str]) -> None:
+    if re.match(r"[a-zA-Z][\w+.-]+:/", os.fspath(path)):  # pathlib leaves one of a URL's two slashes
+        raise OutputError("duckqid does not write to URLs; name a local file for the output, and upload that")

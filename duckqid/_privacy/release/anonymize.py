@@ -13,7 +13,7 @@ from duckqid._base.deadline import Deadline
 from duckqid._base.defaults import THRESHOLD
 from duckqid._base.errors import OutputError
 from duckqid._base.messages import Message, Notes
-from duckqid._base.output import replacing
+from duckqid._base.output import refuse_url, replacing
 from duckqid._codes.partitions import Ints
 from duckqid._engines.grouped.classes import Records
 from duckqid._engines.grouped.groups import Grouped
@@ -161,6 +161,7 @@ def _draft_hierarchies(table: Table, problem: Problem, folder: Path, output: Pat
         raise OutputError(
             Message("{option.output} is a file that {option.save_hierarchies} writes; choose another name")
         )
+    refuse_url(folder)
     try:
         folder.expanduser().mkdir(parents=True, exist_ok=True)
     except OSError as error:
