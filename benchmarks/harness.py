@@ -15,7 +15,7 @@ from pathlib import Path
 ROOT = Path(__file__).parent.parent
 DATA = Path(os.environ.get("DUCKQID_DATA", ROOT.parent / "shared" / "data")).absolute()
 
-CAP_SECONDS = 60
+CAP_SECONDS = 40
 _LONG_SECONDS = 10
 CAP_BYTES = 16 * 2**30
 
