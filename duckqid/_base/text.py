@@ -24,6 +24,10 @@ def listed(names: Iterable[str]) -> str:
     return ", ".join(shown) or "(no columns)"
 
 
+def cell_text(value: object) -> str:
+    return "NULL" if value is None else str(value)
+
+
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}" + ("" if number == 1 else "s")
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from duckqid._base.text import counted, listed
+from duckqid._base.text import cell_text, counted, listed
 from duckqid._results.result import Names, Record, Result
 from duckqid._results.view import View
 
@@ -40,7 +40,7 @@ class Duplicates(Result):
             return View(f"No duplicates: no two rows agree on {listed(self.columns)}.", notes=self.notes)
         table = [("rows", *self.columns)]
         for group in self.groups:
-            table.append((f"{group.rows:,}", *("NULL" if v is None else str(v) for v in group.values.values())))
+            table.append((f"{group.rows:,}", *map(cell_text, group.values.values())))
         count = counted(len(self.groups), "group")
         headline = f"{count} of duplicates." if self.complete else f"The largest {count} of duplicates; there are more."
         return View(headline, table, notes=self.notes)

@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import Any
 
 from duckqid._base.messages import Note
-from duckqid._base.text import counted, listed, percent
+from duckqid._base.text import cell_text, counted, listed, percent
 from duckqid._results.result import Names, Record, Result
 from duckqid._results.view import View
 
@@ -48,7 +48,7 @@ class RiskyRows(Result):
             return View(f"No row is at risk through {listed(self.contributions)}.", notes=self.notes)
         table = [("row", *self.contributions, "group size", "risk", "SUDA", "singled out by")]
         for row in self.rows:
-            values = ("NULL" if value is None else str(value) for value in row.values.values())
+            values = map(cell_text, row.values.values())
             score = f"{row.suda:,}" if row.suda < _LONG_SCORE else f"{Decimal(row.suda):.3e}"
             why = "" if row.smallest_set is None else listed(row.smallest_set)
             table.append((f"{row.position:,}", *values, f"{row.group_size:,}", percent(row.risk), score, why))
