@@ -44,4 +44,4 @@ def run(tmp_path):
 def route(request, monkeypatch):
     """Both ways in which the DuckDB engine answers. The second is that of a table too large to keep."""
     if request.param == "in SQL":
-        monkeypatch.setattr("duckqid._engines.duckdb.memory._MEMORY_SHARE", -1)
+        monkeypatch.setattr("duckqid._engines.duckdb.budget._MEMORY_SHARE", -1)

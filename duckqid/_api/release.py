@@ -15,12 +15,12 @@ from duckqid._base.errors import OptionError
 from duckqid._base.messages import Message, Option
 from duckqid._base.text import listed
 from duckqid._engines.table import ColumnSet, Table, union_of
-from duckqid._privacy.release import mask as masking
-from duckqid._privacy.release import masked
-from duckqid._privacy.release.anonymize import anonymize as release_of
-from duckqid._privacy.release.hierarchies.files import Given, files_in
-from duckqid._privacy.release.problem import Plan
-from duckqid._privacy.release.search.limits import Limits
+from duckqid._privacy.anonymize.anonymize import anonymize as release_of
+from duckqid._privacy.anonymize.hierarchies.files import Given, files_in
+from duckqid._privacy.anonymize.problem import Plan
+from duckqid._privacy.anonymize.search.limits import Limits
+from duckqid._privacy.mask import publishing
+from duckqid._privacy.mask import search as masking
 from duckqid._results.mask import Mask
 from duckqid._results.release import Release
 
@@ -113,8 +113,8 @@ def mask(
     ('a', 'b')
     """
     checked(min_k=min_k, max_unique=max_unique, max_separation=max_separation, timeout=timeout)
-    limits, path = masking.Limits(min_k, max_unique, max_separation), output_path(output)
-    if limits == masking.Limits():
+    limits, path = masking.MaskLimits(min_k, max_unique, max_separation), output_path(output)
+    if limits == masking.MaskLimits():
         raise OptionError(
             Message("mask needs a limit: give {option.min_k}, {option.max_unique} or {option.max_separation}")
         )
@@ -127,7 +127,7 @@ def mask(
         if carried:  # so that they come from the same reading of the source as the columns that are judged
             table.hold(union_of([candidates, kept, carried]))
         found = masking.mask(table, candidates, kept, limits, Deadline(timeout))
-        return masked.published(table, found, carried, limits, path)
+        return publishing.published(table, found, carried, limits, path)
 
 
 def _refuse_overlaps(table: Table, **options: ColumnSet) -> None:

@@ -14,8 +14,8 @@ from duckqid._base.errors import ColumnError, OutputError
 from duckqid._base.messages import Message
 from duckqid._base.output import replacing
 from duckqid._engines.table import Table, union_of
-from duckqid._privacy.audit.audit import audit
-from duckqid._privacy.audit.roles import Roles
+from duckqid._privacy.report.audit import audit
+from duckqid._privacy.report.roles import Roles
 from duckqid._privacy.risk.counting import BY_ROWS, Counting
 
 

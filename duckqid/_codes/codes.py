@@ -14,10 +14,10 @@ from typing import Self, TypeVar
 
 import numpy as np
 
-from duckqid._base.memory import recycle_arrays_up_to
+from duckqid._base.allocator import recycle_arrays_up_to
 from duckqid._codes import threads
 from duckqid._codes.columns import CodedColumn
-from duckqid._codes.groups import GroupSizes
+from duckqid._codes.group_sizes import GroupSizes
 from duckqid._codes.pairs import Pairs
 from duckqid._codes.partitions import KEY_SPAN, Digits, Ints, Partition, packed
 from duckqid._codes.siblings import Parent, parents_of

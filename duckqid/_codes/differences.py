@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from duckqid._base import progress
 from duckqid._base.deadline import Deadline
 from duckqid._codes.codes import Codes
-from duckqid._codes.groups import pairs_among
+from duckqid._codes.group_sizes import pairs_among
 from duckqid._codes.loops import comparing
 
 _PAIRS_AT_ONCE = 2**15  # between two looks at the clock

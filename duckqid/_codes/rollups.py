@@ -12,7 +12,7 @@ import numpy as np
 
 from duckqid._codes import threads
 from duckqid._codes.codes import Codes
-from duckqid._codes.groups import GroupSizes
+from duckqid._codes.group_sizes import GroupSizes
 from duckqid._codes.partitions import Ints
 
 _WORTHWHILE = 2  # a roll-up is kept if it has this many times fewer rows than what it was made from

@@ -8,7 +8,7 @@ from typing import Any
 
 from duckqid._base.errors import ColumnError, SourceError
 from duckqid._codes.codes import Codes
-from duckqid._codes.groups import GroupSizes
+from duckqid._codes.group_sizes import GroupSizes
 from duckqid._codes.pairs import Pairs
 from duckqid._engines import diversity_queries, queries
 from duckqid._engines.table import FRACTION_TYPES, INTEGER_TYPES, ColumnSet, Refutation, Table, union_of

@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING, Any
 from duckqid._base.errors import SourceError
 from duckqid._base.messages import Notes
 from duckqid._codes.codes import Codes
-from duckqid._codes.groups import GroupSizes
+from duckqid._codes.group_sizes import GroupSizes
 from duckqid._codes.pairs import Pairs
 
 if TYPE_CHECKING:
-    from duckqid._engines.grouped.groups import Grouped
+    from duckqid._engines.grouped import Grouped
 
 ColumnSet = tuple[int, ...]
 #: Given the groups of a draft, as counted on the written file, it raises an error if they may not be published.

@@ -8,8 +8,8 @@ from duckqid._base.defaults import MAX_SUPPRESSED, RANK_SIZE
 from duckqid._base.text import counted, percent, printable
 from duckqid._pages.command import at_a_shell, in_python
 from duckqid._pages.wording import PAGE
-from duckqid._privacy.audit.audit import Audit
 from duckqid._privacy.rank import DIRECT
+from duckqid._privacy.report.audit import Audit
 from duckqid._results.measure import separation_of
 from duckqid._version import __version__
 

@@ -16,7 +16,7 @@ import numpy as np
 
 from duckqid._base import progress
 from duckqid._base.deadline import Deadline, OutOfTimeError
-from duckqid._codes.groups import GroupSizes
+from duckqid._codes.group_sizes import GroupSizes
 from duckqid._codes.partitions import Ints
 from duckqid._engines.table import ColumnSet, Table
 from duckqid._search.figures import without_each

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 from duckqid._base.messages import Message
 from duckqid._base.text import counted, listed, percent
-from duckqid._codes.groups import pairs_among
+from duckqid._codes.group_sizes import pairs_among
 from duckqid._results.result import Names, Result
 from duckqid._results.view import View
 

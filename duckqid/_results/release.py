@@ -9,7 +9,7 @@ from duckqid._base.deadline import ran_out_of_time
 from duckqid._base.errors import OptionError
 from duckqid._base.messages import Message, Note
 from duckqid._base.text import counted, listed, percent
-from duckqid._engines.grouped.recoded import PackedRows
+from duckqid._results.packed_rows import PackedRows
 from duckqid._results.result import Names, Result
 from duckqid._results.risk import Risk
 from duckqid._results.view import View

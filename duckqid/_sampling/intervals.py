@@ -8,7 +8,7 @@
 
 import math
 
-from duckqid._codes.groups import pairs_among
+from duckqid._codes.group_sizes import pairs_among
 from duckqid._sampling.bounds import spread
 
 

@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 
 from duckqid._codes.codes import Codes
-from duckqid._codes.groups import pairs_among
+from duckqid._codes.group_sizes import pairs_among
 from duckqid._codes.pairs import Pairs
 from duckqid._codes.partitions import Ints
 from duckqid._engines.table import ColumnSet, Table

@@ -6,7 +6,7 @@ from functools import lru_cache
 from itertools import pairwise
 
 from duckqid._base.messages import Notes
-from duckqid._codes.groups import GroupSizes, pairs_among
+from duckqid._codes.group_sizes import GroupSizes, pairs_among
 from duckqid._engines.table import ColumnSet, Table
 from duckqid._results.finding import Step
 from duckqid._results.measure import Measure

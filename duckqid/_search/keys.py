@@ -14,15 +14,15 @@ from duckqid._results.finding import Finding
 from duckqid._results.listing import Listing
 from duckqid._search.exact.bitsets import bits, members
 from duckqid._search.exact.cheapest import cheapest
+from duckqid._search.exact.enumeration import listed_sets, minimal
 from duckqid._search.exact.key_referee import KeyReferee
-from duckqid._search.exact.listing import listed_sets, minimal
 from duckqid._search.exact.prices import prices_of
 from duckqid._search.figures import Tally
 from duckqid._search.greedy.cover import Costs
-from duckqid._search.sense.likely import GrainSearch
-from duckqid._search.sense.names import is_unnamed
-from duckqid._search.sense.near_keys import duplicates_call, near_key_notes
-from duckqid._search.sense.roles import Sense, Setting, senses
+from duckqid._search.likely_key.likely import GrainSearch
+from duckqid._search.likely_key.names import is_unnamed
+from duckqid._search.likely_key.near_keys import duplicates_call, near_key_notes
+from duckqid._search.likely_key.roles import Sense, Setting, senses
 
 # How many of the first rows to take as evidence. More refute more candidates, but take longer over each.
 _LEAST_ROWS = 10_000

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from duckqid._base.deadline import Deadline, ran_out_of_time
 from duckqid._base.messages import Note, Notes, Option
-from duckqid._codes.groups import pairs_among
+from duckqid._codes.group_sizes import pairs_among
 from duckqid._engines.table import ColumnSet, Table
 from duckqid._results.finding import Finding
 from duckqid._results.listing import Listing
@@ -13,7 +13,7 @@ from duckqid._sampling.bounds import Filter, log_antichain, log_subsets
 from duckqid._sampling.samples import RowSample, Sample, draw, draw_rows
 from duckqid._search.exact.bitsets import members
 from duckqid._search.exact.cheapest import cheapest, cut_short
-from duckqid._search.exact.listing import listed_sets
+from duckqid._search.exact.enumeration import listed_sets
 from duckqid._search.exact.prices import prices_of
 from duckqid._search.exact.ratio_referee import Confidence, RatioReferee
 from duckqid._search.figures import Tally, share_of

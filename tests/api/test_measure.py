@@ -3,7 +3,7 @@ import random
 import pytest
 
 import duckqid
-from duckqid._codes.groups import GroupSizes
+from duckqid._codes.group_sizes import GroupSizes
 from duckqid._search.figures import measure_of
 from tests import oracle
 from tests.tables import AWKWARD_NAMES, random_case

@@ -3,7 +3,7 @@ from itertools import count
 import pyarrow.parquet as pq
 import pytest
 
-from duckqid._engines.duckdb import memory
+from duckqid._engines.duckdb import budget
 from tests.engines.spark import cluster
 
 
@@ -17,7 +17,7 @@ def spark(tmp_path_factory):
 def load(request, tmp_path, monkeypatch):
     """Turn an Arrow table into a source for each engine in turn."""
     if request.param == "duckdb":
-        monkeypatch.setattr(memory, "_MEMORY_SHARE", 0)  # so that it answers with the queries that both share
+        monkeypatch.setattr(budget, "_MEMORY_SHARE", 0)  # so that it answers with the queries that both share
         return lambda table: table
     spark, numbers = request.getfixturevalue("spark"), count()
 

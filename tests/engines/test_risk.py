@@ -10,7 +10,7 @@ from tests.privacy.risk_oracle import random_survey
 
 @pytest.mark.parametrize("seed", [1, 3, 9])  # people, people with distinct NULLs, and wildcards; all with weights
 def test_each_way_of_counting_is_exact(load, seed, monkeypatch):
-    monkeypatch.setattr("duckqid._engines.duckdb.memory._MEMORY_SHARE", 0.25)  # wildcards are matched in memory
+    monkeypatch.setattr("duckqid._engines.duckdb.budget._MEMORY_SHARE", 0.25)  # wildcards are matched in memory
     case = random_survey(seed, rows=[40], width=[2])
     found = duckqid.risk(load(case.arrow), case.names, population=100, **case.options)
     assert found.k == min(case.size(row, case.names) for row in case.rows)

@@ -6,7 +6,7 @@ import pytest
 
 import duckqid
 from duckqid._engines import opening
-from duckqid._engines.duckdb import memory
+from duckqid._engines.duckdb import budget
 from tests.engines.test_conformance import *  # noqa: F403
 
 SETTINGS = {
@@ -29,7 +29,7 @@ def load(request, con, monkeypatch):
     open_source, numbers = opening.open_source, count()
     monkeypatch.setattr(opening, "open_source", lambda source, _: open_source(source, con))
     if request.param == "all, in SQL":
-        monkeypatch.setattr(memory, "_MEMORY_SHARE", 0)
+        monkeypatch.setattr(budget, "_MEMORY_SHARE", 0)
 
     def load(table):
         name = f"t{next(numbers)}"

@@ -73,7 +73,7 @@ def test_the_page_is_the_same_each_time(page):
 
 
 def test_of_a_wide_table_it_tries_the_facts_that_outsiders_know_first(page, monkeypatch):
-    monkeypatch.setattr("duckqid._privacy.audit.fix._MOST_COLUMNS", 4)
+    monkeypatch.setattr("duckqid._privacy.report.fix._MOST_COLUMNS", 4)
     spans = {"v": 9, "w": 3, "x": 8, "y": 7, "z": 1, "education": 11, "education_num": 13, "age": 37, "kept": 2}
     columns = ", ".join(f"range % {span} AS {name}" for name, span in spans.items())
     shown = page(f"SELECT {columns} FROM range(200)", keep="kept")
@@ -82,7 +82,7 @@ def test_of_a_wide_table_it_tries_the_facts_that_outsiders_know_first(page, monk
 
 
 def test_a_table_too_large_to_try_still_gets_the_command(page, monkeypatch):
-    monkeypatch.setattr("duckqid._privacy.audit.fix._MOST_VALUES", 50)
+    monkeypatch.setattr("duckqid._privacy.report.fix._MOST_VALUES", 50)
     shown = page(people())
     assert "too many different values to try the fix here" in words(shown, "fix")
     assert "duckqid anonymize" in words(shown, "command")

@@ -13,8 +13,8 @@ from duckqid._api.calls import opened
 from duckqid._api.reporting import report
 from duckqid._base import deadline
 from duckqid._pages.report import page_of
-from duckqid._privacy.audit.audit import audit
-from duckqid._privacy.audit.roles import Roles
+from duckqid._privacy.report.audit import audit
+from duckqid._privacy.report.roles import Roles
 from tests import oracle
 from tests.pages.reading import words
 from tests.tables import random_case, real
@@ -55,7 +55,7 @@ def assert_exact(found, case):
 @pytest.mark.parametrize("seed", range(40))
 def test_every_figure_agrees_with_brute_force(seed, monkeypatch):
     if seed % 4 == 0:  # as for a table too large to keep in memory
-        monkeypatch.setattr("duckqid._engines.duckdb.memory._MEMORY_SHARE", -1)
+        monkeypatch.setattr("duckqid._engines.duckdb.budget._MEMORY_SHARE", -1)
     case, min_k = random_case(seed), (5, 2, 4)[seed % 3]
     rows, names, nulls = case.rows, case.names, case.nulls
     found = audit_of(case.arrow, nulls, min_k)
@@ -174,7 +174,7 @@ def test_without_time_the_page_says_what_it_cut(page):
 def test_whenever_the_time_runs_out_the_figures_hold_and_nothing_unproven_is_claimed(monkeypatch):
     ticks = itertools.count()
     monkeypatch.setattr(deadline, "time", SimpleNamespace(monotonic=lambda: next(ticks)))
-    monkeypatch.setattr("duckqid._privacy.audit.fix._MOST_COLUMNS", 4)
+    monkeypatch.setattr("duckqid._privacy.report.fix._MOST_COLUMNS", 4)
     case = random_case(3, rows=[60], width=[10])
     unhurried = audit_of(case.arrow, case.nulls)
     hurried = [

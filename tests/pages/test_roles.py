@@ -6,8 +6,8 @@ import duckqid
 from duckqid._api.calls import opened
 from duckqid._base.deadline import Deadline
 from duckqid._pages.report import page_of
-from duckqid._privacy.audit.audit import audit
-from duckqid._privacy.audit.roles import Roles
+from duckqid._privacy.report.audit import audit
+from duckqid._privacy.report.roles import Roles
 from duckqid._privacy.risk.counting import Counting
 from tests.pages.reading import words
 from tests.privacy.risk_oracle import EIGHT, random_survey

@@ -102,7 +102,7 @@ def test_when_the_sets_outgrow_memory_the_result_says_so(monkeypatch):
 
 
 def test_a_small_memory_limit_is_named(monkeypatch):
-    monkeypatch.setattr("duckqid._engines.duckdb.memory._MEMORY_SHARE", 1e-12)
+    monkeypatch.setattr("duckqid._engines.duckdb.budget._MEMORY_SHARE", 1e-12)
     with pytest.raises(duckqid.SourceError, match="memory_limit"):
         duckqid.risky_rows(BITS, BITS.column_names)
 

@@ -9,7 +9,7 @@ import pytest
 
 import duckqid
 from duckqid._codes import loops
-from duckqid._engines.duckdb import duckdb_table, keeping, memory, probing
+from duckqid._engines.duckdb import budget, duckdb_table, keeping, probing
 from duckqid._engines.opening import open_table
 from tests import oracle
 from tests.tables import random_case
@@ -107,7 +107,7 @@ def test_statistics_count_nulls_and_uncommitted_rows(con):
 
 
 def test_a_near_keys_colliding_rows_answer_for_its_supersets(con, statements, monkeypatch):
-    monkeypatch.setattr(memory, "_MEMORY_SHARE", 0)
+    monkeypatch.setattr(budget, "_MEMORY_SHARE", 0)
     con.execute("CREATE TABLE t AS SELECT least(range, 97) AS a, range % 2 AS b, range % 3 AS c FROM range(100)")
     with open_table("t", con, "equal") as table:
         [refutation] = table.refute([(0,)], (0, 1, 2))

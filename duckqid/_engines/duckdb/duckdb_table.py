@@ -18,20 +18,20 @@ from duckqid._base.messages import Note, Notes
 from duckqid._base.output import replacing
 from duckqid._codes import loops, repeats, threads
 from duckqid._codes.codes import Codes
-from duckqid._codes.groups import GroupSizes
+from duckqid._codes.group_sizes import GroupSizes
 from duckqid._codes.pairs import Pairs
 from duckqid._codes.partitions import MOST_ROWS, Ints
 from duckqid._codes.rollups import Rollups
 from duckqid._engines import queries
 from duckqid._engines.drawing import row_numbers
 from duckqid._engines.duckdb import export, nanoseconds, statistics
+from duckqid._engines.duckdb.budget import budget_of
 from duckqid._engines.duckdb.encoding import Encoder, OverBudgetError
 from duckqid._engines.duckdb.keeping import Keeping
-from duckqid._engines.duckdb.memory import budget_of
 from duckqid._engines.duckdb.probing import probe
 from duckqid._engines.duckdb.scans import Scans
 from duckqid._engines.duckdb.shadowing import ShadowGuard
-from duckqid._engines.grouped.groups import Grouped, groups_query, stored
+from duckqid._engines.grouped import Grouped, groups_query, stored
 from duckqid._engines.sql_table import SqlTable, group_sizes_from
 from duckqid._engines.table import INTEGER_TYPES, Approval, Column, ColumnSet, Refutation, union_of
 from duckqid._sources.files.text.spellings import spelling_notes

@@ -5,7 +5,7 @@ from typing import Any
 import pyarrow as pa
 
 from duckqid._base.errors import SourceError
-from duckqid._engines.grouped.groups import groups_query
+from duckqid._engines.grouped import groups_query
 from duckqid._engines.spark import jobs
 from duckqid._engines.spark.dialect import TABLE, in_spark
 from duckqid._engines.table import ColumnSet

@@ -16,7 +16,7 @@ from duckqid._base.output import ANY_FILE
 from duckqid._base.session import Session
 from duckqid._codes.codes import Codes
 from duckqid._engines.duckdb.encoding import Encoder
-from duckqid._engines.grouped.groups import Grouped, stored
+from duckqid._engines.grouped import Grouped, stored
 from duckqid._engines.spark import grouping, jobs, sampling, schema, writing
 from duckqid._engines.spark.dialect import TABLE, in_spark
 from duckqid._engines.spark.origins import origins_of

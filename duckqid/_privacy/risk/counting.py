@@ -9,8 +9,8 @@ from duckqid._base.errors import OptionError
 from duckqid._base.messages import Message, Note, Notes
 from duckqid._base.text import counted, listed
 from duckqid._codes.wildcards import Blanked, matches
-from duckqid._engines.grouped.classes import Classes, Frequencies, Records
 from duckqid._engines.table import ColumnSet
+from duckqid._privacy.risk.records import Classes, Frequencies, Records
 from duckqid._results.risk import WEIGHTED
 
 #: What matching with wildcards takes for each class, roughly.

@@ -15,7 +15,7 @@ from fractions import Fraction
 import numpy as np
 
 from duckqid._codes.partitions import Ints
-from duckqid._engines.grouped.classes import Floats, Frequencies
+from duckqid._privacy.risk.records import Floats, Frequencies
 
 _NEAR_ZERO = 1e-4  # below it, the formula for f = 2 loses more digits than three terms of its series do
 

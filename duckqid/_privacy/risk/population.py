@@ -12,7 +12,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from duckqid._codes.groups import GroupSizes
+from duckqid._codes.group_sizes import GroupSizes
 
 PITMAN, ZAYATZ = "Pitman's model", "Zayatz's model"
 

@@ -10,13 +10,13 @@ from duckqid._base.deadline import Deadline
 from duckqid._base.messages import FileName, Note, Notes
 from duckqid._base.text import counted, listed
 from duckqid._codes.partitions import Ints
-from duckqid._engines.grouped.class_rows import ClassRows
-from duckqid._engines.grouped.classes import Frequencies, Records
 from duckqid._engines.table import ColumnSet, Table
 from duckqid._privacy.risk import counting as ways
 from duckqid._privacy.risk import suda
+from duckqid._privacy.risk.class_rows import ClassRows
 from duckqid._privacy.risk.counting import Counting
 from duckqid._privacy.risk.individual import are_at_risk, risks
+from duckqid._privacy.risk.records import Frequencies, Records
 from duckqid._results.result import Names
 from duckqid._results.risky_rows import MORE_ROWS, RiskyRow, RiskyRows
 from duckqid._search.figures import as_written

@@ -23,7 +23,7 @@ from duckqid._codes.loops.uniques import CROWD, NOBODY
 from duckqid._codes.partitions import Ints
 from duckqid._codes.uniques import TooManySetsError, Uniques, UniqueSearch, uniques_by_level
 from duckqid._codes.wildcards import Blanked, matches
-from duckqid._engines.grouped.classes import Classes
+from duckqid._privacy.risk.records import Classes
 
 #: No score is above m!. Up to so many columns that fits in 64 bits,
 NARROW = 20

@@ -6,13 +6,13 @@ from dataclasses import replace
 from duckqid._base import progress
 from duckqid._base.errors import OptionError
 from duckqid._base.messages import Message, Note, Option
-from duckqid._codes.groups import GroupSizes, pairs_among
-from duckqid._engines.grouped.classes import Frequencies, Records
+from duckqid._codes.group_sizes import GroupSizes, pairs_among
 from duckqid._engines.table import ColumnSet, Table
 from duckqid._privacy.risk import counting as ways
 from duckqid._privacy.risk.counting import BY_ROWS, Counting
 from duckqid._privacy.risk.individual import are_at_risk, risks
 from duckqid._privacy.risk.population import uniqueness
+from duckqid._privacy.risk.records import Frequencies, Records
 from duckqid._results.risk import Risk
 from duckqid._search.figures import as_written, measure_of, separation, without_each
 

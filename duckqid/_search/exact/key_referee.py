@@ -17,7 +17,7 @@ from duckqid._base.deadline import Deadline
 from duckqid._codes import loops
 from duckqid._codes.codes import Codes
 from duckqid._codes.differences import minimal_difference_sets
-from duckqid._codes.groups import pairs_among
+from duckqid._codes.group_sizes import pairs_among
 from duckqid._codes.pairs import Pairs
 from duckqid._engines.table import ColumnSet, Table
 from duckqid._search.exact.bitsets import bits, members

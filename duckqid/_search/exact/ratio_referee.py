@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from duckqid._base.deadline import Deadline
-from duckqid._codes.groups import GroupSizes, pairs_among
+from duckqid._codes.group_sizes import GroupSizes, pairs_among
 from duckqid._codes.pairs import Pairs
 from duckqid._engines.table import ColumnSet, Table
 from duckqid._sampling import intervals

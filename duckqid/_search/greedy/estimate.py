@@ -1,7 +1,7 @@
 """Theorem 2: estimate a table's unseparated pairs by scaling up those of a sample."""
 
 from duckqid._base.messages import Note, Option
-from duckqid._codes.groups import pairs_among
+from duckqid._codes.group_sizes import pairs_among
 from duckqid._engines.table import ColumnSet
 from duckqid._results.result import Names
 from duckqid._results.sampled import Estimate

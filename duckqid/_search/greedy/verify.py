@@ -8,7 +8,7 @@ from itertools import count
 
 from duckqid._base import progress
 from duckqid._base.deadline import Deadline
-from duckqid._codes.groups import pairs_among
+from duckqid._codes.group_sizes import pairs_among
 from duckqid._engines.table import ColumnSet
 from duckqid._sampling.samples import Sample
 from duckqid._search.figures import Tally, prefixes, share_of, without_each

@@ -10,7 +10,7 @@ from typing import Any
 
 from duckqid._base.errors import SourceError
 from duckqid._engines.spark.reading.csv_files import read_csv
-from duckqid._engines.spark.reading.listing import TEXT_FILE, list_files
+from duckqid._engines.spark.reading.locating import TEXT_FILE, list_files
 from duckqid._engines.spark.reading.parquet_files import read_parquet
 from duckqid._sources.files.formats import CSV, PARQUET, format_by_name
 

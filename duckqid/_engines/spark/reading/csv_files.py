@@ -12,7 +12,7 @@ from duckqid._base.messages import Note
 from duckqid._base.text import counted
 from duckqid._engines.spark.reading.csv_head import Head, judge_head
 from duckqid._engines.spark.reading.csv_survey import Survey, line_end, survey
-from duckqid._engines.spark.reading.listing import FILE_COLUMN, Listing, load, with_file
+from duckqid._engines.spark.reading.locating import FILE_COLUMN, Listing, load, with_file
 from duckqid._engines.spark.reading.remarks import Remarks, remarked
 from duckqid._sources.files.text.cells import SPACES
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from duckqid._base.errors import SourceError
 from duckqid._base.messages import Note
-from duckqid._engines.spark.reading.listing import ListedFile, load
+from duckqid._engines.spark.reading.locating import ListedFile, load
 from duckqid._sources.files.delimited.delimiters import find_delimiter, head_of
 from duckqid._sources.files.delimited.margins import find_margins
 from duckqid._sources.files.delimited.records import Text

@@ -10,7 +10,7 @@ from typing import Any
 from urllib.parse import unquote
 
 from duckqid._base.errors import SourceError
-from duckqid._engines.spark.reading.listing import ListedFile, load, path_of
+from duckqid._engines.spark.reading.locating import ListedFile, load, path_of
 from duckqid._sources.files.text.cells import SPACES
 
 _CONTROL = r"[\x00-\x08\x0b\x0c\x0e-\x1f]"

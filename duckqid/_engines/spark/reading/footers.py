@@ -13,7 +13,7 @@ import pyarrow.parquet as pq
 
 from duckqid._base.errors import SourceError
 from duckqid._engines.spark import jobs
-from duckqid._engines.spark.reading.listing import ListedFile, load, path_of
+from duckqid._engines.spark.reading.locating import ListedFile, load, path_of
 
 _FETCHERS = 16  # a remote footer is mostly waited for
 _TRAILER_BYTES = 8  # a file ends with its footer, the footer's length in four bytes, and PAR1

@@ -10,7 +10,7 @@ from duckqid._base.errors import SourceError
 from duckqid._base.messages import Note
 from duckqid._base.text import listed
 from duckqid._engines.spark.reading.footers import Footer, footers_of
-from duckqid._engines.spark.reading.listing import FILE_COLUMN, ListedFile, Listing, load, with_file
+from duckqid._engines.spark.reading.locating import FILE_COLUMN, ListedFile, Listing, load, with_file
 from duckqid._engines.spark.reading.remarks import Remarks, remarked
 from duckqid._sources.files.parquet.rounded import losses
 from duckqid._sources.files.stacking import check_one_table

@@ -7,7 +7,7 @@ from typing import Any
 from duckqid._base.errors import SourceError
 from duckqid._base.session import fresh_name
 from duckqid._engines.duckdb.export import FORMULA, NUMBER, inert
-from duckqid._engines.spark.reading.listing import escaped
+from duckqid._engines.spark.reading.locating import escaped
 from duckqid._engines.spark.settings import GREGORIAN_WRITING, overridden
 
 # By default Spark trims cells, and escapes a quote with a backslash.

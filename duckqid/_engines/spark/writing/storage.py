@@ -9,7 +9,7 @@ from typing import Any, Protocol
 from duckqid._base.errors import SourceError
 from duckqid._base.session import fresh_name
 from duckqid._engines.spark import jobs
-from duckqid._engines.spark.reading.listing import escaped
+from duckqid._engines.spark.reading.locating import escaped
 
 
 class Storage(Protocol):

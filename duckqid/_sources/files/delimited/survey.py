@@ -14,7 +14,7 @@ from typing import BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
-from duckqid._base.memory import recycle_arrays_up_to
+from duckqid._base.allocator import recycle_arrays_up_to
 from duckqid._sources.files.delimited.records import hides_rows
 from duckqid._sources.files.text.cells import SPACES
 

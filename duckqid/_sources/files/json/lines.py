@@ -21,7 +21,7 @@ import pyarrow.compute as pc
 from pyarrow import csv as arrow_csv
 from pyarrow import json as arrow_json
 
-from duckqid._base.memory import recycle_arrays_up_to
+from duckqid._base.allocator import recycle_arrays_up_to
 from duckqid._sources.files import limits
 from duckqid._sources.files.json.columns import Column, Columns
 from duckqid._sources.files.json.records import DECODER, RepeatedKeyError

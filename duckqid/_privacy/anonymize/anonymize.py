@@ -1,0 +1,172 @@
+"""Make a release: group the table once, search on the groups, publish, and count what was published."""
+
+import os
+from collections.abc import Sequence
+from contextlib import ExitStack
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from duckqid._base import progress
+from duckqid._base.deadline import Deadline
+from duckqid._base.defaults import THRESHOLD
+from duckqid._base.errors import OutputError
+from duckqid._base.messages import Message, Notes
+from duckqid._base.output import refuse_url, replacing
+from duckqid._codes.partitions import Ints
+from duckqid._engines.grouped import Grouped
+from duckqid._engines.table import Table
+from duckqid._privacy.anonymize import account, unmet
+from duckqid._privacy.anonymize.hierarchies import files
+from duckqid._privacy.anonymize.hierarchies.hierarchy import Hierarchy, Text
+from duckqid._privacy.anonymize.problem import Plan, Problem
+from duckqid._privacy.anonymize.recoded import Labels, Recoded
+from duckqid._privacy.anonymize.search.lattice import Recoding
+from duckqid._privacy.anonymize.search.limits import ROUNDING, Limits
+from duckqid._privacy.risk.records import Records
+from duckqid._privacy.risk.table_risk import by_people
+from duckqid._privacy.risk.table_risk import risk as risk_of
+from duckqid._results.release import Release
+from duckqid._results.risk import Risk
+
+
+def anonymize(
+    table: Table, plan: Plan, limits: Limits, deadline: Deadline, output: Path | None, hierarchy_folder: Path | None
+) -> Release:
+    progress.say(f"Grouping {table.label}")
+    with table.grouped(plan.grouped) as grouped:
+        problem = Problem.of(table, grouped, plan, judge_sensitive=limits.concern_sensitive)
+        if problem is None:
+            return _no_release((unmet.NO_ROWS, *table.notes(())))
+        read_notes = (*table.notes(()), *problem.notes)
+        outcome = problem.solve(limits, deadline)
+        if (recoding := outcome.recoding) is None:
+            return _no_release((unmet.why(problem, limits, finished=outcome.finished), *read_notes))
+
+        lattice = problem.lattice
+        suppressed = lattice.cells.rows_outside(recoding.kept)
+        # A text file's numbers stay as they are spelled in a CSV file. Elsewhere t holds only if they are numbers.
+        typed = limits.max_t is not None and (output is None or output.suffix.lower() != ".csv")
+        recoded = _recoded(table, grouped, problem, recoding, cast_numbers=typed)
+        inputs = [*table.paths, *(hierarchy.path for hierarchy in lattice.hierarchies if hierarchy.path)]
+        with ExitStack() as drafts:  # no file takes its name until all are drafted and the rows are counted
+            published = recoded.table() if output is None else drafts.enter_context(recoded.drafted(output, inputs))
+            risk = _counted(published, plan, limits, lattice.rows - suppressed, recoded.with_person)
+            carry_notes = _on_carried(published, plan)
+            if hierarchy_folder is not None:
+                _draft_hierarchies(table, problem, hierarchy_folder, output, drafts)
+
+        names, loss = table.names(plan.known), lattice.loss(recoding)
+        first_cells_levels = {name: int(levels[0]) for name, levels in zip(names, recoding.levels, strict=True)}
+        notes = (
+            *account.of_columns(table, problem, recoding),
+            *account.cautions(table, problem, outcome, limits, risk),
+            *carry_notes,
+            *account.on_header(table),
+            *(() if hierarchy_folder is None else (account.saved_hierarchies(hierarchy_folder),)),
+            *read_notes,
+        )
+        return Release(
+            columns=table.names(plan.published),
+            dropped=table.names(column for column in range(len(table.columns)) if column not in plan.published),
+            levels=None if plan.local else first_cells_levels,
+            loss=loss,
+            loss_by_column=dict(zip(names, lattice.loss_by_column(recoding).tolist(), strict=True)),
+            suppressed_rows=suppressed,
+            optimal=loss == 0 or (outcome.finished and not plan.local),
+            risk=risk,
+            notes=notes,
+            _rows=recoded.packed() if output is None else None,
+        )
+
+
+def _no_release(notes: Notes) -> Release:
+    return Release(None, (), None, None, {}, None, False, None, notes)
+
+
+def _recoded(table: Table, grouped: Grouped, problem: Problem, recoding: Recoding, *, cast_numbers: bool) -> Recoded:
+    """A column that stays at level 0 throughout keeps its values, and so its type."""
+    plan, lattice = problem.plan, problem.lattice
+    is_published = recoding.kept.take(problem.cell_of)
+    cells = problem.cell_of[is_published]
+    labels = {}
+    for place, column in enumerate(plan.known):
+        if (levels := recoding.levels[place].take(cells)).any():
+            labels[column] = _labels(lattice.hierarchies[place], levels, lattice.cells.values[place].take(cells))
+    # An ENUM's type lists all its values, and would publish those of the rows that are left out.
+    casts = {c: "VARCHAR" for c in plan.published if table.columns[c].type == "enum" and c not in labels}
+    if cast_numbers:
+        casts |= problem.number_types
+    return Recoded.of(
+        grouped,
+        problem.ids[is_published],
+        labels,
+        names=dict(zip(plan.published, table.names(plan.published), strict=True)),
+        casts=casts,
+        person=plan.person,
+        nulls=table.nulls,
+    )
+
+
+def _labels(hierarchy: Hierarchy, levels: Ints, values: Ints) -> Labels:
+    """Each value's label at a level of its own. The labels of all levels are numbered one after another."""
+    texts: list[Text] = []
+    places = []
+    for level in hierarchy.levels:
+        places.append(level.label_of.astype(np.int32) + len(texts))
+        texts += level.labels
+    return Labels(texts, np.array(places)[levels, values])
+
+
+def _counted(published: Table, plan: Plan, limits: Limits, rows: int, with_person: Grouped | None) -> Risk:
+    """The risk of the rows as they are published, counted by the engine and not by the search. It must be in limits."""
+    progress.say("Counting the release")
+    known, sensitive = (tuple(map(plan.published.index, columns)) for columns in (plan.known, plan.sensitive))
+    risk = risk_of(published, known, sensitive, THRESHOLD)
+    fewest_rows = risk.k
+    if with_person is not None:  # the draft does not say whose a row is
+        records = Records.of(published, with_person, len(plan.published), None)
+        risk = by_people(risk, records, known, records.histories(known))
+    distance = risk.t_closeness or 0
+    holds = {
+        "the number of rows": risk.rows == rows,
+        "k": min(fewest_rows, risk.k) >= limits.min_k,
+        "l": limits.min_l is None or (risk.l_diversity or 0) >= limits.min_l,
+        "t": limits.max_t is None or distance <= limits.max_t + 100 * ROUNDING,
+    }
+    if broken := [figure for figure, held in holds.items() if not held]:
+        raise OutputError(
+            f"counted again on the release, {' and '.join(broken)} came out wrong, so nothing was written; a CSV file "
+            "can lose the difference between two values, as between empty text and NULL, so try Parquet"
+        )
+    if limits.max_t is not None and distance > limits.max_t:  # by rounding alone
+        risk = replace(risk, t_closeness=limits.max_t)
+    return risk
+
+
+def _on_carried(published: Table, plan: Plan) -> Notes:
+    if not plan.carried:
+        return ()
+    known, carried = (tuple(map(plan.published.index, columns)) for columns in (plan.known, plan.carried))
+    [sizes] = published.group_sizes([(*known, *carried)])
+    return (account.on_carried(published.names(carried), sizes),)
+
+
+def _draft_hierarchies(table: Table, problem: Problem, folder: Path, output: Path | None, drafts: ExitStack) -> None:
+    hierarchies = problem.lattice.hierarchies
+    inputs: Sequence[Path] = [*table.paths, *(hierarchy.path for hierarchy in hierarchies if hierarchy.path)]
+    paths = [folder.expanduser() / files.file_name(name) for name in table.names(problem.plan.known)]
+    if output is not None and os.path.realpath(output.expanduser()) in map(os.path.realpath, paths):
+        raise OutputError(
+            Message("{option.output} is a file that {option.save_hierarchies} writes; choose another name")
+        )
+    refuse_url(folder)
+    try:
+        folder.expanduser().mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise OutputError(f"cannot make the folder {folder}: {error.strerror}") from None
+    for hierarchy, path in zip(hierarchies, paths, strict=True):
+        is_its_own_file = hierarchy.path is not None and path.exists() and path.samefile(hierarchy.path)
+        if not is_its_own_file:
+            files.write(hierarchy, drafts.enter_context(replacing(path, inputs)))

@@ -1,0 +1,1 @@
+"""Publish the most columns that meet some limits, unchanged, and drop the others."""
