@@ -21,14 +21,24 @@ from duckqid._sources.files.text.layout import filled, usual_width
 #: How many of the last rows are looked at.
 TAIL_ROWS = 100
 
-_LABEL = re.compile(
-    r"(data )?(sources?|(foot)?notes?|notas?|quellen?|fuentes?|font[ei]|bron|källa|anmerkung(en)?"
-    r"|источник|出典|资料来源|(last )?updated|(generated|exported|extracted|created|printed)( \w+)?"
-    r"|completion time)( ?\d)? ?[:：]"
-    r"|\(\d+ (rows?|row\(s\))( affected)?\)$|\d+ (rows?|records?|record\(s\)) (selected|affected|in set)"
-    r"|©|copyright (©|\(c\)|\d)|[*†‡]+ ?[^\W\d]+ \w"
+# The stock macros use these patterns too. So they keep to what Python and RE2 read alike, which \w and \d are not.
+_LETTER = "[a-z_À-ÖØ-öø-\u1fff\u3040-\ud7a3]"  # of the alphabets, and then of the scripts of East Asia
+_HEADINGS = (
+    "sources?|(foot)?notes?|notas?|quellen?|fuentes?|font[ei]|bron|källa|anmerkung(en)?|источник|出典|资料来源"
+    f"|(last )?updated|(generated|exported|extracted|created|printed)( ({_LETTER}|[0-9])+)?|completion time"
 )
-_RULE = re.compile(r"[-=+:| ]+")
+#: How a line under a table begins, once it is trimmed and in lower case. Match it at the start of the first cell.
+FOOTER_START = (
+    rf"((data )?({_HEADINGS})( ?[0-9])? ?[:：]"  # Source: payroll
+    r"|\([0-9]+ (rows?|row\(s\))( affected)?\)$"  # (3 rows)
+    r"|[0-9]+ (rows?|records?|record\(s\)) (selected|affected|in set)"  # 3 rows selected.
+    r"|©|copyright (©|\(c\)|[0-9])"
+    rf"|[*†‡]+ ?{_LETTER}+ ({_LETTER}|[0-9]))"  # * Ages are rounded.
+)
+#: A rule is a row whose every cell matches `RULE_CELL` whole, and in which some cell holds `RULE_STROKE`.
+RULE_CELL = "[-=+:| ]*"
+RULE_STROKE = "---|==="
+
 _LEAST_WORDS = 3  # of a sentence
 _MOST_WORDS_OF_A_NAME = 4
 _LEAST_ROWS = 3  # of a second table
@@ -100,7 +110,7 @@ def nothing_above(label: str, count: int, noun: str) -> SourceError:
 
 def is_labelled(row: Row) -> bool:
     """Whether it starts as lines under a table do."""
-    return bool(_LABEL.match(_first_filled(row)[1].lower())) or is_rule(row)
+    return bool(re.match(FOOTER_START, _first_filled(row)[1].lower())) or is_rule(row)
 
 
 def is_rule(row: Row) -> bool:
@@ -109,7 +119,7 @@ def is_rule(row: Row) -> bool:
     >>> [is_rule(row) for row in (["---", "-"], ["-----+----"], ["--", "-"])]
     [True, True, False]
     """
-    return bool(_RULE.fullmatch("".join(row))) and any("---" in cell or "===" in cell for cell in row)
+    return all(re.fullmatch(RULE_CELL, cell) for cell in row) and any(re.search(RULE_STROKE, cell) for cell in row)
 
 
 def _first_filled(row: Row) -> tuple[int, str]:
