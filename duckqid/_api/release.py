@@ -125,7 +125,7 @@ def mask(
         if not candidates and not kept:
             raise OptionError(Message("{option.carry} leaves no column to judge; carry fewer"))
         if carried:  # so that they come from the same reading of the source as the columns that are judged
-            table.hold(union_of([candidates, kept, carried]))
+            table.load(union_of([candidates, kept, carried]))
         found = masking.mask(table, candidates, kept, limits, Deadline(timeout))
         return publishing.published(table, found, carried, limits, path)
 

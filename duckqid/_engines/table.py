@@ -66,10 +66,10 @@ class Table(ABC):
 
     # Three hints from a search. An engine may use them to keep columns in memory, and need not.
 
-    def expect(self, columns: ColumnSet) -> None:  # noqa: B027
+    def pin(self, columns: ColumnSet) -> None:  # noqa: B027
         """Several questions about these columns may follow, and all must be answered from the same rows."""
 
-    def hold(self, columns: ColumnSet) -> None:  # noqa: B027
+    def load(self, columns: ColumnSet) -> None:  # noqa: B027
         """Many questions about these columns are certain to follow."""
 
     def narrow_to(self, columns: ColumnSet) -> None:  # noqa: B027

@@ -41,7 +41,7 @@ class Ranking:
         self.complete = True
 
     def search(self, columns: ColumnSet, max_size: int) -> list[tuple[ColumnSet, GroupSizes]]:
-        self._table.hold(columns)
+        self._table.load(columns)
         self.singles = dict(zip(columns, self._table.group_sizes([(c,) for c in columns]), strict=True))
         self._parents = {(): GroupSizes.undivided(self._table.count())}
         level = {(c,): sizes for c, sizes in self.singles.items() if self._admit((c,), sizes)}

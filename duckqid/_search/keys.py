@@ -85,7 +85,7 @@ class KeySearch:
 
     @cached_property
     def _usable(self) -> ColumnSet:
-        self.table.expect(self.columns)
+        self.table.pin(self.columns)
         barred = self.table.with_nulls(self.columns) if self.not_null else ()
         return tuple(column for column in self.columns if column not in barred)
 
@@ -115,7 +115,7 @@ class KeySearch:
             batches = minimal(referee.on_evidence_alone(), self.max_size, self.deadline)
             possible = list(islice((bits(each) for batch in batches for each in batch.tolist()), _FEW_KEYS + 1))
             if len(possible) > _FEW_KEYS:
-                self.table.hold(self._usable)
+                self.table.load(self._usable)
             else:
                 referee.confirmed(possible)
 

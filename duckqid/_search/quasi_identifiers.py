@@ -58,7 +58,7 @@ class Search:
     def minimal(self, sampling: str, costs: Costs) -> Finding:
         """The paper's algorithm, then made exact."""
         if not self.table.rereadable:
-            self.table.expect(self.columns)
+            self.table.pin(self.columns)
         tries = self._tries(sampling)
         sample = self._draw(self._guarantee(tries[0], sampling).size(self.delta / len(tries)), sampling)
         tally = Tally(self.table)
@@ -77,7 +77,7 @@ class Search:
         return self._finding(tally, chosen, smallest, sample)
 
     def smallest(self, costs: Costs) -> Finding:
-        self.table.expect(self.columns)
+        self.table.pin(self.columns)
         sample = self._rows(_GUIDE_ROWS)
         referee = self._referee(sample, "separation", confidence=None)
         best = cheapest(referee, prices_of(costs), self.max_size, self.deadline)
@@ -87,7 +87,7 @@ class Search:
 
     def every_minimal(self, ratio: str, max_results: int | None) -> Listing:
         confidence = Confidence(log_subsets(len(self.columns), self.max_size), self.delta)
-        self.table.expect(self.columns)
+        self.table.pin(self.columns)
         sample = self._rows(confidence.sample_size(len(self.columns), self.epsilon, self.table.count()))
         referee = self._referee(sample, ratio, confidence)
         sets, complete, notes = listed_sets(self.table, referee, self.max_size, max_results, self.deadline)

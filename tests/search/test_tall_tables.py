@@ -125,7 +125,7 @@ def test_integers_in_a_narrow_range_keep_their_values_and_nulls(least, nulls):
     values = [rng.choice([None, least, least + 7, least + 255, least + 256]) for _ in range(9000)]
     columns = {"a": values, "b": [least + 1] * 9000, "c": [None] * 9000}
     with open_table(pa.table(columns, pa.schema((name, pa.int64()) for name in columns)), None, nulls) as table:
-        table.hold((0, 1, 2))
+        table.load((0, 1, 2))
         for coded, cells in zip(table.in_memory((0, 1, 2)).columns.values(), columns.values(), strict=True):
             listed = coded.values.to_pylist()
             assert sorted(listed, key=str) == sorted(set(cells), key=str)

@@ -74,7 +74,7 @@ class DuckDBTable(SqlTable):
     def batch_size(self) -> int:
         return _BATCH_IN_MEMORY if self._held else self._sets_in_a_pass
 
-    def expect(self, columns: ColumnSet) -> None:
+    def pin(self, columns: ColumnSet) -> None:
         self._vet(columns)
         self._keeping.announce(columns)
         if self._source.fetch:  # in one trip to the other database, and not in one for each question
@@ -84,7 +84,7 @@ class DuckDBTable(SqlTable):
         if self.rough_count() * len(columns) <= _SMALL_CELLS:
             self._keep(self._keeping.announced)
 
-    def hold(self, columns: ColumnSet) -> None:
+    def load(self, columns: ColumnSet) -> None:
         self._vet(columns)
         self._keeping.announce(columns)
         self._keep(self._keeping.announced)
@@ -161,7 +161,7 @@ class DuckDBTable(SqlTable):
 
     def largest_groups(self, columns: ColumnSet, limit: int | None) -> list[tuple[tuple[Any, ...], int]]:
         if self.untyped:  # or the notes on spelling would parse the file once for each column
-            self.hold(columns)
+            self.load(columns)
         if any(self.columns[column].type in nanoseconds.TYPES for column in columns):
             groups = queries.largest_groups(self._from(columns), columns, self.nulls, limit)
             return nanoseconds.whole_groups(self._session, groups, columns)

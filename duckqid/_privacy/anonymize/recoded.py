@@ -124,7 +124,7 @@ class _Repeated(DuckDBTable):
         super().__init__(Source("the release", session, f"({_repeated(groups, len(names))})", names), nulls)
         self.untyped = untyped
 
-    def expect(self, columns: ColumnSet) -> None:
+    def pin(self, columns: ColumnSet) -> None:
         pass
 
     def group_sizes(self, sets: Sequence[ColumnSet]) -> list[GroupSizes]:

@@ -42,7 +42,7 @@ class MaskLimits:
 
 def mask(table: Table, columns: ColumnSet, keep: ColumnSet, limits: MaskLimits, deadline: Deadline) -> Mask:
     everything = tuple(sorted({*columns, *keep}))
-    table.hold(everything)
+    table.load(everything)
     [sizes] = table.group_sizes([keep])
     if broken := limits.broken(sizes):
         cause = "The columns in {option.keep} ({kept}) alone break" if keep else "Too few rows to meet"

@@ -77,7 +77,7 @@ class Audit:
 def audit(table: Table, roles: Roles, min_k: int, deadline: Deadline) -> Audit:
     numbered = _number_the_columns(table) if table.guessed_names else None
     known, tally = roles.known, Tally(table)
-    table.hold(roles.columns)
+    table.load(roles.columns)
     progress.say("Counting the groups")
     whole = tally[known]
     notes = [note for note in table.notes(roles.columns) if not (numbered and _quotes_another_name(note, table))]

@@ -25,7 +25,7 @@ def risk(
     counting: Counting = BY_ROWS,
     population: int | None = None,
 ) -> Risk:
-    table.expect((*columns, *sensitive, *counting.columns))
+    table.pin((*columns, *sensitive, *counting.columns))
     found = _by_rows(table, columns, () if counting.wildcard else sensitive, threshold)
     sample = GroupSizes(found.group_sizes or {})
     if counting != BY_ROWS:

@@ -109,7 +109,7 @@ class KeyReferee(EvidenceReferee):
         """The candidates that no evidence refutes, and perhaps some that are likely to be asked about next."""
         passed = self._unrefuted(candidates)
         if passed and self._table.untyped and self._passed_by_chance(members(passed[0])):
-            self._table.hold(self.columns)  # a long search lies ahead, and the file had better be parsed only once
+            self._table.load(self.columns)  # a long search lies ahead, and the file had better be parsed only once
         elif passed and self._passes_that_refuted:  # the first rows have misled us, and may do so again
             self._fetch_better_evidence(members(passed[0]))
             passed = self._unrefuted(passed)

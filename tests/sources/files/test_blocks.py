@@ -49,7 +49,7 @@ def test_blocks_hold_the_cells_that_sql_reads(seed, load, save, monkeypatch):
     )
     options = {"header": header, "delimiter": delimiter}
     with open_table(duckqid.read(path, **options), None, "equal") as table:
-        table.hold((0, 1, 2))
+        table.load((0, 1, 2))
         columns = table.in_memory((0, 1, 2)).columns.values()
         in_memory = list(zip(*([each.values[code].as_py() for code in each.codes] for each in columns), strict=True))
     assert in_memory == load(path, **options).rows
