@@ -14,6 +14,7 @@ LAYERS = [
     {"_base", "_version"},
     {"_sources"},
     {"_codes"},
+    {"_kinds"},
     {"_engines"},
     {"_sampling"},
     {"_results"},

@@ -6,7 +6,7 @@
 ['AGEP', 'zip_code', 'MAR', 'income']
 """
 
-import re
+from duckqid._kinds.words import has_words
 
 EMAIL = "an e-mail address"
 TELEPHONE = "a telephone number"
@@ -50,22 +50,17 @@ UNFAMILIAR = len(_FAMILIAR)
 
 
 def identifier_by_name(name: str) -> str | None:
-    return next((kind for kind, pattern in _IDENTIFIERS.items() if _has(pattern, name)), None)
+    return next((kind for kind, pattern in _IDENTIFIERS.items() if has_words(pattern, name)), None)
 
 
 def speaks_of_birth(name: str) -> bool:
-    return _has(_BIRTH, name)
+    return has_words(_BIRTH, name)
 
 
 def speaks_of_weights(name: str) -> bool:
-    return _has("[a-z]*wgtp?|(survey|sample|sampling|person|final|instance) ?weight|perwt|hhwt|wt", name)
+    return has_words("[a-z]*wgtp?|(survey|sample|sampling|person|final|instance) ?weight|perwt|hhwt|wt", name)
 
 
 def familiarity(name: str) -> int:
     """Sorts the facts that outsiders commonly know first, and all other names last and alike."""
-    return next((place for place, pattern in enumerate(_FAMILIAR) if _has(pattern, name)), UNFAMILIAR)
-
-
-def _has(pattern: str, name: str) -> bool:
-    words = re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+", name)
-    return bool(re.search(rf"\b(?:{pattern})\b", " ".join(words).lower()))
+    return next((place for place, pattern in enumerate(_FAMILIAR) if has_words(pattern, name)), UNFAMILIAR)

@@ -9,6 +9,8 @@ from dataclasses import dataclass, field
 from enum import Enum, auto
 from functools import cached_property
 
+from duckqid._kinds.words import words_of
+
 
 class Says(Enum):
     IDENTIFIER = auto()
@@ -44,15 +46,6 @@ _COUNTS = ("num", "number", "n", "nb")  # before a plural
 # Tables share these names without referring to each other.
 _COMMON_WORDS = re.compile("name|title|label|type|kind|status|date|time|address|city|phone")
 _TABLE_AFFIXES = {"tbl", "tb", "t", "dim", "fact", "fct", "stg", "raw", "src", "table", "data"}
-
-
-def words_of(name: str) -> list[str]:
-    """
-    >>> words_of("HTTPStatus_code 2")
-    ['http', 'status', 'code', '2']
-    """
-    spaced = re.sub(r"(?<=[a-z\d])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", name)
-    return re.findall(r"[^\W_]+", spaced.lower()) or [""]
 
 
 def says(name: str) -> Says | None:

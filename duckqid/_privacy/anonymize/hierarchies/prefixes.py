@@ -15,16 +15,17 @@ import re
 from collections.abc import Iterator, Sequence
 
 from duckqid._base.text import counted
+from duckqid._kinds.words import has_words
 from duckqid._privacy.anonymize.hierarchies.hierarchy import STAR, Level
 
 _CODE = re.compile(r"(?=.*\d)[A-Za-z\d][A-Za-z\d .-]{2,15}", re.ASCII)
 _WORD = re.compile("[a-z]{4}")
-_POSTAL_NAME = re.compile(r"zip|post.?code|postal|postleitzahl|(?<![a-z])(plz|cep)(?![a-z])")
-_CODE_NAME = re.compile(r"code|phone|(?<![a-z])(fips|puma|tract|geoid|icd|naics|isco)(?![a-z])")
+_POSTAL_NAME = r"\w*(zip|post.?code|postal|postleitzahl)\w*|plz|cep"
+_CODE_NAME = r"\w*(code|phone)\w*|fips|puma|tract|geoid|icd|naics|isco"
 
 
 def is_named_as_code(name: str) -> bool:
-    return bool(_POSTAL_NAME.search(name.lower()) or _CODE_NAME.search(name.lower()))
+    return has_words(_POSTAL_NAME, name) or has_words(_CODE_NAME, name)
 
 
 def are_digit_codes(name: str, texts: Sequence[str]) -> bool:
@@ -40,7 +41,7 @@ def are_digit_codes(name: str, texts: Sequence[str]) -> bool:
 
 def parsed(name: str, texts: Sequence[str]) -> list[str | None]:
     """None for what is no code. A postcode that was stored as a number gets its leading zeros back."""
-    if _POSTAL_NAME.search(name.lower()):
+    if has_words(_POSTAL_NAME, name):
         width = min(5, max((len(text) for text in texts if text.isdecimal()), default=0))
         texts = [text.zfill(width) if text.isdecimal() else text for text in texts]
     return [text if _CODE.fullmatch(text) and not _WORD.search(text) else None for text in texts]
