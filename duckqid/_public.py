@@ -1,10 +1,14 @@
 """Where each name in `duckqid.__all__` comes from."""
 
-from duckqid._api.counting import duplicates as duplicates
-from duckqid._api.counting import measure as measure
+from duckqid._api.keys import find_all_keys as find_all_keys
+from duckqid._api.keys import find_key as find_key
+from duckqid._api.measures import duplicates as duplicates
+from duckqid._api.measures import measure as measure
 from duckqid._api.privacy import rank as rank
 from duckqid._api.privacy import risk as risk
 from duckqid._api.privacy import risky_rows as risky_rows
+from duckqid._api.quasi_identifiers import find as find
+from duckqid._api.quasi_identifiers import find_all as find_all
 from duckqid._api.reading import read as read
 from duckqid._api.release import anonymize as anonymize
 from duckqid._api.release import mask as mask
@@ -12,10 +16,6 @@ from duckqid._api.reporting import report as report
 from duckqid._api.sampled import check as check
 from duckqid._api.sampled import estimate as estimate
 from duckqid._api.sampled import sample_size as sample_size
-from duckqid._api.searches import find as find
-from duckqid._api.searches import find_all as find_all
-from duckqid._api.searches import find_all_keys as find_all_keys
-from duckqid._api.searches import find_key as find_key
 from duckqid._api.sketches import Sketch as Sketch
 from duckqid._api.sketches import load_sketch as load_sketch
 from duckqid._api.sketches import sketch as sketch

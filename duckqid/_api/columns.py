@@ -1,6 +1,6 @@
 """From the names that a user gives to places in the table.
 
->>> ColumnNames(["Age", "zip code"]).places(["ZIP code", "age"])
+>>> ColumnNames(["Age", "zip code"]).indexes(["ZIP code", "age"])
 (1, 0)
 """
 
@@ -28,7 +28,7 @@ class ColumnNames:
     def of(cls, table: Table) -> Self:
         return cls(column.name for column in table.columns)
 
-    def places(self, columns: Columns) -> ColumnSet:
+    def indexes(self, columns: Columns) -> ColumnSet:
         """In the order given, each once."""
         if isinstance(columns, str):
             columns = [columns]
@@ -37,14 +37,14 @@ class ColumnNames:
         return tuple(dict.fromkeys(map(self._place, columns)))
 
     def some(self, columns: Columns) -> ColumnSet:
-        if places := self.places(columns):
+        if places := self.indexes(columns):
             return places
         raise ColumnError("no column was given; name at least one")
 
     def candidates(self, columns: Columns | None, exclude: Columns) -> ColumnSet:
         """What a search may choose from, in table order."""
         offered = range(len(self._names)) if columns is None else self.some(columns)
-        if left := set(offered) - set(self.places(exclude)):
+        if left := set(offered) - set(self.indexes(exclude)):
             return tuple(sorted(left))
         raise ColumnError(Message("{option.exclude} leaves no column; exclude fewer"))
 

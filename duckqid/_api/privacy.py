@@ -6,8 +6,8 @@ from contextlib import contextmanager
 from itertools import combinations
 from typing import Literal
 
-from duckqid._api.calls import Connection, Nulls, opened
 from duckqid._api.columns import ColumnNames, Columns
+from duckqid._api.opening import Connection, Nulls, opened
 from duckqid._api.options import bad_option, checked, output_path, refuse_overlap
 from duckqid._base.deadline import Deadline, out_of_time_note
 from duckqid._base.defaults import MAX_ROWS, RANK_SIZE, RANK_TOP, THRESHOLD, TIMEOUT
@@ -127,7 +127,7 @@ def rank(
 
 
 def counting_of(names: ColumnNames, person: str | None, weights: str | None, *, wildcard: bool = False) -> Counting:
-    whose, how_many = (None if name is None else names.places(name)[0] for name in (person, weights))
+    whose, how_many = (None if name is None else names.indexes(name)[0] for name in (person, weights))
     return Counting(whose, how_many, wildcard)
 
 

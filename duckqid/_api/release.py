@@ -6,8 +6,8 @@ from itertools import combinations
 from pathlib import Path
 from typing import Literal, TypeVar
 
-from duckqid._api.calls import Connection, Nulls, opened
 from duckqid._api.columns import ColumnNames, Columns
+from duckqid._api.opening import Connection, Nulls, opened
 from duckqid._api.options import bad_option, checked, output_path, refuse_overlap
 from duckqid._base.deadline import Deadline
 from duckqid._base.defaults import MAX_SUPPRESSED, RELEASE_K, TIMEOUT
@@ -71,7 +71,7 @@ def anonymize(
         raise bad_option("person", "the name of a column", person)
     with opened(source, con, nulls) as (table, names):
         known, secret = names.some(columns), () if sensitive is None else names.some(sensitive)
-        carried, people = names.places(carry), () if person is None else names.places(person)
+        carried, people = names.indexes(carry), () if person is None else names.indexes(person)
         _refuse_overlaps(table, columns=known, sensitive=secret, carry=carried)
         _refuse_overlaps(table, columns=known, sensitive=secret, person=people)
         plan = Plan(
@@ -119,7 +119,7 @@ def mask(
             Message("mask needs a limit: give {option.min_k}, {option.max_unique} or {option.max_separation}")
         )
     with opened(source, con, nulls) as (table, names):
-        kept, carried, barred = names.places(keep), names.places(carry), names.places(exclude)
+        kept, carried, barred = names.indexes(keep), names.indexes(carry), names.indexes(exclude)
         candidates = tuple(c for c in names.candidates(columns, table.names(barred)) if c not in carried)
         _refuse_overlaps(table, keep=kept, carry=carried, exclude=barred)
         if not candidates and not kept:
@@ -139,7 +139,7 @@ def _by_place(option: str, by_name: Mapping[str, _Value] | None, names: ColumnNa
     if not isinstance(by_name, Mapping | None):  # what it is stays unsaid: the lines of a hierarchy hold values
         template = "{name} must map column names to their settings, not be a {kind}"
         raise OptionError(Message(template, name=Option(option), kind=type(by_name).__name__))
-    return {names.places([name])[0]: value for name, value in (by_name or {}).items()}
+    return {names.indexes([name])[0]: value for name, value in (by_name or {}).items()}
 
 
 def _for_known(

@@ -4,8 +4,8 @@ import logging
 import os
 from pathlib import Path
 
-from duckqid._api.calls import Connection, Nulls, opened
 from duckqid._api.columns import ColumnNames, Columns
+from duckqid._api.opening import Connection, Nulls, opened
 from duckqid._api.options import bad_option, checked
 from duckqid._api.privacy import counting_of, refuse_shared_columns
 from duckqid._base.deadline import Deadline
@@ -73,8 +73,8 @@ def _roles(
     keep: Columns,
 ) -> Roles:
     """A column with another role is not examined. A sensitive one is published as it is anyway, so it may be kept."""
-    barred, secret = names.places(exclude), names.places(sensitive)
-    kept = tuple(column for column in names.places(keep) if column not in secret)
+    barred, secret = names.indexes(exclude), names.indexes(sensitive)
+    kept = tuple(column for column in names.indexes(keep) if column not in secret)
     offered = names.candidates(columns, table.names(barred))
     refuse_shared_columns(table, counting, sensitive=secret, columns=() if columns is None else offered)
     refuse_shared_columns(table, counting, keep=kept)

@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from duckqid._api.calls import Connection, Nulls, Sampling, opened
 from duckqid._api.columns import Columns
+from duckqid._api.opening import Connection, Nulls, Sampling, opened
 from duckqid._api.options import checked
 from duckqid._base.defaults import ALPHA, DELTA, EPSILON, TOLERANCE
 from duckqid._results.sampled import Check, Estimate
@@ -52,7 +52,7 @@ def check(
     checked(epsilon=epsilon, delta=delta, sampling=sampling, sample_size=sample_size, seed=seed)
     guarantee = Filter(_ONE_SET, epsilon, sampling)
     with opened(source, con, nulls) as (table, names):
-        places = names.places(columns)
+        places = names.indexes(columns)
         sample = draw(table, places or (0,), sample_size or guarantee.size(delta), seed, sampling)
         result = filtered(sample, places, table.names(places), guarantee, delta)
         return replace(result, notes=result.notes + table.notes(places))
@@ -81,7 +81,7 @@ def estimate(
     guarantee = Estimator(_ONE_SET, alpha, tolerance, sampling)
     size = sample_size or guarantee.size(delta)
     with opened(source, con, nulls) as (table, names):
-        places = names.places(columns)
+        places = names.indexes(columns)
         rows = draw_rows(table, places or (0,), size if sampling == "rows" else 2 * size, seed)
         sample = rows if sampling == "rows" or rows.is_whole else as_pairs(rows, size, seed)
         result = estimated(sample, places, table.names(places), guarantee, delta)

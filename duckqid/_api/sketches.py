@@ -6,8 +6,8 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
-from duckqid._api.calls import Connection, Nulls, Sampling, opened
 from duckqid._api.columns import ColumnNames, Columns
+from duckqid._api.opening import Connection, Nulls, Sampling, opened
 from duckqid._api.options import checked
 from duckqid._base.defaults import ALPHA, DELTA, EPSILON, TOLERANCE
 from duckqid._base.errors import OptionError
@@ -118,7 +118,7 @@ class Sketch:
         return View(repr(self)[1:-1] + ".", notes=self._settings.notes).text()
 
     def _places(self, columns: Columns) -> ColumnSet:
-        places, most = self._names.places(columns), self._settings.max_size
+        places, most = self._names.indexes(columns), self._settings.max_size
         if most and len(places) > most:
             template = "this sketch answers for at most {most} columns; draw one with {needed}"
             raise OptionError(Message(template, most=most, needed=Option("max_size", len(places))))

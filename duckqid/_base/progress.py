@@ -17,7 +17,7 @@ _REFRESH_SECONDS = 0.1
 
 
 @dataclass(frozen=True)
-class _Step:
+class _Activity:
     doing: str
     began: float
     done: int = 0
@@ -25,7 +25,7 @@ class _Step:
 
     def outlook(self, now: float) -> str:
         """
-        >>> _Step("Reading", began=0, done=2000, total=8000).outlook(now=10)
+        >>> _Activity("Reading", began=0, done=2000, total=8000).outlook(now=10)
         '2,000 of 8,000, about 30 s left'
         """
         if not self.done:
@@ -39,7 +39,7 @@ class _Step:
 class _Bar(threading.Thread):
     def __init__(self) -> None:
         super().__init__(daemon=True)
-        self.step = _Step("Reading", time.monotonic())
+        self.activity = _Activity("Reading", time.monotonic())
         self.finished = threading.Event()
 
     def run(self) -> None:
@@ -53,11 +53,14 @@ class _Bar(threading.Thread):
         with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as progress:
             task = progress.add_task("", total=None, outlook="")
             while not self.finished.is_set():
-                step = self.step
-                progress.tasks[0].total, progress.tasks[0].finished_time = step.total, None
-                outlook = step.outlook(time.monotonic())
+                activity = self.activity
+                progress.tasks[0].total, progress.tasks[0].finished_time = activity.total, None
+                outlook = activity.outlook(time.monotonic())
                 progress.update(
-                    task, description=printable(without_passwords(step.doing)), completed=step.done, outlook=outlook
+                    task,
+                    description=printable(without_passwords(activity.doing)),
+                    completed=activity.done,
+                    outlook=outlook,
                 )
                 self.finished.wait(_REFRESH_SECONDS)
 
@@ -95,11 +98,11 @@ def muted() -> Iterator[None]:
 
 def say(doing: str, done: int = 0, total: int | None = None) -> None:
     if bar := _bar.get():
-        began = bar.step.began if bar.step.doing == doing and bar.step.done <= done else time.monotonic()
-        bar.step = _Step(doing, began, done, total)
+        began = bar.activity.began if bar.activity.doing == doing and bar.activity.done <= done else time.monotonic()
+        bar.activity = _Activity(doing, began, done, total)
 
 
 def advance(done: int, total: int | None) -> None:
     """Say how far the work that was last named has come."""
     if bar := _bar.get():
-        bar.step = replace(bar.step, done=done, total=total)
+        bar.activity = replace(bar.activity, done=done, total=total)

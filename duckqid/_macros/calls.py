@@ -6,9 +6,10 @@ A new macro is a line here, and a file `sql/registered/qid_<name>.sql` that pass
 from collections.abc import Callable
 from typing import Any
 
+from duckqid._api.keys import find_all_keys, find_key
 from duckqid._api.privacy import rank, risk
+from duckqid._api.quasi_identifiers import find, find_all
 from duckqid._api.release import mask
-from duckqid._api.searches import find, find_all, find_all_keys, find_key
 from duckqid._macros.releases import published_rows
 from duckqid._macros.risky_rows import with_float_scores
 from duckqid._macros.table_keys import table_key_rows

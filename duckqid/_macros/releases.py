@@ -29,12 +29,12 @@ def published_rows(source: object, *, wanted: list[str], as_text: bool, may_use_
     packed = packed_rows(release)
     names = ColumnNames(packed.rows.column_names)
     if as_text and options["max_t"] is not None:
-        types = (packed.rows.column(place).type for place in names.places(options["sensitive"]))
+        types = (packed.rows.column(place).type for place in names.indexes(options["sensitive"]))
         if any(pa.types.is_integer(each) or pa.types.is_floating(each) or pa.types.is_decimal(each) for each in types):
             raise OptionError(
                 Message("{option.max_t} would not hold once this file's numbers are text; load it into a table first")
             )
-    columns = [arrow_integers(packed.repeats), *(packed.rows.column(names.places(name)[0]) for name in wanted)]
+    columns = [arrow_integers(packed.repeats), *(packed.rows.column(names.indexes(name)[0]) for name in wanted)]
     table = pa.table({f"c{place}": column for place, column in enumerate(columns)})
     with Session.embedded() as session:
         cells = ", ".join(f"{name}::VARCHAR" for name in table.column_names)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from duckqid._base.text import cell_text, counted, listed
-from duckqid._results.result import Names, Record, Result
+from duckqid._results.result import Names, PlainData, Result
 from duckqid._results.view import View
 
 #: The kind of the note which says that some of the columns hold NULLs.
@@ -13,7 +13,7 @@ HOLDS_NULLS = "holds-nulls"
 
 
 @dataclass(frozen=True)
-class Group(Record):
+class Group(PlainData):
     """Rows that agree on some columns."""
 
     values: Mapping[str, Any] = field(hash=False)

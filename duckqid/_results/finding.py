@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from duckqid._base.text import counted, listed, percent
 from duckqid._results.measure import NOTHING_TO_TELL_APART, UNIQUE_ROWS_UNKNOWN, Measure, effect_of
-from duckqid._results.result import Basis, Names, Record, Result
+from duckqid._results.result import Basis, Names, PlainData, Result
 from duckqid._results.view import View
 
 #: The kind of note that names a set which a few duplicates keep from being a key.
@@ -12,7 +12,7 @@ NEAR_KEY = "near-key"
 
 
 @dataclass(frozen=True)
-class Step(Record):
+class Step(PlainData):
     """One column of an answer, and the figures once it has joined those before it."""
 
     column: str

@@ -19,14 +19,14 @@ Names = tuple[str, ...]
 
 
 @dataclass(frozen=True)
-class Record:
+class PlainData:
     def to_dict(self) -> dict[str, Any]:
         """The fields as dicts, lists and scalars."""
         return dict(as_plain_data(self, PYTHON))
 
 
 @dataclass(frozen=True)
-class Result(Record, ABC):
+class Result(PlainData, ABC):
     @abstractmethod
     def _view(self) -> View:
         """The result in plain words."""
@@ -44,7 +44,7 @@ def as_text(result: Result, face: Face) -> str:
 
 def as_plain_data(value: Any, face: Face) -> Any:
     """Dicts, lists and scalars, with the notes in the face's words."""
-    if isinstance(value, Record):
+    if isinstance(value, PlainData):
         return {each.name: as_plain_data(getattr(value, each.name), face) for each in fields(value)}
     if isinstance(value, np.generic):
         return value.item()

@@ -7,7 +7,7 @@ from typing import Any
 
 from duckqid._base.messages import Note
 from duckqid._base.text import cell_text, counted, listed, percent
-from duckqid._results.result import Names, Record, Result
+from duckqid._results.result import Names, PlainData, Result
 from duckqid._results.view import View
 
 #: The kind of the note which says that more rows are at risk than are listed.
@@ -17,7 +17,7 @@ _LONG_SCORE = 10**15
 
 
 @dataclass(frozen=True)
-class RiskyRow(Record):
+class RiskyRow(PlainData):
     """One row of the table. `smallest_set` has the fewest columns that single it out, or is None if none do."""
 
     position: int

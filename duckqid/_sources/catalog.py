@@ -12,8 +12,8 @@ from duckqid._base.errors import SourceError
 from duckqid._base.quoting import identifier
 from duckqid._base.session import Session
 from duckqid._base.text import suggestion
+from duckqid._sources.derived.opening import database_files, derived_source
 from duckqid._sources.derived.plan import plan_of
-from duckqid._sources.derived.source import database_files, derived_source
 from duckqid._sources.source import Source
 
 _PART = r'"(?:[^"]|"")+"|[^\s".;()]+'

@@ -12,10 +12,10 @@ from duckqid._base.messages import Message
 from duckqid._base.session import Session, fresh_name
 from duckqid._sources import catalog
 from duckqid._sources.databases.opening import is_foreign, is_postgres, open_duckdb_file, open_foreign, own_connection
-from duckqid._sources.derived.source import derived_source
+from duckqid._sources.derived.opening import derived_source
 from duckqid._sources.files.file import File
 from duckqid._sources.files.opening import looks_like_file, open_file
-from duckqid._sources.frames.source import frame_source
+from duckqid._sources.frames.opening import frame_source
 from duckqid._sources.source import Source
 
 

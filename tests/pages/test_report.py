@@ -9,7 +9,7 @@ import pyarrow as pa
 import pytest
 
 import duckqid
-from duckqid._api.calls import opened
+from duckqid._api.opening import opened
 from duckqid._api.reporting import report
 from duckqid._base import deadline
 from duckqid._pages.report import page_of

@@ -3,7 +3,7 @@
 import pytest
 
 import duckqid
-from duckqid._api.calls import opened
+from duckqid._api.opening import opened
 from duckqid._base.deadline import Deadline
 from duckqid._pages.report import page_of
 from duckqid._privacy.report.audit import audit

@@ -33,7 +33,7 @@ _CURES = {
     "FAILED_READ_FILE": "a file of the source is damaged, or has other types than the rest; repair it",
 }
 
-Result = TypeVar("Result")
+_T = TypeVar("_T")
 
 
 def query(sql: str, table: Any, **frames: Any) -> pa.Table:
@@ -42,13 +42,13 @@ def query(sql: str, table: Any, **frames: Any) -> pa.Table:
     return run(spark, sql, lambda: spark.sql(sql, table=table, **frames).toArrow())
 
 
-def run(spark: Any, statement: str, action: Callable[[], Result]) -> Result:
+def run(spark: Any, statement: str, action: Callable[[], _T]) -> _T:
     """The action has a thread of its own, since one that waits on Spark is deaf to Ctrl-C."""
     from pyspark import inheritable_thread_target
 
     _log.debug("%s", without_passwords(statement))
     tag = fresh_name()
-    work: Future[Result] = Future()
+    work: Future[_T] = Future()
 
     def tagged() -> None:
         try:

@@ -12,10 +12,10 @@ _PHYSICAL_OPERATOR = re.compile(r"^[\s:+*()\d-]*([A-Za-z]\w*)", re.MULTILINE)
 
 
 @dataclass(frozen=True)
-class Operator:
+class SparkOperator:
     #: Its line of the plan. A column appears as `name#id`.
     text: str
-    children: list["Operator"] = field(default_factory=list)
+    children: list["SparkOperator"] = field(default_factory=list)
 
     @property
     def name(self) -> str:
@@ -28,7 +28,7 @@ def physical_operators(frame: Any) -> set[str]:
     return set(_PHYSICAL_OPERATOR.findall(text))
 
 
-def analyzed_plan(frame: Any) -> Operator:
+def analyzed_plan(frame: Any) -> SparkOperator:
     """The operators as the user stated them, whatever is cached and however Spark chooses to run them."""
     with overridden(frame.sparkSession, WHOLE_PLANS):
         [(text,)] = frame.sparkSession.sql("EXPLAIN EXTENDED SELECT * FROM {table}", table=frame).collect()
@@ -36,15 +36,15 @@ def analyzed_plan(frame: Any) -> Operator:
     return parsed(section[section.index("\nProject [") + 1 :])
 
 
-def parsed(tree: str) -> Operator:
+def parsed(tree: str) -> SparkOperator:
     r"""
     >>> [child.name for child in parsed("Union false\n:- Filter (a#1 > 0)\n:  +- Range\n+- Range").children]
     ['Filter', 'Range']
     """
     top, *rest = _BRANCH.split(tree)
-    ancestors = [Operator(top)]
+    ancestors = [SparkOperator(top)]
     for branch, text in zip(rest[::2], rest[1::2], strict=True):
         del ancestors[len(branch) // _INDENT :]
-        ancestors[-1].children.append(operator := Operator(text))
+        ancestors[-1].children.append(operator := SparkOperator(text))
         ancestors.append(operator)
     return ancestors[0]

@@ -17,7 +17,7 @@ from duckqid._base.session import Session
 from duckqid._codes.codes import Codes
 from duckqid._engines.duckdb.encoding import Encoder
 from duckqid._engines.grouped import Grouped, stored
-from duckqid._engines.spark import grouping, jobs, sampling, schema, writing
+from duckqid._engines.spark import collecting, jobs, sampling, schema, writing
 from duckqid._engines.spark.dialect import TABLE, in_spark
 from duckqid._engines.spark.origins import origins_of
 from duckqid._engines.spark.reading.remarks import remarks_on
@@ -71,7 +71,7 @@ class SparkTable(SqlTable):
 
     def grouped(self, columns: ColumnSet) -> AbstractContextManager[Grouped]:
         self._vet(columns)
-        groups = self._local.register(grouping.collected(self._frame, columns))
+        groups = self._local.register(collecting.collected(self._frame, columns))
         return stored(self._local, f"FROM {groups}", self.columns, columns, untyped=self.untyped)
 
     def write(self, columns: ColumnSet, path: Path, approve: Approval) -> None:

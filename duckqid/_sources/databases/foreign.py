@@ -119,12 +119,12 @@ class ForeignDatabase(Database):
                 paths=self.paths,
                 refusals=described.refusals,
                 notes=described.notes,
-                fetch=_Copy(self, label, relation, described.columns, scratch, snapshot).of,
+                fetch=_LocalCopy(self, label, relation, described.columns, scratch, snapshot).of,
             )
 
 
 @dataclass
-class _Copy:
+class _LocalCopy:
     """The columns of one relation that have been asked for so far."""
 
     database: ForeignDatabase

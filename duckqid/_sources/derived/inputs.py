@@ -34,15 +34,15 @@ class Inputs:
 def inputs_of(query: str, plan: Operator, session: Session) -> Inputs:
     if not plan.may_read_files():
         return Inputs([], complete=True)
-    search = _Search(session)
-    search.follow(query)
-    files = [file for pattern in dict.fromkeys(search.patterns) for file in _matches(pattern, session)]
-    followed = search.complete and plan.outside_scans() <= FILE_SCANS
-    return Inputs(files, complete=followed and not _any_is_macro(search.functions, session))
+    finder = _FileFinder(session)
+    finder.follow(query)
+    files = [file for pattern in dict.fromkeys(finder.patterns) for file in _matches(pattern, session)]
+    followed = finder.complete and plan.outside_scans() <= FILE_SCANS
+    return Inputs(files, complete=followed and not _any_is_macro(finder.functions, session))
 
 
 @dataclass
-class _Search:
+class _FileFinder:
     session: Session
     patterns: list[str] = field(default_factory=list)
     functions: set[str] = field(default_factory=set)

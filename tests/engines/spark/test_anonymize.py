@@ -21,7 +21,7 @@ def test_spark_gives_the_release_that_duckdb_gives(recoding, spark, tmp_path):
 
 
 def test_more_groups_than_the_driver_takes_are_refused(spark, monkeypatch):
-    monkeypatch.setattr("duckqid._engines.spark.grouping.MOST_GROUPS", 10)
+    monkeypatch.setattr("duckqid._engines.spark.collecting.MOST_GROUPS", 10)
     assert duckqid.anonymize(spark.range(10), "id")
     with pytest.raises(duckqid.SourceError, match="more than 10 different combinations"):
         duckqid.anonymize(spark.range(11), "id")

@@ -8,17 +8,17 @@ from typing import Any, TypeVar
 from duckqid._base.errors import Error, OutputError, SourceError
 from duckqid._base.passwords import without_passwords
 from duckqid._engines.spark import jobs
-from duckqid._engines.spark.writing.formats import Csv, Parquet
 from duckqid._engines.spark.writing.ordering import arranged
 from duckqid._engines.spark.writing.storage import Storage, location, storage_of
+from duckqid._engines.spark.writing.writers import Csv, Parquet
 
 #: It counts the groups of a frame, and raises an error if they may not be published.
-Check = Callable[[Any], None]
+_CheckDraft = Callable[[Any], None]
 
-_Result = TypeVar("_Result")
+_T = TypeVar("_T")
 
 
-def write(table: Any, names: Mapping[int, str], rows: int, path: Path, check: Check) -> None:
+def write(table: Any, names: Mapping[int, str], rows: int, path: Path, check: _CheckDraft) -> None:
     """`table` names its columns `c0`, `c1`, ...; `names` has what to call each in the files.
 
     Spark cannot replace a folder in one step, so nothing is ever replaced: neither the input nor an earlier output.
@@ -39,11 +39,11 @@ def write(table: Any, names: Mapping[int, str], rows: int, path: Path, check: Ch
 
 
 class _Output:
-    def __init__(self, spark: Any, format_: Csv | Parquet, target: str, check: Check) -> None:
+    def __init__(self, spark: Any, format_: Csv | Parquet, target: str, check: _CheckDraft) -> None:
         self.spark, self.target, self.label = spark, target, without_passwords(target)
         self._format, self._check = format_, check
 
-    def run(self, action: Callable[[], _Result]) -> _Result:
+    def run(self, action: Callable[[], _T]) -> _T:
         return jobs.run(self.spark, f"-- write {self.label}", action)
 
     def require_new(self, storage: Storage) -> None:

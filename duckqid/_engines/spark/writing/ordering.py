@@ -13,8 +13,8 @@ from typing import Any
 
 from duckqid._base.errors import SourceError
 from duckqid._engines.spark.origins import LISTED_ROWS, origins_of
-from duckqid._engines.spark.plans import Operator, analyzed_plan, physical_operators
-from duckqid._engines.spark.writing.formats import uniform
+from duckqid._engines.spark.plans import SparkOperator, analyzed_plan, physical_operators
+from duckqid._engines.spark.writing.writers import uniform
 
 PART_ROWS = 2_000_000
 
@@ -65,7 +65,7 @@ def _in_own_order(table: Any, published: Sequence[Any]) -> Any | None:
     return _by_file_name(table) if physical_operators(table) <= _KNOW_THE_FILE else None
 
 
-def _line_of_descent(operator: Operator) -> list[Operator]:
+def _line_of_descent(operator: SparkOperator) -> list[SparkOperator]:
     """The operators from this one down to the first that decides the order of the rows."""
     line = [operator]
     while line[-1].name in _IN_ORDER or _COALESCE.fullmatch(line[-1].text):
@@ -73,7 +73,7 @@ def _line_of_descent(operator: Operator) -> list[Operator]:
     return line
 
 
-def _sort_keys(table: Any, sort: Operator, above: Sequence[Operator]) -> list[Any] | None:
+def _sort_keys(table: Any, sort: SparkOperator, above: Sequence[SparkOperator]) -> list[Any] | None:
     """The keys of a sort as columns of the frame, or None unless each is one."""
     keys = []
     for key, direction, nulls in _SORT_KEY.findall(sort.text.removeprefix("Sort [").removesuffix("], true")):
@@ -88,7 +88,7 @@ def _sort_keys(table: Any, sort: Operator, above: Sequence[Operator]) -> list[An
     return keys
 
 
-def _is_stored_order(operator: Operator, files: Sequence[str]) -> bool:
+def _is_stored_order(operator: SparkOperator, files: Sequence[str]) -> bool:
     """Whether the rows come as they were listed or saved, given that all the frame's origins are known."""
     origin = _line_of_descent(operator)[-1]
     if origin.name == "Union":

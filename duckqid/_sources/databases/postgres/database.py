@@ -15,9 +15,9 @@ from duckqid._base.messages import Note, Notes
 from duckqid._base.text import listed
 from duckqid._sources.databases.database import Entry
 from duckqid._sources.databases.foreign import Description, ForeignColumn, ForeignDatabase
-from duckqid._sources.databases.postgres import catalog
+from duckqid._sources.databases.postgres import system_tables
 from duckqid._sources.databases.postgres.connection import Connection
-from duckqid._sources.databases.postgres.values import Digits, column_of
+from duckqid._sources.databases.postgres.types import Digits, column_of
 
 # For one transaction only, since a pooler may hand the connection on to someone else.
 _SETTINGS = {
@@ -65,7 +65,7 @@ class PostgresDatabase(ForeignDatabase):
 
     def _list(self) -> list[Entry]:
         with self._snapshot():
-            return [self._entry(**json.loads(table)) for (table,) in self.rows(catalog.TABLES)]
+            return [self._entry(**json.loads(table)) for (table,) in self.rows(system_tables.TABLES)]
 
     def _entry(self, schema: str, name: str, is_visible: bool, is_view: bool, columns: Any, **keys: Any) -> Entry:
         return Entry(
@@ -91,7 +91,7 @@ class PostgresDatabase(ForeignDatabase):
                 self._connection.run("ROLLBACK")
 
     def _describe(self, relation: str, entry: Entry | None) -> Description:
-        found = self.rows(catalog.columns_of_table(entry.sql)) if entry else self._columns_of_query(relation)
+        found = self.rows(system_tables.columns_of_table(entry.sql)) if entry else self._columns_of_query(relation)
         types = {name: self._type(oid) for name, oid, _, _ in found}
         numerics = [name for name, _, _, is_allowed in found if is_allowed and types[name].name == "numeric"]
         digits = self._digits(relation, numerics)
@@ -117,17 +117,17 @@ class PostgresDatabase(ForeignDatabase):
         names = self._connection.names(f"SELECT * FROM {relation}")
         if repeated := [name for name in names if names.count(name) > 1]:
             raise SourceError(f"the query has more than one column named {repeated[0]!r}; rename them")
-        return self.rows(catalog.columns_of_query(relation, names)) if names else []
+        return self.rows(system_tables.columns_of_query(relation, names)) if names else []
 
     def _digits(self, relation: str, names: Sequence[str]) -> dict[str, Digits]:
         """Postgres looks through the columns, and sends no row. One that holds NaN or infinity gets no entry."""
-        [figures] = self.rows(catalog.digits(relation, names)) if names else [()]
+        [figures] = self.rows(system_tables.digits(relation, names)) if names else [()]
         found = zip(names, figures[::2], figures[1::2], strict=True)
         return {name: Digits(len(largest), scale) for name, largest, scale in found if largest.isdecimal()}
 
     def _type(self, oid: int) -> _Type:
         if oid not in self._types:
-            [(name, sql)] = self.rows(catalog.base_type(oid))
+            [(name, sql)] = self.rows(system_tables.base_type(oid))
             self._types[oid] = _Type(name, self._has_an_order(sql))
         return self._types[oid]
 
@@ -143,11 +143,11 @@ class PostgresDatabase(ForeignDatabase):
 
     @cached_property
     def _loose_collations(self) -> set[int]:
-        return {oid for (oid,) in self.rows(catalog.LOOSE_COLLATIONS)}
+        return {oid for (oid,) in self.rows(system_tables.LOOSE_COLLATIONS)}
 
     def _on_hidden_rows(self, entry: Entry) -> Notes:
         template = "Row security may hide rows of {name} from this user, and every figure is about those that it shows."
-        [(is_active,)] = self.rows(catalog.hides_rows(entry.sql))
+        [(is_active,)] = self.rows(system_tables.hides_rows(entry.sql))
         return (Note("row-security", template, name=entry.name),) if is_active else ()
 
 

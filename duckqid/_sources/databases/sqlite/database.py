@@ -16,7 +16,7 @@ from duckqid._base.messages import Note, Notes
 from duckqid._base.text import listed
 from duckqid._sources.databases.database import Entry
 from duckqid._sources.databases.foreign import Description, ForeignColumn, ForeignDatabase
-from duckqid._sources.databases.sqlite import values
+from duckqid._sources.databases.sqlite import types
 from duckqid._sources.databases.sqlite.connection import running
 
 _BATCH_CELLS = 20_000  # few enough that their Python objects stay in the processor's cache
@@ -42,7 +42,7 @@ class SqliteDatabase(ForeignDatabase):
         with running(self._connection, sql, self.label) as cursor:
             while rows := cursor.fetchmany(size):
                 try:
-                    arrays = list(map(values.as_arrow, zip(*rows, strict=True), columns))
+                    arrays = list(map(types.as_arrow, zip(*rows, strict=True), columns))
                 except pa.ArrowException:
                     raise SourceError(f"the types of values in {self.label} changed while it was read") from None
                 row_bytes = sum(array.nbytes for array in arrays) // len(rows) + 1
@@ -95,7 +95,7 @@ class SqliteDatabase(ForeignDatabase):
     def _describe(self, relation: str, entry: Entry | None) -> Description:
         with running(self._connection, f"SELECT * FROM {relation} LIMIT 0", self.label) as cursor:
             names = [name for name, *_ in cursor.description]
-        described = values.describe(self.rows, relation, names)
+        described = types.describe(self.rows, relation, names)
         return replace(described, notes=described.notes + self._on_collations(entry))
 
     def _on_collations(self, entry: Entry | None) -> Notes:

@@ -38,7 +38,7 @@ LOOSE_COLLATIONS = "SELECT oid::int8 FROM pg_collation WHERE NOT collisdetermini
 
 
 def base_type(oid: int) -> str:
-    """One row: what a type is underneath any domains, as a name for `values.column_of`, and as SQL."""
+    """One row: what a type is underneath any domains, as a name for `types.column_of`, and as SQL."""
     return f"""
         WITH RECURSIVE chain AS (
             SELECT * FROM pg_type WHERE oid = {oid}

@@ -1,7 +1,7 @@
 """Exact figures for columns that the caller names."""
 
-from duckqid._api.calls import Connection, Nulls, opened
 from duckqid._api.columns import Columns
+from duckqid._api.opening import Connection, Nulls, opened
 from duckqid._api.options import checked
 from duckqid._base.defaults import MAX_GROUPS
 from duckqid._base.messages import Note, Notes
@@ -19,7 +19,7 @@ def measure(source: object, columns: Columns, *, con: Connection = None, nulls: 
     5
     """
     with opened(source, con, nulls) as (table, names):
-        places = names.places(columns)
+        places = names.indexes(columns)
         [sizes] = table.group_sizes([places])
         return measure_of(table.names(places), sizes, table.notes(places))
 
