@@ -16,7 +16,7 @@ from duckqid._base.messages import Message, Option
 from duckqid._engines.table import ColumnSet, Table
 from duckqid._privacy.rank import Ranking
 from duckqid._privacy.risk.counting import Counting
-from duckqid._privacy.risk.rows import risky_rows as risky_rows_of
+from duckqid._privacy.risk.risky_rows import risky_rows as risky_rows_of
 from duckqid._privacy.risk.suda import MOST_COLUMNS
 from duckqid._privacy.risk.table_risk import risk as risk_of
 from duckqid._results.measure import Measure

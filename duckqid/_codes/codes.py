@@ -8,7 +8,6 @@ import math
 import threading
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from dataclasses import replace
 from itertools import accumulate
 from typing import Self, TypeVar
 
@@ -18,6 +17,7 @@ from duckqid._base.allocator import recycle_arrays_up_to
 from duckqid._codes import threads
 from duckqid._codes.columns import CodedColumn
 from duckqid._codes.group_sizes import GroupSizes
+from duckqid._codes.numbering import groups_of
 from duckqid._codes.pairs import Pairs
 from duckqid._codes.partitions import KEY_SPAN, Digits, Ints, Partition, packed
 from duckqid._codes.siblings import Parent, parents_of
@@ -51,7 +51,7 @@ class Codes:
 
     def take(self, rows: Ints | slice, columns: Iterable[int] | None = None) -> Self:
         wanted = self.columns if columns is None else columns
-        taken = {c: replace(self.columns[c], codes=self.columns[c].codes[rows]) for c in wanted}
+        taken = {c: self.columns[c].take(rows) for c in wanted}
         return type(self)(taken, len(range(self.rows)[rows]) if isinstance(rows, slice) else len(rows))
 
     def group_sizes(self, columns: Iterable[int]) -> GroupSizes:
@@ -66,15 +66,9 @@ class Codes:
     def each_unseparated_pairs(self, sets: Sequence[Collection[int]]) -> list[int]:
         return self._each(sets, _pairs_within)
 
-    def labels(self, columns: Iterable[int]) -> Ints:
-        """For each row, a small number that it shares with the other rows of its group."""
-        everything, pending = Partition.undivided(self.rows), list(self._in_order(columns))
-        labels: Digits = (np.zeros(self.rows, np.uint8), 1)
-        while pending:
-            some = self._fitting(pending, labels[1])
-            numbers = everything.labels([labels, *self._digits(some)])
-            labels, pending = (numbers, int(numbers.max(initial=0)) + 1), pending[len(some) :]
-        return labels[0]
+    def groups(self, columns: Iterable[int]) -> tuple[Ints, int]:
+        """The number of each row's group, and how many groups there are."""
+        return groups_of(self._digits(self._in_order(columns)), self.rows)
 
     def pairs(self, left: Ints, right: Ints, columns: Iterable[int] | None = None) -> Pairs:
         wanted = tuple(self.columns if columns is None else columns)
@@ -147,8 +141,7 @@ class Codes:
             return Parent(column.codes, column.counts)
         if columns and math.prod(self.columns[column].cardinality for column in columns) <= _FEW_KEYS:
             return Parent.of(*packed(self._digits(columns)))
-        labels = self.labels(columns)
-        span = int(labels.max(initial=0)) + 1
+        labels, span = self.groups(columns)
         return Parent.of(labels.astype(np.min_scalar_type(span)), span)
 
     def _likely_groups(self, columns: Iterable[int]) -> float:

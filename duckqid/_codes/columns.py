@@ -1,7 +1,8 @@
 """One column in memory, with each cell replaced by a small integer."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 import pyarrow as pa
@@ -19,6 +20,16 @@ class CodedColumn:
     cardinality: int
     #: The distinct values, by code, in their comparable form. A saved sketch has none.
     values: pa.Array | None = None
+
+    def take(self, rows: Ints | slice) -> Self:
+        return replace(self, codes=self.codes[rows])
+
+    @cached_property
+    def null_code(self) -> int | None:
+        """The code of NULL, if the column has one. Where NULLs count as distinct, no row has that code."""
+        if self.values is None or not self.values.null_count:
+            return None
+        return int(np.from_dlpack(self.values.is_null().cast(pa.uint8())).argmax())
 
     @cached_property
     def agreement(self) -> float:

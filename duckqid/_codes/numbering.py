@@ -1,15 +1,16 @@
-"""Number the groups that some integer keys form.
+"""Number the groups that some columns of codes form. The numbers follow the order of the codes.
 
->>> groups, keys = numbered(np.array([70, 5, 70]), span=100)
->>> groups.tolist(), keys.tolist()
-([1, 0, 1], [5, 70])
+>>> towns, sexes = (np.array([7, 5, 7, 7]), 10), (np.array([1, 0, 1, 0]), 2)
+>>> groups, count = groups_of([towns, sexes], rows=4)
+>>> groups.tolist(), count
+([2, 0, 2, 1], 3)
 """
 
 from collections.abc import Iterable
 
 import numpy as np
 
-from duckqid._codes.partitions import Ints
+from duckqid._codes.partitions import Digits, Ints
 
 #: Up to this many possible keys for each one present, a table of them all is quicker than sorting.
 _TABLE_SPAN = 8
@@ -17,51 +18,74 @@ _TABLE_SPAN = 8
 _CACHED_SPAN, _CACHED_KEYS = 128, 2**22
 
 
+def groups_of(columns: Iterable[Digits], rows: int) -> Digits:
+    """The number of each row's group, and how many groups there are."""
+    groups, keys = numbered(*_keys_of(columns, rows))
+    return groups, len(keys)
+
+
+def sparse_groups_of(columns: Iterable[Digits], rows: int) -> Digits:
+    """As `groups_of` but quicker, since some numbers below the count may go unused."""
+    keys, span = _keys_of(columns, rows)
+    return (keys.astype(np.intp), span) if span <= _TABLE_SPAN * rows else groups_of([(keys, span)], rows)
+
+
+def one_row_of_each(groups: Ints, count: int) -> Ints:
+    rows = np.empty(count, np.intp)
+    rows[groups] = np.arange(len(groups))
+    return rows
+
+
 def numbered(keys: Ints, span: int) -> tuple[Ints, Ints]:
     """For keys below `span`: the number of each one's group, and each group's key, in ascending order."""
     if span <= max(_TABLE_SPAN * len(keys), min(_CACHED_SPAN * len(keys), _CACHED_KEYS)):
-        present = np.zeros(span, np.bool_)
-        present[keys] = True
-        distinct = np.flatnonzero(present)
-        numbers = np.empty(span, np.min_scalar_type(len(distinct)))
-        numbers[distinct] = np.arange(len(distinct))
-        return numbers.take(keys).astype(np.intp), distinct
-    place_bits = len(keys).bit_length()
-    if span << place_bits >= 2**63:
-        distinct, groups = np.unique(keys, return_inverse=True)
-        return groups, distinct
-    # Sorting plain integers is several times quicker than argsort, so each key carries its place.
-    packed = keys.astype(np.int64) << place_bits
-    packed |= np.arange(len(keys))
-    packed.sort()
-    ordered = packed >> place_bits
-    packed &= (1 << place_bits) - 1
-    starts = np.ones(len(keys), np.bool_)
-    np.not_equal(ordered[1:], ordered[:-1], out=starts[1:])
+        return _by_table(keys, span)
+    if _leaves_room_for_row_numbers(span, len(keys)):
+        return _by_sorting(keys)
+    distinct, groups = np.unique(keys, return_inverse=True)
+    return groups, distinct
+
+
+def _by_table(keys: Ints, span: int) -> tuple[Ints, Ints]:
+    present = np.zeros(span, np.bool_)
+    present[keys] = True
+    distinct = np.flatnonzero(present)
+    numbers = np.empty(span, np.min_scalar_type(len(distinct)))
+    numbers[distinct] = np.arange(len(distinct))
+    return numbers.take(keys).astype(np.intp), distinct
+
+
+def _by_sorting(keys: Ints) -> tuple[Ints, Ints]:
+    """Sorting plain integers is several times quicker than argsort, so each key carries its row number."""
+    row_bits = len(keys).bit_length()
+    tagged = keys.astype(np.int64) << row_bits
+    tagged |= np.arange(len(keys))
+    tagged.sort()
+    ordered = tagged >> row_bits
+    tagged &= (1 << row_bits) - 1
+    starts_group = np.ones(len(keys), np.bool_)
+    np.not_equal(ordered[1:], ordered[:-1], out=starts_group[1:])
     groups = np.empty(len(keys), np.intp)
-    groups[packed] = np.cumsum(starts) - 1
-    return groups, ordered[starts]
+    groups[tagged] = np.cumsum(starts_group) - 1
+    return groups, ordered[starts_group]
 
 
-def grouped_by(columns: Iterable[tuple[Ints, int]], length: int) -> tuple[Ints, int]:
-    """Group by some columns, each given as its codes and their span: a number for each row, and a bound on those.
-
-    The numbers follow the order of the codes. Some below the bound may go unused.
-    """
-    keys: Ints = np.zeros(length, np.uint8)
+def _keys_of(columns: Iterable[Digits], rows: int) -> Digits:
+    """One key for each row, with the columns as its digits. Keys that would grow too long are renumbered first."""
+    keys: Ints = np.zeros(rows, np.uint8)
     span = 1
     for codes, cardinality in columns:
         if cardinality == 1:
             continue
-        if span * cardinality << length.bit_length() >= 2**63:
+        if span > 1 and not _leaves_room_for_row_numbers(span * cardinality, rows):
             keys, distinct = numbered(keys, span)
             span = len(distinct)
         span *= cardinality
-        keys = np.multiply(
-            keys, cardinality, dtype=np.min_scalar_type(span) if span < 2**32 else np.int64, casting="unsafe"
-        )
+        wide_enough = np.min_scalar_type(max(span, cardinality)) if span < 2**32 else np.int64
+        keys = np.multiply(keys, cardinality, dtype=wide_enough, casting="unsafe")
         np.add(keys, codes, out=keys, casting="unsafe")
-    if span <= _TABLE_SPAN * length:
-        return keys.astype(np.intp), span
-    keys, distinct = numbered(keys, span)
-    return keys, len(distinct)
+    return keys, span
+
+
+def _leaves_room_for_row_numbers(span: int, rows: int) -> bool:
+    return span << rows.bit_length() < 2**63

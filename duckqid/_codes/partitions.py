@@ -80,13 +80,6 @@ class Partition:
             counts = _hashed_counts(keys)
         return counts[: grouping.keep_shared(counts.data)]
 
-    def labels(self, columns: Sequence[Digits]) -> Ints:
-        """For each row, a small number that it shares with the others of its new group."""
-        keys, span = self._keys(columns)
-        if loops.are_compiled():
-            return self._labels(keys, span)[0]
-        return np.unique(self._with_groups(keys, span)[0], return_inverse=True)[1]
-
     def head(self, rows: int) -> Self:
         """The first groups, with at least so many rows. They must not be all rows as one group."""
         assert self.rows is not None

@@ -1,4 +1,10 @@
-"""Number the values of an Arrow column, one piece at a time, so that only distinct values stay in memory."""
+"""Code the values of an Arrow column, one piece at a time, so that only distinct values stay in memory.
+
+>>> pieces = [piece_of(pa.array(["b", "a"])), piece_of(pa.array(["c", "b"]))]
+>>> column = merged(pieces)
+>>> column.codes.tolist(), column.values.to_pylist()
+([0, 1, 2, 0], ['b', 'a', 'c'])
+"""
 
 import numpy as np
 import pyarrow as pa
@@ -6,7 +12,7 @@ import pyarrow as pa
 from duckqid._codes.columns import CodedColumn
 from duckqid._codes.partitions import Ints, key_counts
 
-#: Some rows of a column: each row's place in a list of values, and that list.
+#: Some rows of a column, coded by themselves: each row's index in a list of values, and that list.
 Piece = tuple[Ints, pa.Array]
 
 _NARROW_RANGE = 2**13
@@ -24,12 +30,12 @@ def numpy_integers(numbers: pa.Array) -> Ints:
 
 
 def piece_of(array: pa.Array) -> Piece:
-    """One column of a batch, as places in a list of values. The list may hold a value twice."""
-    return _by_offset(array) or numbered(array)
+    """One column of a batch, as indexes in a list of values. The list may hold a value twice."""
+    return _by_offset(array) or _by_hashing(array)
 
 
 def _by_offset(array: pa.Array) -> Piece | None:
-    """Integers within a narrow range need no hashing: a value's place is its distance from the least."""
+    """Integers within a narrow range need no hashing: a value's index is its distance from the least."""
     if not pa.types.is_signed_integer(array.type) or array.offset or len(array) < _NARROW_RANGE:
         return None
     validity, data = array.buffers()
@@ -37,18 +43,18 @@ def _by_offset(array: pa.Array) -> Piece | None:
     least, span = int(numbers.min()), int(numbers.max()) - int(numbers.min()) + 1  # what lies under a NULL counts too
     if span >= _NARROW_RANGE:
         return None
-    places = np.subtract(numbers, least, dtype=np.int64).astype(np.min_scalar_type(span))
+    indexes = np.subtract(numbers, least, dtype=np.int64).astype(np.min_scalar_type(span))
     if array.null_count:
         is_null = np.unpackbits(~np.frombuffer(validity, np.uint8), count=len(array), bitorder="little")
-        np.maximum(places, is_null * places.dtype.type(span), out=places)
-    occurs = key_counts(places, span + 1) > 0
+        np.maximum(indexes, is_null * indexes.dtype.type(span), out=indexes)
+    occurs = key_counts(indexes, span + 1) > 0
     entries = np.where(occurs, np.arange(span + 1), occurs.argmax())  # a value that does not occur must not be listed
     values = (np.minimum(entries, span - 1) + least).astype(numbers.dtype)
     is_valid = np.packbits(entries < span, bitorder="little")
-    return places, pa.Array.from_buffers(array.type, span + 1, [pa.py_buffer(is_valid), pa.py_buffer(values)])
+    return indexes, pa.Array.from_buffers(array.type, span + 1, [pa.py_buffer(is_valid), pa.py_buffer(values)])
 
 
-def numbered(array: pa.Array) -> Piece:
+def _by_hashing(array: pa.Array) -> Piece:
     if pa.types.is_string_view(array.type) or pa.types.is_binary_view(array.type):
         array = array.cast(pa.large_string() if pa.types.is_string_view(array.type) else pa.large_binary())
     encoded = array.dictionary_encode(null_encoding="encode")
@@ -58,20 +64,27 @@ def numbered(array: pa.Array) -> Piece:
     return numpy_integers(encoded.indices).astype(np.min_scalar_type(len(values))), values
 
 
-def merged(pieces: list[Piece], dictionary: pa.Array, rows: int, nulls: str) -> CodedColumn:
-    """Give one numbering to pieces that each have their own. `dictionary` has their lists, one after another."""
-    renumbered, values = numbered(dictionary)
-    codes = np.empty(rows, renumbered.dtype)
+def merged(pieces: list[Piece], nulls: str = "equal", listed_values: pa.Array | None = None) -> CodedColumn:
+    """Give one coding to pieces that each have their own. It empties the list, to free their memory as it goes.
+
+    `listed_values` takes the place of the pieces' lists of values, one after another, as when those were cleaned.
+    """
+    if listed_values is None:
+        listed_values = pa.concat_arrays([values for _, values in pieces])
+    code_of, values = _by_hashing(listed_values)
+    codes = np.empty(sum(len(indexes) for indexes, _ in pieces), code_of.dtype)
     row = entry = 0
     while pieces:
-        indices, own = pieces.pop(0)
-        renumbered[entry : entry + len(own)].take(indices, out=codes[row : row + len(indices)], mode="clip")
-        row, entry = row + len(indices), entry + len(own)
-    cardinality = max(len(values), 1)
-    if nulls == "distinct" and values.null_count:
-        null_code = np.from_dlpack(values.is_null().cast(pa.uint8())).argmax()
-        null_rows = np.flatnonzero(codes == null_code)
-        codes = codes.astype(np.min_scalar_type(cardinality + len(null_rows)))
-        codes[null_rows] = np.arange(cardinality, cardinality + len(null_rows))
-        cardinality += len(null_rows)
-    return CodedColumn(codes, cardinality, values)
+        indexes, own = pieces.pop(0)
+        code_of[entry : entry + len(own)].take(indexes, out=codes[row : row + len(indexes)], mode="clip")
+        row, entry = row + len(indexes), entry + len(own)
+    column = CodedColumn(codes, max(len(values), 1), values)
+    return _with_a_code_for_each_null(column) if nulls == "distinct" and values.null_count else column
+
+
+def _with_a_code_for_each_null(column: CodedColumn) -> CodedColumn:
+    null_rows = np.flatnonzero(column.codes == column.null_code)
+    cardinality = column.cardinality + len(null_rows)
+    codes = column.codes.astype(np.min_scalar_type(cardinality))
+    codes[null_rows] = np.arange(column.cardinality, cardinality)
+    return CodedColumn(codes, cardinality, column.values)

@@ -13,6 +13,7 @@ import numpy as np
 from duckqid._codes import threads
 from duckqid._codes.codes import Codes
 from duckqid._codes.group_sizes import GroupSizes
+from duckqid._codes.numbering import one_row_of_each
 from duckqid._codes.partitions import Ints
 
 _WORTHWHILE = 2  # a roll-up is kept if it has this many times fewer rows than what it was made from
@@ -35,13 +36,10 @@ class Rollups:
     def narrow_to(self, columns: Collection[int]) -> None:
         self._chain = [rollup for rollup in self._chain if rollup.codes.columns.keys() >= set(columns)]
         codes, weights = (self._chain[-1].codes, self._chain[-1].weights) if self._chain else (self._whole, None)
-        labels = codes.labels(columns)
-        if int(labels.max(initial=0)) * _WORTHWHILE < codes.rows:
-            totals = np.bincount(labels, weights)
-            one_row = np.empty(len(totals), np.intp)
-            one_row[labels] = np.arange(codes.rows)
-            used = totals.nonzero()[0]
-            self._chain.append(_Rollup(codes.take(one_row[used], columns), totals[used].astype(np.float64)))
+        groups, count = codes.groups(columns)
+        if count * _WORTHWHILE < codes.rows:
+            totals = np.bincount(groups, weights).astype(np.float64)
+            self._chain.append(_Rollup(codes.take(one_row_of_each(groups, count), columns), totals))
 
     def each_group_sizes(self, sets: Sequence[Collection[int]]) -> list[GroupSizes]:
         """From the smallest roll-up that has all their columns, or else from all rows."""
@@ -52,5 +50,5 @@ class Rollups:
         return self._whole.each_group_sizes(sets)
 
     def _sizes(self, rollup: _Rollup, columns: Collection[int]) -> GroupSizes:
-        sizes = np.bincount(rollup.codes.labels(columns), rollup.weights).astype(np.uint32)
+        sizes = np.bincount(rollup.codes.groups(columns)[0], rollup.weights).astype(np.uint32)
         return GroupSizes.of_shared(sizes[sizes > 1], self._whole.rows)

@@ -36,26 +36,30 @@ def count(table: str) -> str:
     return f"SELECT count(*) FROM {table}"
 
 
+def groups(table: str, columns: ColumnSet) -> str:
+    return f"SELECT {listed(columns)}, count(*) AS f FROM {table} GROUP BY {listed(columns)}"
+
+
 def group_sizes(table: str, sets: Sequence[ColumnSet], nulls: str) -> str:
     """Rows of (set number, whether the groups hold a NULL that counts as distinct, size, number of groups)."""
     union = list(dict.fromkeys(column for columns in sets for column in columns))  # Spark's order for GROUPING_ID
     if len(sets) == 1:
         loose = any_null(union) if nulls == "distinct" else "FALSE"
-        groups = f"SELECT 0 AS number, {loose} AS loose, count(*) AS f FROM {table} GROUP BY {listed(union)}"
+        sized = f"SELECT 0 AS number, {loose} AS loose, count(*) AS f FROM {table} GROUP BY {listed(union)}"
     else:
         size = "count(*)"
         if any(len(columns) == len(union) for columns in sets):  # the others roll up from that set's groups
-            table = f"(SELECT {listed(union)}, count(*) AS f FROM {table} GROUP BY {listed(union)}) AS finest"
+            table = f"({groups(table, tuple(union))}) AS finest"
             size = "CAST(sum(f) AS BIGINT)"
         ids = [sum(1 << bit for bit, c in enumerate(reversed(union)) if c not in columns) for columns in sets]
         which = f"CASE GROUPING_ID({listed(union)})"
         number = " ".join(f"WHEN {id_} THEN {n}" for n, id_ in enumerate(ids))
         has_null = " ".join(f"WHEN {id_} THEN {any_null(s)}" for id_, s in zip(ids, sets, strict=True))
         loose = f"{which} {has_null} END" if nulls == "distinct" else "FALSE"
-        groups = f"""
+        sized = f"""
             SELECT {which} {number} END AS number, {loose} AS loose, {size} AS f FROM {table}
             GROUP BY GROUPING SETS ({", ".join(f"({listed(columns)})" for columns in sets)})"""
-    return f"SELECT number, loose, f, count(*) FROM ({groups}) AS sizes GROUP BY number, loose, f"
+    return f"SELECT number, loose, f, count(*) FROM ({sized}) AS sizes GROUP BY number, loose, f"
 
 
 def colliding_rows(table: str, columns: ColumnSet, compared: ColumnSet, nulls: str) -> str:

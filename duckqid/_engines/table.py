@@ -5,16 +5,14 @@ from collections.abc import Callable, Iterable, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from duckqid._base.errors import SourceError
 from duckqid._base.messages import Notes
+from duckqid._base.session import Session
 from duckqid._codes.codes import Codes
 from duckqid._codes.group_sizes import GroupSizes
 from duckqid._codes.pairs import Pairs
-
-if TYPE_CHECKING:
-    from duckqid._engines.grouped import Grouped
 
 ColumnSet = tuple[int, ...]
 #: Given the groups of a draft, as counted on the written file, it raises an error if they may not be published.
@@ -37,6 +35,17 @@ class Column:
     name: str
     #: DuckDB's name for the family of its type: `varchar`, `decimal`, `list`, ...
     type: str
+
+
+@dataclass(frozen=True)
+class Grouped:
+    """The groups of some columns, with their real values and their sizes, in a temporary DuckDB table."""
+
+    session: Session
+    #: The table. It has `c0`, `c1`, ... as the source does, and each group's size `f`. Equal values are spelled alike.
+    name: str
+    #: Whether every cell was read as text.
+    untyped: bool
 
 
 class Table(ABC):
@@ -139,10 +148,10 @@ class Table(ABC):
         """Distinct l-diversity and t-closeness of a column within the groups of others. Needs a row."""
 
     @abstractmethod
-    def grouped(self, columns: ColumnSet) -> AbstractContextManager["Grouped"]:
+    def grouped(self, columns: ColumnSet) -> AbstractContextManager[Grouped]:
         """The groups of the columns, NULLs equal, with their values and sizes, in a temporary DuckDB table."""
 
-    def numbered(self, columns: ColumnSet) -> AbstractContextManager["Grouped"]:
+    def numbered(self, columns: ColumnSet) -> AbstractContextManager[Grouped]:
         """As `grouped`, with a group for each row. One more column, after the table's last, has its position from 1."""
         raise SourceError(
             f"risky_rows cannot read {self.label}, whose rows have no positions; write the columns to Parquet and "

@@ -24,10 +24,12 @@ from duckqid._search.figures import without_each
 #: A column that leaves this share of rows unique by itself is a direct identifier, and is listed only alone.
 DIRECT = 0.9
 
+#: The values of j at which the bound is worked out.
 _JS = np.array(sorted({round(1.5**power) for power in range(26)} | {4, 6}))
 _PARENTS_AT_ONCE = 512
 
-Rank = tuple[int, int, int, ColumnSet]  # sorts best first
+#: The `risk_order`, the number of columns, and the columns. It sorts the best first.
+Rank = tuple[int, int, int, ColumnSet]
 
 
 class Ranking:
@@ -74,7 +76,7 @@ class Ranking:
         """Enter the set in the ranking, unless it adds nothing to one of its subsets."""
         if any(self._parents[subset].groups == sizes.groups for subset in without_each(columns)):
             return False
-        rank = (-sizes.unique_rows, sizes.unseparated_pairs, len(columns), columns)
+        rank = (*risk_order(sizes), len(columns), columns)
         insort(self._best, (rank, sizes), key=lambda entry: entry[0])
         del self._best[self._top :]
         return True
@@ -89,12 +91,12 @@ class Ranking:
             self._deadline.check()
             some = parents[start : start + _PARENTS_AT_ONCE]
             bounds = np.array([(splits[parent] + rare_rows).min(axis=1) for parent in some])
-            rows, places = np.nonzero(columns > np.array([parent[-1] for parent in some])[:, None])
-            order = np.argsort(-bounds[rows, places], kind="stable")
-            for row, place in zip(rows[order].tolist(), places[order].tolist(), strict=True):
-                if prune and not self._within_reach(int(bounds[row, place]), ()):
+            parent_of, added = np.nonzero(columns > np.array([parent[-1] for parent in some])[:, None])
+            order = np.argsort(-bounds[parent_of, added], kind="stable")
+            for parent, column in zip(parent_of[order].tolist(), added[order].tolist(), strict=True):
+                if prune and not self._within_reach(int(bounds[parent, column]), ()):
                     break
-                child = (*some[row], usable[place])
+                child = (*some[parent], usable[column])
                 subsets = without_each(child)
                 if all(subset in splits for subset in subsets):
                     through = (int((splits[s] + rare[c]).min()) for s, c in zip(subsets, child, strict=True))
@@ -102,7 +104,13 @@ class Ranking:
                         yield child
 
     def _within_reach(self, most_unique: int, columns: ColumnSet) -> bool:
+        """Whether a set with at most so many unique rows could still enter the ranking."""
         return len(self._best) < self._top or (-most_unique, 0, len(columns), columns) < self._best[-1][0]
+
+
+def risk_order(sizes: GroupSizes) -> tuple[int, int]:
+    """Sorts the riskiest first: by the most unique rows, and then by the highest separation."""
+    return -sizes.unique_rows, sizes.unseparated_pairs
 
 
 def is_direct(sizes: GroupSizes) -> bool:
@@ -110,11 +118,13 @@ def is_direct(sizes: GroupSizes) -> bool:
 
 
 def _splits(parent: GroupSizes) -> Ints:
+    """For each j, Σ min(f, j) over the groups."""
     sizes, counts = np.array(list(parent.counts.items())).T
     return np.asarray(np.minimum(sizes, _JS[:, None]) @ counts)
 
 
 def _rare_rows(column: GroupSizes) -> Ints:
+    """For each j, the rows outside the j commonest values."""
     sizes, counts = np.array(sorted(column.counts.items(), reverse=True)).T
     among_commonest = np.clip(_JS[:, None] - (counts.cumsum() - counts), 0, counts)
     return np.asarray(column.rows - among_commonest @ sizes)

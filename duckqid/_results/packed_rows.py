@@ -18,6 +18,6 @@ class PackedRows:
     repeats: Ints
 
     def unpacked(self) -> pa.Table:
-        places = np.repeat(np.arange(len(self.repeats)), self.repeats)
-        pieces = (arrow_integers(places[start : start + BATCH_ROWS]) for start in range(0, len(places), BATCH_ROWS))
+        indexes = np.repeat(np.arange(len(self.repeats)), self.repeats)
+        pieces = (arrow_integers(indexes[start : start + BATCH_ROWS]) for start in range(0, len(indexes), BATCH_ROWS))
         return pa.concat_tables(self.rows.take(piece) for piece in pieces)

@@ -43,7 +43,9 @@ def audit_of(source, nulls="equal", min_k=5, timeout=None):
 
 
 def assert_exact(found, case):
-    for measure in filter(None, [found.overall.measure, found.summit, *found.direct, *found.riskiest, *found.climb]):
+    for measure in filter(
+        None, [found.overall.measure, found.all_columns, *found.direct, *found.riskiest, *found.path]
+    ):
         expected = oracle.figures(case.rows, measure.columns, case.nulls)
         assert {name: getattr(measure, name) for name in expected} == pytest.approx(expected)
     if found.key:
@@ -79,11 +81,11 @@ def test_every_figure_agrees_with_brute_force(seed, monkeypatch):
         rest = [name for name in others if name != found.dominance.column]
         assert [measure.columns for measure in found.dominance.without] == oracle.ranking(rows, rest, 3, 10, nulls)
 
-    for measure in found.climb:
+    for measure in found.path:
         before, start = measure.columns[:-1], found.riskiest[0].columns
         offered = start if len(before) < len(start) else others
         assert harm(measure.columns) == max(harm([*before, name]) for name in offered if name not in before)
-    assert not found.climb or found.climb[-1].groups == found.summit.groups
+    assert not found.path or found.path[-1].groups == found.all_columns.groups
 
     for spread in [each.spread for each in (found.overall, found.by_few) if each]:
         sizes = [len(group) for group in oracle.groups(rows, spread.columns, nulls)]
@@ -166,7 +168,9 @@ def test_tiny_tables_have_a_verdict(page, columns, rows, verdict):
 
 def test_without_time_the_page_says_what_it_cut(page):
     shown = page(BITS, timeout=0)
-    assert "the riskiest sets, the climb, the smallest key, what to drop and the fix." in words(shown, "cut-short")
+    assert "the riskiest sets, the greedy path, the smallest key, what to drop and the fix." in words(
+        shown, "cut-short"
+    )
     assert all("Cut short." in words(shown, part) for part in ("riskiest", "climb", "key", "mask", "fix"))
     assert "cut short" not in page(BITS).lower()
 

@@ -27,13 +27,13 @@ from duckqid._engines.drawing import row_numbers
 from duckqid._engines.duckdb import export, nanoseconds, statistics
 from duckqid._engines.duckdb.budget import budget_of
 from duckqid._engines.duckdb.encoding import Encoder, OverBudgetError
+from duckqid._engines.duckdb.grouping import stored
 from duckqid._engines.duckdb.keeping import Keeping
 from duckqid._engines.duckdb.probing import probe
 from duckqid._engines.duckdb.scans import Scans
 from duckqid._engines.duckdb.shadowing import ShadowGuard
-from duckqid._engines.grouped import Grouped, groups_query, stored
 from duckqid._engines.sql_table import SqlTable, group_sizes_from
-from duckqid._engines.table import INTEGER_TYPES, Approval, Column, ColumnSet, Refutation, union_of
+from duckqid._engines.table import INTEGER_TYPES, Approval, Column, ColumnSet, Grouped, Refutation, union_of
 from duckqid._sources.files.text.spellings import spelling_notes
 from duckqid._sources.source import Source
 
@@ -173,7 +173,7 @@ class DuckDBTable(SqlTable):
         return super().with_nulls(columns)
 
     def grouped(self, columns: ColumnSet) -> AbstractContextManager[Grouped]:
-        groups = groups_query(self._from(columns), columns)
+        groups = queries.groups(self._from(columns), columns)
         return stored(self._session, groups, self.columns, columns, untyped=self.untyped)
 
     def numbered(self, columns: ColumnSet) -> AbstractContextManager[Grouped]:

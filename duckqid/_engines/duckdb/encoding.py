@@ -84,7 +84,7 @@ class Encoder:
         if self.clean:
             dictionaries = _cleaned(dictionaries, self.clean, self.session)
         parts, is_large = list(zip(by_column, dictionaries, strict=True)), rows * len(columns) > _THREADED_CELLS
-        coded = threads.mapped(lambda part: merged(*part, rows, self.nulls), parts, worthwhile=is_large)
+        coded = threads.mapped(lambda part: merged(part[0], self.nulls, part[1]), parts, worthwhile=is_large)
         return Codes(dict(zip(columns, coded, strict=True)), rows)
 
     def uniform(self, select: str, columns: Sequence[int]) -> str:

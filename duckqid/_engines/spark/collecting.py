@@ -5,7 +5,7 @@ from typing import Any
 import pyarrow as pa
 
 from duckqid._base.errors import SourceError
-from duckqid._engines.grouped import groups_query
+from duckqid._engines import queries
 from duckqid._engines.spark import jobs
 from duckqid._engines.spark.dialect import TABLE, in_spark
 from duckqid._engines.table import ColumnSet
@@ -16,7 +16,7 @@ MOST_GROUPS = 2_000_000
 
 def collected(frame: Any, columns: ColumnSet) -> pa.Table:
     """One job, which sends no more than it takes to see that there are too many."""
-    groups = jobs.query(in_spark(f"{groups_query(TABLE, columns)} LIMIT {MOST_GROUPS + 1}"), frame)
+    groups = jobs.query(in_spark(f"{queries.groups(TABLE, columns)} LIMIT {MOST_GROUPS + 1}"), frame)
     if groups.num_rows > MOST_GROUPS:
         raise SourceError(
             f"the columns have more than {MOST_GROUPS:,} different combinations of values, which is the most that "

@@ -16,13 +16,13 @@ from duckqid._base.output import ANY_FILE
 from duckqid._base.session import Session
 from duckqid._codes.codes import Codes
 from duckqid._engines.duckdb.encoding import Encoder
-from duckqid._engines.grouped import Grouped, stored
+from duckqid._engines.duckdb.grouping import stored
 from duckqid._engines.spark import collecting, jobs, sampling, schema, writing
 from duckqid._engines.spark.dialect import TABLE, in_spark
 from duckqid._engines.spark.origins import origins_of
 from duckqid._engines.spark.reading.remarks import remarks_on
 from duckqid._engines.sql_table import SqlTable
-from duckqid._engines.table import Approval, ColumnSet
+from duckqid._engines.table import Approval, ColumnSet, Grouped
 
 
 class SparkTable(SqlTable):

@@ -25,9 +25,9 @@ def of_columns(table: Table, problem: Problem, recoding: Recoding) -> Iterator[N
     for column, name in enumerate(table.names(problem.plan.known)):
         hierarchy, levels = lattice.hierarchies[column], recoding.levels[column][kept]
         if (levels == levels[0]).all():
-            what = _at_one_level(hierarchy, int(levels[0]), lattice.cells.values[column][kept])
+            what = _at_one_level(hierarchy, int(levels[0]), lattice.base.values[column][kept])
         else:
-            what = _mixed(hierarchy, np.bincount(levels, lattice.cells.rows[kept]))
+            what = _mixed(hierarchy, np.bincount(levels, lattice.base.rows[kept]))
         yield Note(RECODED, "{column}: {what}.", column=name, what=what)
 
 
@@ -77,7 +77,7 @@ def cautions(table: Table, problem: Problem, outcome: Outcome, limits: Limits, r
             cure=Option("min_l", 2),
         )
     person = listed(table.names(plan.people))
-    if lattice.cells.person and lattice.cells.person.null is not None:
+    if lattice.base.person and lattice.base.person.null_code is not None:
         yield Note("rows-of-nobody", "{name} holds NULLs. Such a row adds no person to its group.", name=person)
     if plan.person in plan.carried and risk.people and risk.unique_people is not None:
         template = (

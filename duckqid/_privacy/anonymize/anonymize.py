@@ -15,8 +15,7 @@ from duckqid._base.errors import OutputError
 from duckqid._base.messages import Message, Notes
 from duckqid._base.output import refuse_url, replacing
 from duckqid._codes.partitions import Ints
-from duckqid._engines.grouped import Grouped
-from duckqid._engines.table import Table
+from duckqid._engines.table import Grouped, Table
 from duckqid._privacy.anonymize import account, unmet
 from duckqid._privacy.anonymize.hierarchies import files
 from duckqid._privacy.anonymize.hierarchies.hierarchy import Hierarchy, Text
@@ -45,7 +44,7 @@ def anonymize(
             return _no_release((unmet.why(problem, limits, finished=outcome.finished), *read_notes))
 
         lattice = problem.lattice
-        suppressed = lattice.cells.rows_outside(recoding.kept)
+        suppressed = lattice.base.rows_outside(recoding.kept)
         # A text file's numbers stay as they are spelled in a CSV file. Elsewhere t holds only if they are numbers.
         typed = limits.max_t is not None and (output is None or output.suffix.lower() != ".csv")
         recoded = _recoded(table, grouped, problem, recoding, cast_numbers=typed)
@@ -58,7 +57,7 @@ def anonymize(
                 _draft_hierarchies(table, problem, hierarchy_folder, output, drafts)
 
         names, loss = table.names(plan.known), lattice.loss(recoding)
-        first_cells_levels = {name: int(levels[0]) for name, levels in zip(names, recoding.levels, strict=True)}
+        common_levels = {name: int(levels[0]) for name, levels in zip(names, recoding.levels, strict=True)}
         notes = (
             *account.of_columns(table, problem, recoding),
             *account.cautions(table, problem, outcome, limits, risk),
@@ -70,7 +69,7 @@ def anonymize(
         return Release(
             columns=table.names(plan.published),
             dropped=table.names(column for column in range(len(table.columns)) if column not in plan.published),
-            levels=None if plan.local else first_cells_levels,
+            levels=None if plan.local else common_levels,
             loss=loss,
             loss_by_column=dict(zip(names, lattice.loss_by_column(recoding).tolist(), strict=True)),
             suppressed_rows=suppressed,
@@ -88,12 +87,12 @@ def _no_release(notes: Notes) -> Release:
 def _recoded(table: Table, grouped: Grouped, problem: Problem, recoding: Recoding, *, cast_numbers: bool) -> Recoded:
     """A column that stays at level 0 throughout keeps its values, and so its type."""
     plan, lattice = problem.plan, problem.lattice
-    is_published = recoding.kept.take(problem.cell_of)
-    cells = problem.cell_of[is_published]
+    is_published = recoding.kept.take(problem.base_of)
+    base_groups = problem.base_of[is_published]
     labels = {}
-    for place, column in enumerate(plan.known):
-        if (levels := recoding.levels[place].take(cells)).any():
-            labels[column] = _labels(lattice.hierarchies[place], levels, lattice.cells.values[place].take(cells))
+    for index, column in enumerate(plan.known):
+        if (levels := recoding.levels[index].take(base_groups)).any():
+            labels[column] = _labels(lattice.hierarchies[index], levels, lattice.base.values[index].take(base_groups))
     # An ENUM's type lists all its values, and would publish those of the rows that are left out.
     casts = {c: "VARCHAR" for c in plan.published if table.columns[c].type == "enum" and c not in labels}
     if cast_numbers:
@@ -112,11 +111,11 @@ def _recoded(table: Table, grouped: Grouped, problem: Problem, recoding: Recodin
 def _labels(hierarchy: Hierarchy, levels: Ints, values: Ints) -> Labels:
     """Each value's label at a level of its own. The labels of all levels are numbered one after another."""
     texts: list[Text] = []
-    places = []
+    codes = []
     for level in hierarchy.levels:
-        places.append(level.label_of.astype(np.int32) + len(texts))
+        codes.append(level.label_of.astype(np.int32) + len(texts))
         texts += level.labels
-    return Labels(texts, np.array(places)[levels, values])
+    return Labels(texts, np.array(codes)[levels, values])
 
 
 def _counted(published: Table, plan: Plan, limits: Limits, rows: int, with_person: Grouped | None) -> Risk:

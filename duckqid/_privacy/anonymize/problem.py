@@ -14,13 +14,15 @@ from duckqid._base.deadline import Deadline
 from duckqid._base.errors import OptionError
 from duckqid._base.messages import Message, Notes
 from duckqid._base.text import listed
+from duckqid._codes.columns import CodedColumn
 from duckqid._codes.partitions import Ints
-from duckqid._engines.grouped import Fetched, Grouped, Spelled
-from duckqid._engines.table import FRACTION_TYPES, INTEGER_TYPES, ColumnSet, Table, union_of
+from duckqid._codes.pieces import arrow_integers
+from duckqid._engines.table import FRACTION_TYPES, INTEGER_TYPES, ColumnSet, Grouped, Table, union_of
+from duckqid._privacy.anonymize.fetching import Fetched, fetch, texts_of
 from duckqid._privacy.anonymize.hierarchies.automatic import automatic_hierarchy
 from duckqid._privacy.anonymize.hierarchies.files import Given, given_hierarchy
 from duckqid._privacy.anonymize.hierarchies.hierarchy import Hierarchy, Text
-from duckqid._privacy.anonymize.search.base_groups import Attribute, Cells
+from duckqid._privacy.anonymize.search.base_groups import BaseGroups
 from duckqid._privacy.anonymize.search.global_recoding import Outcome, recode_globally
 from duckqid._privacy.anonymize.search.lattice import Lattice
 from duckqid._privacy.anonymize.search.limits import Limits
@@ -33,7 +35,7 @@ _EXACT_DIGITS = 15  # that a DOUBLE always keeps
 
 @dataclass(frozen=True)
 class Plan:
-    """What is to be done with which column. Columns are known by their place in the table."""
+    """What is to be done with which column. Columns are known by their index in the table."""
 
     #: What an outsider may know: the columns to coarsen.
     known: ColumnSet
@@ -62,39 +64,44 @@ class Plan:
 class Problem:
     plan: Plan
     lattice: Lattice
-    #: For each of the engine's groups, its id and its cell.
+    #: For each of the engine's groups, its id and its base group.
     ids: Ints
-    cell_of: Ints
+    base_of: Ints
     #: The sensitive columns of a text file that are judged as numbers, and the SQL type that holds each without loss.
     number_types: Mapping[int, str]
     notes: Notes
 
     @classmethod
     def of(cls, table: Table, grouped: Grouped, plan: Plan, *, judge_sensitive: bool = False) -> Self | None:
-        """None for a table without rows. `judge_sensitive` is needed for limits on l or t, and makes more cells."""
+        """None for a table without rows. Limits on l or t need `judge_sensitive`, which makes more base groups."""
         sensitive = plan.sensitive if judge_sensitive else ()
-        fetched = grouped.fetch(union_of([plan.known, sensitive, plan.people]))
+        fetched = fetch(grouped, union_of([plan.known, sensitive, plan.people]))
         if not len(fetched.ids):
             return None
         progress.say("Making the hierarchies")
         values, hierarchies = zip(*(_to_coarsen(table, fetched, plan, column) for column in plan.known), strict=True)
-        attributes = {c: _sensitive(fetched.columns[c], table.columns[c].type, grouped.untyped) for c in sensitive}
-        person = None if plan.person is None else _attribute(fetched.columns[plan.person])
-        groups = Cells(values, fetched.rows.astype(np.float64), list(attributes.values()), person)
+        ranked = {c: _by_rank(fetched.columns[c], table.columns[c].type, grouped.untyped) for c in sensitive}
+        groups = BaseGroups(
+            values,
+            fetched.rows.astype(np.float64),
+            sensitive=[ranked[column] or fetched.columns[column] for column in sensitive],
+            are_ranks=[ranked[column] is not None for column in sensitive],
+            person=None if plan.person is None else fetched.columns[plan.person],
+        )
         spans = [len(hierarchy.levels[0].labels) for hierarchy in hierarchies]
-        cells, cell_of = groups.merged(sorted(zip(values, spans, strict=True), key=lambda column: -column[1]))
+        base, base_of = groups.merged(sorted(zip(values, spans, strict=True), key=lambda column: -column[1]))
 
         importance = [plan.importance.get(column, 1) for column in plan.known]
         fixed = {plan.known.index(column): level for column, level in plan.levels.items()}
-        as_numbers = [column for column, attribute in attributes.items() if attribute.ordered and grouped.untyped]
+        as_numbers = [column for column in sensitive if ranked[column] and grouped.untyped]
         spelled = (*plan.known, *sensitive) if grouped.untyped else ()
         return cls(
             plan,
-            Lattice(cells, hierarchies, importance, fixed, table.nulls),
+            Lattice(base, hierarchies, importance, fixed, table.nulls),
             fetched.ids,
-            cell_of,
-            {column: _number_type(fetched.columns[column].values) for column in as_numbers},
-            tuple(n for c in spelled for n in spelling_notes(table.columns[c].name, fetched.columns[c].values)),
+            base_of,
+            {column: _number_type(texts_of(fetched.columns[column])) for column in as_numbers},
+            tuple(n for c in spelled for n in spelling_notes(table.columns[c].name, texts_of(fetched.columns[c]))),
         )
 
     def solve(self, limits: Limits, deadline: Deadline) -> Outcome:
@@ -104,20 +111,19 @@ class Problem:
 
 def _to_coarsen(table: Table, fetched: Fetched, plan: Plan, column: int) -> tuple[Ints, Hierarchy]:
     """Each group's value and the column's hierarchy. Values are numbered in order, whatever order the engine gave."""
-    name, spelled = table.columns[column].name, fetched.columns[column]
-    texts: list[Text] = spelled.values.to_pylist()
-    order = sorted(range(len(texts)), key=lambda place: _natural_order(texts[place]))
-    values = [texts[place] for place in order]
-    places = np.argsort(order).astype(spelled.places.dtype).take(spelled.places)
+    name, unordered = table.columns[column].name, fetched.columns[column]
+    texts: list[Text] = texts_of(unordered).to_pylist()
+    order = sorted(range(len(texts)), key=lambda code: _natural_order(texts[code]))
+    values, codes = [texts[code] for code in order], _recoded_in(order, unordered).codes
     if column in plan.hierarchies:
         hierarchy = given_hierarchy(name, values, plan.hierarchies[column])
     else:
-        hierarchy = automatic_hierarchy(name, values, np.bincount(places, fetched.rows))
+        hierarchy = automatic_hierarchy(name, values, np.bincount(codes, fetched.rows))
     if plan.levels.get(column, 0) >= len(hierarchy.levels):
         template = "{option.levels} asks for level {level} of {name}, whose hierarchy ends at level {top}"
         facts = {"level": plan.levels[column], "name": listed([name]), "top": len(hierarchy.levels) - 1}
         raise OptionError(Message(template, **facts))
-    return places, hierarchy
+    return codes, hierarchy
 
 
 def _natural_order(text: Text) -> tuple[bool, float, str]:
@@ -125,25 +131,25 @@ def _natural_order(text: Text) -> tuple[bool, float, str]:
     return text is None, float(text) if text and _PLAIN_NUMBER.fullmatch(text) else math.inf, text or ""
 
 
-def _attribute(spelled: Spelled) -> Attribute:
-    is_null = np.from_dlpack(spelled.values.is_null().cast(pa.uint8()))
-    return Attribute(spelled.places, len(spelled.values), int(is_null.argmax()) if is_null.any() else None)
+def _recoded_in(order: Sequence[int], column: CodedColumn) -> CodedColumn:
+    """The same column, with its values numbered in this order of their present codes."""
+    codes = np.argsort(order).astype(column.codes.dtype).take(column.codes)
+    return CodedColumn(codes, column.cardinality, texts_of(column).take(arrow_integers(np.array(order))))
 
 
-def _sensitive(spelled: Spelled, type_: str, untyped: bool) -> Attribute:
-    """Numbers are ranked, with NULL last, as `risk` ranks them.
+def _by_rank(sensitive: CodedColumn, type_: str, untyped: bool) -> CodedColumn | None:
+    """A column of numbers with their ranks for codes, and NULL last, as `risk` ranks them. None for any other.
 
     That is done only where every reader of the release will see the same numbers. Otherwise all values count as equally
     far apart, which can only make t larger.
     """
     if not untyped and type_ not in INTEGER_TYPES | FRACTION_TYPES:
-        return _attribute(spelled)
-    texts: list[Text] = spelled.values.to_pylist()
+        return None
+    texts: list[Text] = texts_of(sensitive).to_pylist()
     present = [text for text in texts if text is not None]
     if not present or not all(map(_is_exact_number, present)) or len(set(map(float, present))) < len(present):
-        return _attribute(spelled)
-    ranks = np.argsort([math.inf if text is None else float(text) for text in texts]).argsort()
-    return Attribute(ranks.take(spelled.places), len(texts), ordered=True)
+        return None
+    return _recoded_in(sorted(range(len(texts)), key=lambda code: _natural_order(texts[code])), sensitive)
 
 
 def _is_exact_number(text: str) -> bool:

@@ -20,12 +20,12 @@ from duckqid._base.session import Session
 from duckqid._codes.group_sizes import GroupSizes
 from duckqid._codes.partitions import Ints
 from duckqid._codes.pieces import arrow_integers
+from duckqid._engines import queries
 from duckqid._engines.duckdb.duckdb_table import DuckDBTable
 from duckqid._engines.duckdb.export import column_types, reading_back, without_enums, write_draft
-from duckqid._engines.grouped import Grouped, groups_query
 from duckqid._engines.queries import listed
 from duckqid._engines.sql_table import SqlTable
-from duckqid._engines.table import ColumnSet, Table
+from duckqid._engines.table import ColumnSet, Grouped, Table
 from duckqid._results.packed_rows import PackedRows
 from duckqid._sources.files.text.cells import cleaner
 from duckqid._sources.source import Source
@@ -37,14 +37,14 @@ _CUT_BY_ARROW = re.compile(r"\b(TIME WITH TIME ZONE|UHUGEINT|BIGNUM|BIT|VARIANT)
 @dataclass(frozen=True, eq=False)
 class Labels:
     texts: Sequence[str | None]
-    #: For each group that is published, the place of its label.
-    places: Ints
+    #: For each group that is published, the index of its label.
+    codes: Ints
 
 
 @dataclass(frozen=True)
 class Recoded:
     session: Session
-    #: The table of the different rows, in order. It has `c0`, `c1`, ... by their place in the release, and `f`.
+    #: The table of the different rows, in order. It has `c0`, `c1`, ... in the order of the release, and `f`.
     name: str
     names: tuple[str, ...]
     nulls: str
@@ -63,7 +63,7 @@ class Recoded:
         person: int | None,
         nulls: str,
     ) -> Self:
-        """Publish the groups with these ids. Columns go by their place in the source.
+        """Publish the groups with these ids. Columns go by their index in the source.
 
         `names` has the columns to publish, in order. `labels` has those whose values are replaced, and `casts` the new
         type of some others.
@@ -73,7 +73,7 @@ class Recoded:
         cells = {c: f"label{c}::VARCHAR" if c in labels else f"c{c}" for c in names}
         cells |= {column: f"c{column}::{type_}" for column, type_ in casts.items()}
         joined = f"{grouped.name} AS g JOIN {session.register(pa.table(chosen))} ON g.rowid = id"
-        published = ", ".join(f"{cell} AS c{place}" for place, cell in enumerate(cells.values()))
+        published = ", ".join(f"{cell} AS c{index}" for index, cell in enumerate(cells.values()))
         merged = f"SELECT {listed(range(len(names)))}, sum(f)::BIGINT AS f FROM (SELECT {published}, f FROM {joined})"
         name = session.copy(f"{merged} GROUP BY ALL {_in_order(len(names))}")
         with_person = None
@@ -94,7 +94,7 @@ class Recoded:
         with replacing(path, inputs) as draft:
             write_draft(self.session, self._rows_in_order(), names, draft)
             with reading_back(self.session, draft, names) as (reader, written):
-                groups = groups_query(written, tuple(names))
+                groups = queries.groups(written, tuple(names))
                 if is_text := draft.suffix.lower() == ".csv":  # compare its cells as whoever reads it with duckqid will
                     clean = cleaner((), ignore_case=False)
                     cells = ", ".join(f"{clean(f'c{c}')} AS c{c}" for c in names)
@@ -144,7 +144,7 @@ def _for_arrow(cell: str, type_name: str) -> str:
 
 
 def _in_order(width: int) -> str:
-    return "ORDER BY " + ", ".join(f"c{place} ASC NULLS LAST" for place in range(width))
+    return f"ORDER BY {queries.ascending(range(width))}"
 
 
 def _dictionary(labels: Labels) -> pa.Array:
@@ -154,8 +154,8 @@ def _dictionary(labels: Labels) -> pa.Array:
     texts = pa.Array.from_buffers(
         pa.large_string(), len(encoded), [None, pa.py_buffer(ends), pa.py_buffer(b"".join(encoded))]
     )
-    present = np.array([text is not None for text in labels.texts]).take(labels.places)
-    buffers = [pa.py_buffer(np.packbits(present, bitorder="little")), pa.py_buffer(labels.places.astype(np.int32))]
+    present = np.array([text is not None for text in labels.texts]).take(labels.codes)
+    buffers = [pa.py_buffer(np.packbits(present, bitorder="little")), pa.py_buffer(labels.codes.astype(np.int32))]
     return pa.DictionaryArray.from_arrays(pa.Array.from_buffers(pa.int32(), len(present), buffers), texts)
 
 

@@ -29,7 +29,7 @@ def _cures(problem: Problem, limits: Limits) -> list[Message]:
     lattice = problem.lattice
 
     def left_out(tried: Limits) -> int:
-        return lattice.cells.rows_outside(kept_at(lattice, lattice.top, tried))
+        return lattice.base.rows_outside(kept_at(lattice, lattice.top, tried))
 
     def are_met(tried: Limits) -> bool:
         return left_out(tried) <= tried.most_suppressed(lattice.rows)
@@ -53,6 +53,6 @@ def _cures(problem: Problem, limits: Limits) -> list[Message]:
         cures.append(Message("fix fewer or higher {option.levels}"))
     if len(fixed) < len(divided):
         cures.append(Message("end each of the {option.hierarchies} in *"))
-    if (person := lattice.cells.person) and person.null is not None and person.span == 1:
+    if (person := lattice.base.person) and person.null_code is not None and person.cardinality == 1:
         cures.append(Message("name a {option.person} column that is not all NULL"))
     return cures

@@ -23,14 +23,14 @@ def published(table: Table, found: Mask, carried: ColumnSet, limits: MaskLimits,
             notes.append(Note("nothing-written", "There is no column to publish, so nothing was written."))
         return replace(found, notes=tuple(notes))
 
-    place_of = {column.name: place for place, column in enumerate(table.columns)}
-    written = union_of([tuple(place_of[name] for name in found.columns), carried])
+    column_of = {each.name: column for column, each in enumerate(table.columns)}
+    written = union_of([tuple(column_of[name] for name in found.columns), carried])
     measure = found.measure
     if carried:
         [sizes] = table.group_sizes([written])
         measure = measure_of(table.names(written), sizes)
         notes.append(on_carried(table.names(carried), sizes))
-    if unjudged := [name for name, place in place_of.items() if place not in written and name not in found.dropped]:
+    if unjudged := [name for name, column in column_of.items() if column not in written and name not in found.dropped]:
         template = "Neither judged nor published: {names}. To publish a column unjudged, name it in {option.carry}."
         notes.append(Note("not-published", template, names=listed(unjudged)))
     notes += on_header(table)

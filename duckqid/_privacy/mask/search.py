@@ -51,8 +51,8 @@ def mask(table: Table, columns: ColumnSet, keep: ColumnSet, limits: MaskLimits, 
         note = Note("limits-out-of-reach", template, **facts)
         return Mask(None, (), measure_of(table.names(keep), sizes), False, (note, *table.notes(keep)))
 
-    search = _Search(table, limits, deadline)
-    largest = search.run(_Node(keep, sizes, tuple(column for column in columns if column not in keep)))
+    search = _MaskSearch(table, limits, deadline)
+    largest = search.run(_Branch(keep, sizes, tuple(column for column in columns if column not in keep)))
     published = tuple(sorted(search.best))
     measure = measure_of(table.names(published), table.group_sizes([published])[0])
     notes: Notes = ()
@@ -78,7 +78,7 @@ def require_same_groups(judged: Measure, written: GroupSizes) -> None:
 
 
 @dataclass(frozen=True)
-class _Node:
+class _Branch:
     """Columns that are within the limits, their groups, and the columns that might still join them."""
 
     chosen: ColumnSet
@@ -86,28 +86,28 @@ class _Node:
     others: ColumnSet
 
 
-class _Search:
+class _MaskSearch:
     def __init__(self, table: Table, limits: MaskLimits, deadline: Deadline) -> None:
         self._table, self._limits, self._deadline = table, limits, deadline
         self.best: ColumnSet = ()
 
-    def run(self, root: _Node) -> bool:
+    def run(self, root: _Branch) -> bool:
         """Leave the best set in `best`, and say whether it is proven to be a largest.
 
         It is maximal even if not, unless the time ran out before one greedy round had ended.
         """
         self.best = root.chosen
         try:
-            chosen, joiners = self._joiners(root, self._deadline.with_grace())
-            self._fill(tuple(joiners))
+            chosen, fitting = self._columns_that_fit(root, self._deadline.with_grace())
+            self._fill(tuple(fitting))
         except OutOfTimeError:
             return False
         try:
-            self._dive(chosen, joiners)
-            self._branch(chosen, joiners)
+            self._dive(chosen, fitting)
+            self._branch(chosen, fitting)
         except OutOfTimeError:
             with suppress(OutOfTimeError):
-                self._fill(tuple(joiners))
+                self._fill(tuple(fitting))
             return False
         return True
 
@@ -123,25 +123,27 @@ class _Search:
             if self._allows((*self.best, column)):
                 self.best += (column,)
 
-    def _dive(self, chosen: ColumnSet, joiners: dict[int, GroupSizes]) -> None:
+    def _dive(self, chosen: ColumnSet, fitting: dict[int, GroupSizes]) -> None:
         """Always take the column that separates the least. It finds large sets early, but proves slowly."""
-        while joiners and len(chosen) + len(joiners) > len(self.best):
-            mildest, *others = joiners
-            chosen, joiners = self._joiners(_Node((*chosen, mildest), joiners[mildest], tuple(others)), self._deadline)
+        while fitting and len(chosen) + len(fitting) > len(self.best):
+            least_separating, *others = fitting
+            chosen, fitting = self._columns_that_fit(
+                _Branch((*chosen, least_separating), fitting[least_separating], tuple(others)), self._deadline
+            )
 
-    def _branch(self, chosen: ColumnSet, joiners: dict[int, GroupSizes]) -> None:
+    def _branch(self, chosen: ColumnSet, fitting: dict[int, GroupSizes]) -> None:
         """Try the columns that separate the most first: they rule out the most, which keeps the tree small."""
-        stack = _children(chosen, joiners)
+        stack = _children(chosen, fitting)
         while stack:
             node = stack.pop()
             if len(node.chosen) + len(node.others) > len(self.best):
-                chosen, joiners = self._joiners(node, self._deadline)
-                if len(all_ := (*chosen, *joiners)) > len(self.best) and self._allows(all_):
+                chosen, fitting = self._columns_that_fit(node, self._deadline)
+                if len(all_ := (*chosen, *fitting)) > len(self.best) and self._allows(all_):
                     self.best = all_
-                stack += _children(chosen, joiners)
+                stack += _children(chosen, fitting)
 
-    def _joiners(self, node: _Node, deadline: Deadline) -> tuple[ColumnSet, dict[int, GroupSizes]]:
-        """The node's columns with those that split no group, and the rest that fit, the mildest first."""
+    def _columns_that_fit(self, node: _Branch, deadline: Deadline) -> tuple[ColumnSet, dict[int, GroupSizes]]:
+        """The node's columns with those that split no group, and the rest that fit, the least separating first."""
         progress.say(f"Searching; the best so far has {counted(len(self.best), 'column')}")
         fitting: dict[int, GroupSizes] = {}
         untried = node.others
@@ -163,7 +165,7 @@ class _Search:
         return not self._limits.broken(self._table.group_sizes([columns])[0])
 
 
-def _children(chosen: ColumnSet, joiners: dict[int, GroupSizes]) -> list[_Node]:
-    """Each takes one more column, and may go on only with milder ones, so that no set comes up twice."""
-    order = tuple(joiners)
-    return [_Node((*chosen, column), joiners[column], order[:place][::-1]) for place, column in enumerate(order)]
+def _children(chosen: ColumnSet, fitting: dict[int, GroupSizes]) -> list[_Branch]:
+    """Each takes one more column, and may go on only with those that separate less, so that no set comes up twice."""
+    order = tuple(fitting)
+    return [_Branch((*chosen, column), fitting[column], order[:index][::-1]) for index, column in enumerate(order)]

@@ -18,8 +18,8 @@ from duckqid._privacy.report.fix import Fix
 from duckqid._privacy.report.identifiers import Guess, Identifiers
 from duckqid._privacy.report.names import speaks_of_weights
 from duckqid._privacy.report.roles import Roles
-from duckqid._privacy.report.searches import Dominance, Part, Searches
-from duckqid._privacy.risk.counting import on_nobody, require_usable_weights
+from duckqid._privacy.report.timed_parts import Dominance, Part, TimedParts
+from duckqid._privacy.risk.counting import on_nobody, records_of
 from duckqid._privacy.risk.records import Records
 from duckqid._results.finding import Finding
 from duckqid._results.mask import Mask
@@ -60,10 +60,10 @@ class Audit:
     dominance: Dominance | None
     #: To someone who knows the riskiest set: the one without the dominant column, if that seems to be a weight.
     by_few: Exposure | None
-    #: Each set is the one before it and one more column. It begins with those of `by_few`.
-    climb: tuple[Measure, ...]
-    #: All the columns that the climb chooses from.
-    summit: Measure
+    #: The greedy path. Each set is the one before it and one more column. It begins with those of `by_few`.
+    path: tuple[Measure, ...]
+    #: All the columns that the path chooses from.
+    all_columns: Measure
     #: None when there was no time, or no need: for fewer than two rows, or where rows repeat.
     key: Finding | None
     #: None when there was no time, or no need, or when people are counted, which `mask` does not do.
@@ -83,22 +83,22 @@ def audit(table: Table, roles: Roles, min_k: int, deadline: Deadline) -> Audit:
     notes = [note for note in table.notes(roles.columns) if not (numbered and _quotes_another_name(note, table))]
     identifiers = Identifiers.among(tally, known)
 
-    searches = Searches(tally, deadline)
+    parts = TimedParts(tally, deadline)
     with _records(table, roles) as records:
         overall = exposure(tally, records, known, roles, min_k)
         histories = records.histories(known) if records and roles.people else None
         notes += on_nobody(records) if records else ()
-        key = searches.key(known) if whole.rows > 1 and not whole.surplus_rows else None
-        rankings = searches.rankings(identifiers.others)
+        key = parts.key(known) if whole.rows > 1 and not whole.surplus_rows else None
+        rankings = parts.rankings(identifiers.others)
         by_few = exposure(tally, records, rankings.leader, roles, min_k) if rankings.leader else None
-    climbed = searches.climb(rankings.leader, rankings.knowable) if rankings.leader else ()
+    path = parts.greedy_path(rankings.leader, rankings.knowable) if rankings.leader else ()
 
     can_be_met = min_k <= (whole.rows if histories is None else histories.rows)
     falls_short = overall.measure.k < min_k
     gives_away = any(disclosure.rows_given_away for disclosure in overall.disclosures)
     needs_fixing = falls_short or gives_away or any(not guess.is_worth_coarsening for guess in identifiers.guesses)
-    fix = searches.fix(roles, identifiers.to_drop, min_k) if can_be_met and needs_fixing else None
-    mask = searches.mask(roles, min_k) if can_be_met and falls_short and not roles.people else None
+    fix = parts.fix(roles, identifiers.to_drop, min_k) if can_be_met and needs_fixing else None
+    mask = parts.mask(roles, min_k) if can_be_met and falls_short and not roles.people else None
 
     def name_of(column: int | None) -> str | None:
         return None if column is None else table.columns[column].name
@@ -124,12 +124,12 @@ def audit(table: Table, roles: Roles, min_k: int, deadline: Deadline) -> Audit:
         riskiest=rankings.riskiest,
         dominance=rankings.dominance,
         by_few=by_few,
-        climb=tuple(map(tally.measure, prefixes(climbed)[1:])),
-        summit=tally.measure(rankings.knowable),
+        path=tuple(map(tally.measure, prefixes(path)[1:])),
+        all_columns=tally.measure(rankings.knowable),
         key=None if key is None else _less_table_notes(key, table),
         mask=mask,
         fix=fix,
-        cut_short=frozenset(searches.cut_short),
+        cut_short=frozenset(parts.cut_short),
         notes=tuple(dict.fromkeys(notes)),
     )
 
@@ -140,15 +140,13 @@ def _records(table: Table, roles: Roles) -> Iterator[Records | None]:
     if roles.columns == roles.known:
         yield None
         return
-    with table.grouped(roles.columns) as grouped:
-        records = Records.of(table, grouped, roles.counting.person, roles.counting.weights)
-        require_usable_weights(records)
+    with records_of(table, roles.columns, roles.counting) as records:
         yield records
 
 
 def _number_the_columns(table: Table) -> Note:
-    """From here on, every figure and every new note calls a column by its place."""
-    table.columns = tuple(replace(each, name=f"column {place}") for place, each in enumerate(table.columns, 1))
+    """From here on, every figure and every new note calls a column by its number."""
+    table.columns = tuple(replace(each, name=f"column {number}") for number, each in enumerate(table.columns, 1))
     template = (
         "The names of the columns in {file} are a guess and may really be a row's cells, so the page numbers the "
         "columns from the left. If they are names, set {header}."
@@ -164,5 +162,5 @@ def _quotes_another_name(note: Note, table: Table) -> bool:
 
 def _less_table_notes(key: Finding, table: Table) -> Finding:
     """The audit has the table's notes once, for all its columns."""
-    repeated = table.notes(tuple(place for place, each in enumerate(table.columns) if each.name in (key.columns or ())))
+    repeated = table.notes(tuple(c for c, each in enumerate(table.columns) if each.name in (key.columns or ())))
     return replace(key, notes=tuple(note for note in key.notes if note not in repeated))

@@ -132,7 +132,7 @@ def _chosen(tally: Tally, roles: Roles, candidates: ColumnSet) -> ColumnSet:
 def _each_fact_first(ordered: list[int], table: Table) -> list[int]:
     """A second column on the same fact, as `education_num` after `education`, goes after all the others."""
     facts = [familiarity(name) for name in table.names(ordered)]
-    is_second = [fact != UNFAMILIAR and fact in facts[:place] for place, fact in enumerate(facts)]
+    is_second = [fact != UNFAMILIAR and fact in facts[:index] for index, fact in enumerate(facts)]
     return [column for _, _, column in sorted(zip(is_second, range(len(ordered)), ordered, strict=True))]
 
 
@@ -152,7 +152,7 @@ def _call(table: Table, plan: Plan, limits: Limits) -> Call:
 def _cost(problem: Problem, recoding: Recoding | None, k: int) -> Cost:
     if recoding is None:
         return Cost(k, None, 0)
-    return Cost(k, problem.lattice.loss(recoding), problem.lattice.cells.rows_outside(recoding.kept))
+    return Cost(k, problem.lattice.loss(recoding), problem.lattice.base.rows_outside(recoding.kept))
 
 
 def _changes(table: Table, problem: Problem, recoding: Recoding) -> tuple[Change, ...]:

@@ -20,9 +20,8 @@ from duckqid._codes.columns import CodedColumn
 from duckqid._codes.pieces import arrow_integers
 from duckqid._engines.table import INTEGER_TYPES, ColumnSet
 from duckqid._privacy.anonymize.hierarchies import dates
-from duckqid._privacy.rank import is_direct
+from duckqid._privacy.rank import is_direct, risk_order
 from duckqid._privacy.report import names
-from duckqid._privacy.report.climb import mildness
 from duckqid._search.figures import Tally
 
 _SAMPLE_ROWS = 2000
@@ -94,7 +93,7 @@ class Identifiers:
     @classmethod
     def among(cls, tally: Tally, columns: ColumnSet) -> Self:
         alone = dict(zip(columns, tally.of([(column,) for column in columns]), strict=True))
-        by_risk = sorted(columns, key=lambda column: mildness(alone[column]))
+        by_risk = sorted(columns, key=lambda column: risk_order(alone[column]))
         direct = tuple(column for column in by_risk if is_direct(alone[column]))
         guesses = _guesses(tally, columns)
         is_dropped = dict.fromkeys(direct, True) | {guess.column: not guess.is_worth_coarsening for guess in guesses}

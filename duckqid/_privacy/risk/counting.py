@@ -1,19 +1,22 @@
 """How the size of a group is counted: in rows or in people, with or without weights, and what a NULL matches."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 import numpy as np
 
+from duckqid._base import progress
 from duckqid._base.errors import OptionError
 from duckqid._base.messages import Message, Note, Notes
 from duckqid._base.text import counted, listed
-from duckqid._codes.wildcards import Blanked, matches
-from duckqid._engines.table import ColumnSet
-from duckqid._privacy.risk.records import Classes, Frequencies, Records
+from duckqid._codes.wildcards import matches
+from duckqid._engines.table import ColumnSet, Table, union_of
+from duckqid._privacy.risk.frequencies import Frequencies
+from duckqid._privacy.risk.records import LoadedGroups, Records
 from duckqid._results.risk import WEIGHTED
 
-#: What matching with wildcards takes for each class, roughly.
+#: What matching with wildcards takes for each group, roughly.
 WILDCARD_BYTES = 300
 
 
@@ -32,6 +35,15 @@ class Counting:
 BY_ROWS = Counting()
 
 
+@contextmanager
+def records_of(table: Table, columns: ColumnSet, counting: Counting) -> Iterator[Records]:
+    progress.say(f"Grouping {table.label}")
+    with table.grouped(union_of([columns, counting.columns])) as grouped:
+        records = Records.of(table, grouped, counting.person, counting.weights)
+        require_usable_weights(records)
+        yield records
+
+
 def require_usable_weights(records: Records) -> None:
     if records.weights is None:
         return
@@ -46,12 +58,12 @@ def require_usable_weights(records: Records) -> None:
         raise OptionError(Message(template, name=name, found=", and ".join(found)))
 
 
-def with_wildcards(classes: Classes, columns: Sequence[int]) -> Frequencies:
-    """For each class, the size and weight of all the rows that match it on these columns."""
-    own = classes.frequencies
-    blanked = [Blanked.of(classes.codes.columns[column]) for column in columns] if len(own.rows) else []
-    sizes, weights = matches(blanked, np.column_stack([own.sizes, own.weights])).T
-    return Frequencies(own.rows, sizes.astype(np.int64), weights)
+def with_wildcards(groups: LoadedGroups, columns: Sequence[int]) -> Frequencies:
+    """For each group, the size and weight of all the rows that match it on these columns."""
+    own = groups.frequencies
+    coded = [groups.codes.columns[column] for column in columns]
+    sizes, weights = matches(coded, np.column_stack([own.sizes, own.weights])).T
+    return Frequencies(own.groups, own.rows, sizes.astype(np.int64), weights)
 
 
 def on_nobody(records: Records) -> Notes:

@@ -5,24 +5,22 @@ individual risk of Benedetti and Franconi: the expected 1 / (the group's size in
 negative binomial with p = f/F. For f above 2 it is approximated, as in sdcMicro.
 
 >>> sizes, weights = np.array([1, 2, 3, 4]), np.array([17, 100, 108, 4.0])
->>> risks(Frequencies(sizes, sizes, weights)).round(6).tolist()
+>>> individual_risks(sizes, weights).round(6).tolist()
 [0.177076, 0.018779, 0.013699, 0.25]
 """
 
-import math
-from fractions import Fraction
-
 import numpy as np
+from numpy.typing import NDArray
 
 from duckqid._codes.partitions import Ints
-from duckqid._privacy.risk.records import Floats, Frequencies
+
+Floats = NDArray[np.float64]
 
 _NEAR_ZERO = 1e-4  # below it, the formula for f = 2 loses more digits than three terms of its series do
 
 
-def risks(frequencies: Frequencies) -> Floats:
-    f = frequencies.sizes
-    unseen = frequencies.weights / f - 1  # people outside the table for each one in it: (1 − p)/p
+def individual_risks(f: Ints, weights: Floats) -> Floats:
+    unseen = weights / f - 1  # people outside the table for each one in it: (1 − p)/p
     with np.errstate(divide="ignore", invalid="ignore"):
         return np.select(
             [unseen <= 0, f == 1, (f == 2) & (unseen < _NEAR_ZERO), f == 2],
@@ -34,10 +32,3 @@ def risks(frequencies: Frequencies) -> Floats:
             ],
             default=1 / ((f - 1) * (1 + unseen) + 1),
         )
-
-
-def are_at_risk(frequencies: Frequencies, threshold: Fraction) -> Ints:
-    """Flags for the risks above the threshold. A risk of 1/f is compared exactly."""
-    least_safe_size = math.ceil(1 / threshold) if threshold else math.inf
-    is_exact = frequencies.weights <= frequencies.sizes
-    return np.where(is_exact, frequencies.sizes < least_safe_size, risks(frequencies) > float(threshold))

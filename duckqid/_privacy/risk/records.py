@@ -1,4 +1,4 @@
-"""The equivalence classes of some columns, counted in people and in survey weights as well as in rows.
+"""The groups of some columns, counted in people and in survey weights as well as in rows.
 
 The queries run on a `Grouped` table, so they are the same whatever the engine, and DuckDB can spill.
 """
@@ -10,7 +10,6 @@ from typing import Self
 
 import numpy as np
 import pyarrow as pa
-from numpy.typing import NDArray
 
 from duckqid._base.errors import SourceError
 from duckqid._base.session import Session
@@ -21,11 +20,9 @@ from duckqid._codes.partitions import Ints
 from duckqid._codes.pieces import numpy_integers
 from duckqid._engines.duckdb.budget import budget_of
 from duckqid._engines.duckdb.encoding import Encoder, OverBudgetError
-from duckqid._engines.grouped import Grouped
 from duckqid._engines.queries import any_null, listed
-from duckqid._engines.table import FRACTION_TYPES, INTEGER_TYPES, ColumnSet, Table, union_of
-
-Floats = NDArray[np.float64]
+from duckqid._engines.table import FRACTION_TYPES, INTEGER_TYPES, ColumnSet, Grouped, Table, union_of
+from duckqid._privacy.risk.frequencies import Frequencies
 
 #: Weights are added up as decimals, so that a sum does not depend on the threads. These hold 10^11 of the largest.
 LARGEST_WEIGHT = 1e15
@@ -33,26 +30,14 @@ _EXACT = "DECIMAL(38, 12)"
 
 
 @dataclass(frozen=True, eq=False)
-class Frequencies:
-    """Arrays with an entry for each class, or for each lot of classes that are alike."""
-
-    #: In all the classes of the entry.
-    rows: Ints
-    #: f: the people in one class, or its rows if people are not told apart.
-    sizes: Ints
-    #: F: the sum of their weights, which is f where there are none.
-    weights: Floats
-
-
-@dataclass(frozen=True, eq=False)
-class Classes:
-    """Every class by itself, in memory. They are in the order of their `rowid` in the temporary table `name`."""
+class LoadedGroups:
+    """Every group by itself, in memory. They are in the order of their `rowid` in the temporary table `name`."""
 
     name: str
     ids: Ints
     codes: Codes
     frequencies: Frequencies
-    #: A number for the one person whose rows each class holds, or else CROWD or NOBODY.
+    #: A number for the one person whose rows each group holds, or else CROWD or NOBODY.
     owners: Ints
 
 
@@ -88,15 +73,15 @@ class Records:
     def rows_of_nobody(self) -> int:
         return self._total(f"SELECT f AS n FROM {self.sql} WHERE c{self.person} IS NULL")
 
-    def frequencies(self, columns: ColumnSet) -> tuple[Frequencies, Ints]:
-        """An entry for each size and weight that occurs, and how many classes have them."""
-        rows, sizes, weights, classes = self._arrays(f"""
-            SELECT sum(n)::BIGINT, size, weight, count(*) FROM ({self._classes(columns)})
-            GROUP BY size, weight ORDER BY size ASC, weight ASC""")
-        return Frequencies(rows, sizes, weights), classes
+    def frequencies(self, columns: ColumnSet) -> Frequencies:
+        """An entry for each size and weight that occurs."""
+        bands = f"""
+            SELECT count(*), sum(n)::BIGINT, size, weight FROM ({self._groups(columns)})
+            GROUP BY size, weight ORDER BY size ASC, weight ASC"""
+        return Frequencies(*self._arrays(bands))
 
     def rows_of_one_person(self, sets: Sequence[ColumnSet]) -> list[int]:
-        """For each set of columns, the rows in its classes of one person. All roll up from one grouping."""
+        """For each set of columns, the rows in its groups of one person. All roll up from one grouping."""
         person = f"c{self.person}"
         cells = [*(f"c{column}" for column in union_of(sets)), f"min({person}) AS low", f"max({person}) AS high"]
         finest = self.session.copy(f"SELECT {', '.join(cells)}, sum(f)::BIGINT AS n FROM {self.sql} GROUP BY ALL")
@@ -110,8 +95,8 @@ class Records:
         return counts
 
     def histories(self, columns: ColumnSet) -> GroupSizes:
-        """Group the people by all their rows together: by the classes that they are in, and how often in each."""
-        key = self.class_key(columns)
+        """Group the people by all their rows together: by the groups that they are in, and how often in each."""
+        key = self.group_key(columns)
         counts = self.session.rows(f"""
             WITH qid__visits AS (
                 SELECT {key}, c{self.person} AS person, sum(f) AS n FROM {self.sql}
@@ -123,18 +108,18 @@ class Records:
         return GroupSizes(dict(sorted(counts)))
 
     def rows_given_away(self, columns: ColumnSet, sensitive: int) -> int:
-        """The rows in classes that have only one value of the sensitive column."""
-        values = f"SELECT {self.class_key(columns)}, c{sensitive}, sum(f) AS n FROM {self.sql} GROUP BY ALL"
+        """The rows in groups that have only one value of the sensitive column."""
+        values = f"SELECT {self.group_key(columns)}, c{sensitive}, sum(f) AS n FROM {self.sql} GROUP BY ALL"
         alike = f"SELECT sum(n) AS n FROM ({values}) GROUP BY {_names(columns)} HAVING count(*) = 1"
         return self._total(alike)
 
-    def in_memory(self, columns: ColumnSet, bytes_per_class: int) -> Classes:
-        """`bytes_per_class` is the memory that the caller will need besides."""
-        name = self.session.copy(self._classes(columns, with_owners=True))
+    def in_memory(self, columns: ColumnSet, bytes_per_group: int) -> LoadedGroups:
+        """`bytes_per_group` is the memory that the caller will need besides."""
+        name = self.session.copy(self._groups(columns, with_owners=True))
         [(count,)] = self.session.rows(f"SELECT count(*) FROM {name}")
         encoder = Encoder(self.session, self.table.columns, self.table.nulls)
         try:
-            budget = budget_of(self.session) - count * bytes_per_class
+            budget = budget_of(self.session) - count * bytes_per_group
             codes = encoder.encode(f"SELECT {listed(columns)} FROM {name} ORDER BY rowid ASC", columns, budget, count)
         except OverBudgetError:
             raise SourceError(
@@ -145,21 +130,21 @@ class Records:
             f"SELECT rowid, n, size, weight, owner FROM {name} ORDER BY rowid ASC"
         )
         owners = np.where(sizes > 1, CROWD, np.arange(count) if self.person is None else owners)
-        return Classes(name, ids, codes, Frequencies(rows, sizes, weights), owners)
+        return LoadedGroups(name, ids, codes, Frequencies(np.ones_like(rows), rows, sizes, weights), owners)
 
-    def class_key(self, columns: ColumnSet) -> str:
-        """What the rows of a class share. `apart` makes a class of each row with a NULL that matches nothing."""
+    def group_key(self, columns: ColumnSet) -> str:
+        """What the rows of a group share. `apart` makes a group of each row with a NULL that matches nothing."""
         is_loose = self.table.nulls == "distinct" and columns
         apart = f"CASE WHEN {any_null(columns)} THEN {self.position} END" if is_loose else "0"
         return ", ".join([*(f"c{column}" for column in columns), f"{apart} AS apart"])
 
-    def _classes(self, columns: ColumnSet, *, with_owners: bool = False) -> str:
-        """A query for each class's key, `n` rows, `size`, `weight` and `owner`.
+    def _groups(self, columns: ColumnSet, *, with_owners: bool = False) -> str:
+        """A query for each group's key, `n` rows, `size`, `weight` and `owner`.
 
-        A person counts once in a class, with the least of their weights there. Rows of nobody add no person, but a
+        A person counts once in a group, with the least of their weights there. Rows of nobody add no person, but a
         class of only such rows is still someone's.
         """
-        key, weight = self.class_key(columns), "1" if self.weights is None else f"{self._weight}::{_EXACT}"
+        key, weight = self.group_key(columns), "1" if self.weights is None else f"{self._weight}::{_EXACT}"
         if self.person is None:
             figures = f"sum(f)::BIGINT AS n, sum(f)::BIGINT AS size, sum({weight} * f)::DOUBLE AS weight, 0 AS owner"
             return f"SELECT {key}, {figures} FROM {self.sql} GROUP BY ALL"
@@ -191,5 +176,5 @@ class Records:
 
 
 def _names(columns: ColumnSet) -> str:
-    """The columns that `class_key` makes."""
+    """The columns that `group_key` makes."""
     return ", ".join([*(f"c{column}" for column in columns), "apart"])

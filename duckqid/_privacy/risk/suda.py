@@ -22,8 +22,8 @@ from duckqid._base.text import counted
 from duckqid._codes.loops.uniques import CROWD, NOBODY
 from duckqid._codes.partitions import Ints
 from duckqid._codes.uniques import TooManySetsError, Uniques, UniqueSearch, uniques_by_level
-from duckqid._codes.wildcards import Blanked, matches
-from duckqid._privacy.risk.records import Classes
+from duckqid._codes.wildcards import matches
+from duckqid._privacy.risk.records import LoadedGroups
 
 #: No score is above m!. Up to so many columns that fits in 64 bits,
 NARROW = 20
@@ -40,14 +40,14 @@ class Scores:
     #: Says which sets were not counted, if any.
     notes: Notes
 
-    def of(self, classes: Ints) -> Ints:
+    def of(self, groups: Ints) -> Ints:
         """Exact: Python's own integers, where 64 bits may not do."""
-        return np.asarray(self.uniques.by_class[classes].astype(self._worth.dtype) @ self._worth)
+        return np.asarray(self.uniques.by_class[groups].astype(self._worth.dtype) @ self._worth)
 
-    def smallest_set(self, place: int) -> list[int] | None:
-        if not self.uniques.by_class[place].any():
+    def smallest_set(self, index: int) -> list[int] | None:
+        if not self.uniques.by_class[index].any():
             return None
-        return sorted(column for column in self.uniques.smallest[place].tolist() if column >= 0)
+        return sorted(column for column in self.uniques.smallest[index].tolist() if column >= 0)
 
     def contributions(self, rows: Ints) -> list[float]:
         """For each column, the share of all rows' scores that comes from sets holding it."""
@@ -61,21 +61,19 @@ class Scores:
         return np.array([math.factorial(width - size) for size in range(sizes)], object if width > NARROW else np.int64)
 
 
-def bytes_per_class(width: int, max_size: int | None) -> int:
+def bytes_per_group(width: int, max_size: int | None) -> int:
     """The memory that the search takes at most, besides the sets that it finds."""
     return 12 * width + 30 * min(max_size or width, width, NARROW)
 
 
-def scores(classes: Classes, max_size: int | None, deadline: Deadline, *, wildcard: bool) -> Scores:
-    width, owners = len(classes.codes.columns), classes.owners
+def scores(groups: LoadedGroups, max_size: int | None, deadline: Deadline, *, wildcard: bool) -> Scores:
+    width, owners = len(groups.codes.columns), groups.owners
     if CROWD not in owners and len(np.unique(owners[owners != NOBODY])) < 2:
         alone = Uniques.none(len(owners), width, most=0)
         alone.by_class[:] = 1  # it takes no column at all to single out a table's only person
         return Scores(alone, ())
 
-    search = (
-        _with_wildcards(classes) if wildcard else UniqueSearch(classes.codes, owners, classes.frequencies.rows).up_to
-    )
+    search = _with_wildcards(groups) if wildcard else UniqueSearch(groups.codes, owners, groups.frequencies.rows).up_to
     deadline = deadline.with_grace()
     sizes = _sizes_to_try(width, min(max_size or width, width))
     found = search(reached := next(sizes), Deadline())
@@ -95,11 +93,11 @@ def scores(classes: Classes, max_size: int | None, deadline: Deadline, *, wildca
     return Scores(found, ())
 
 
-def _with_wildcards(classes: Classes) -> Callable[[int, Deadline], Uniques]:
-    columns, rows = [Blanked.of(column) for column in classes.codes.columns.values()], classes.frequencies.rows
+def _with_wildcards(groups: LoadedGroups) -> Callable[[int, Deadline], Uniques]:
+    columns, rows = list(groups.codes.columns.values()), groups.frequencies.rows
 
     def singled_out(some: Sequence[int], deadline: Deadline) -> Ints:
-        return np.asarray(matches([columns[place] for place in some], rows[:, None], deadline).ravel() == 1)
+        return np.asarray(matches([columns[index] for index in some], rows[:, None], deadline).ravel() == 1)
 
     def search(most: int, deadline: Deadline) -> Uniques:
         return uniques_by_level(partial(singled_out, deadline=deadline), rows, len(columns), most, deadline)

@@ -46,7 +46,7 @@ def test_global_recoding_loses_the_least_of_all_choices_of_levels(seed, con, mon
 def test_local_recoding_meets_the_limits_and_loses_no_more_than_global(seed, con, monkeypatch):
     if seed % 3 == 0:  # as for many columns
         monkeypatch.setattr(local_recoding, "_WORK", 30)
-        monkeypatch.setattr(local_recoding, "_WORK_PER_CELL", 0)
+        monkeypatch.setattr(local_recoding, "_WORK_PER_BASE_GROUP", 0)
     if seed % 3 == 1:  # as for many rows
         monkeypatch.setattr(candidates, "_BATCH_MEMBERS", 3)
     job = random_job(seed)

@@ -44,13 +44,13 @@ _ABOVE_ZERO = Decimal("1e-999")
 Cuts = list[Decimal]
 
 
-class Spread:
+class Distribution:
     """How the rows are spread over some numbers."""
 
     def __init__(self, numbers: Sequence[Decimal], rows: Ints) -> None:
         self._numbers = numbers
         self._order = sorted(range(len(numbers)), key=numbers.__getitem__)
-        self._sorted = [numbers[place] for place in self._order]
+        self._sorted = [numbers[index] for index in self._order]
         self._rows_up_to = np.cumsum(rows[self._order])
         self.rows = int(self._rows_up_to[-1])
         self.whole = all(number == number.to_integral_value() for number in numbers)
@@ -83,51 +83,51 @@ class Spread:
 
 
 def levels(numbers: Sequence[Decimal], rows: Ints) -> Iterator[Level]:
-    spread = Spread(numbers, rows)
-    sizes = Spread([abs(number) for number in numbers], rows)
-    skewed = sizes.high >= _SKEW * sizes.median and (sizes.high >= 20 or not spread.whole or not sizes.high)
-    ladder = list(_widening(spread, numbers, rows) if skewed else _even(spread))
+    distribution = Distribution(numbers, rows)
+    sizes = Distribution([abs(number) for number in numbers], rows)
+    skewed = sizes.high >= _SKEW * sizes.median and (sizes.high >= 20 or not distribution.whole or not sizes.high)
+    ladder = list(_widening(distribution, numbers, rows) if skewed else _even(distribution))
     coarsest = None
     for cuts, meaning in ladder:
         if cuts:
             coarsest = cuts
-            yield spread.level(cuts, meaning)
+            yield distribution.level(cuts, meaning)
     if coarsest:
-        yield spread.level([spread.most_even(coarsest)], "two bands")
+        yield distribution.level([distribution.most_even(coarsest)], "two bands")
 
 
-def _even(spread: Spread) -> Iterator[tuple[Cuts, str]]:
+def _even(distribution: Distribution) -> Iterator[tuple[Cuts, str]]:
     """Bands of one width, each width a multiple of the one before: 1, 5, 10, 20 or 100, 500, 1000, 5000."""
-    span = spread.high - spread.low
+    span = distribution.high - distribution.low
     if not span:
         return
     power = Decimal(10) ** span.adjusted()
     round_widths = [digit * scale for scale in (power, power / 10) for digit in (5, 2, 1)]
     width = next(width for width in round_widths if 2 * width <= span)
     widths = []
-    while span / width <= _MOST_BANDS and (width >= 1 or not spread.whole):
+    while span / width <= _MOST_BANDS and (width >= 1 or not distribution.whole):
         widths.append(width)
         width /= 5 if width.normalize().as_tuple().digits == (5,) else 2
     for width in reversed(widths or [Decimal(1)]):
-        ends_only = spread.whole and width == 1
+        ends_only = distribution.whole and width == 1
         meaning = "only the lowest and highest values in bands" if ends_only else f"bands of {width.normalize():,f}"
-        yield spread.multiples(width), meaning
+        yield distribution.multiples(width), meaning
 
 
-def _widening(spread: Spread, numbers: Sequence[Decimal], rows: Ints) -> Iterator[tuple[Cuts, str]]:
+def _widening(distribution: Distribution, numbers: Sequence[Decimal], rows: Ints) -> Iterator[tuple[Cuts, str]]:
     """Bands for amounts such as income, where most rows are small and a few are huge. A common zero stays apart."""
     is_zero = np.array([not number for number in numbers])
     if is_zero.all():
         return
-    sizes = Spread([abs(number) for number in numbers if number], rows[~is_zero])
-    smallest = sizes.of_row(min(spread.end_rows, sizes.rows))
-    around_zero = [_ZERO] if spread.low < 0 else []
-    if rows[is_zero].sum() >= spread.end_rows:
-        around_zero = [_ZERO, Decimal(1) if spread.whole else _ABOVE_ZERO]
+    sizes = Distribution([abs(number) for number in numbers if number], rows[~is_zero])
+    smallest = sizes.of_row(min(distribution.end_rows, sizes.rows))
+    around_zero = [_ZERO] if distribution.low < 0 else []
+    if rows[is_zero].sum() >= distribution.end_rows:
+        around_zero = [_ZERO, Decimal(1) if distribution.whole else _ABOVE_ZERO]
     powers = [Decimal(10) ** exponent for exponent in range(smallest.adjusted(), sizes.high.adjusted() + 2)]
     for meaning, digits in _LEADING_DIGITS.items():
         round_sizes = [digit * power for power in powers for digit in digits if digit * power > smallest]
-        cuts = [cut for size in round_sizes for cut in (size, -size) if spread.low < cut <= spread.high]
+        cuts = [cut for size in round_sizes for cut in (size, -size) if distribution.low < cut <= distribution.high]
         yield sorted({*cuts, *around_zero}), meaning
 
 

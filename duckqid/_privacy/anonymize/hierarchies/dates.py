@@ -14,7 +14,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from duckqid._codes.partitions import Ints
-from duckqid._privacy.anonymize.hierarchies.bands import Spread
+from duckqid._privacy.anonymize.hierarchies.bands import Distribution
 from duckqid._privacy.anonymize.hierarchies.hierarchy import Level
 
 _MONTH_NAMES = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
@@ -74,7 +74,7 @@ def levels(days: Sequence[Day], rows: Ints) -> Iterator[Level]:
         yield Level.of((f"{year:04}-{month:02}" for year, month, _ in days), "the month")
         yield Level.of((f"{year:04}-Q{(month + 2) // 3}" for year, month, _ in days), "the quarter")
     yield Level.of((f"{day.year:04}" for day in days), "the year")
-    years = Spread([Decimal(day.year) for day in days], rows)
+    years = Distribution([Decimal(day.year) for day in days], rows)
     for width, meaning in ((5, "bands of 5 years"), (10, "the decade")):
         if cuts := years.multiples(Decimal(width)):
             yield years.level(cuts, meaning)

@@ -1,6 +1,6 @@
-"""Every group that some cells could form, at any levels, without losing more than a given amount a row.
+"""Every group that some base groups could form, at any levels, without losing more than a given amount a row.
 
-This is an iceberg cube, built bottom-up as in Beyer and Ramakrishnan's BUC: the cells are split by one column after
+This is an iceberg cube, built bottom-up as in Beyer and Ramakrishnan's BUC: they are split by one column after
 another, at each of its levels. A part that fails k or l, or already loses too much, is not split further. So the work
 follows the groups that exist, and not the size of the lattice.
 """
@@ -31,7 +31,7 @@ class TooManyCandidatesError(Exception):
 class Candidates:
     """Groups that may overlap."""
 
-    #: For each member, its cell and its group.
+    #: For each member, its base group and its group.
     members: Ints
     numbers: Ints
     #: For each group, what each of its rows loses, and its level in each column.
@@ -51,7 +51,7 @@ class Candidates:
         )
 
     def groups(self, lattice: Lattice) -> Groups:
-        return Groups(lattice.cells, self.numbers, len(self.losses), self.members)
+        return Groups(lattice.base, self.numbers, len(self.losses), self.members)
 
     def only(self, wanted: Flags) -> Self:
         """Some of the groups."""
@@ -76,16 +76,16 @@ class Cube:
         """The least that any label loses, of those that lose anything."""
         return min(float(prices[prices > 0].min(initial=1)) for prices in self._prices.values())
 
-    def candidates(self, cells: Ints, most_loss: float) -> Candidates | None:
+    def candidates(self, members: Ints, most_loss: float) -> Candidates | None:
         levels = np.zeros((1, len(self._order)), np.min_scalar_type(max(self._lattice.top)))
-        whole = Candidates(cells, np.zeros(len(cells), np.intp), np.zeros(1), levels)
+        whole = Candidates(members, np.zeros(len(members), np.intp), np.zeros(1), levels)
         found = list(self._completed(whole, self._order, most_loss))
         return Candidates.joined(found) if found else None
 
     def _completed(self, parts: Candidates, columns: Sequence[int], most_loss: float) -> Iterator[Candidates]:
         if not columns:
             if self._limits.max_t is not None:
-                parts = parts.only(parts.groups(self._lattice).close(self._limits, self._lattice.cells.rows))
+                parts = parts.only(parts.groups(self._lattice).within_t(self._limits, self._lattice.base.rows))
             yield parts
             return
         batch: list[Candidates] = []
@@ -114,7 +114,7 @@ class Cube:
             affordable = np.flatnonzero(prices.take(labels) <= room)
             members, numbers, labels = members.take(affordable), numbers.take(affordable), labels.take(affordable)
         numbers, keys = numbered(numbers * span + labels, len(parts.losses) * span)
-        meets = Groups(self._lattice.cells, numbers, len(keys), members).large_and_diverse(self._limits)
+        meets = Groups(self._lattice.base, numbers, len(keys), members).large_and_diverse(self._limits)
         if not meets.any():
             return None
         parent, label = np.divmod(keys, span)

@@ -18,7 +18,7 @@ from duckqid._privacy.anonymize.hierarchies.hierarchy import Floats
 
 
 def distances(groups: Ints, count: int, values: Ints, rows: Floats, whole: Floats, *, ordered: bool) -> Floats:
-    """The distance of each of `count` groups, given each cell's group, value and rows.
+    """The distance of each of `count` groups, given each member's group, value and rows.
 
     `whole` has the table's rows for each value. It has some for every value that the groups hold.
     """

@@ -1,8 +1,8 @@
 """Global recoding: one level for each column, chosen to lose the least.
 
 A node's loss has two parts. What its labels lose is a sum over the columns, known without grouping anything. What its
-left-out rows lose takes a pass over the cells, but that pass also bounds every finer node: rows that fail k or l here
-fail there too. So the search judges the coarsest nodes that could still win, and each rules out many below it.
+left-out rows lose takes a pass over the base groups, but that pass also bounds every finer node: rows that fail k or l
+here fail there too. So the search judges the coarsest nodes that could still win, and each rules out many below it.
 
 Before that proof, which may not end in time, a first answer is improved by large neighbourhood search: free a few
 columns, and solve those exactly. A lattice too large to hold is then proven a block at a time.
@@ -22,7 +22,7 @@ from duckqid._base.deadline import Deadline, OutOfTimeError
 from duckqid._base.text import percent
 from duckqid._privacy.anonymize.search.base_groups import Flags
 from duckqid._privacy.anonymize.search.lattice import Lattice, Node, Recoding
-from duckqid._privacy.anonymize.search.limits import Limits, kept_close
+from duckqid._privacy.anonymize.search.limits import Limits, kept_within_t
 
 #: The most nodes whose bounds are held at once.
 BLOCK_NODES = 2**21
@@ -49,7 +49,7 @@ class _Verdict:
 
 def recode_globally(lattice: Lattice, limits: Limits, deadline: Deadline, to_beat: float = math.inf) -> Outcome:
     """The recoding that loses the least, if it loses less than `to_beat`."""
-    search = _Search(lattice, limits, deadline, to_beat)
+    search = _NodeSearch(lattice, limits, deadline, to_beat)
     try:
         search.run()
         finished = True
@@ -57,21 +57,21 @@ def recode_globally(lattice: Lattice, limits: Limits, deadline: Deadline, to_bea
         finished = False
     if search.best is None:
         return Outcome(None, finished)
-    levels = [np.full(len(lattice.cells), level, np.min_scalar_type(level)) for level in search.best]
+    levels = [np.full(len(lattice.base), level, np.min_scalar_type(level)) for level in search.best]
     return Outcome(Recoding(levels, kept_at(lattice, search.best, limits)), finished)
 
 
 def kept_at(lattice: Lattice, node: Node, limits: Limits) -> Flags:
-    """The cells that can be published under a node's labels, however few they are."""
+    """The base groups that can be published under a node's labels, however few they are."""
     groups = lattice.groups(node)
-    return kept_close(groups, lattice.large_and_diverse(node, groups, limits), limits, lattice.rows - 1)
+    return kept_within_t(groups, lattice.large_and_diverse(node, groups, limits), limits, lattice.rows - 1)
 
 
 def node_count(lattice: Lattice, columns: Sequence[int]) -> int:
     return math.prod(len(lattice.choices(column)) for column in columns)
 
 
-class _Search:
+class _NodeSearch:
     def __init__(self, lattice: Lattice, limits: Limits, deadline: Deadline, to_beat: float) -> None:
         self._lattice, self._limits, self._deadline = lattice, limits, deadline
         self._most_suppressed = limits.most_suppressed(lattice.rows)
@@ -84,7 +84,7 @@ class _Search:
         lattice = self._lattice
         free = [column for column in lattice.columns if len(lattice.choices(column)) > 1]
         self._try_chain()
-        if not free or self._verdict(lattice.top).bound == math.inf:
+        if not free or self._evaluate_and_keep_best(lattice.top).bound == math.inf:
             return
         self._improve(free, _FEW_FREED, patience=2 * len(free))
         if node_count(lattice, free) > BLOCK_NODES:
@@ -95,10 +95,12 @@ class _Search:
     def _try_chain(self) -> None:
         """Find a first answer in a handful of passes, whatever the deadline."""
         chain = list(self._lattice.chain())
-        first = bisect_left(chain, True, key=lambda node: self._verdict(node).suppression_loss < math.inf)
+        first = bisect_left(
+            chain, True, key=lambda node: self._evaluate_and_keep_best(node).suppression_loss < math.inf
+        )
         for node in chain[first:]:
             if self._deadline.seconds_left > 0 and self._lattice.label_loss(node) < self._least_loss:
-                self._verdict(node)
+                self._evaluate_and_keep_best(node)
 
     def _improve(self, free: Sequence[int], size: int, patience: int) -> None:
         """Solve random sets of `size` columns, the others as they are, until `patience` in a row bring nothing."""
@@ -115,7 +117,7 @@ class _Search:
         lattice = self._lattice
         bottom = tuple(lattice.bottom[column] if column in free else level for column, level in enumerate(top))
         least = lattice.label_loss(bottom)
-        if not self._could_win(least) or not self._could_win(least + self._verdict(top).bound):
+        if not self._could_win(least) or not self._could_win(least + self._evaluate_and_keep_best(top).bound):
             return
         if node_count(lattice, free) <= BLOCK_NODES:
             self._prove_block(bottom, free)
@@ -133,15 +135,15 @@ class _Search:
         hopeful = hopeful[np.argsort(-label_loss.take(hopeful), kind="stable")]
         for start in range(0, len(hopeful), 1024):  # most are ruled out by the time they come up, and NumPy skips them
             some = hopeful[start : start + 1024]
-            for place in some[label_loss.take(some) + bounds.take(some) < self._least_loss - _TIE].tolist():
-                if self._could_win(label_loss.item(place) + bounds.item(place)):
+            for index in some[label_loss.take(some) + bounds.take(some) < self._least_loss - _TIE].tolist():
+                if self._could_win(label_loss.item(index) + bounds.item(index)):
                     self._deadline.check()
-                    levels = dict(zip(free, map(int, np.unravel_index(place, bounds.shape)), strict=True))
+                    levels = dict(zip(free, map(int, np.unravel_index(index, bounds.shape)), strict=True))
                     node = tuple(levels.get(column, level) for column, level in enumerate(bottom))
-                    if self._verdict(node).bound == math.inf and len(self._verdicts) > _LONG_SEARCH:
+                    if self._evaluate_and_keep_best(node).bound == math.inf and len(self._verdicts) > _LONG_SEARCH:
                         node = self._coarsest_failure(node, free)
                     finer = bounds[tuple(slice(node[column] + 1) for column in free)]
-                    np.maximum(finer, self._verdict(node).bound, out=finer)
+                    np.maximum(finer, self._evaluate_and_keep_best(node).bound, out=finer)
 
     def _coarsest_failure(self, node: Node, free: Sequence[int]) -> Node:
         """Climb from a node that leaves out too many rows for as long as that holds, so as to rule out more."""
@@ -149,7 +151,7 @@ class _Search:
             while node[column] < self._lattice.top[column]:
                 self._deadline.check()
                 coarser = _with_level(node, column, node[column] + 1)
-                if self._verdict(coarser).bound < math.inf:
+                if self._evaluate_and_keep_best(coarser).bound < math.inf:
                     break
                 node = coarser
         return node
@@ -159,27 +161,30 @@ class _Search:
         for column in self._lattice.columns:
             while self.best is not None and self.best[column] > self._lattice.bottom[column]:
                 finer = _with_level(self.best, column, self.best[column] - 1)
-                if self._lattice.label_loss(finer) + self._verdict(finer).suppression_loss > self._least_loss + _TIE:
+                if (
+                    self._lattice.label_loss(finer) + self._evaluate_and_keep_best(finer).suppression_loss
+                    > self._least_loss + _TIE
+                ):
                     break
                 self.best = finer
 
     def _could_win(self, loss: float) -> bool:
         return loss < self._least_loss - _TIE
 
-    def _verdict(self, node: Node) -> _Verdict:
+    def _evaluate_and_keep_best(self, node: Node) -> _Verdict:
         """Judge a node, and make it the best if it is."""
         if node not in self._verdicts:
-            self._verdicts[node] = verdict = self._judged(node)
+            self._verdicts[node] = verdict = self._evaluated(node)
             if self._could_win(loss := self._lattice.label_loss(node) + verdict.suppression_loss):
                 self.best, self._least_loss = node, loss
                 progress.say(f"Searching; the best so far loses {percent(min(loss, 1))}")
         return self._verdicts[node]
 
-    def _judged(self, node: Node) -> _Verdict:
+    def _evaluated(self, node: Node) -> _Verdict:
         lattice, limits = self._roll_ups.serving(node), self._limits
 
         def loss_of(kept: Flags) -> float:
-            too_many = lattice.cells.rows_outside(kept) > self._most_suppressed
+            too_many = lattice.base.rows_outside(kept) > self._most_suppressed
             return math.inf if too_many else lattice.suppression_loss(node, kept)
 
         groups = lattice.groups(node)
@@ -187,13 +192,13 @@ class _Search:
         bound = loss_of(kept)
         if limits.max_t is None or bound == math.inf:
             return _Verdict(bound, bound)
-        loss = loss_of(kept_close(groups, kept, limits, self._most_suppressed))
+        loss = loss_of(kept_within_t(groups, kept, limits, self._most_suppressed))
         # If no row may go, t is monotone too: a group that is too far from the table has a part that is.
         return _Verdict(loss, bound if self._most_suppressed else loss)
 
 
 class _RollUps:
-    """The lattice with its two widest columns coarsened in advance, which leaves far fewer cells to pass over."""
+    """The lattice with its two widest columns coarsened in advance, which leaves far fewer base groups."""
 
     def __init__(self, lattice: Lattice) -> None:
         self._lattice = lattice
@@ -205,9 +210,9 @@ class _RollUps:
         base = tuple(level if column in self._widest else bottom[column] for column, level in enumerate(node))
         if base not in self._made:
             finer = [made for other, made in self._made.items() if all(map(int.__le__, other, base))]
-            smallest = min(finer, key=lambda made: len(made.cells))
+            smallest = min(finer, key=lambda made: len(made.base))
             rolled = smallest.rolled_up(base)
-            self._made[base] = rolled if 4 * len(rolled.cells) < 3 * len(smallest.cells) else smallest
+            self._made[base] = rolled if 4 * len(rolled.base) < 3 * len(smallest.base) else smallest
         return self._made[base]
 
 

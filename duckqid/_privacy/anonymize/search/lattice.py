@@ -7,10 +7,10 @@ from typing import Self
 
 import numpy as np
 
-from duckqid._codes.numbering import grouped_by
-from duckqid._codes.partitions import Ints
+from duckqid._codes.numbering import sparse_groups_of
+from duckqid._codes.partitions import Digits, Ints
 from duckqid._privacy.anonymize.hierarchies.hierarchy import Floats, Hierarchy
-from duckqid._privacy.anonymize.search.base_groups import Cells, Flags
+from duckqid._privacy.anonymize.search.base_groups import BaseGroups, Flags
 from duckqid._privacy.anonymize.search.limits import Groups, Limits
 
 #: A level for each column.
@@ -19,9 +19,9 @@ Node = tuple[int, ...]
 
 @dataclass(frozen=True, eq=False)
 class Recoding:
-    #: For each column, the level of each cell.
+    #: For each column, the level of each base group.
     levels: Sequence[Ints]
-    #: For each cell, whether it is published.
+    #: For each base group, whether it is published.
     kept: Flags
 
 
@@ -30,16 +30,16 @@ class Lattice:
 
     def __init__(
         self,
-        cells: Cells,
+        base: BaseGroups,
         hierarchies: Sequence[Hierarchy],
         importance: Sequence[float],
         fixed: Mapping[int, int],
         nulls: str,
     ) -> None:
-        """`fixed` has the one level that some columns must have. Columns are known by their place among these."""
-        self.cells, self.hierarchies = cells, hierarchies
+        """`fixed` has the one level that some columns must have. Columns are known by their index among these."""
+        self.base, self.hierarchies = base, hierarchies
         self.weights = np.array(importance) / sum(importance)
-        self.rows = int(cells.rows.sum())
+        self.rows = int(base.rows.sum())
         self.columns = range(len(hierarchies))
         self.bottom: Node = tuple(fixed.get(column, 0) for column in self.columns)
         self.top: Node = tuple(fixed.get(column, len(hierarchies[column].levels) - 1) for column in self.columns)
@@ -47,9 +47,9 @@ class Lattice:
         self._labels: dict[tuple[int, int], Ints] = {}
 
     def rolled_up(self, node: Node) -> Self:
-        """A lattice of fewer cells that gives the same answers for this node and all above it."""
-        cells, _ = self.cells.merged(self.labels_at(node))
-        return type(self)(cells, self.hierarchies, self.weights.tolist(), self._fixed, self._nulls)
+        """A lattice of fewer base groups that gives the same answers for this node and all above it."""
+        base, _ = self.base.merged(self.labels_at(node))
+        return type(self)(base, self.hierarchies, self.weights.tolist(), self._fixed, self._nulls)
 
     @property
     def widest_first(self) -> list[int]:
@@ -59,14 +59,14 @@ class Lattice:
     def choices(self, column: int) -> range:
         return range(self.bottom[column], self.top[column] + 1)
 
-    def labels(self, column: int, level: int) -> tuple[Ints, int]:
-        """The number of each cell's label, and how many labels there are."""
+    def labels(self, column: int, level: int) -> Digits:
+        """The number of each base group's label, and how many labels there are."""
         chosen = self.hierarchies[column].levels[level]
         if (column, level) not in self._labels:
-            self._labels[column, level] = chosen.label_of.take(self.cells.values[column])
+            self._labels[column, level] = chosen.label_of.take(self.base.values[column])
         return self._labels[column, level], len(chosen.labels)
 
-    def labels_at(self, node: Node) -> list[tuple[Ints, int]]:
+    def labels_at(self, node: Node) -> list[Digits]:
         return [self.labels(column, level) for column, level in enumerate(node)]
 
     def label_losses(self, column: int, level: int) -> Floats:
@@ -82,12 +82,12 @@ class Lattice:
         return None
 
     def groups(self, node: Node, members: Ints | None = None) -> Groups:
-        """The groups of all the cells, or of some, under a node's labels."""
+        """The groups of all the base groups, or of some, under a node's labels."""
         columns = self.labels_at(node)
         if members is not None:
             columns = [(labels.take(members), span) for labels, span in columns]
-        numbers, count = grouped_by(columns, len(self.cells if members is None else members))
-        return Groups(self.cells, numbers, count, members)
+        numbers, count = sparse_groups_of(columns, len(self.base if members is None else members))
+        return Groups(self.base, numbers, count, members)
 
     def large_and_diverse(self, node: Node, groups: Groups, limits: Limits) -> Flags:
         """For each member of a node's groups, whether its group meets k and l."""
@@ -109,23 +109,23 @@ class Lattice:
         return sum(self.mean_losses[column][level] for column, level in enumerate(node))
 
     def suppression_loss(self, node: Node, kept: Flags) -> float:
-        """What the table loses on top of `label_loss` by leaving cells out."""
+        """What the table loses on top of `label_loss` by leaving base groups out."""
         left_out = np.flatnonzero(~kept)
         still_to_lose = np.ones(len(left_out))
         for column, level in enumerate(node):
             if self.mean_losses[column][level]:
                 still_to_lose -= self.label_losses(column, level).take(self.labels(column, level)[0].take(left_out))
-        return float(np.sum(self.cells.rows.take(left_out) * still_to_lose)) / self.rows
+        return float(np.sum(self.base.rows.take(left_out) * still_to_lose)) / self.rows
 
-    def cell_losses(self, column: int, levels: Ints) -> Floats:
-        """What each cell loses in a column, from 0 to 1, at a level of its own."""
+    def losses_at(self, column: int, levels: Ints) -> Floats:
+        """What each base group loses in a column, from 0 to 1, at a level of its own."""
         by_level = np.array([level.losses.take(level.label_of) for level in self.hierarchies[column].levels])
-        losses: Floats = by_level[levels, self.cells.values[column]]
+        losses: Floats = by_level[levels, self.base.values[column]]
         return losses
 
     def loss_by_column(self, recoding: Recoding) -> Floats:
-        losses = (np.where(recoding.kept, self.cell_losses(*each), 1) for each in enumerate(recoding.levels))
-        return np.array([np.sum(self.cells.rows * lost) for lost in losses]) / self.rows
+        losses = (np.where(recoding.kept, self.losses_at(*each), 1) for each in enumerate(recoding.levels))
+        return np.array([np.sum(self.base.rows * lost) for lost in losses]) / self.rows
 
     def loss(self, recoding: Recoding) -> float:
         return min(float(self.weights @ self.loss_by_column(recoding)), 1.0)
@@ -151,8 +151,8 @@ class Lattice:
     def _shares(self) -> list[list[Ints]]:
         """For each column and level, the share of the rows under each label."""
         shares = []
-        for values, hierarchy in zip(self.cells.values, self.hierarchies, strict=True):
-            by_value = np.bincount(values, self.cells.rows, len(hierarchy.levels[0].labels)) / self.rows
+        for values, hierarchy in zip(self.base.values, self.hierarchies, strict=True):
+            by_value = np.bincount(values, self.base.rows, len(hierarchy.levels[0].labels)) / self.rows
             shares.append([np.bincount(level.label_of, by_value) for level in hierarchy.levels])
         return shares
 

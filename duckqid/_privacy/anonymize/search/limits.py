@@ -1,4 +1,4 @@
-"""The limits that a release must meet, and which groups of cells meet them.
+"""The limits that a release must meet, and which groups meet them.
 
 k and l are *monotone*: a group that fails them leaves every part of it failing too. The searches prune by that.
 t is not, and it is measured against the rows that are published, so leaving one group out can make another fail.
@@ -8,10 +8,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from duckqid._codes.columns import CodedColumn
 from duckqid._codes.numbering import numbered
 from duckqid._codes.partitions import Ints
 from duckqid._privacy.anonymize.hierarchies.hierarchy import Floats
-from duckqid._privacy.anonymize.search.base_groups import Attribute, Cells, Flags
+from duckqid._privacy.anonymize.search.base_groups import BaseGroups, Flags
 from duckqid._privacy.anonymize.search.closeness import distances
 from duckqid._search.figures import share_of
 
@@ -37,62 +38,62 @@ class Limits:
 
 @dataclass(frozen=True, eq=False)
 class Groups:
-    """Some cells in groups: the equivalence classes of a release, or candidates for them, which may overlap."""
+    """Some base groups, gathered into the groups of a release or into candidates for those, which may overlap."""
 
-    cells: Cells
+    base: BaseGroups
     #: The group of each member, below `count`.
     numbers: Ints
     count: int
-    #: The cell that each member is. None if the members are all the cells, in order.
+    #: The base group that each member is. None if the members are all of them, in order.
     members: Ints | None = None
 
-    def of_members(self, by_cell: Ints) -> Ints:
-        return by_cell if self.members is None else by_cell.take(self.members)
+    def of_members(self, by_base_group: Ints) -> Ints:
+        return by_base_group if self.members is None else by_base_group.take(self.members)
 
     def sizes(self) -> Ints:
-        return np.bincount(self.numbers, self.of_members(self.cells.rows), self.count)
+        return np.bincount(self.numbers, self.of_members(self.base.rows), self.count)
 
     def large_and_diverse(self, limits: Limits) -> Flags:
         """For each group, whether it meets k and l."""
         meets: Flags = self.sizes() >= limits.min_k
-        if person := self.cells.person:
+        if person := self.base.person:
             # Rows of nobody add no person, but a group of only such rows is still someone's.
             meets &= np.maximum(self.distinct(person, count_null=False), 1) >= limits.min_k
         if limits.min_l is not None:
-            for attribute in self.cells.sensitive:
-                meets &= self.distinct(attribute, count_null=True) >= limits.min_l
+            for column in self.base.sensitive:
+                meets &= self.distinct(column, count_null=True) >= limits.min_l
         return meets
 
-    def distinct(self, attribute: Attribute, *, count_null: bool) -> Ints:
-        _, keys = numbered(
-            self.numbers * attribute.span + self.of_members(attribute.values), self.count * attribute.span
-        )
-        if not count_null and attribute.null is not None:
-            keys = keys[keys % attribute.span != attribute.null]
-        return np.bincount(keys // attribute.span, minlength=self.count)
+    def distinct(self, column: CodedColumn, *, count_null: bool) -> Ints:
+        """How many different values each group has."""
+        span = column.cardinality
+        _, pairs = numbered(self.numbers * span + self.of_members(column.codes), self.count * span)
+        if not count_null and column.null_code is not None:
+            pairs = pairs[pairs % span != column.null_code]
+        return np.bincount(pairs // span, minlength=self.count)
 
-    def close(self, limits: Limits, published_rows: Floats) -> Flags:
-        """For each group, whether it meets t if so many rows of each cell are published."""
+    def within_t(self, limits: Limits, published_rows: Floats) -> Flags:
+        """For each group, whether it meets t if so many rows of each base group are published."""
         meets = np.ones(self.count, np.bool_)
         if limits.max_t is not None and len(self.numbers):
-            rows = self.of_members(self.cells.rows)
-            for attribute in self.cells.sensitive:
-                whole = np.bincount(attribute.values, published_rows, attribute.span).astype(np.float64)
-                values = self.of_members(attribute.values)
-                found = distances(self.numbers, self.count, values, rows, whole, ordered=attribute.ordered)
+            rows = self.of_members(self.base.rows)
+            for column, are_ranks in zip(self.base.sensitive, self.base.are_ranks, strict=True):
+                whole = np.bincount(column.codes, published_rows, column.cardinality).astype(np.float64)
+                values = self.of_members(column.codes)
+                found = distances(self.numbers, self.count, values, rows, whole, ordered=are_ranks)
                 meets &= found <= limits.max_t + ROUNDING
         return meets
 
 
-def kept_close(groups: Groups, kept: Flags, limits: Limits, most_suppressed: int) -> Flags:
-    """Of the cells that are kept so far, those that remain once every group is within t of all that remain.
+def kept_within_t(groups: Groups, kept: Flags, limits: Limits, most_suppressed: int) -> Flags:
+    """Of the base groups kept so far, those that remain once every group is within t of all that remain.
 
-    The groups hold all the cells. It stops early, with the job half done, when too many rows have gone.
+    The groups hold all the base groups. It stops early, with the job half done, when too many rows have gone.
     """
-    while limits.max_t is not None and groups.cells.rows_outside(kept) <= most_suppressed:
+    while limits.max_t is not None and groups.base.rows_outside(kept) <= most_suppressed:
         members = np.flatnonzero(kept)
-        remaining = Groups(groups.cells, groups.numbers.take(members), groups.count, members)
-        close = remaining.close(limits, groups.cells.rows * kept)
+        remaining = Groups(groups.base, groups.numbers.take(members), groups.count, members)
+        close = remaining.within_t(limits, groups.base.rows * kept)
         if close.all():
             break
         kept = kept & close.take(groups.numbers)

@@ -18,12 +18,12 @@ from duckqid._codes.partitions import Ints
 from duckqid._privacy.anonymize.search.candidates import Candidates, Cube, TooManyCandidatesError
 from duckqid._privacy.anonymize.search.global_recoding import BLOCK_NODES, Outcome, node_count, recode_globally
 from duckqid._privacy.anonymize.search.lattice import Lattice, Node, Recoding
-from duckqid._privacy.anonymize.search.limits import Groups, Limits, kept_close
+from duckqid._privacy.anonymize.search.limits import Groups, Limits, kept_within_t
 
 _GROWTH = 1.4  # of the loss from round to round; it changes only the speed
 _FIRST_ROUND = 0.002  # the least loss that is worth a round of its own
-#: The members that listing candidates may split: so many, or so many for each cell. That is some seconds' work.
-_WORK, _WORK_PER_CELL = 100_000_000, 1_000
+#: The members that listing candidates may split: so many, or so many for each base group. It takes some seconds.
+_WORK, _WORK_PER_BASE_GROUP = 100_000_000, 1_000
 _SWEPT_CHAINS = 200
 _WAITING = -1
 
@@ -54,14 +54,14 @@ def _sampled_nodes(lattice: Lattice) -> list[Node]:
 
 
 class _Placing:
-    """The cells, as they are placed in groups."""
+    """The base groups, as they are placed in groups."""
 
     def __init__(self, lattice: Lattice, limits: Limits) -> None:
         self._lattice, self._limits = lattice, limits
-        cells = len(lattice.cells)
-        self._group = np.full(cells, _WAITING)
+        count = len(lattice.base)
+        self._group = np.full(count, _WAITING)
         self._groups = 0
-        self._levels = np.tile(np.array(lattice.top, np.min_scalar_type(max(lattice.top))), (cells, 1))
+        self._levels = np.tile(np.array(lattice.top, np.min_scalar_type(max(lattice.top))), (count, 1))
 
     def place_all(self, deadline: Deadline) -> None:
         try:
@@ -70,7 +70,7 @@ class _Placing:
             self.sweep(_sampled_nodes(self._lattice), deadline)
 
     def _cheapest_first(self, deadline: Deadline) -> None:
-        cube = Cube(self._lattice, self._limits, deadline, max(_WORK, _WORK_PER_CELL * len(self._group)))
+        cube = Cube(self._lattice, self._limits, deadline, max(_WORK, _WORK_PER_BASE_GROUP * len(self._group)))
         most_loss = 0.0
         while most_loss <= _GROWTH and len(waiting := self._waiting()):
             if (candidates := cube.candidates(waiting, most_loss)) is not None:
@@ -78,7 +78,7 @@ class _Placing:
             most_loss = max(most_loss * _GROWTH, cube.least_step(), _FIRST_ROUND)
 
     def _publish_cheapest(self, candidates: Candidates, deadline: Deadline) -> None:
-        """As if one by one from the least loss up, but all at once where no cheaper candidate wants the same cell."""
+        """As if one by one from the least loss up, but all at once where no cheaper candidate wants the same rows."""
         lattice, limits = self._lattice, self._limits
         # Ties go in a scattered order, since a regular one makes long lines of candidates that wait for each other.
         scatter = np.random.default_rng(0).permutation(len(candidates.losses))
@@ -98,7 +98,7 @@ class _Placing:
             waiting = np.flatnonzero(self._group.take(members) == _WAITING)
             candidates = Candidates(members.take(waiting), numbers.take(waiting), candidates.losses, candidates.levels)
             groups = candidates.groups(lattice)
-            still_meet = groups.large_and_diverse(limits) & groups.close(limits, lattice.cells.rows)
+            still_meet = groups.large_and_diverse(limits) & groups.within_t(limits, lattice.base.rows)
             candidates, rank = candidates.only(still_meet), rank[still_meet]
 
     def sweep(self, nodes: list[Node], deadline: Deadline) -> None:
@@ -110,13 +110,13 @@ class _Placing:
             deadline.check()
             groups = lattice.groups(node, waiting)
             meets = lattice.large_and_diverse(node, groups, limits)
-            meets &= groups.close(limits, lattice.cells.rows).take(groups.numbers)
+            meets &= groups.within_t(limits, lattice.base.rows).take(groups.numbers)
             if meets.any():
                 self._place(waiting[meets], groups.numbers[meets], np.array(node))
                 waiting = self._waiting()
 
     def settled(self) -> Recoding | None:
-        """Leave out the cells that found no group. If they are too many, break up groups to join them at the top."""
+        """Leave out the rows that found no group. If they are too many, break up groups to join them at the top."""
         lattice, limits = self._lattice, self._limits
         most_suppressed = limits.most_suppressed(lattice.rows)
         top = lattice.groups(lattice.top)
@@ -125,11 +125,11 @@ class _Placing:
         while True:
             waiting = self._group == _WAITING
             numbers = np.where(waiting, top.numbers, top.count + self._group)
-            groups = Groups(lattice.cells, numbers, top.count + self._groups)
-            kept = kept_close(
+            groups = Groups(lattice.base, numbers, top.count + self._groups)
+            kept = kept_within_t(
                 groups, possible & groups.large_and_diverse(limits).take(numbers), limits, most_suppressed
             )
-            if lattice.cells.rows_outside(kept) <= most_suppressed:
+            if lattice.base.rows_outside(kept) <= most_suppressed:
                 return Recoding(list(self._levels.T), kept)
             in_need = np.isin(top.numbers, top.numbers[possible & ~kept])
             if not (in_need & ~waiting).any():
@@ -137,21 +137,21 @@ class _Placing:
             self._break_up(np.flatnonzero(in_need & ~waiting), top.numbers, to_break)
             to_break = math.ceil(1.2 * to_break) if limits.max_t is not None or limits.min_l else 1
 
-    def _break_up(self, cells: Ints, top_group: Ints, count: int) -> None:
-        """Of these cells' groups, send back the `count` under each top label that have the least left to lose."""
+    def _break_up(self, members: Ints, top_group: Ints, count: int) -> None:
+        """Of these members' groups, send back the `count` under each top label that have the least left to lose."""
         lattice = self._lattice
-        lost = sum(lattice.weights[c] * lattice.cell_losses(c, self._levels[:, c]) for c in lattice.columns)
-        numbers, first, member_of = np.unique(self._group[cells], return_index=True, return_inverse=True)
-        left_to_lose = np.bincount(member_of, (lattice.cells.rows * (1 - lost))[cells])
-        under = top_group[cells[first]]
+        lost = sum(lattice.weights[c] * lattice.losses_at(c, self._levels[:, c]) for c in lattice.columns)
+        numbers, first, member_of = np.unique(self._group[members], return_index=True, return_inverse=True)
+        left_to_lose = np.bincount(member_of, (lattice.base.rows * (1 - lost))[members])
+        under = top_group[members[first]]
         order = np.lexsort((left_to_lose, under))
-        place_under_top = np.arange(len(order)) - np.searchsorted(under[order], under[order])
-        broken = np.isin(self._group, numbers[order[place_under_top < count]])
+        rank_under_top = np.arange(len(order)) - np.searchsorted(under[order], under[order])
+        broken = np.isin(self._group, numbers[order[rank_under_top < count]])
         self._group[broken], self._levels[broken] = _WAITING, lattice.top
 
-    def _place(self, cells: Ints, numbers: Ints, levels: Ints) -> None:
+    def _place(self, members: Ints, numbers: Ints, levels: Ints) -> None:
         distinct, numbers = np.unique(numbers, return_inverse=True)
-        self._group[cells], self._levels[cells] = self._groups + numbers, levels
+        self._group[members], self._levels[members] = self._groups + numbers, levels
         self._groups += len(distinct)
 
     def _waiting(self) -> Ints:

@@ -11,9 +11,9 @@ from duckqid._base.deadline import Deadline, OutOfTimeError
 from duckqid._base.defaults import RANK_SIZE
 from duckqid._engines.table import ColumnSet
 from duckqid._privacy.mask.search import MaskLimits, mask
-from duckqid._privacy.rank import Ranking
-from duckqid._privacy.report.climb import Climb, mildness
+from duckqid._privacy.rank import Ranking, risk_order
 from duckqid._privacy.report.fix import Fix, fix
+from duckqid._privacy.report.greedy_path import with_riskiest_column
 from duckqid._privacy.report.names import speaks_of_weights
 from duckqid._privacy.report.roles import Roles
 from duckqid._results.finding import Finding
@@ -22,14 +22,14 @@ from duckqid._results.measure import Measure
 from duckqid._search.figures import Tally, measure_of
 from duckqid._search.keys import KeySearch
 
-Part = Literal["riskiest", "without", "climb", "key", "fix", "mask"]
+Part = Literal["riskiest", "without", "path", "key", "fix", "mask"]
 
 # Of the time left, in the order of their turns. The mask can use any amount, so it comes last; it leaves a little
 # over, because it settles on an answer after its deadline.
-_SHARES: dict[Part, float] = {"key": 0.2, "riskiest": 0.4, "without": 0.4, "climb": 0.3, "fix": 0.7, "mask": 0.9}
+_SHARES: dict[Part, float] = {"key": 0.2, "riskiest": 0.4, "without": 0.4, "path": 0.3, "fix": 0.7, "mask": 0.9}
 _TOP = 10  # sets; further ones mostly repeat the same few columns
 _DOMINANT = 8  # a column dominates if it is in so many of them
-_STEPS = 8  # of the climb; few outsiders know more facts than this about a person
+_STEPS = 8  # of the greedy path; few outsiders know more facts than this about a person
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ class Rankings:
     leader: ColumnSet
 
 
-class Searches:
+class TimedParts:
     def __init__(self, tally: Tally, deadline: Deadline) -> None:
         self._tally, self._table, self._deadline = tally, tally.table, deadline
         self.cut_short: set[Part] = set()
@@ -69,10 +69,10 @@ class Searches:
     def rankings(self, columns: ColumnSet) -> Rankings:
         ranked = self._riskiest(columns, "riskiest") if columns else {}
         found = Rankings(tuple(ranked.values()), None, knowable=columns, leader=next(iter(ranked), ()))
-        uses = Counter(column for places in ranked for column in places)
+        uses = Counter(column for found_set in ranked for column in found_set)
         if max(uses.values(), default=0) < _DOMINANT:
             return found
-        dominant = min(uses, key=lambda column: (-uses[column], mildness(self._tally[(column,)])))
+        dominant = min(uses, key=lambda column: (-uses[column], risk_order(self._tally[(column,)])))
         name, others = self._table.columns[dominant].name, tuple(column for column in columns if column != dominant)
         without = self._riskiest(others, "without")
         dominance = Dominance(name, uses[dominant], speaks_of_weights(name), tuple(without.values()))
@@ -80,18 +80,18 @@ class Searches:
             found = replace(found, knowable=others, leader=next(iter(without), ()))
         return replace(found, dominance=dominance)
 
-    def climb(self, start: ColumnSet, columns: ColumnSet) -> ColumnSet:
+    def greedy_path(self, start: ColumnSet, columns: ColumnSet) -> ColumnSet:
         """The columns of `start`, then others while they split a group: each time the one that does most harm."""
-        climb = Climb(self._tally, columns)
+        path: ColumnSet = ()
         for _ in start:
-            climb.step(start, Deadline())
-        turn = self._turn("climb")
+            path = with_riskiest_column(self._tally, path, start, Deadline())
+        turn = self._turn("path")
         try:
-            while len(climb.chosen) < _STEPS and self._tally[climb.chosen].groups < self._tally[columns].groups:
-                climb.step(columns, turn)
+            while len(path) < _STEPS and self._tally[path].groups < self._tally[columns].groups:
+                path = with_riskiest_column(self._tally, path, columns, turn)
         except OutOfTimeError:
-            self.cut_short.add("climb")
-        return climb.chosen
+            self.cut_short.add("path")
+        return path
 
     def fix(self, roles: Roles, identifiers: ColumnSet, min_k: int) -> Fix:
         found = fix(self._tally, roles, identifiers, min_k, self._turn("fix"))
@@ -113,7 +113,7 @@ class Searches:
         found = ranking.search(columns, RANK_SIZE)
         if not ranking.complete:
             self.cut_short.add(part)
-        return {places: measure_of(self._table.names(places), sizes) for places, sizes in found}
+        return {found_set: measure_of(self._table.names(found_set), sizes) for found_set, sizes in found}
 
     def _turn(self, part: Part) -> Deadline:
         return self._deadline.share(_SHARES[part])
