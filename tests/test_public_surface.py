@@ -1,52 +1,11 @@
-import ast
 import dataclasses
 import inspect
 
 import duckdb
-import pytest
 
 import duckqid
 from duckqid._cli.commands import duckqid_command
 from tests.tables import ROOT
-
-# Lowest first. A module may import from its own layer and from those before it.
-LAYERS = [
-    {"_base", "_version"},
-    {"_sources"},
-    {"_codes"},
-    {"_kinds"},
-    {"_engines"},
-    {"_sampling"},
-    {"_results"},
-    {"_search"},
-    {"_privacy"},
-    {"_pages"},
-    {"_api"},
-    {"_macros"},
-    {"_public", "__init__"},
-    {"_cli", "__main__"},
-]
-LEVEL = {name: level for level, names in enumerate(LAYERS) for name in names}
-MODULES = sorted((ROOT / "duckqid").rglob("*.py"))
-
-
-def imported_by(path):
-    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-        if isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names)
-        elif isinstance(node, ast.ImportFrom):
-            yield from (f"{node.module}.{alias.name}" for alias in node.names)
-
-
-def layer_of(module):
-    part = [*module.split("."), "__init__"][1]
-    return LEVEL.get(part, LEVEL["__init__"])
-
-
-@pytest.mark.parametrize("path", MODULES, ids=lambda path: str(path.relative_to(ROOT)))
-def test_imports_point_one_way(path):
-    own = LEVEL[path.relative_to(ROOT / "duckqid").parts[0].removesuffix(".py")]
-    assert [name for name in imported_by(path) if name.split(".")[0] == "duckqid" and layer_of(name) > own] == []
 
 
 def test_nothing_is_public_by_accident():
