@@ -22,7 +22,7 @@ def rounded_columns(sql: str, plan: Operator, files: Sequence[Path], session: Se
     doubtful = [name for schema in schemas for name in doubtful_columns(schema) if _reads(plan, name)]
     if not doubtful:
         return {}
-    from duckqid._sources.files.parquet.rounded import losses  # most files are opened sooner without
+    from duckqid._sources.files.parquet.precision import losses  # most files are opened sooner without
 
     if not (lost := losses(paths, doubtful)):
         return {}

@@ -10,7 +10,7 @@ from pathlib import Path, PurePosixPath
 from duckqid._base.errors import SourceError
 from duckqid._base.messages import Note
 from duckqid._base.text import listed
-from duckqid._sources.files import limits
+from duckqid._sources.files import size_limits
 from duckqid._sources.files.formats import format_by_name
 from duckqid._sources.files.scratch import Scratch
 
@@ -27,8 +27,8 @@ def unzipped(path: Path, label: str, scratch: Scratch) -> tuple[Path, str | None
             if _DOCUMENT_PARTS.intersection(archive.namelist()):
                 return path, None, []
             member, notes = _the_table(archive, label)
-            if member.file_size > limits.most_unpacked(path.stat().st_size):  # no more than it claims is ever read
-                raise limits.packed_too_tightly(label)
+            if member.file_size > size_limits.most_unpacked(path.stat().st_size):  # no more than it claims is ever read
+                raise size_limits.packed_too_tightly(label)
             with archive.open(member) as packed, (copy := scratch.new()).open("wb") as out:
                 shutil.copyfileobj(packed, out)
     except _DAMAGE:

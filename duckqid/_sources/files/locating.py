@@ -5,17 +5,17 @@ import os
 import re
 from dataclasses import dataclass, field
 from pathlib import Path
-from urllib.parse import unquote
 
 from duckqid._base.errors import SourceError
 from duckqid._base.messages import FileName, Note
 from duckqid._base.quoting import literal
 from duckqid._base.text import counted
 from duckqid._sources.files.formats import format_by_name, is_parquet
+from duckqid._sources.files.stacking import Partition, partition_of
 
 STANDARD_INPUT = Path("/dev/stdin")
-
-_HIVE_NULL = "__HIVE_DEFAULT_PARTITION__"
+#: The files of a Delta or Iceberg table may hold deleted rows. These names give such a table away.
+DELTA_LOG, ICEBERG_SUFFIX = "_delta_log", ".metadata.json"
 
 
 @dataclass(frozen=True)
@@ -24,8 +24,7 @@ class Part:
 
     path: Path
     label: str
-    #: What folders named `key=value` say of all its rows. Values stay text, so that 007 and 7 stay apart.
-    partition: dict[str, str | None] = field(default_factory=dict)
+    partition: Partition = field(default_factory=dict)
 
     def sql_for(self, key: str) -> str:
         value = self.partition.get(key)
@@ -65,9 +64,8 @@ def _in_folder(folder: Path, label: str) -> tuple[list[Part], list[Note]]:
 
 def _matching(pattern: Path, label: str) -> tuple[list[Part], list[Note]]:
     root = next(folder for folder in pattern.parents if folder.is_dir() or not _is_pattern(str(folder)))
-    found = glob.glob(
-        str(pattern.relative_to(root)), root_dir=root, recursive=True
-    )  # unlike pathlib, it skips dot files
+    # Unlike pathlib, glob skips dot files.
+    found = glob.glob(str(pattern.relative_to(root)), root_dir=root, recursive=True)
     paths = [root / name for name in found if not _is_bookkeeping(Path(name).name) or pattern.name.startswith("_")]
     files = {file for path in paths for file in (_walk(path) if path.is_dir() else [path])}
     if not files:
@@ -78,7 +76,7 @@ def _matching(pattern: Path, label: str) -> tuple[list[Part], list[Note]]:
 def _walk(folder: Path) -> list[Path]:
     files = []
     for path in folder.iterdir():
-        if path.name == "_delta_log" or path.name.endswith(".metadata.json"):
+        if path.name == DELTA_LOG or path.name.endswith(ICEBERG_SUFFIX):
             raise SourceError(
                 f"{folder} belongs to a Delta or Iceberg table, whose files may hold deleted rows; create a view "
                 "over it on your own DuckDB connection and give the view's name"
@@ -89,12 +87,7 @@ def _walk(folder: Path) -> list[Path]:
 
 
 def _parts(files: list[Path], root: Path) -> list[Part]:
-    return [Part(path, FileName(path), _partition(path.parent.relative_to(root))) for path in sorted(files)]
-
-
-def _partition(folder: Path) -> dict[str, str | None]:
-    pairs = (name.split("=", 1) for name in folder.parts if "=" in name[1:])
-    return {unquote(key): None if value == _HIVE_NULL else unquote(value) for key, value in pairs}
+    return [Part(path, FileName(path), partition_of(path.parent.relative_to(root).parts)) for path in sorted(files)]
 
 
 def _is_pattern(text: str) -> bool:

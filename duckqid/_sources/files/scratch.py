@@ -13,7 +13,7 @@ import pyarrow as pa
 
 from duckqid._base.errors import SourceError
 from duckqid._base.quoting import literal
-from duckqid._sources.files import limits
+from duckqid._sources.files import size_limits
 from duckqid._sources.files.locating import STANDARD_INPUT
 
 _CODECS = {b"\x1f\x8b": "gzip", b"\x28\xb5\x2f\xfd": "zstd", b"\x50\x2a\x4d\x18": "zstd"}
@@ -69,7 +69,7 @@ class Scratch:
 
     def _unpacked(self, packed: Path, codec: str, label: str) -> Path:
         """DuckDB could unpack it, but on one thread, at every pass, and without noticing where it is cut short."""
-        most = limits.most_unpacked(packed.stat().st_size)
+        most = size_limits.most_unpacked(packed.stat().st_size)
         path = self.new()
         with packed.open("rb") as raw, pa.CompressedInputStream(raw, codec) as stream, path.open("wb") as copy:
             while copy.tell() <= most:
@@ -80,7 +80,7 @@ class Scratch:
                 if not chunk:
                     return path
                 copy.write(chunk)
-        raise limits.packed_too_tightly(label)
+        raise size_limits.packed_too_tightly(label)
 
 
 def first_bytes(path: Path, count: int) -> bytes:

@@ -37,7 +37,7 @@ Partition = dict[str, str | None]
 
 def stacked_names(names_by_file: Mapping[str, Collection[str]]) -> dict[str, str]:
     """From the folded name of each column of the stack to its first spelling."""
-    check_one_table({file: _folded(names) for file, names in names_by_file.items()})
+    _check_one_table({file: _folded(names) for file, names in names_by_file.items()})
     stacked: dict[str, str] = {}
     for names in names_by_file.values():
         for name in names:
@@ -52,16 +52,19 @@ def missing_columns_note(label: str, names_by_file: Mapping[str, Collection[str]
     return [Note("missing-columns", template, files=label, names=listed(missing))] if missing else []
 
 
-def widest_type(types: Collection[str]) -> str | None:
-    """None if the types are of no one family.
+def common_type(name: str, types: Collection[str], label: str) -> str:
+    """The type in which to read a column that has these types in different files.
 
-    >>> widest_type({"INTEGER", "DOUBLE"}), widest_type({"BIGINT", "DOUBLE"})
-    ('DOUBLE', None)
+    >>> common_type("price", {"INTEGER", "DOUBLE"}, "sales")
+    'DOUBLE'
     """
     for family in TYPE_FAMILIES:
         if all(type_ in family for type_ in types):
             return max(types, key=family.index)
-    return None
+    raise SourceError(
+        f"column {name!r} is {' and '.join(sorted(types))} in different files of {label}; "
+        "store it in one type, or give a SELECT that casts it"
+    )
 
 
 def partition_of(folders: Iterable[str]) -> Partition:
@@ -75,7 +78,7 @@ def folder_keys(partitions: Iterable[Partition], own_names: Iterable[str]) -> li
     return list(dict.fromkeys(key for partition in partitions for key in partition if key.casefold() not in taken))
 
 
-def check_one_table(columns_by_file: Mapping[str, set[str]]) -> None:
+def _check_one_table(columns_by_file: Mapping[str, set[str]]) -> None:
     """Two tables stacked as one are NULL in each other's columns, so their two keys together would pass for a key."""
     widest, all_of_widest = max(columns_by_file.items(), key=lambda item: len(item[1]))
     for file, columns in columns_by_file.items():

@@ -4,7 +4,7 @@ import zipfile
 import pytest
 
 import duckqid
-from duckqid._sources.files import limits
+from duckqid._sources.files import size_limits
 
 CSV, TABLE = "a,b\n1,2\n", (["a", "b"], [("1", "2")])
 
@@ -48,7 +48,7 @@ BAD = {
 
 @pytest.mark.parametrize("case", BAD)
 def test_what_is_not_one_whole_table_is_refused(read, monkeypatch, case):
-    monkeypatch.setattr(limits, "FREELY_UNPACKED_BYTES", 1000)
+    monkeypatch.setattr(size_limits, "FREELY_UNPACKED_BYTES", 1000)
     content, message = BAD[case]
     with pytest.raises(duckqid.SourceError, match=message):
         read(content, "t.zip")

@@ -7,7 +7,7 @@ import pyarrow as pa
 import pytest
 
 import duckqid
-from duckqid._sources.files import limits
+from duckqid._sources.files import size_limits
 
 LONG = b"a,b\n" + b"".join(b"%d,%d\n" % (n, n * n) for n in range(3000))
 
@@ -40,7 +40,7 @@ BAD = {
     "zeros": (bytes(5000), "binary file"),
     "image": (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\0\0\0\x01\0\0\0\x01\x08\x06\0\0\0\x1f\x15\xc4\x89", "binary file"),
     "web page": ("<!DOCTYPE html>\n<p>secret", "a web page"),
-    "too many columns": ("a," * (limits.COLUMNS + 1) + "a\n", "more than 16,384 columns"),
+    "too many columns": ("a," * (size_limits.COLUMNS + 1) + "a\n", "more than 16,384 columns"),
 }
 
 
@@ -55,11 +55,11 @@ def test_a_bad_file_is_refused(read, case):
 def test_a_long_row_is_read_and_one_past_the_limit_is_refused(read):
     assert len(read(f"a,b\n1,{'x' * 3_000_000}\n2,y\n").rows[0][1]) == 3_000_000
     with pytest.raises(duckqid.SourceError, match=r"line 3 of .* longer than 16 MiB"):
-        read(f"a,b\n1,2\n1,{'x' * limits.LINE_BYTES}\n")
+        read(f"a,b\n1,2\n1,{'x' * size_limits.LINE_BYTES}\n")
 
 
 def test_a_file_that_unpacks_without_end_is_refused(read, monkeypatch):
-    monkeypatch.setattr(limits, "FREELY_UNPACKED_BYTES", 1000)
+    monkeypatch.setattr(size_limits, "FREELY_UNPACKED_BYTES", 1000)
     with pytest.raises(duckqid.SourceError, match="2,000 times its size"):
         read(pa.compress(b"a\n" * 5_000_000, "zstd", asbytes=True))
 

@@ -4,15 +4,15 @@ import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Sequence
-from functools import reduce
+from functools import partial
 from typing import Any
 
 from duckqid._base.errors import SourceError
 from duckqid._base.messages import Note
 from duckqid._base.text import counted
 from duckqid._engines.spark.reading.csv_head import Head, judge_head
-from duckqid._engines.spark.reading.csv_survey import Survey, line_end, survey
-from duckqid._engines.spark.reading.locating import FILE_COLUMN, Listing, load, with_file
+from duckqid._engines.spark.reading.csv_survey import FileSurvey, line_end, survey
+from duckqid._engines.spark.reading.locating import FILE_COLUMN, ListedFiles, load, with_file
 from duckqid._engines.spark.reading.remarks import Remarks, remarked
 from duckqid._sources.files.text.cells import SPACES
 
@@ -31,11 +31,11 @@ _OPTIONS = {
 }
 
 
-def read_csv(spark: Any, listing: Listing) -> Any:
+def read_csv(spark: Any, listing: ListedFiles) -> Any:
     """Files that begin with the same line are read alike. Their columns are matched with the others' by name."""
     first_head = judge_head(spark, listing.files[0])
     surveys = survey(spark, listing.files, first_head.delimiter)
-    by_first_line: dict[bytes, list[Survey]] = defaultdict(list)
+    by_first_line: dict[bytes, list[FileSurvey]] = defaultdict(list)
     for each in surveys:
         by_first_line[each.first_line].append(each)
     if len(by_first_line) > _MOST_HEADERS:
@@ -62,19 +62,17 @@ def read_csv(spark: Any, listing: Listing) -> Any:
         heads.append(head)
         frames.append(rows.select(*(by_folded[folded].alias(name) for folded, name in names.items()), FILE_COLUMN))
 
-    stacked = reduce(lambda above, below: above.union(below), frames)
-    folders = [_cleaned(value, decomposed=False).alias(key) for key, value in listing.folder_columns(names).items()]
     blank_rows = _blank_rows_note(listing, surveys, one_column=len(first_head.names) == 1)
     notes = (*listing.notes, *(note for head in heads for note in head.notes), *blank_rows, *swallowed)
     remarks = Remarks(untyped=True, guessed_names=any(head.guessed_names for head in heads), notes=notes)
-    return remarked(stacked.select("*", *folders).drop(FILE_COLUMN), remarks)
+    return remarked(listing.stacked(frames, names, clean=partial(_cleaned, decomposed=False)), remarks)
 
 
-def _rows(spark: Any, alike: Sequence[Survey], head: Head) -> Any:
+def _rows(spark: Any, alike: Sequence[FileSurvey], head: Head) -> Any:
     """The raw cells, as `c0`, `c1`, ..., of the rows that are not blank."""
     from pyspark.sql import functions
 
-    columns = [f"c{place}" for place in range(len(head.names))]
+    columns = [f"c{column}" for column in range(len(head.names))]
     reader = spark.read.format("csv").schema(", ".join(f"{column} STRING" for column in columns))
     reader = reader.options(**_OPTIONS, sep=head.delimiter, header=head.has_header)
     if any(each.multiline for each in alike):
@@ -97,17 +95,17 @@ def _hides_rows(rows: Any, head: Head) -> bool:
         delimiters = functions.regexp_count(cell, functions.lit(re.escape(head.delimiter)))
         return (breaks > 0) & (delimiters == breaks * (len(head.names) - 1))
 
-    cells = functions.array(*(f"c{place}" for place in range(len(head.names))))
+    cells = functions.array(*(f"c{column}" for column in range(len(head.names))))
     return not rows.where(functions.exists(cells, hides_rows)).isEmpty()
 
 
 def _cells(rows: Any, head: Head, *, decomposed: bool) -> dict[str, Any]:
     """From each name to its cell as it is compared, less the spare columns that prove empty throughout."""
-    empty = {place for place in head.spare if rows.where(_trimmed(rows[f"c{place}"]).isNotNull()).isEmpty()}
+    empty = {column for column in head.spare if rows.where(_trimmed(rows[f"c{column}"]).isNotNull()).isEmpty()}
     return {
-        name: _cleaned(rows[f"c{place}"], decomposed=decomposed)
-        for place, name in enumerate(head.names)
-        if place not in empty
+        name: _cleaned(rows[f"c{column}"], decomposed=decomposed)
+        for column, name in enumerate(head.names)
+        if column not in empty
     }
 
 
@@ -128,7 +126,7 @@ def _trimmed(cell: Any) -> Any:
     return functions.nullif(functions.btrim(cell, functions.lit(SPACES)), functions.lit(""))
 
 
-def _blank_rows_note(listing: Listing, surveys: Sequence[Survey], *, one_column: bool) -> list[Note]:
+def _blank_rows_note(listing: ListedFiles, surveys: Sequence[FileSurvey], *, one_column: bool) -> list[Note]:
     count = sum(each.blank_lines if one_column else each.blank_rows for each in surveys)
     template = "Left out {rows} of {file} in which every cell is empty; to count such rows, write a marker in them."
     return [Note("blank-rows", template, rows=counted(count, "row"), file=listing.label)] if count else []

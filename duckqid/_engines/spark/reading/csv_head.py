@@ -1,7 +1,6 @@
 """Judge a CSV file by its first lines, with the rules that it meets without Spark."""
 
 import csv
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -11,13 +10,15 @@ from duckqid._base.messages import Note
 from duckqid._engines.spark.reading.locating import ListedFile, load
 from duckqid._sources.files.delimited.delimiters import find_delimiter, head_of
 from duckqid._sources.files.delimited.margins import find_margins
-from duckqid._sources.files.delimited.records import Text
+from duckqid._sources.files.delimited.reader import SEP_LINE
+from duckqid._sources.files.delimited.splitting import Text
 from duckqid._sources.files.file import File
 from duckqid._sources.files.formats import CSV, format_of
 from duckqid._sources.files.scratch import Scratch
-from duckqid._sources.files.text.footer import LastRow, footer_length
-from duckqid._sources.files.text.layout import HEAD_ROWS, trimmed
-from duckqid._sources.files.text.table import spare_columns, unique_names
+from duckqid._sources.files.text.cells import is_blank
+from duckqid._sources.files.text.decoding import is_utf8
+from duckqid._sources.files.text.footer import footer_length
+from duckqid._sources.files.text.layout import HEAD_ROWS, spare_columns, unique_names
 
 _HEAD_LINES = 3 * HEAD_ROWS  # a row may take several lines, and a line may be blank
 
@@ -48,15 +49,13 @@ class Head:
 
     def ends_in_footer(self, last_lines: Sequence[str]) -> bool:
         """Whether the last of these lines of a file are no rows, but name its source or the like."""
-        rows = trimmed([next(csv.reader([line], delimiter=self.delimiter), []) for line in last_lines])
-        gaps = [False, *(not any(row) for row in rows[:-1])]
-        tail = [LastRow(row, after_gap) for row, after_gap in zip(rows, gaps, strict=True) if any(row)]
-        return footer_length(self.rows, tail) > 0
+        rows = (next(csv.reader([line], delimiter=self.delimiter), []) for line in last_lines)
+        return footer_length(self.rows, {number: row for number, row in enumerate(rows) if not is_blank(row)}) > 0
 
 
 def judge_head(spark: Any, file: ListedFile) -> Head:
     start = _first_lines(spark, file)
-    if b"\0" in start.partition(b"\n")[0] or not _is_utf8(start.strip().partition(b"\n")[0]):
+    if b"\0" in start.partition(b"\n")[0] or not is_utf8(start.strip().partition(b"\n")[0]):
         raise SourceError(f"{file.label} is not UTF-8; convert it to UTF-8")
     if (format_ := format_of(start, ".csv", file.label)) is not CSV:
         raise SourceError(f"{file.label} is a {format_.name} file, though it is not named so; rename it")
@@ -69,8 +68,8 @@ def judge_head(spark: Any, file: ListedFile) -> Head:
         margins = find_margins(text, 0, delimiter, File(file.label, skip_footer=0))
     if delimiter != "\t" and delimiter <= " ":
         raise SourceError(f"{file.label} has spaces or control codes between its cells; for Spark, use commas or tabs")
-    layout, rows = margins.layout, trimmed([record.cells for record in records])
-    if layout.first or start[: records[0].start].strip() or re.match(rb'"?sep=.\W*\n', start, re.IGNORECASE):
+    layout, rows = margins.layout, [record.trimmed for record in records]
+    if layout.first or start[: records[0].start].strip() or SEP_LINE.match(start):
         raise SourceError(f"{file.label} has a title above its table, which Spark cannot pass over; remove those lines")
     if margins.notes:
         raise SourceError(f"{file.label} has a line of dashes under its header, or a column of row names; remove that")
@@ -83,7 +82,3 @@ def _first_lines(spark: Any, file: ListedFile) -> bytes:
     """Spark fetches them, since it alone may be able to reach the file, or to unpack it."""
     lines = load(spark.read.format("text"), [file]).selectExpr("CAST(value AS BINARY)")
     return b"".join(bytes(line) + b"\n" for (line,) in lines.take(_HEAD_LINES))
-
-
-def _is_utf8(line: bytes) -> bool:
-    return line.decode(errors="ignore").encode() == line

@@ -20,7 +20,7 @@ _LAST_REPLACED = 0x2FA1D  # NFC replaces no later character
 
 
 @dataclass(frozen=True)
-class Survey:
+class FileSurvey:
     """Of one file that is not empty."""
 
     file: ListedFile
@@ -40,10 +40,10 @@ class Survey:
     last_lines: list[str]
 
 
-def survey(spark: Any, files: Sequence[ListedFile], delimiter: str) -> list[Survey]:
+def survey(spark: Any, files: Sequence[ListedFile], delimiter: str) -> list[FileSurvey]:
     """One for each file that has a line with something on it."""
-    place = "struct(_metadata.file_block_start, monotonically_increasing_id()) AS place"  # within its file
-    lines = load(spark.read.format("text"), files).selectExpr("value AS line", "_metadata.file_path", place)
+    position = "struct(_metadata.file_block_start, monotonically_increasing_id()) AS position"  # within its file
+    lines = load(spark.read.format("text"), files).selectExpr("value AS line", "_metadata.file_path", position)
     figures = [figure.alias(name) for name, figure in _figures(delimiter).items()]
     rows = lines.groupBy("file_path").agg(*figures).collect()
     by_path = {path_of(unquote(row.file_path)): row for row in rows if row.first_line is not None}
@@ -51,7 +51,7 @@ def survey(spark: Any, files: Sequence[ListedFile], delimiter: str) -> list[Surv
 
 
 def _figures(delimiter: str) -> dict[str, Any]:
-    """Aggregates over the columns `line` and `place` of one file. A cheap test guards each costly pattern."""
+    """Aggregates over the columns `line` and `position` of one file. A cheap test guards each costly pattern."""
     from pyspark.sql import functions
 
     separator = re.escape(delimiter)
@@ -62,26 +62,26 @@ def _figures(delimiter: str) -> dict[str, Any]:
     whole_row = rf"^{cell}(?:{separator}{cell})*+\z"
     control_at_edge = rf"(?:^|{separator}){padding}{_CONTROL}|{_CONTROL}{padding}(?:\z|{separator})"
 
-    line, place = functions.col("line"), functions.col("place")
+    line, position = functions.col("line"), functions.col("position")
     has_quote = line.contains('"')
     is_ascii = functions.octet_length(line) == functions.length(line)
     is_blank = line.rlike(rf"^[{SPACES}]*+\z")
     return {
-        "first_line": functions.min_by(line.cast("binary"), functions.when(line.rlike(r"[^ \t]"), place)),
+        "first_line": functions.min_by(line.cast("binary"), functions.when(line.rlike(r"[^ \t]"), position)),
         "multiline": functions.bool_or(has_quote & ~line.rlike(whole_row)),
         "decomposed": functions.bool_or(~is_ascii & line.rlike(_may_be_decomposed())),
         "blank_rows": functions.count_if(line.rlike(rf"^[{SPACES}{separator}]++\z") & line.contains(delimiter)),
         "blank_lines": functions.count_if(is_blank),
         "wide_blank": functions.bool_or(is_blank & ~is_ascii),
         "lines": functions.count("*"),
-        "last_lines": functions.reverse(functions.max_by(line, place, _LAST_LINES)),
+        "last_lines": functions.reverse(functions.max_by(line, position, _LAST_LINES)),
         "control_at_edge": functions.bool_or(line.rlike(_CONTROL) & line.rlike(control_at_edge)),
         "quotes": functions.sum(functions.length(line) - functions.length(functions.translate(line, '"', ""))),
-        "last_quoted": functions.max_by(line, functions.when(has_quote & line.rlike(_LONE_QUOTE), place)),
+        "last_quoted": functions.max_by(line, functions.when(has_quote & line.rlike(_LONE_QUOTE), position)),
     }
 
 
-def _checked(file: ListedFile, figures: Any, delimiter: str) -> Survey:
+def _checked(file: ListedFile, figures: Any, delimiter: str) -> FileSurvey:
     if figures.control_at_edge:
         raise SourceError(
             f"a cell of {file.label} begins or ends with a control code, which Spark would drop; save it as Parquet"
@@ -90,7 +90,7 @@ def _checked(file: ListedFile, figures: Any, delimiter: str) -> Survey:
         raise SourceError(
             f"{file.label} has a stray quote, or one that is never closed and would hide the rows after it; repair it"
         )
-    return Survey(
+    return FileSurvey(
         file,
         bytes(figures.first_line),
         figures.multiline,
@@ -103,7 +103,7 @@ def _checked(file: ListedFile, figures: Any, delimiter: str) -> Survey:
     )
 
 
-def line_end(spark: Any, surveys: Sequence[Survey]) -> str:
+def line_end(spark: Any, surveys: Sequence[FileSurvey]) -> str:
     """Where cells hold line ends, Spark must be told the one that ends a row. LF does for CRLF, whose CR is trimmed."""
     ended_by_lf = load(spark.read.format("text").option("lineSep", "\n"), [each.file for each in surveys]).count()
     if ended_by_lf == sum(each.lines for each in surveys):

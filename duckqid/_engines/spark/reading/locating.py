@@ -3,8 +3,9 @@
 import glob
 import os
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
+from functools import reduce
 from itertools import takewhile
 from pathlib import Path
 from typing import Any
@@ -13,14 +14,14 @@ from urllib.parse import unquote
 from duckqid._base.errors import SourceError
 from duckqid._base.messages import FileName, Notes
 from duckqid._base.passwords import without_passwords
-from duckqid._sources.files.locating import locate
+from duckqid._sources.files.locating import DELTA_LOG, ICEBERG_SUFFIX, locate
+from duckqid._sources.files.stacking import NULL_FOLDER, folder_keys, partition_of
 
 TEXT_FILE = re.compile(r"\.(csv|tsv)(\.(gz|bz2|zst))?/?$", re.IGNORECASE)
 #: The column in which `with_file` puts the URI of each row's file.
 FILE_COLUMN = "qid__file"
 
 _WILDCARD = re.compile(r"[][{}*?\\]")  # to Hadoop, whose patterns Spark uses
-_HIVE_NULL = "__HIVE_DEFAULT_PARTITION__"
 _STRICT = {
     "recursiveFileLookup": True,  # which also keeps Spark from making columns of folders' names
     "ignoreCorruptFiles": False,
@@ -38,7 +39,7 @@ class ListedFile:
 
 
 @dataclass(frozen=True)
-class Listing:
+class ListedFiles:
     label: str
     #: In order of name.
     files: list[ListedFile]
@@ -46,18 +47,18 @@ class Listing:
     depth: int
     notes: Notes = ()
 
-    def folder_columns(self, taken: Collection[str]) -> dict[str, Any]:
-        """A column of text for each key of the `key=value` folders, unless the files have one of that name.
+    def stacked(
+        self, frames: Sequence[Any], names: Collection[str], clean: Callable[[Any], Any] = lambda cell: cell
+    ) -> Any:
+        """Frames with these columns and `FILE_COLUMN` as one, in which the folders' columns replace that last."""
+        folders = [folder for file in self.files for folder in _segments(file.uri)[self.depth : -1]]
+        keys = folder_keys([partition_of(folders)], names)
+        spelled = {unquote(key): key for key in (folder.partition("=")[0] for folder in folders if "=" in folder)}
+        values = [clean(_folder_value(spelled[key], self.depth)).alias(key) for key in keys]
+        return reduce(lambda above, below: above.union(below), frames).select("*", *values).drop(FILE_COLUMN)
 
-        They can be selected from a frame that has `FILE_COLUMN`.
-        """
-        folders = (folder for file in self.files for folder in _segments(file.uri)[self.depth : -1])
-        keys = dict.fromkeys(folder.partition("=")[0] for folder in folders if "=" in folder[1:])
-        own = {name.casefold() for name in taken}
-        return {unquote(key): _folder_value(key, self.depth) for key in keys if unquote(key).casefold() not in own}
 
-
-def list_files(spark: Any, source: str) -> Listing:
+def list_files(spark: Any, source: str) -> ListedFiles:
     """A file on this machine comes first, by its very name. For anything else, Spark is asked."""
     label = FileName(without_passwords(source))
     path = Path(os.path.expanduser(source)).absolute()
@@ -77,7 +78,7 @@ def load(reader: Any, files: Sequence[ListedFile]) -> Any:
 def with_file(frame: Any) -> Any:
     """A loaded frame with its columns named `c0`, `c1`, ..., and then `FILE_COLUMN`."""
     file = frame.metadataColumn("_metadata")["file_path"]
-    return frame.select("*", file).toDF(*(f"c{place}" for place in range(len(frame.columns))), FILE_COLUMN)
+    return frame.select("*", file).toDF(*(f"c{column}" for column in range(len(frame.columns))), FILE_COLUMN)
 
 
 def escaped(uri: str) -> str:
@@ -98,7 +99,7 @@ def path_of(uri: str) -> str:
     return "/" + "/".join(_segments(uri))
 
 
-def _listed_here(source: str, path: Path, label: str) -> Listing:
+def _listed_here(source: str, path: Path, label: str) -> ListedFiles:
     parts, notes = locate(source)
     root = next(folder for folder in (path, *path.parents) if folder.is_dir())
     real_root = root.resolve()  # Spark would take a .. away before it follows a link
@@ -108,10 +109,10 @@ def _listed_here(source: str, path: Path, label: str) -> Listing:
             raise SourceError(f"Spark passes over {part.label}, as it does any pipe or name with _ or . first; copy it")
         below = part.path.absolute().relative_to(root)
         files.append(ListedFile(f"file://{(real_root / below).as_posix()}", part.label, part.path))
-    return Listing(label, files, len(_segments(real_root.as_posix())), tuple(notes))
+    return ListedFiles(label, files, len(_segments(real_root.as_posix())), tuple(notes))
 
 
-def _listed_by_spark(spark: Any, pattern: str, label: str) -> Listing:
+def _listed_by_spark(spark: Any, pattern: str, label: str) -> ListedFiles:
     from pyspark.errors import AnalysisException
 
     def matching(pattern: str) -> list[str]:
@@ -123,15 +124,15 @@ def _listed_by_spark(spark: Any, pattern: str, label: str) -> Listing:
     if not uris:
         raise SourceError(f"{label} is empty; give a file with rows")
     try:
-        has_log = bool(matching(pattern.rstrip("/") + "/_delta_log"))
+        has_log = bool(matching(f"{pattern.rstrip('/')}/{DELTA_LOG}"))
     except AnalysisException:  # there is no such path
         has_log = False
-    if has_log or any(uri.endswith(".metadata.json") for uri in uris):
+    if has_log or any(uri.endswith(ICEBERG_SUFFIX) for uri in uris):
         raise SourceError(
             f"{label} is a Delta or Iceberg table, whose files may hold deleted rows; give the table's name"
         )
     plain = takewhile(lambda name: not _WILDCARD.search(re.sub(r"\\.", "", name)), _segments(pattern))
-    return Listing(label, [ListedFile(uri, FileName(without_passwords(uri))) for uri in uris], len(list(plain)))
+    return ListedFiles(label, [ListedFile(uri, FileName(without_passwords(uri))) for uri in uris], len(list(plain)))
 
 
 def _segments(uri: str) -> list[str]:
@@ -150,4 +151,4 @@ def _folder_value(key: str, depth: int) -> Any:
 
     pattern = rf"^[^:]*:(?://[^/]*+)?+(?:/[^/]+){{{depth}}}(?:/[^/]+)*/{re.escape(key)}=([^/]*)/"
     values = functions.regexp_extract_all(unquoted(functions.col(FILE_COLUMN)), functions.lit(pattern))
-    return functions.nullif(unquoted(functions.get(values, 0)), functions.lit(_HIVE_NULL))
+    return functions.nullif(unquoted(functions.get(values, 0)), functions.lit(NULL_FOLDER))

@@ -3,32 +3,25 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import reduce
 from typing import Any
 
 from duckqid._base.errors import SourceError
-from duckqid._base.messages import Note
-from duckqid._base.text import listed
-from duckqid._engines.spark.reading.footers import Footer, footers_of
-from duckqid._engines.spark.reading.locating import FILE_COLUMN, ListedFile, Listing, load, with_file
+from duckqid._engines.spark.reading.locating import FILE_COLUMN, ListedFile, ListedFiles, load, with_file
+from duckqid._engines.spark.reading.parquet_footers import Footer, footers_of
 from duckqid._engines.spark.reading.remarks import Remarks, remarked
-from duckqid._sources.files.parquet.rounded import losses
-from duckqid._sources.files.stacking import check_one_table
+from duckqid._sources.files.parquet.precision import losses
+from duckqid._sources.files.stacking import common_type, missing_columns_note, stacked_names
 
-_SMALL_INTEGERS = {"tinyint", "smallint", "int"}
-_INTEGERS = _SMALL_INTEGERS | {"bigint", "decimal(20,0)"}  # the last is how Spark reads unsigned 64 bits
-# A column whose types all lie in one of these sets is read in the type beside it. The first that fits is taken.
-_COMMON_TYPES = (
-    (_SMALL_INTEGERS | {"bigint"}, "bigint"),
-    (_INTEGERS, "decimal(20,0)"),
-    (_INTEGERS | {"string"}, "string"),
-    (_SMALL_INTEGERS | {"double"}, "double"),
-    ({"float", "double"}, "double"),
-)
+# DuckDB's names for Spark's types, in which the rules for stacking are written.
+_DUCKDB_TYPES = {name: name.upper() for name in ("tinyint", "smallint", "bigint", "float", "double")} | {
+    "int": "INTEGER",
+    "decimal(20,0)": "UBIGINT",
+    "string": "VARCHAR",
+}
 
 
 @dataclass(frozen=True)
-class _Kind:
+class _AlikeFiles:
     """The files that have one footer."""
 
     #: Of the first of them.
@@ -36,7 +29,7 @@ class _Kind:
     #: With the columns `c0`, `c1`, ... and `FILE_COLUMN`.
     frame: Any
     names: list[str]
-    #: The place and the type of each column that can hold a value, by its folded name.
+    #: The index and the type of each column that can hold a value, by its folded name.
     typed: dict[str, tuple[int, Any]]
 
     def cell(self, folded: str, type_: Any) -> Any:
@@ -46,31 +39,26 @@ class _Kind:
         return cell.cast(type_)
 
 
-def read_parquet(spark: Any, listing: Listing) -> Any:
+def read_parquet(spark: Any, listing: ListedFiles) -> Any:
     by_footer: dict[Footer, list[ListedFile]] = defaultdict(list)
     for file, footer in zip(listing.files, footers_of(spark, listing.files), strict=True):
         by_footer[footer].append(file)
-    kinds = [_kind(spark, footer, files) for footer, files in by_footer.items()]
-    check_one_table({kind.label: {name.casefold() for name in kind.names} for kind in kinds})
-
-    names: dict[str, str] = {}  # as they are first spelled, by their folded forms
-    for kind in kinds:
-        names |= {name.casefold(): name for name in kind.names if name.casefold() not in names}
-    types = {folded: _common_type(name, kinds, listing.label) for folded, name in names.items()}
+    groups = [_loaded(spark, footer, files) for footer, files in by_footer.items()]
+    names_by_file = {group.label: group.names for group in groups}
+    names = stacked_names(names_by_file)
+    types = {folded: _common_type(name, groups, listing.label) for folded, name in names.items()}
     frames = [
-        kind.frame.select(
-            *(kind.cell(folded, types[folded]).alias(name) for folded, name in names.items()), FILE_COLUMN
+        group.frame.select(
+            *(group.cell(folded, types[folded]).alias(name) for folded, name in names.items()), FILE_COLUMN
         )
-        for kind in kinds
+        for group in groups
     ]
-    stacked = reduce(lambda above, below: above.union(below), frames)
-    folders = [value.alias(key) for key, value in listing.folder_columns(names).items()]
-    notes = (*listing.notes, *_missing_columns_note(names, kinds, listing.label))
+    notes = (*listing.notes, *missing_columns_note(listing.label, names_by_file))
     remarks = Remarks(refusals=_cut_columns(list(names.values()), by_footer), notes=notes)
-    return remarked(stacked.select("*", *folders).drop(FILE_COLUMN), remarks)
+    return remarked(listing.stacked(frames, names), remarks)
 
 
-def _kind(spark: Any, footer: Footer, files: Sequence[ListedFile]) -> _Kind:
+def _loaded(spark: Any, footer: Footer, files: Sequence[ListedFile]) -> _AlikeFiles:
     # Old dates are read as they are stored, whatever the session says of the Julian calendar.
     reader = spark.read.format("parquet")
     reader = reader.options(mergeSchema=False, datetimeRebaseMode="CORRECTED", int96RebaseMode="CORRECTED")
@@ -88,25 +76,20 @@ def _kind(spark: Any, footer: Footer, files: Sequence[ListedFile]) -> _Kind:
         raise SourceError(f"{files[0].label} has two columns whose names differ only in case; rename one")
     always_null = {leaf.column for leaf in footer.leaves if leaf.logical_type == "Null" and leaf.path == leaf.column}
     typed = {
-        field.name.casefold(): (place, field.dataType)
-        for place, field in enumerate(fields)
+        field.name.casefold(): (column, field.dataType)
+        for column, field in enumerate(fields)
         if field.name not in always_null
     }
-    return _Kind(files[0].label, with_file(frame), names, typed)
+    return _AlikeFiles(files[0].label, with_file(frame), names, typed)
 
 
-def _common_type(name: str, kinds: Sequence[_Kind], label: str) -> Any:
+def _common_type(name: str, groups: Sequence[_AlikeFiles], label: str) -> Any:
     """Spark's own choice could be a double, which rounds long integers into one."""
-    found = [kind.typed[name.casefold()][1] for kind in kinds if name.casefold() in kind.typed]
-    spelled = {type_.simpleString() for type_ in found}
-    if len(spelled) <= 1:
+    found = [group.typed[name.casefold()][1] for group in groups if name.casefold() in group.typed]
+    by_name = {_DUCKDB_TYPES.get(type_.simpleString(), type_.simpleString()): type_ for type_ in found}
+    if len(by_name) <= 1:
         return found[0] if found else "string"
-    for family, common in _COMMON_TYPES:
-        if spelled <= family:
-            return common
-    raise SourceError(
-        f"column {name!r} is {' and '.join(sorted(spelled))} in different files of {label}; store it in one type"
-    )
+    return by_name[common_type(name, by_name, label)]
 
 
 def _cut_columns(names: Sequence[str], by_footer: Mapping[Footer, Sequence[ListedFile]]) -> dict[int, str]:
@@ -118,11 +101,4 @@ def _cut_columns(names: Sequence[str], by_footer: Mapping[Footer, Sequence[Liste
             here = [file.local for file in files if file.local]
             cut.update(losses(here, doubtful) if len(here) == len(files) else doubtful)
     why = "holds INT96 timestamps, whose nanoseconds Spark drops; store it as text, or leave it out"
-    return {place: f"column {name!r} {why}" for place, name in enumerate(names) if name.casefold() in cut}
-
-
-def _missing_columns_note(names: dict[str, str], kinds: Sequence[_Kind], label: str) -> list[Note]:
-    in_all = set.intersection(*({name.casefold() for name in kind.names} for kind in kinds))
-    partial = [name for folded, name in names.items() if folded not in in_all]
-    template = "Some files of {files} lack {names}; their rows are NULL there."
-    return [Note("missing-columns", template, files=label, names=listed(partial))] if partial else []
+    return {column: f"column {name!r} {why}" for column, name in enumerate(names) if name.casefold() in cut}

@@ -14,7 +14,7 @@ class Remarks:
     untyped: bool = False
     #: Whether the columns' names may really be the cells of a first row.
     guessed_names: bool = False
-    #: Why each of some columns cannot be used, by place.
+    #: Why each of some columns cannot be used, by column.
     refusals: Mapping[int, str] = field(default_factory=dict)
     notes: Notes = ()
 

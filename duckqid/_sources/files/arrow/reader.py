@@ -21,8 +21,7 @@ def read(request: Request) -> Source:
     for part, other in zip(parts[1:], others, strict=True):
         if other != schema:
             raise SourceError(f"{part.label} has other columns or types than {parts[0].label}; name files of one table")
-    own = {name.casefold() for name in schema.names}
-    keys = list(dict.fromkeys(key for part in parts for key in part.partition if key.casefold() not in own))
+    keys = request.folder_keys(schema.names)
 
     def batches() -> Iterator[pa.RecordBatch]:
         for part, path in zip(parts, paths, strict=True):

@@ -10,12 +10,12 @@ from duckqid._base.errors import SourceError
 from duckqid._base.messages import Message, Note, Option
 from duckqid._base.text import counted
 from duckqid._sources.files.delimited.margins import is_stray_comment
-from duckqid._sources.files.delimited.records import Record, Text, hides_rows
-from duckqid._sources.files.delimited.survey import BLOCK_BYTES, Survey
+from duckqid._sources.files.delimited.splitting import CsvRecord, Text, hides_rows
+from duckqid._sources.files.delimited.survey import BLOCK_BYTES, BlockSurvey
 from duckqid._sources.files.scratch import Scratch
 from duckqid._sources.files.text.cells import is_blank
 from duckqid._sources.files.text.odd_rows import blank_rows_note
-from duckqid._sources.files.text.table import PlainCsv
+from duckqid._sources.files.text.plain_csv import PlainCsv
 
 
 @dataclass
@@ -26,7 +26,7 @@ class Body:
     delimiter: str
     names: list[str]
     #: The header or, where there is none, the first row.
-    top: Record
+    top: CsvRecord
     start: int
     end: int
     blank_rows: int = 0
@@ -41,7 +41,7 @@ class Body:
         marks = [text.escape, text.comment, *([text.quote, '"'] if text.quote != '"' else [])]
         with text.path.open("rb") as stream:
             newline = _newline_before(stream, self.top.end)
-            survey = Survey(self.delimiter, newline, len(self.names), self.end, [m.encode() for m in marks if m])
+            survey = BlockSurvey(self.delimiter, newline, len(self.names), self.end, [m.encode() for m in marks if m])
             # DuckDB must pass over the header of a file that it reads in place, so that has to be plain too.
             in_place = whole and len(self.top.cells) == len(self.names)
             end = survey.plain_until(stream, self.top.start if in_place else self.start)
@@ -94,7 +94,7 @@ class Body:
             pass  # the file has changed since it was opened
         return self._ragged(first_comment) if first_comment else None
 
-    def _records(self, start: int) -> Iterator[Record]:
+    def _records(self, start: int) -> Iterator[CsvRecord]:
         with closing(self.text.records(start, self.delimiter)) as records:
             while start < self.end and (record := next(records, None)):
                 if record.end > self.end:
@@ -122,7 +122,7 @@ class Body:
             raise SourceError(f"{self.text.label} changed while it was read; try again")
         return end
 
-    def _is_row(self, record: Record) -> bool:
+    def _is_row(self, record: CsvRecord) -> bool:
         cells, width = record.cells, len(self.names)
         if is_blank(cells):
             if width == len(cells) == 1 and record.quoted:
@@ -136,7 +136,7 @@ class Body:
             self.suspect = record.start
         return True
 
-    def _padded(self, record: Record) -> list[str]:
+    def _padded(self, record: CsvRecord) -> list[str]:
         """A row may lack the trailing separator that the others have. Any other difference is an error."""
         if self._lacks_last_separator(record.cells):
             return [*record.cells, ""]
@@ -146,7 +146,7 @@ class Body:
         found = len(cells)
         return found == len(self.names) - 1 and not self.names[-1] and self.top.cells[found:] in ([], [""])
 
-    def _ragged(self, record: Record) -> SourceError:
+    def _ragged(self, record: CsvRecord) -> SourceError:
         if record.cells[0].startswith(("#", "//")):
             cure = "{option.comment} if it is a comment"
         elif not self.text.escape and any(cell.endswith("\\") for cell in record.cells):

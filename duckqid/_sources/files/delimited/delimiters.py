@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 from duckqid._base.errors import SourceError
 from duckqid._base.messages import Message, Note, Option
-from duckqid._sources.files.delimited.records import Record, Text
+from duckqid._sources.files.delimited.splitting import CsvRecord, Text
 from duckqid._sources.files.scratch import first_bytes
 from duckqid._sources.files.text.cells import is_blank, kind
 from duckqid._sources.files.text.footer import is_labelled
 from duckqid._sources.files.text.header import Verdict, judge
-from duckqid._sources.files.text.layout import HEAD_ROWS, trimmed
+from duckqid._sources.files.text.layout import HEAD_ROWS
 
 _USUAL = {",": "comma", "\t": "tab", ";": "semicolon", "|": "bar"}
 _RARE = {"^": "caret", "~": "tilde", "\x01": "control code 01", "\x1f": "control code 1F"}
@@ -34,9 +34,9 @@ class _Fit(NamedTuple):
     width: int
 
 
-def head_of(text: Text, start: int, delimiter: str) -> list[Record]:
+def head_of(text: Text, start: int, delimiter: str) -> list[CsvRecord]:
     """The first records that are not blank, up to any that is malformed. Reading the body reports that one."""
-    head: list[Record] = []
+    head: list[CsvRecord] = []
     with closing(text.records(start, delimiter)) as records, suppress(SourceError):
         for record in records:
             if not is_blank(record.cells):
@@ -77,9 +77,9 @@ def single_column_note(label: str) -> Note:
     return Note("single-column", template, file=label)
 
 
-def _is_table(head: list[Record]) -> bool:
+def _is_table(head: list[CsvRecord]) -> bool:
     """A rare delimiter must do more than split a column of paths or formulas under its one name."""
-    split = trimmed([record.cells for record in head if len(record.cells) > 1])
+    split = [record.trimmed for record in head if len(record.cells) > 1]
     is_under_title = all(split[0]) and judge(split[0], split[1:]) == Verdict(is_header=True, sure=True)
     return len(head[0].cells) > 1 or is_under_title
 
@@ -103,7 +103,7 @@ def _spaces_or_one_column(text: Text, start: int) -> tuple[str, list[Note]]:
     return ",", [single_column_note(text.label)] if may_separate else []
 
 
-def _is_split_by_spaces(head: list[Record]) -> bool:
+def _is_split_by_spaces(head: list[CsvRecord]) -> bool:
     """Names and dates hold spaces too. So every row must split alike, and into more than a pair of words."""
     first, *rows = (record.cells for record in head)
     width, quoted = len(rows[0]), head[0].quoted
@@ -116,7 +116,7 @@ def _is_split_by_spaces(head: list[Record]) -> bool:
     return width > 2 or (width == 2 and (has_numbers or quoted))
 
 
-def _fit(head: list[Record]) -> _Fit | None:
+def _fit(head: list[CsvRecord]) -> _Fit | None:
     widths = [len(record.cells) for record in head]
     split = Counter(width for width in widths if width > 1)
     if not split:

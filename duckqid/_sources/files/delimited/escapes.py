@@ -17,7 +17,7 @@ class Escapes:
 
     def __init__(self, escape: str, special: str) -> None:
         """`special` has the characters that mean something unless they are escaped."""
-        masks = {each: chr(_FIRST_MASK + place) for place, each in enumerate(escape + special + "\n\r\t")}
+        masks = {each: chr(_FIRST_MASK + number) for number, each in enumerate(escape + special + "\n\r\t")}
         self._unmask = str.maketrans({mask: each for each, mask in masks.items()})
         self._masks = masks | {letter: masks[each] for letter, each in _LETTERS.items()}
         self._masks["\r\n"] = masks["\r"] + masks["\n"]

@@ -12,17 +12,19 @@ from duckqid._base.messages import Note, Option
 from duckqid._sources.files.delimited.body import Body
 from duckqid._sources.files.delimited.delimiters import find_delimiter, head_of, single_column_note
 from duckqid._sources.files.delimited.margins import find_margins
-from duckqid._sources.files.delimited.records import Text
+from duckqid._sources.files.delimited.splitting import Text
 from duckqid._sources.files.file import File
 from duckqid._sources.files.request import Request
 from duckqid._sources.files.scratch import Scratch, first_bytes
 from duckqid._sources.files.text.decoding import check_is_text, read_as_utf8
+from duckqid._sources.files.text.layout import spare_columns
 from duckqid._sources.files.text.odd_rows import odd_row_notes
+from duckqid._sources.files.text.plain_csv import TextTable
 from duckqid._sources.files.text.source import text_source
-from duckqid._sources.files.text.table import TextTable, spare_columns
 from duckqid._sources.source import Source
 
-_SEP_LINE = re.compile(rb'"?sep=([^\w"\r\n\x80-\xff])"?[,;\t ]*(?:\r\n?|\n)', re.IGNORECASE)
+#: The first line with which Excel declares the delimiter.
+SEP_LINE = re.compile(rb'"?sep=([^\w"\r\n\x80-\xff])"?[,;\t ]*(?:\r\n?|\n)', re.IGNORECASE)
 
 
 def read(request: Request) -> Source:
@@ -90,7 +92,7 @@ def _origin(text: Text) -> int:
 
 def _start_and_delimiter(text: Text, file: File) -> tuple[int, str, list[Note]]:
     origin = _origin(text)
-    declared = _SEP_LINE.match(first_bytes(text.path, 4096), origin)
+    declared = SEP_LINE.match(first_bytes(text.path, 4096), origin)
     start = max(text.after_lines(origin, file.skip or 0), declared.end() if declared else 0)
     if delimiter := file.delimiter or (declared and declared[1].decode()):
         return start, delimiter, []

@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from duckqid._base.allocator import recycle_arrays_up_to
-from duckqid._sources.files.delimited.records import hides_rows
+from duckqid._sources.files.delimited.splitting import hides_rows
 from duckqid._sources.files.text.cells import SPACES
 
 BLOCK_BYTES = 2**18  # it and its masks stay in the processor's cache
@@ -25,7 +25,7 @@ _SPACE_BYTES = bytes(byte in SPACES.encode() for byte in range(256))
 
 
 @dataclass
-class Survey:
+class BlockSurvey:
     delimiter: str
     newline: str
     width: int

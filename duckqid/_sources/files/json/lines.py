@@ -2,7 +2,7 @@
 
 Arrow would round numbers and merge a missing key with null. So before it sees a block, every value that is not a
 string is wrapped in quotes behind a mark, and comes back with its own digits. Whatever is irregular, faults included,
-is left to `records`, whose reading is the one that counts.
+is left to `parsing`, whose reading is the one that counts.
 """
 
 import codecs
@@ -22,10 +22,10 @@ from pyarrow import csv as arrow_csv
 from pyarrow import json as arrow_json
 
 from duckqid._base.allocator import recycle_arrays_up_to
-from duckqid._sources.files import limits
-from duckqid._sources.files.json.columns import Column, Columns
-from duckqid._sources.files.json.records import DECODER, RepeatedKeyError
-from duckqid._sources.files.text.table import PlainCsv
+from duckqid._sources.files import size_limits
+from duckqid._sources.files.json.parsing import DECODER, RepeatedKeyError
+from duckqid._sources.files.json.seen_keys import SeenKeys, ValueKinds
+from duckqid._sources.files.text.plain_csv import PlainCsv
 
 FIRST_BLOCK_BYTES = 2**14  # Python reads this one too, for its keys
 BLOCK_BYTES = 2**20
@@ -35,43 +35,43 @@ _MOST_CELLS_A_BYTE = 4  # with more, nearly all keys are missing from every reco
 # These bytes are no part of any UTF-8 text: the mark, and stand-ins for the quotes and backslashes that it wraps.
 _MARK, _STAND_INS = b"\xff", b"\xfe\xfd"
 _HIDE, _RESTORE = bytes.maketrans(b'"\\', _STAND_INS), bytes.maketrans(_STAND_INS, b'"\\')
-_SCALARS = r"^(?:\xff(?:-?(?:0|[1-9][0-9]*)(?:\.[0-9]+)?(?:[eE][-+]?[0-9]+)?|true|false|null))*$"
+_SCALAR = r"^\xff(?:-?(?:0|[1-9][0-9]*)(?:\.[0-9]+)?(?:[eE][-+]?[0-9]+)?|true|false|null)$"
 
 
 class IrregularError(Exception):
-    """The file must be read by `records`."""
+    """The file must be read by `parsing`."""
 
 
-def write_lines(path: Path, threads: int, columns: Columns, copy: PlainCsv) -> None:
+def write_lines(path: Path, threads: int, seen: SeenKeys, copy: PlainCsv) -> None:
     recycle_arrays_up_to(32 * BLOCK_BYTES)
-    with copy.path.open("wb") as out, closing(_tables(path, threads, columns)) as tables:
+    with copy.path.open("wb") as out, closing(_tables(path, threads, seen)) as tables:
         try:
             for table in tables:
                 arrays = {key: table[key].combine_chunks() for key in table.column_names}
-                columns.count(len(table), {key: len(table) - values.null_count for key, values in arrays.items()})
-                cells = [_text(values, columns.by_key[key], columns) for key, values in arrays.items()]
-                if columns.plan_holds():
+                seen.count(len(table), {key: len(table) - values.null_count for key, values in arrays.items()})
+                cells = [_text(values, seen.by_key[key], seen) for key, values in arrays.items()]
+                if seen.are_unchanged():
                     out.write(_as_csv(cells, copy))
         except (ValueError, RecursionError, RepeatedKeyError, pa.ArrowException):
             raise IrregularError from None
 
 
-def _tables(path: Path, threads: int, columns: Columns) -> Generator[pa.Table, None, None]:
+def _tables(path: Path, threads: int, seen: SeenKeys) -> Generator[pa.Table, None, None]:
     """The blocks in order, parsed on other threads with the keys that were known by then."""
     blocks, threads = _blocks(path), min(threads, _MOST_THREADS)
     ahead: deque[tuple[bytes, Future[pa.Table]]] = deque()
     with ThreadPoolExecutor(threads) as pool:
         while True:
-            for block in islice(blocks, (threads + 1 if columns.by_key else 1) - len(ahead)):
-                ahead.append((block, pool.submit(_parsed, block, list(columns.by_key))))
+            for block in islice(blocks, (threads + 1 if seen.by_key else 1) - len(ahead)):
+                ahead.append((block, pool.submit(_parsed, block, list(seen.by_key))))
             if not ahead:
                 return
             block, parsing = ahead.popleft()
             try:
                 table = parsing.result()
             except ValueError:  # most likely a new key
-                columns.add_keys(_keys_in(block))
-                table = _parsed(block, list(columns.by_key))
+                seen.add_keys(_keys_in(block))
+                table = _parsed(block, list(seen.by_key))
             yield table
 
 
@@ -79,7 +79,7 @@ def _blocks(path: Path) -> Iterator[bytes]:
     with path.open("rb") as stream:
         block = stream.read(FIRST_BLOCK_BYTES).removeprefix(codecs.BOM_UTF8)
         while block:
-            block += stream.readline(limits.LINE_BYTES)
+            block += stream.readline(size_limits.LINE_BYTES)
             if not block.endswith(b"\n") and stream.peek(1):
                 raise IrregularError
             block.decode()  # in UTF-8, no byte can pass for the mark
@@ -118,12 +118,13 @@ def _wrapped(block: bytes) -> bytes:
     outside = ~(np.bitwise_xor.accumulate(quotes.view(np.uint8)).view(np.bool_) | quotes)
     folded = codes | 0x20  # makes braces of brackets
     opens, closes = (folded == ord("{")) & outside, (folded == ord("}")) & outside
+    # The bytes of numbers, true, false and null.
     bare = outside & (codes > ord(" ")) & (codes != ord(",")) & (codes != ord(":")) & ~opens & ~closes
 
     codes = np.frombuffer(block, np.uint8)
     brackets = np.flatnonzero(opens | closes)
     depths = np.cumsum(np.where(opens[brackets], 1, -1))
-    if depths.max(initial=0) > 1:
+    if depths.max(initial=0) > 1:  # an array or an object within a record is wrapped whole
         toggles = np.zeros(len(codes) + 1, np.bool_)
         toggles[brackets[opens[brackets] & (depths == 2)]] = True
         toggles[brackets[closes[brackets] & (depths == 1)] + 1] ^= True
@@ -143,29 +144,19 @@ def _wrapped(block: bytes) -> bytes:
     return wrapped.tobytes()
 
 
-def _text(values: pa.Array, column: Column, columns: Columns) -> pa.Array:
-    """The cells of one key, as `Columns.cells` spells them."""
+def _text(values: pa.Array, kinds: ValueKinds, seen: SeenKeys) -> pa.Array:
+    """The cells of one key, as `SeenKeys.cells` spells them."""
     marked = values.filter(pc.starts_with(values, _MARK))
     nulls = pc.starts_with(values, _MARK + b"n")
-    column.has_strings |= len(marked) + values.null_count < len(values)
-    column.has_others |= len(marked) > nulls.true_count
-    if column.mixed or not _are_scalars(marked):
+    kinds.has_strings |= len(marked) + values.null_count < len(values)
+    kinds.has_others |= len(marked) > nulls.true_count
+    if kinds.mixed or pc.match_substring_regex(marked, _SCALAR).false_count:
         distinct = values.dictionary_encode()
-        cells = columns.cells([_decoded(value) for value in distinct.dictionary.to_pylist()], column)
+        cells = seen.cells([_decoded(value) for value in distinct.dictionary.to_pylist()], kinds)
         return pa.array(cells, pa.string()).take(distinct.indices)
     if nulls.true_count:
         values = pc.if_else(nulls, pa.nulls(len(values), pa.binary()), values)
-    return (pc.binary_replace_slice(values, 0, 1, b"") if column.has_others else values).cast(pa.string())
-
-
-def _are_scalars(marked: pa.Array) -> bool:
-    """One search over all values, whose marks part them, takes a tenth of the time of one for each."""
-    if not len(marked):
-        return True
-    _, offsets, data = marked.buffers()
-    bounds = np.frombuffer(offsets, np.int32)[[marked.offset, marked.offset + len(marked)]]
-    joined = pa.Array.from_buffers(pa.binary(), 1, [None, pa.py_buffer(bounds), data])
-    return bool(pc.match_substring_regex(joined, _SCALARS).true_count)
+    return (pc.binary_replace_slice(values, 0, 1, b"") if kinds.has_others else values).cast(pa.string())
 
 
 def _decoded(value: bytes) -> Any:

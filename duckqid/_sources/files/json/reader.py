@@ -9,13 +9,13 @@ from pathlib import Path
 from duckqid._base.errors import SourceError
 from duckqid._base.messages import Note
 from duckqid._sources.files.file import File
-from duckqid._sources.files.json.columns import Columns
-from duckqid._sources.files.json.shapes import Rows, find_rows
+from duckqid._sources.files.json.seen_keys import SeenKeys
+from duckqid._sources.files.json.shapes import JsonRows, find_rows
 from duckqid._sources.files.request import Request
 from duckqid._sources.files.scratch import Scratch
 from duckqid._sources.files.text.decoding import read_as_utf8
+from duckqid._sources.files.text.plain_csv import PlainCsv, TextTable
 from duckqid._sources.files.text.source import text_source
-from duckqid._sources.files.text.table import PlainCsv, TextTable
 from duckqid._sources.source import Source
 
 _BATCH_ROWS = 256
@@ -30,22 +30,22 @@ def _read_table(threads: int, path: Path, label: str, file: File, scratch: Scrat
     """`path` is taken for UTF-8; UnicodeDecodeError says that it is not."""
     rows = find_rows(path, label, file)
     try:
-        columns, copy = _copied(rows, path, label, scratch, threads)
-        "".join(columns.by_key).encode()
+        seen, copy = _copied(rows, path, label, scratch, threads)
+        "".join(seen.by_key).encode()
     except UnicodeEncodeError:
         raise SourceError(f"{label} escapes half of a surrogate pair; mend that string") from None
-    if not columns.by_key:
+    if not seen.by_key:
         raise SourceError(f"{label} holds no record with a key, and so no column; export it again")
     template = (
         "Column {name!r} holds numbers or other JSON values both as such and as strings, and the two count as "
         "different; write them one way if they are the same."
     )
-    notes = [Note("mixed-json-types", template, name=key) for key, column in columns.by_key.items() if column.quoted]
-    guessed = rows.guessed_names or (file.header is None and columns.keys_may_be_data())
-    return TextTable(copy, list(columns.by_key), rows.notes + notes, keyed=True, guessed_names=guessed)
+    notes = [Note("mixed-json-types", template, name=key) for key, kinds in seen.by_key.items() if kinds.quoted]
+    guessed = rows.guessed_names or (file.header is None and seen.keys_may_be_data())
+    return TextTable(copy, list(seen.by_key), rows.notes + notes, keyed=True, guessed_names=guessed)
 
 
-def _copied(rows: Rows, path: Path, label: str, scratch: Scratch, threads: int) -> tuple[Columns, PlainCsv]:
+def _copied(rows: JsonRows, path: Path, label: str, scratch: Scratch, threads: int) -> tuple[SeenKeys, PlainCsv]:
     if rows.are_lines and path.stat().st_size >= _WORTH_ARROW_BYTES:
         from duckqid._sources.files.json import lines
 
@@ -54,19 +54,19 @@ def _copied(rows: Rows, path: Path, label: str, scratch: Scratch, threads: int) 
     return _settled(partial(_write_objects, rows), label, scratch)
 
 
-def _settled(write: Callable[[Columns, PlainCsv], None], label: str, scratch: Scratch) -> tuple[Columns, PlainCsv]:
+def _settled(write: Callable[[SeenKeys, PlainCsv], None], label: str, scratch: Scratch) -> tuple[SeenKeys, PlainCsv]:
     """A late key or type changes how earlier rows should have been written. A second pass knows them all."""
-    columns = Columns(label)
+    seen = SeenKeys(label)
     while True:
-        write(columns, copy := PlainCsv(scratch.new()))
-        if columns.plan_holds():
-            return columns, copy
-        columns = Columns(label, columns.by_key)
+        write(seen, copy := PlainCsv(scratch.new()))
+        if seen.are_unchanged():
+            return seen, copy
+        seen = SeenKeys(label, seen.by_key)
 
 
-def _write_objects(rows: Rows, columns: Columns, copy: PlainCsv) -> None:
+def _write_objects(rows: JsonRows, seen: SeenKeys, copy: PlainCsv) -> None:
     objects = iter(rows.objects())
     with copy.appending() as append:
         while batch := list(islice(objects, _BATCH_ROWS)):
-            cells = columns.rows(batch)
-            append(cells if columns.plan_holds() else ())
+            cells = seen.rows(batch)
+            append(cells if seen.are_unchanged() else ())

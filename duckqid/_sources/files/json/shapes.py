@@ -11,10 +11,9 @@ from duckqid._base.errors import OptionError, SourceError
 from duckqid._base.messages import Message, Note, Option
 from duckqid._base.text import counted, suggestion
 from duckqid._sources.files.file import File
-from duckqid._sources.files.json.columns import Object, spelled
-from duckqid._sources.files.json.records import holds_an_array, records
-from duckqid._sources.files.text.layout import HEAD_ROWS, layout_of, trimmed
-from duckqid._sources.files.text.table import unique_names
+from duckqid._sources.files.json.parsing import holds_an_array, records
+from duckqid._sources.files.json.seen_keys import Object, spelled
+from duckqid._sources.files.text.layout import HEAD_ROWS, layout_of, trimmed, unique_names
 
 _DEPTH = 4  # of the objects around the rows
 _NAMES_FOR_ROWS = ("data", "rows", "items", "records", "results", "value", "values", "features", "hits")
@@ -23,7 +22,7 @@ _LEAST_FILLED = 0.75  # objects that share fewer of their keys are the parts of 
 
 
 @dataclass(frozen=True)
-class Rows:
+class JsonRows:
     #: Can be called for each pass.
     objects: Callable[[], Iterable[Object]]
     notes: list[Note] = field(default_factory=list)
@@ -40,7 +39,7 @@ class _List(NamedTuple):
     owner: Object
 
 
-def find_rows(path: Path, label: str, file: File) -> Rows:
+def find_rows(path: Path, label: str, file: File) -> JsonRows:
     own = partial(records, path, label)
     first, in_array = list(islice(own(), 2)), holds_an_array(path)
     is_one_object = not in_array and len(first) == 1
@@ -54,56 +53,57 @@ def find_rows(path: Path, label: str, file: File) -> Rows:
     return replace(_keyed(own, label, file), are_lines=not in_array)
 
 
-def _in_object(document: Object, label: str, file: File) -> Rows:
+def _in_object(document: Object, label: str, file: File) -> JsonRows:
     """A file that is one object is seldom one row, and as one row it would have any column for a key."""
-    places = dict(_places(document, ()))
+    lists = dict(_lists_in(document, ()))
     wanted = None if file.sheet is None else str(file.sheet)
-    if wanted in (None, "columns", _INDEX) and wanted not in places:
-        has_lists_of_rows = _likeliest(places) or len(places) >= len(document)
+    if wanted in (None, "columns", _INDEX) and wanted not in lists:
+        has_lists_of_rows = _likeliest(lists) or len(lists) >= len(document)
         if rows := _of_objects(document, wanted, label, file):
             return rows
         if not has_lists_of_rows and (rows := _of_lists(document, label, file)):
             return rows
-    if not places:
+    if not lists:
         raise SourceError(f"{label} is one object, not a table; write the rows as an array of objects")
-    if (place := _likeliest(places) if wanted is None else wanted) not in places:
+    route = _likeliest(lists) if wanted is None else wanted
+    if route not in lists:
         template = "{file} has no one list of rows, so set {option.sheet} to the place of one{choices}"
-        raise SourceError(Message(template, file=label, choices=suggestion(wanted or "", places)))
-    found, owner = places[place]
+        raise SourceError(Message(template, file=label, choices=suggestion(wanted or "", lists)))
+    found, owner = lists[route]
     if isinstance(found[0], dict):
         rows = _keyed(lambda: found, label, file)
-    elif names := _names_beside(places[place]):
+    elif names := _names_beside(lists[route]):
         rows = _keyed(lambda: _named(found, names, label), label, file)
         rows = _with_index(rows, owner.get(_INDEX), label)
     else:
         rows = _of_arrays(lambda: found, label, file)
     template = "{file} is one object; the list of rows inside it was read as the table."
-    if len(places) > 1:
+    if len(lists) > 1:
         template += " It holds other lists too; set {option.sheet} to the keys that lead to one, joined by dots."
     return rows if wanted else replace(rows, notes=[Note("rows-inside-an-object", template, file=label), *rows.notes])
 
 
-def _places(owner: Object, keys: tuple[str, ...]) -> Iterator[tuple[str, _List]]:
-    """Each list of objects or of arrays, by the keys that lead to it."""
+def _lists_in(owner: Object, keys: tuple[str, ...]) -> Iterator[tuple[str, _List]]:
+    """Each list of objects or of arrays, by its route: the keys that lead to it, joined by dots."""
     for key, value in owner.items():
         if isinstance(value, list) and set(map(type, value)) in ({dict}, {list}):
             yield ".".join((*keys, key)), _List(value, owner)
         elif isinstance(value, dict) and len(keys) < _DEPTH:
-            yield from _places(value, (*keys, key))
+            yield from _lists_in(value, (*keys, key))
 
 
-def _likeliest(places: dict[str, _List]) -> str:
+def _likeliest(lists: dict[str, _List]) -> str:
     """The only list of objects, the only such at the top, or the only one with a name that rows have. Else none."""
-    of_objects = [place for place, (found, _) in places.items() if isinstance(found[0], dict)]
-    on_top = [place for place in of_objects if "." not in place]
-    named = [place for place in places if place.rpartition(".")[2].lower() in _NAMES_FOR_ROWS]
-    if len(named) == 1 and _names_beside(places[named[0]]):
+    of_objects = [route for route, (found, _) in lists.items() if isinstance(found[0], dict)]
+    on_top = [route for route in of_objects if "." not in route]
+    named = [route for route in lists if route.rpartition(".")[2].lower() in _NAMES_FOR_ROWS]
+    if len(named) == 1 and _names_beside(lists[named[0]]):
         return named[0]
     alone = [some[0] for some in (named, on_top, of_objects) if len(some) == 1]
-    return max(alone, key=lambda place: len(places[place].rows), default="")
+    return max(alone, key=lambda route: len(lists[route].rows), default="")
 
 
-def _of_lists(document: Object, label: str, file: File) -> Rows | None:
+def _of_lists(document: Object, label: str, file: File) -> JsonRows | None:
     """`{name: [values]}`"""
     parts = list(document.values())
     if set(map(type, parts)) != {list} or len(set(map(len, parts))) > 1 or not parts[0]:
@@ -111,7 +111,7 @@ def _of_lists(document: Object, label: str, file: File) -> Rows | None:
     return _keyed(lambda: _named(zip(*parts, strict=True), list(document), label), label, file)
 
 
-def _of_objects(document: Object, orientation: str | None, label: str, file: File) -> Rows | None:
+def _of_objects(document: Object, orientation: str | None, label: str, file: File) -> JsonRows | None:
     """pandas' `{name: {index: value}}`, and its `{index: {name: value}}`, which looks the same."""
     parts = list(document.values())
     if set(map(type, parts)) != {dict}:
@@ -141,7 +141,7 @@ def _orientation(document: Object, by_inner: list[list[Any]], label: str) -> str
     raise SourceError(Message(template, file=label, columns=Option("sheet", "columns"), rows=Option("sheet", _INDEX)))
 
 
-def _with_index(rows: Rows, index: Any, label: str) -> Rows:
+def _with_index(rows: JsonRows, index: Any, label: str) -> JsonRows:
     """An index that only counts the rows is no column, and would pass for their key. Any other may identify them."""
     objects = list(rows.objects())
     if not isinstance(index, list) or len(index) != len(objects):
@@ -151,7 +151,7 @@ def _with_index(rows: Rows, index: Any, label: str) -> Rows:
     name = unique_names([*dict.fromkeys(chain.from_iterable(objects)), _INDEX])[-1]
     template = "The rows' labels in {file} were read as the column {name}; leave it out with {option.exclude}."
     labelled = [{name: key, **row} for key, row in zip(index, objects, strict=True)]
-    return Rows(lambda: labelled, [Note("row-names", template, file=label, name=name)])
+    return JsonRows(lambda: labelled, [Note("row-names", template, file=label, name=name)])
 
 
 def _names_beside(found: _List) -> list[str] | None:
@@ -164,25 +164,25 @@ def _names_beside(found: _List) -> list[str] | None:
     return None
 
 
-def _of_arrays(arrays: Callable[[], Iterable[Any]], label: str, file: File) -> Rows:
+def _of_arrays(arrays: Callable[[], Iterable[Any]], label: str, file: File) -> JsonRows:
     """The first array is judged as the first line of a CSV is."""
     head = [[_as_text(value, label) for value in array] for array in islice(arrays(), HEAD_ROWS)]
     if not head[0]:
         raise SourceError(f"{label} starts with an empty array, and so has no column; export it again")
-    layout = layout_of(trimmed(head), label, header=file.header, titles=False)
+    layout = layout_of(list(map(trimmed, head)), label, header=file.header, titles=False)
     names = unique_names(layout.names)
 
     def objects() -> Iterator[Object]:
         return _named(islice(arrays(), layout.first_data, None), names, label)
 
-    return Rows(objects, layout.notes, layout.guessed_names)
+    return JsonRows(objects, layout.notes, layout.guessed_names)
 
 
-def _keyed(objects: Callable[[], Iterable[Object]], label: str, file: File) -> Rows:
+def _keyed(objects: Callable[[], Iterable[Object]], label: str, file: File) -> JsonRows:
     if file.header is False:
         template = "{no} does not apply to {file}: JSON's keys are always taken for the columns' names"
         raise OptionError(Message(template, no=Option("header", False), file=label))
-    return Rows(objects)
+    return JsonRows(objects)
 
 
 def _named(arrays: Iterable[Any], names: list[str], label: str) -> Iterator[Object]:

@@ -18,18 +18,18 @@ from typing import Any, NamedTuple
 from duckqid._base.errors import SourceError
 from duckqid._base.messages import Message, Note
 from duckqid._base.text import listed
-from duckqid._sources.files import limits
+from duckqid._sources.files import size_limits
 from duckqid._sources.files.file import File
 from duckqid._sources.files.formats import SAS, SAS_TRANSPORT, SPSS, SPSS_PORTABLE, STATA
 from duckqid._sources.files.request import Request
 from duckqid._sources.files.scratch import Scratch, first_bytes
+from duckqid._sources.files.text.plain_csv import PlainCsv, TextTable
 from duckqid._sources.files.text.source import text_source
-from duckqid._sources.files.text.table import PlainCsv, TextTable
 from duckqid._sources.source import Source
 
 
-class _Program(NamedTuple):
-    """How a program's files are read, and how it stores a day."""
+class _Flavour(NamedTuple):
+    """How one of these formats is parsed, and how it stores a day."""
 
     parser: str
     day_formats: str
@@ -39,12 +39,12 @@ class _Program(NamedTuple):
 
 _SAS_DAYS = r"(DATE|YYMMDD|MMDDYY|DDMMYY|[EB]8601DA)[BCDNPS]?[\d.]*"
 _SPSS_DAYS = r"[AEJS]?DATE[\d.]*"
-_PROGRAMS = {
-    STATA: _Program("dta", r"%-?t?d.*", date(1960, 1, 1)),
-    SAS: _Program("sas7bdat", _SAS_DAYS, date(1960, 1, 1)),
-    SAS_TRANSPORT: _Program("xport", _SAS_DAYS, date(1960, 1, 1)),
-    SPSS: _Program("sav/zsav", _SPSS_DAYS, date(1582, 10, 14), 86_400),
-    SPSS_PORTABLE: _Program("por", _SPSS_DAYS, date(1582, 10, 14), 86_400),
+_FLAVOURS = {
+    STATA: _Flavour("dta", r"%-?t?d.*", date(1960, 1, 1)),
+    SAS: _Flavour("sas7bdat", _SAS_DAYS, date(1960, 1, 1)),
+    SAS_TRANSPORT: _Flavour("xport", _SAS_DAYS, date(1960, 1, 1)),
+    SPSS: _Flavour("sav/zsav", _SPSS_DAYS, date(1582, 10, 14), 86_400),
+    SPSS_PORTABLE: _Flavour("por", _SPSS_DAYS, date(1582, 10, 14), 86_400),
 }
 _CHUNK_CELLS = 1_000_000  # each is a Python object
 _TRANSPORT_RECORD_BYTES = 80
@@ -56,19 +56,19 @@ def read(request: Request) -> Source:
 
 def _read_table(path: Path, label: str, file: File, scratch: Scratch) -> TextTable:
     start = first_bytes(path, 512)
-    program = next(program for format_, program in _PROGRAMS.items() if format_.signs(start))
-    if program.parser == "xport":
+    flavour = next(flavour for format_, flavour in _FLAVOURS.items() if format_.signs(start))
+    if flavour.parser == "xport":
         _check_transport(path, label)
-    _, about = _parsed(path, label, program, file, metadataonly=True)
+    _, about = _parsed(path, label, flavour, file, metadataonly=True)
     names = about.column_names
     if not names or None in names:
         raise SourceError(f"{label} is damaged, or has no variable; save it again")
-    limits.check_columns(label, len(names))
+    size_limits.check_columns(label, len(names))
     copy, coded = PlainCsv(scratch.new()), set(about.missing_ranges)
     with copy.appending() as append:
-        for chunk, about in _chunks(path, label, program, file, width=len(names)):
+        for chunk, about in _chunks(path, label, flavour, file, width=len(names)):
             coded.update(about.missing_user_values)
-            append(zip(*(_cells(chunk[name], name, about, program) for name in names), strict=True))
+            append(zip(*(_cells(chunk[name], name, about, flavour) for name in names), strict=True))
     template = (
         "The missing codes of {names} count as values, each apart from the others; "
         "to count some as NULL, give them in {option.null_values}."
@@ -87,12 +87,12 @@ def _check_transport(path: Path, label: str) -> None:
             raise SourceError(f"{label} holds several data sets; save the one that you need by itself")
 
 
-def _chunks(path: Path, label: str, program: _Program, file: File, width: int) -> Iterator[tuple[Any, Any]]:
+def _chunks(path: Path, label: str, flavour: _Flavour, file: File, width: int) -> Iterator[tuple[Any, Any]]:
     """To reach a chunk, the parser may go over all rows before it. So chunks grow, and time stays in proportion."""
     done = 0
     while True:
         wanted = max(_CHUNK_CELLS // width, done // 4, 1)
-        chunk, about = _parsed(path, label, program, file, row_offset=done, row_limit=wanted)
+        chunk, about = _parsed(path, label, flavour, file, row_offset=done, row_limit=wanted)
         yield chunk, about
         found = len(next(iter(chunk.values())))
         if found < wanted:
@@ -100,7 +100,7 @@ def _chunks(path: Path, label: str, program: _Program, file: File, width: int) -
         done += found
 
 
-def _parsed(path: Path, label: str, program: _Program, file: File, **part: Any) -> tuple[Any, Any]:
+def _parsed(path: Path, label: str, flavour: _Flavour, file: File, **part: Any) -> tuple[Any, Any]:
     """The values of each column, and pyreadstat's description of them."""
     try:
         import pyreadstat
@@ -116,7 +116,7 @@ def _parsed(path: Path, label: str, program: _Program, file: File, **part: Any) 
     stored = {"user_missing": True, "disable_datetime_conversion": True, "output_format": "dict"}
     try:
         with warnings.catch_warnings(action="ignore"):  # on repeated names, which it numbers
-            values, about = parser_entry_point(str(path), program.parser, encoding=encoding, **stored, **part)
+            values, about = parser_entry_point(str(path), flavour.parser, encoding=encoding, **stored, **part)
     except (pyreadstat.ReadstatError, pyreadstat.PyreadstatError, ValueError, LookupError, MemoryError) as error:
         if isinstance(error, UnicodeError) or re.search("encoding|character set", str(error)):
             template = "the text in {file} is not in the encoding that was expected; set {option.encoding}"
@@ -125,11 +125,11 @@ def _parsed(path: Path, label: str, program: _Program, file: File, **part: Any) 
     return values, about
 
 
-def _cells(values: list[Any], name: str, about: Any, program: _Program) -> list[str | None]:
+def _cells(values: list[Any], name: str, about: Any, flavour: _Flavour) -> list[str | None]:
     if about.readstat_variable_types[name] == "string":
         return values
-    is_day = re.fullmatch(program.day_formats, about.original_variable_types[name] or "")
-    return _spelled(values, program.day_zero if is_day else None, program.units_a_day)
+    is_day = re.fullmatch(flavour.day_formats, about.original_variable_types[name] or "")
+    return _spelled(values, flavour.day_zero if is_day else None, flavour.units_a_day)
 
 
 def _spelled(numbers: list[Any], day_zero: date | None, units_a_day: int = 1) -> list[str | None]:

@@ -34,17 +34,16 @@ def read(request: Request) -> Source:
     arguments = f"{files}, {SCAN_OPTIONS}, union_by_name = {differ}"
     sql = f"read_parquet({arguments})"
     own = {name.casefold() for name, _ in session.describe(f"FROM {sql}")}
-    folder_keys = dict.fromkeys(key for part in parts for key in part.partition)
-    if keys := [key for key in folder_keys if key.casefold() not in own]:
+    if keys := request.folder_keys(own):
         sql = _with_partitions(arguments, files, parts, keys, own)
     numbered = len(parts) == 1 and not keys and "file_row_number" not in own
     source = Source(label, session, sql, row_id="file_row_number" if numbered else None, notes=tuple(notes))
 
     if doubtful := [name for schema in schemas for name in doubtful_columns(schema)]:
-        from duckqid._sources.files.parquet import rounded  # most files are opened sooner without
+        from duckqid._sources.files.parquet import precision  # most files are opened sooner without
 
-        if lost := rounded.losses(request.contents, doubtful):
-            return rounded.with_columns_mended(source, request.contents, lost)
+        if lost := precision.losses(request.contents, doubtful):
+            return precision.with_columns_mended(source, request.contents, lost)
     return source
 
 

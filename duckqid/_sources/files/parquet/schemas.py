@@ -4,23 +4,15 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from duckqid._base.errors import SourceError
 from duckqid._base.messages import FileName, Note
 from duckqid._base.quoting import literal
 from duckqid._base.session import Session
-from duckqid._base.text import listed
 from duckqid._sources.arrow.types import KEEPS_ZONED_NANOSECONDS, MOST_DIGITS
-from duckqid._sources.files.stacking import check_one_table
+from duckqid._sources.files.stacking import common_type, missing_columns_note, stacked_names
 
 # The logical types that DuckDB reads whole. Decimals, times and timestamps depend on their precision.
 _WHOLE = {"", "String", "Enum", "Json", "Bson", "UUID", "Int", "Float16", "Date", "Null", "Geometry", "Geography"}
-_SMALL_INTEGERS = {'"NULL"', "TINYINT", "SMALLINT", "INTEGER", "UTINYINT", "USMALLINT", "UINTEGER"}
-# Within each of these families, DuckDB's common type keeps all values apart.
-_FAMILIES = (
-    _SMALL_INTEGERS | {"BIGINT", "UBIGINT", "VARCHAR"},
-    _SMALL_INTEGERS | {"DOUBLE"},
-    {'"NULL"', "FLOAT", "DOUBLE"},
-)
+_ALWAYS_NULL = '"NULL"'  # the type of a column that can hold no value, and so stacks with any
 #: What the reading of a file must not leave to the names of its folders or to the connection's settings.
 SCAN_OPTIONS = "hive_partitioning = false, binary_as_string = false"
 
@@ -77,21 +69,13 @@ def doubtful_columns(schema: Schema) -> Iterator[str]:
 
 def check_stackable(files: list[str], label: str, session: Session) -> list[Note]:
     """For files whose schemas differ: refuse those that are not one table, and note the columns that some lack."""
-    types_by_file = {}
+    names_by_file: dict[str, list[str]] = defaultdict(list)
+    types: dict[str, set[str]] = defaultdict(set)
     for file in files:
-        described = session.rows(f"DESCRIBE FROM read_parquet({literal(file)}, {SCAN_OPTIONS})")
-        types_by_file[FileName(file)] = {name.casefold(): type_ for name, type_, *_ in described}
-    check_one_table({file: set(types) for file, types in types_by_file.items()})
-
-    partial = []
-    for name in dict.fromkeys(name for types in types_by_file.values() for name in types):
-        found = {types[name] for types in types_by_file.values() if name in types}
-        if len(found - {'"NULL"'}) > 1 and not any(found <= family for family in _FAMILIES):
-            raise SourceError(
-                f"column {name!r} is {' and '.join(sorted(found))} in different files of {label}; "
-                "give a SELECT that casts it to one type"
-            )
-        if any(name not in types for types in types_by_file.values()):
-            partial.append(name)
-    template = "Some files of {files} lack {names}; their rows are NULL there."
-    return [Note("missing-columns", template, files=label, names=listed(partial))] if partial else []
+        for name, type_, *_ in session.rows(f"DESCRIBE FROM read_parquet({literal(file)}, {SCAN_OPTIONS})"):
+            names_by_file[FileName(file)].append(name)
+            types[name.casefold()] |= {type_} - {_ALWAYS_NULL}
+    for folded, name in stacked_names(names_by_file).items():
+        if len(types[folded]) > 1:
+            common_type(name, types[folded], label)  # DuckDB finds that type itself, but would refuse none
+    return missing_columns_note(label, names_by_file)

@@ -13,7 +13,7 @@ from typing import BinaryIO
 import pyarrow as pa
 
 from duckqid._base.errors import Error
-from duckqid._sources.files.text.table import PlainCsv
+from duckqid._sources.files.text.plain_csv import PlainCsv
 from duckqid._sources.source import Block
 
 _LEAST_BYTES, _MOST_BYTES = 2**22, 2**26
@@ -45,11 +45,11 @@ class Blocks:
         return [partial(self._parsed, start, end, columns) for start, end in pairwise(bounds)]
 
     def _line_end(self, stream: BinaryIO, start: int) -> int:
-        """The place of the first line end from `start` on, or the end of the file."""
+        """The offset of the first line end from `start` on, or the end of the file."""
         stream.seek(start)
         while chunk := stream.read(4096):
-            if (place := chunk.find(self.file.newline[-1].encode())) >= 0:
-                return start + place
+            if (offset := chunk.find(self.file.newline[-1].encode())) >= 0:
+                return start + offset
             start += len(chunk)
         return start
 

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import shutil
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -10,7 +11,7 @@ from duckqid._base.errors import SourceError
 from duckqid._base.messages import Message, Note
 from duckqid._sources.files.file import File
 from duckqid._sources.files.scratch import Scratch, first_bytes
-from duckqid._sources.files.text.table import TableReader, TextTable
+from duckqid._sources.files.text.plain_csv import TableReader, TextTable
 
 _MARKS = {  # UTF-32 comes first, since one of its marks begins with one of UTF-16's
     codecs.BOM_UTF32_LE: "utf-32",
@@ -66,6 +67,10 @@ def check_is_text(path: Path, label: str, delimiter: str | None) -> None:
         raise SourceError(Message(template, file=label))
 
 
+def is_utf8(line: bytes) -> bool:
+    return line.decode(errors="ignore").encode() == line
+
+
 def _declared(start: bytes, label: str, encoding: str | None) -> str | None:
     marked = next((name for mark, name in _MARKS.items() if start.startswith(mark)), None)
     given = encoding and codecs.lookup(encoding).name.removesuffix("-sig")
@@ -82,14 +87,10 @@ def _declared(start: bytes, label: str, encoding: str | None) -> str | None:
     return None
 
 
-def _chunks(path: Path) -> Iterator[bytes]:
-    with path.open("rb") as stream:
-        yield from iter(lambda: stream.read(_CHUNK_BYTES), b"")
-
-
 def _recoded(path: Path, encoding: str, scratch: Scratch) -> Path:
-    with (copy := scratch.new()).open("w", encoding="utf-8", newline="") as out:
-        out.writelines(codecs.iterdecode(_chunks(path), encoding))
+    copy = scratch.new()
+    with path.open(encoding=encoding, newline="") as text, copy.open("w", encoding="utf-8", newline="") as out:
+        shutil.copyfileobj(text, out)
     return copy
 
 
@@ -108,8 +109,7 @@ def _first_bad_line(path: Path, encoding: str) -> int:
 def _guesses(path: Path, label: str) -> Iterator[str]:
     """Code pages, likeliest first."""
     check_is_text(path, label, None)
-    lines = _lines_beyond_ascii(path)
-    sample = b"\n".join(lines)
+    sample = _lines_beyond_ascii(path)
     as_utf8 = sample.decode(errors="replace")
     broken = as_utf8.count("\ufffd")
     well_formed = len(re.findall("[^\0-\x7f\ufffd]", as_utf8))  # characters beyond ASCII, which are rarely chance
@@ -128,20 +128,17 @@ def _guesses(path: Path, label: str) -> Iterator[str]:
     yield from ("cp1252", "latin-1")
 
 
-def _lines_beyond_ascii(path: Path) -> list[bytes]:
+def _lines_beyond_ascii(path: Path) -> bytes:
     """Some from the start of the file, and some of those that are not UTF-8, however late they come."""
-    valid: list[bytes] = []
-    invalid: list[bytes] = []
-    sizes = {True: 0, False: 0}
-    with path.open(encoding="latin-1") as text:
-        while sizes[False] < _SAMPLE_BYTES and (line := text.readline(_CHUNK_BYTES)):
+    valid, invalid = bytearray(), bytearray()
+    with path.open(encoding="latin-1") as text:  # one character a byte
+        while len(invalid) < _SAMPLE_BYTES and (line := text.readline(_CHUNK_BYTES)):
             if not line.isascii():
                 raw = line.encode("latin-1")
-                is_valid = raw.decode(errors="ignore").encode() == raw
-                if sizes[is_valid] < _SAMPLE_BYTES:
-                    (valid if is_valid else invalid).append(raw)
-                    sizes[is_valid] += len(raw)
-    return valid + invalid
+                sample = valid if is_utf8(raw) else invalid
+                if len(sample) < _SAMPLE_BYTES:
+                    sample.extend(raw)
+    return bytes(valid + b"\n" + invalid)
 
 
 def _looks_western(text: str) -> bool:

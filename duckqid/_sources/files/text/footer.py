@@ -1,13 +1,13 @@
 """Find the lines under a table: its source, footnotes, a count of its rows.
 
 >>> rows = [["name", "age"], ["Ann", "39"], ["Bob", ""], ["Source: payroll", ""], ["Ages are rounded.", ""]]
->>> footer_length(rows, [LastRow(row, after_gap=False) for row in rows])
+>>> footer_length(rows, dict(enumerate(rows)))
 2
 """
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import takewhile
 from typing import NamedTuple
 
@@ -15,8 +15,8 @@ from duckqid._base.errors import SourceError
 from duckqid._base.messages import Message, Note, Option
 from duckqid._base.text import counted
 from duckqid._sources.files.text.cells import kind
-from duckqid._sources.files.text.header import Row, column, usual_kind
-from duckqid._sources.files.text.layout import filled, usual_width
+from duckqid._sources.files.text.header import Row, usual_kind, values_in
+from duckqid._sources.files.text.layout import filled, trimmed, usual_width
 
 #: How many of the last rows are looked at.
 TAIL_ROWS = 100
@@ -44,16 +44,17 @@ _MOST_WORDS_OF_A_NAME = 4
 _LEAST_ROWS = 3  # of a second table
 
 
-class LastRow(NamedTuple):
+class _LastRow(NamedTuple):
     #: Trimmed, and not blank.
     cells: Row
     #: Whether a blank row stands above it.
     after_gap: bool
 
 
-def footer_length(head: Sequence[Row], tail: Sequence[LastRow]) -> int:
-    """How many rows at the end are no part of the table. `head` has the file's first rows, and may overlap `tail`.
+def footer_length(head: Sequence[Row], tail: Mapping[int, Row]) -> int:
+    """How many rows at the end are no part of the table.
 
+    `head` has the first rows, trimmed. `tail` has the last ones that are not blank, by row number. They may overlap.
     Having few cells is not enough, since a row that was cut short has few too. The first line must also announce
     itself, or be a sentence that stands apart.
     """
@@ -67,10 +68,10 @@ def footer_length(head: Sequence[Row], tail: Sequence[LastRow]) -> int:
 
     def is_out_of_place(row: Row) -> bool:
         """It starts with words, in a column of figures or codes."""
-        place, cell = _first_filled(row)
-        return kind(cell) == "word" and usual_kind(column(table[1:], place)) in ("figure", "code")
+        column, cell = _first_filled(row)
+        return kind(cell) == "word" and usual_kind(values_in(table[1:], column)) in ("figure", "code")
 
-    def may_be_remark(row: LastRow) -> bool:
+    def may_be_remark(row: _LastRow) -> bool:
         cells = row.cells
         short = len(cells) != width or is_sparse(cells)
         if is_labelled(cells):
@@ -78,7 +79,7 @@ def footer_length(head: Sequence[Row], tail: Sequence[LastRow]) -> int:
             return short or counts_rows or row.after_gap or is_out_of_place(cells) or is_rule(cells)
         return short and any(kind(cell) in ("word", "code") for cell in cells)
 
-    def opens_footer(row: LastRow) -> bool:
+    def opens_footer(row: _LastRow) -> bool:
         cells = row.cells
         words = len(_first_filled(cells)[1].split())
         if is_labelled(cells) or words < _LEAST_WORDS:
@@ -87,7 +88,9 @@ def footer_length(head: Sequence[Row], tail: Sequence[LastRow]) -> int:
             return row.after_gap or filled(cells) == 1
         return row.after_gap and (len(cells) != width or words > _MOST_WORDS_OF_A_NAME)
 
-    remarks = list(takewhile(may_be_remark, reversed(tail[1:])))
+    numbers = list(tail)[-TAIL_ROWS:][1:]  # what stands above the first of them is not known
+    last_rows = [_LastRow(trimmed(tail[number]), after_gap=number - 1 not in tail) for number in numbers]
+    remarks = list(takewhile(may_be_remark, reversed(last_rows)))
     while remarks and not opens_footer(remarks[-1]):
         remarks.pop()
     widths = Counter(len(row) for row, _ in remarks if filled(row) == len(row) > 1 and not is_labelled(row))
@@ -123,4 +126,4 @@ def is_rule(row: Row) -> bool:
 
 
 def _first_filled(row: Row) -> tuple[int, str]:
-    return next(((place, cell) for place, cell in enumerate(row) if cell), (0, ""))
+    return next(((column, cell) for column, cell in enumerate(row) if cell), (0, ""))

@@ -37,7 +37,7 @@ class Verdict(NamedTuple):
 
 def judge(row: Row, below: Sequence[Row]) -> Verdict:
     others = [other for other in below if other != row]
-    columns = [(cell, column(others, place)) for place, cell in enumerate(row) if kind(cell) != "missing"]
+    columns = [(cell, values_in(others, column)) for column, cell in enumerate(row) if kind(cell) != "missing"]
     # A year or a date above values that are none names its column, if several do so. A single one may be chance.
     periods = [bool(_PERIOD.fullmatch(cell) and not any(map(_PERIOD.fullmatch, values))) for cell, values in columns]
     by_period = sum(periods) > 1 and bool(others)
@@ -63,7 +63,7 @@ def cannot_be_data(row: Row, below: Sequence[Row]) -> bool:
     [True, False, False]
     """
     others = [other for other in below if other != row]
-    columns = [(cell, column(others, place)) for place, cell in enumerate(row) if cell]
+    columns = [(cell, values_in(others, column)) for column, cell in enumerate(row) if cell]
     if any(cell in values or "@" in cell[1:] or _PLACEHOLDER.fullmatch(cell) for cell, values in columns):
         return False
     words = [(cell, values) for cell, values in columns if kind(cell) in ("word", "code")]
@@ -75,8 +75,8 @@ def cannot_be_data(row: Row, below: Sequence[Row]) -> bool:
     return bool(signs) and len(signs) + lower_case >= needed
 
 
-def column(rows: Sequence[Row], place: int) -> list[str]:
-    return [row[place] for row in rows[:_COMPARED_ROWS] if place < len(row) and row[place]]
+def values_in(rows: Sequence[Row], column: int) -> list[str]:
+    return [row[column] for row in rows[:_COMPARED_ROWS] if column < len(row) and row[column]]
 
 
 def usual_kind(values: Sequence[str]) -> Kind:

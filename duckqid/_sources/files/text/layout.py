@@ -4,12 +4,13 @@
 Layout(first=1, header=True, names=['name', 'age'], notes=[], guessed_names=False)
 """
 
+import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from duckqid._base.messages import Note, Option
-from duckqid._sources.files import limits
+from duckqid._sources.files import size_limits
 from duckqid._sources.files.text.cells import SPACES, kind
 from duckqid._sources.files.text.header import Row, cannot_be_data, judge
 
@@ -18,7 +19,7 @@ HEAD_ROWS = 100
 
 @dataclass(frozen=True)
 class Layout:
-    #: The place of the table's first row among those given. What comes before are titles.
+    #: The number of the table's first row among those given. What comes before are titles.
     first: int
     header: bool
     #: One for each cell of a row; empty where the file gives none.
@@ -32,13 +33,13 @@ class Layout:
         return self.first + self.header
 
 
-def trimmed(rows: Sequence[Row]) -> list[list[str]]:
-    return [[cell.strip(SPACES) for cell in row] for row in rows]
+def trimmed(row: Row) -> list[str]:
+    return [cell.strip(SPACES) for cell in row]
 
 
 def layout_of(rows: Sequence[Row], label: str, *, header: bool | None, titles: bool) -> Layout:
     """`rows` are trimmed, and none is blank. `titles` says whether to look for any."""
-    limits.check_columns(label, max(map(len, rows)) - 1)  # a trailing separator makes one more
+    size_limits.check_columns(label, max(map(len, rows)) - 1)  # a trailing separator makes one more
     first = _first_of_table(rows, header) if titles else 0
     top, below = rows[first], rows[first + 1 :]
     notes, guessed = [], False
@@ -76,7 +77,7 @@ def _first_of_table(rows: Sequence[Row], header: bool | None) -> int:
     """Rows are passed over only for a header that is plainly one, or if they are plainly comments."""
     width = usual_width(rows)
     full = max(filled(row) for row in rows if len(row) == width)
-    first = next((place for place, row in enumerate(rows) if not _may_be_title(row, width, full)), 0)
+    first = next((number for number, row in enumerate(rows) if not _may_be_title(row, width, full)), 0)
     if first == 0:
         return 0
     titles = rows[:first]
@@ -86,7 +87,7 @@ def _first_of_table(rows: Sequence[Row], header: bool | None) -> int:
     convincing = verdict.is_header and (verdict.sure or (lone and full > 2))
     if convincing and header is not False and first + 1 < len(rows):
         return first
-    comments = (place for place, row in enumerate(rows) if len(row) == width or not row[0].startswith("#"))
+    comments = (number for number, row in enumerate(rows) if len(row) == width or not row[0].startswith("#"))
     return next(comments)
 
 
@@ -119,3 +120,39 @@ def _width(top: Row, below: Sequence[Row]) -> int:
 
 def filled(row: Row) -> int:
     return len(row) - row.count("")
+
+
+def spare_columns(names: Sequence[str], head: Sequence[Sequence[str]]) -> list[int]:
+    """Without a header only the last ones can be spare, so that the others keep their numbers."""
+    empty = [
+        column
+        for column, name in enumerate(names)
+        if not name and not any(row[column] for row in head if column < len(row))
+    ]
+    if any(names):
+        return empty
+    last_used = max(set(range(len(names))) - set(empty), default=-1)
+    return [column for column in empty if column > last_used]
+
+
+def unique_names(given: Sequence[str]) -> list[str]:
+    """A name that the file has once is never changed.
+
+    >>> unique_names([" id ", "", "ID", "id_2"])
+    ['id', 'column2', 'ID_3', 'id_2']
+    """
+    tidy = [unicodedata.normalize("NFC", name.replace("\0", "").strip(SPACES)) for name in given]
+    reserved = {name.casefold() for name in tidy}
+    uses: dict[str, int] = {}
+    names = []
+    for number, own in enumerate(tidy, 1):
+        name = stem = own or f"column{number}"
+        key = stem.casefold()
+        if key in uses or not own:
+            while name.casefold() in reserved:
+                uses[key] = uses.get(key, 1) + 1
+                name = f"{stem}_{uses[key]}"
+        uses.setdefault(key, 1)
+        reserved.add(name.casefold())
+        names.append(name)
+    return names

@@ -7,7 +7,7 @@ from duckqid._base.messages import Note, Option
 from duckqid._base.text import counted
 from duckqid._sources.files.text.cells import kind
 from duckqid._sources.files.text.footer import is_labelled
-from duckqid._sources.files.text.header import Row, column, usual_kind
+from duckqid._sources.files.text.header import Row, usual_kind, values_in
 from duckqid._sources.files.text.layout import filled
 
 _TOTAL = re.compile(
@@ -23,22 +23,22 @@ def odd_row_notes(label: str, names: Row, head: Sequence[Row], last: Row) -> lis
         return [Note("no-rows", template, file=label, no=Option("header", False))]
     if len(head) == 1:
         return []
-    found = {
-        "The first row under the header of {file} looks like units": any(names) and _is_units(head[0], head[1:]),
-        "The header of {file} comes again among its rows": any(names) and names in head,
-        "A row of {file} looks like a comment": 0 < sum(row[0].startswith("# ") for row in head) <= len(head) / 2,
-    }
-    at_the_end = {
-        "The last row of {file} looks like totals": _is_totals(last, head[:-1]),
-        "The last row of {file} looks like a note under the table": _is_remark(last, head[:-1]),
-    }
-    cures = (found, "delete it"), (at_the_end, "set {option.skip_footer}")
-    return [
-        Note("odd-row", f"{what}. It counts as a row; {cure} if it is none.", file=label)
-        for signs, cure in cures
-        for what, seen in signs.items()
-        if seen
-    ]
+    notes = []
+
+    def note(what: str, cure: str = "delete it") -> None:
+        notes.append(Note("odd-row", f"{what}. It counts as a row; {cure} if it is none.", file=label))
+
+    if any(names) and _is_units(head[0], head[1:]):
+        note("The first row under the header of {file} looks like units")
+    if any(names) and names in head:
+        note("The header of {file} comes again among its rows")
+    if 0 < sum(row[0].startswith("# ") for row in head) <= len(head) / 2:
+        note("A row of {file} looks like a comment")
+    if _is_totals(last, head[:-1]):
+        note("The last row of {file} looks like totals", "set {option.skip_footer}")
+    if _is_remark(last, head[:-1]):
+        note("The last row of {file} looks like a note under the table", "set {option.skip_footer}")
+    return notes
 
 
 def blank_rows_note(label: str, count: int) -> list[Note]:
@@ -54,7 +54,7 @@ def _is_units(row: Row, below: Sequence[Row]) -> bool:
     """It has words, or nothing but dashes, where all the other rows have figures."""
     if any(kind(cell) == "figure" for cell in row):
         return False
-    columns = ((cell, set(map(kind, column(below, place)))) for place, cell in enumerate(row) if cell)
+    columns = ((cell, set(map(kind, values_in(below, column)))) for column, cell in enumerate(row) if cell)
     over_figures = [cell for cell, kinds in columns if kinds - {"missing"} == {"figure"}]
     only_dashes = len(row) > 1 and set(row) <= {"", "-"}
     return any(only_dashes or kind(cell) != "missing" for cell in over_figures)
@@ -75,8 +75,8 @@ def _is_totals(row: Row, above: Sequence[Row]) -> bool:
     if words:
         return bool(_TOTAL.match(words[0])) and not any(words[0] in other for other in above)
     gaps = [  # where it is empty, and no row above is
-        place
-        for place, cell in enumerate(row)
-        if not cell and all(place < len(other) and other[place] for other in above)
+        column
+        for column, cell in enumerate(row)
+        if not cell and all(column < len(other) and other[column] for other in above)
     ]
-    return len(above) > 2 and 0 in gaps and any(usual_kind(column(above, place)) == "word" for place in gaps)
+    return len(above) > 2 and 0 in gaps and any(usual_kind(values_in(above, column)) == "word" for column in gaps)

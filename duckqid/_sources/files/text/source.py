@@ -7,13 +7,13 @@ from duckqid._base.errors import SourceError
 from duckqid._base.messages import Note
 from duckqid._base.session import Session
 from duckqid._base.text import counted
-from duckqid._sources.files import limits
-from duckqid._sources.files.locating import Part
+from duckqid._sources.files import size_limits
 from duckqid._sources.files.request import Request
-from duckqid._sources.files.stacking import check_one_table
+from duckqid._sources.files.stacking import stacked_names
 from duckqid._sources.files.text.blocks import Blocks
 from duckqid._sources.files.text.cells import cleaner
-from duckqid._sources.files.text.table import TableReader, TextTable, unique_names
+from duckqid._sources.files.text.layout import unique_names
+from duckqid._sources.files.text.plain_csv import TableReader, TextTable
 from duckqid._sources.source import Source
 
 _MOST_NOTES = 12  # a folder may repeat one note for each of a thousand files
@@ -35,8 +35,8 @@ def text_source(request: Request, read_table: TableReader) -> Source:
     if len(parts) == 1 and not parts[0].partition and len(names) == len(tables[0].names):
         sql, blocks = scans[0], Blocks(tables[0].file, len(names), lambda: _fault_in(label, tables))
     else:
-        names, sql = _stacked(parts, scans, columns, keyed=all(table.keyed for table in tables))
-    limits.check_columns(label, len(names))
+        names, sql = _stacked(request, scans, columns, keyed=all(table.keyed for table in tables))
+    size_limits.check_columns(label, len(names))
     clean = cleaner(file.null_values, file.ignore_case)
     guessed = any(table.guessed_names for table in tables)
     return Source(
@@ -56,28 +56,27 @@ def _columns(table: TextTable, scan: str, session: Session) -> dict[str, str]:
     empty = set()
     if table.spare:
         clean = cleaner((), ignore_case=False)
-        filled = ", ".join(f"count({clean(f'c{place}')})" for place in table.spare)
+        filled = ", ".join(f"count({clean(f'c{column}')})" for column in table.spare)
         [counts] = session.rows(f"SELECT {filled} FROM {scan}")
-        empty = {place for place, count in zip(table.spare, counts, strict=True) if not count}
-    return {name: f"c{place}" for place, name in enumerate(unique_names(table.names)) if place not in empty}
+        empty = {column for column, count in zip(table.spare, counts, strict=True) if not count}
+    return {name: f"c{column}" for column, name in enumerate(unique_names(table.names)) if column not in empty}
 
 
 def _stacked(
-    parts: Sequence[Part], scans: Sequence[str], columns: Sequence[dict[str, str]], *, keyed: bool
+    request: Request, scans: Sequence[str], columns: Sequence[dict[str, str]], *, keyed: bool
 ) -> tuple[list[str], str]:
-    """The files one under the other, their columns matched by name, and then the columns that their folders give."""
-    names: dict[str, str] = {}
-    by_key = [{name.casefold(): cell for name, cell in own.items()} for own in columns]
-    for part, own, cells in zip(parts, columns, by_key, strict=True):
-        if not keyed and cells.keys() != by_key[0].keys():
+    """The names and the SQL of the files one under the other. The columns that their folders give come last."""
+    parts = request.parts
+    by_folded_name = [{name.casefold(): cell for name, cell in own.items()} for own in columns]
+    for part, cells in zip(parts, by_folded_name, strict=True):
+        if not keyed and cells.keys() != by_folded_name[0].keys():
             raise SourceError(f"{part.label} has other columns than {parts[0].label}; name files of one table")
-        names |= {name.casefold(): name for name in own if name.casefold() not in names}
-    check_one_table({part.label: set(cells) for part, cells in zip(parts, by_key, strict=True)})
-    keys = list(dict.fromkeys(key for part in parts for key in part.partition if key.casefold() not in names))
+    names = stacked_names({part.label: own for part, own in zip(parts, columns, strict=True)})
+    keys = request.folder_keys(names)
     selects = []
-    for part, scan, cells in zip(parts, scans, by_key, strict=True):
+    for part, scan, cells in zip(parts, scans, by_folded_name, strict=True):
         row = [cells.get(name, "NULL::VARCHAR") for name in names] + [part.sql_for(key) for key in keys]
-        selects.append(f"SELECT {', '.join(f'{cell} AS d{place}' for place, cell in enumerate(row))} FROM {scan}")
+        selects.append(f"SELECT {', '.join(f'{cell} AS d{column}' for column, cell in enumerate(row))} FROM {scan}")
     return [*names.values(), *keys], _union(selects)
 
 

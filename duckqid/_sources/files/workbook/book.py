@@ -21,7 +21,7 @@ from python_calamine import (
 
 from duckqid._base.errors import SourceError
 from duckqid._base.messages import Message, Note
-from duckqid._sources.files import limits
+from duckqid._sources.files import size_limits
 from duckqid._sources.files.scratch import Scratch, first_bytes
 from duckqid._sources.files.workbook import ods, xlsx
 
@@ -34,7 +34,7 @@ class Sheet:
     cells: CalamineSheet
     label: str
     notes: list[Note]
-    #: The places of the rows in which merged cells start.
+    #: The numbers of the rows in which merged cells start.
     merged_rows: list[int]
     #: Gives the rows from the cell A1, without their formats.
     stored_rows: Callable[[Scratch], Iterator[Sequence[object]]]
@@ -45,7 +45,7 @@ class Book:
     path: Path
     label: str
     _book: CalamineWorkbook
-    _ods: ods.Survey | None
+    _ods: ods.OdsSurvey | None
 
     @property
     def names(self) -> list[str]:
@@ -89,15 +89,15 @@ def _is_zipped(path: Path) -> bool:
     return first_bytes(path, 2) == b"PK"
 
 
-def _check_package(path: Path, label: str) -> ods.Survey | None:
+def _check_package(path: Path, label: str) -> ods.OdsSurvey | None:
     with zipfile.ZipFile(path) as package:
         is_xlsx = "xl/workbook.xml" in package.namelist()
         if not is_xlsx and "content.xml" not in package.namelist():
             raise SourceError(f"{label} is a zip archive but no workbook; unpack it, or save it as .xlsx or CSV")
-        if sum(member.file_size for member in package.infolist()) > limits.WORKBOOK_BYTES:
+        if sum(member.file_size for member in package.infolist()) > size_limits.WORKBOOK_BYTES:
             raise SourceError(
-                f"{label} unpacks to more than {limits.size(limits.WORKBOOK_BYTES)}, which is the limit for a "
-                "workbook; save the sheet as CSV"
+                f"{label} unpacks to more than {size_limits.in_mib(size_limits.WORKBOOK_BYTES)}, which is the limit "
+                "for a workbook; save the sheet as CSV"
             )
         if package.testzip():  # also finds a member that is larger than it claims
             raise zipfile.BadZipFile

@@ -6,13 +6,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from xml.parsers import expat
 
-from duckqid._sources.files import limits
+from duckqid._sources.files import size_limits
 
 _CELLS = ("table:table-cell", "table:covered-table-cell")
 
 
 @dataclass
-class Survey:
+class OdsSurvey:
     """Calamine loads all sheets at once, and writes out every row, cell and space that the file says to repeat."""
 
     label: str
@@ -39,8 +39,8 @@ class Survey:
             self._row = self._widest = self._cells = 0
         elif tag == "text:s":
             self._cells_of_earlier_sheets += _count(attributes, "text:c") - 1
-        if self._cells_of_earlier_sheets + self._cells > limits.SHEET_CELLS:
-            raise limits.too_many_cells(self.label)
+        if self._cells_of_earlier_sheets + self._cells > size_limits.SHEET_CELLS:
+            raise size_limits.too_many_cells(self.label)
 
     def _cell(self, attributes: dict[str, str]) -> None:
         repeats = _count(attributes, "table:number-columns-repeated")
@@ -54,8 +54,8 @@ class Survey:
             self.merged_rows.setdefault(self._sheet, []).append(self._row - 1)
 
 
-def survey(path: Path, label: str) -> Survey:
-    found, parser = Survey(label), expat.ParserCreate()
+def survey(path: Path, label: str) -> OdsSurvey:
+    found, parser = OdsSurvey(label), expat.ParserCreate()
     parser.StartElementHandler = found.start
     with zipfile.ZipFile(path) as package, package.open("content.xml") as content:
         parser.ParseFile(content)

@@ -1,8 +1,9 @@
 """A sheet of a workbook, as the text that its CSV twin would hold."""
 
 from collections import deque
-from collections.abc import Iterator, MutableSequence, Sequence
-from itertools import islice
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import chain, islice
 from pathlib import Path
 
 from duckqid._base.errors import SourceError
@@ -11,13 +12,13 @@ from duckqid._base.text import listed, suggestion
 from duckqid._sources.files.file import File
 from duckqid._sources.files.request import Request
 from duckqid._sources.files.scratch import Scratch
-from duckqid._sources.files.text.footer import TAIL_ROWS, LastRow, footer_length, footer_note, nothing_above
-from duckqid._sources.files.text.layout import HEAD_ROWS, layout_of, titles_note, trimmed
+from duckqid._sources.files.text.footer import TAIL_ROWS, footer_length, footer_note, nothing_above
+from duckqid._sources.files.text.layout import HEAD_ROWS, layout_of, spare_columns, titles_note, trimmed
 from duckqid._sources.files.text.odd_rows import blank_rows_note, odd_row_notes
+from duckqid._sources.files.text.plain_csv import PlainCsv, TextTable
 from duckqid._sources.files.text.source import text_source
-from duckqid._sources.files.text.table import PlainCsv, TextTable, spare_columns
 from duckqid._sources.files.workbook.book import Book, Sheet, open_book
-from duckqid._sources.files.workbook.rows import PlacedRow, Rows
+from duckqid._sources.files.workbook.sheet_rows import NumberedRow, SheetRows
 from duckqid._sources.source import Source
 
 
@@ -29,7 +30,7 @@ def _read_table(path: Path, label: str, file: File, scratch: Scratch) -> TextTab
     with open_book(path, label) as book:
         sheet = book.load(_named(file.sheet, book.names, label)) if file.sheet is not None else _first_table(book)
     try:
-        return _table(sheet, Rows(sheet.cells, sheet.stored_rows(scratch), file.skip or 0), file, scratch)
+        return _table(sheet, SheetRows(sheet.cells, sheet.stored_rows(scratch), file.skip or 0), file, scratch)
     except OverflowError:
         raise SourceError(f"{sheet.label} has a number too large for its format as a duration; change that") from None
 
@@ -63,60 +64,56 @@ def _named(wanted: str | int, names: list[str], label: str) -> str:
     raise SourceError(f"{label} has no sheet {wanted!r}{suggestion(text, names)}")
 
 
-def _table(sheet: Sheet, rows: Rows, file: File, scratch: Scratch) -> TextTable:
+def _table(sheet: Sheet, rows: SheetRows, file: File, scratch: Scratch) -> TextTable:
     label = sheet.label
-    filled = iter(rows)
-    head = list(islice(filled, HEAD_ROWS))
-    if not head:
-        ending = " below the skipped rows; lower {option.skip}" if file.skip else "; set {option.sheet}"
-        raise SourceError(Message("{file} is empty" + ending, file=label))
-    # The last rows are held back, since they may prove to be no part of the table.
-    held_back = min(TAIL_ROWS + (file.skip_footer or 0), sheet.cells.height)
-    tail = deque(islice(filled, held_back))
-    footer = 0
-    if whole := len(tail) < held_back:
-        head, tail = [*head, *tail], deque()
-        footer = _drop_footer(head, head, label, file)
-    top_rows = trimmed([cells for _, cells in head[:HEAD_ROWS]])
-    layout = layout_of(top_rows, label, header=file.header, titles=file.skip is None)
+    table = _AboveFooter(rows, label, file)
+    remaining = iter(table)
+    head = list(islice(remaining, HEAD_ROWS))
+    layout = layout_of([trimmed(cells) for _, cells in head], label, header=file.header, titles=file.skip is None)
+    first_rows = head[layout.first_data :]
     copy = PlainCsv(scratch.new())
     with copy.appending() as append:
-        append(cells for _, cells in head[layout.first_data :])
-        if not whole:
-            append(cells for _, cells in _delayed(filled, tail))
-            footer = _drop_footer(head, tail, label, file)
-            append(cells for _, cells in tail)
+        append(cells for _, cells in chain(first_rows, remaining))
 
-    top, data = head[layout.first][0], top_rows[layout.first_data :]
-    bottom, last = (tail or head)[-1]
+    (top, _), (bottom, last_row) = head[layout.first], table.last
+    filled_rows = rows.count - layout.first - table.footer_rows
+    data = [trimmed(cells) for _, cells in first_rows]
     notes = [*sheet.notes, *([titles_note(label, top, "row")] if layout.first else []), *layout.notes]
-    notes += footer_note(label, footer if file.skip_footer is None else 0, "row")
-    notes += blank_rows_note(label, (bottom - top + 1) - (rows.count - layout.first - footer))
-    notes += odd_row_notes(label, layout.names, data, trimmed([last])[0])
+    notes += footer_note(label, table.footer_rows if file.skip_footer is None else 0, "row")
+    notes += blank_rows_note(label, (bottom - top + 1) - filled_rows)
+    notes += odd_row_notes(label, layout.names, data, trimmed(last_row))
     notes += rows.notes(label)
-    if any(top + layout.header <= place <= bottom for place in sheet.merged_rows):
+    if any(top + layout.header <= number <= bottom for number in sheet.merged_rows):
         template = "{file} has merged cells, of which all but the first are NULL; unmerge and fill them."
         notes.append(Note("merged-cells", template, file=label))
     return TextTable(copy, layout.names, notes, spare_columns(layout.names, data), guessed_names=layout.guessed_names)
 
 
-def _delayed(rows: Iterator[PlacedRow], held: deque[PlacedRow]) -> Iterator[PlacedRow]:
-    """The rows that are held and then the others, but for as many at the end, which are held in their turn."""
-    for row in rows:
-        held.append(row)
-        yield held.popleft()
+@dataclass
+class _AboveFooter:
+    """The rows of a sheet, less those under its table. The last ones are held back until the sheet ends."""
 
+    rows: SheetRows
+    label: str
+    file: File
+    #: These two are known once all rows have been read.
+    footer_rows: int = field(init=False)
+    last: NumberedRow = field(init=False)
 
-def _drop_footer(head: Sequence[PlacedRow], tail: MutableSequence[PlacedRow], label: str, file: File) -> int:
-    """Take the rows under the table off the end of `tail`, and return their number."""
-    count = file.skip_footer
-    if count is None:
-        last = list(tail)[-TAIL_ROWS:]
-        places = {place for place, _ in last}
-        rows = [LastRow(trimmed([cells])[0], after_gap=place - 1 not in places) for place, cells in last]
-        count = footer_length(trimmed([cells for _, cells in head[:HEAD_ROWS]]), rows)
-    elif count >= len(tail):
-        raise nothing_above(label, count, "row")
-    for _ in range(count):
-        tail.pop()
-    return count
+    def __iter__(self) -> Iterator[NumberedRow]:
+        rows, given = iter(self.rows), self.file.skip_footer
+        head = list(islice(rows, HEAD_ROWS))
+        if not head:
+            ending = " below the skipped rows; lower {option.skip}" if self.file.skip else "; set {option.sheet}"
+            raise SourceError(Message("{file} is empty" + ending, file=self.label))
+        tail: deque[NumberedRow] = deque()
+        for row in chain(head, rows):
+            tail.append(row)
+            if len(tail) > TAIL_ROWS + (given or 0):
+                yield tail.popleft()
+        self.footer_rows = footer_length([trimmed(cells) for _, cells in head], dict(tail)) if given is None else given
+        if self.footer_rows >= len(tail):
+            raise nothing_above(self.label, self.footer_rows, "row")
+        kept = list(tail)[: len(tail) - self.footer_rows]
+        self.last = kept[-1]
+        yield from kept

@@ -18,4 +18,4 @@ def sheet_of(path: Path, sheet: str, label: str) -> Any:
 
 
 def count_errors(sheet: Any) -> int:
-    return sum(sheet.row_types(place).count(xlrd.XL_CELL_ERROR) for place in range(sheet.nrows))
+    return sum(sheet.row_types(number).count(xlrd.XL_CELL_ERROR) for number in range(sheet.nrows))

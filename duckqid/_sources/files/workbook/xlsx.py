@@ -11,7 +11,7 @@ from python_calamine import CalamineSheet, CalamineWorkbook
 
 from duckqid._base.messages import Note
 from duckqid._base.text import counted
-from duckqid._sources.files import limits
+from duckqid._sources.files import size_limits
 from duckqid._sources.files.scratch import Scratch
 
 _CHUNK_BYTES = 2**20
@@ -32,8 +32,8 @@ def check_sheet(path: Path, sheet: str, label: str) -> list[Note]:
             errors += len(_ERROR_CELL.findall(xml))
             if b"</f>" in xml:
                 uncomputed += len(_UNCOMPUTED.findall(xml)) - len(_EMPTY_TEXT_RESULT.findall(xml))
-            if rows * columns > limits.SHEET_CELLS:
-                raise limits.too_many_cells(label)
+            if rows * columns > size_limits.SHEET_CELLS:
+                raise size_limits.too_many_cells(label)
     notes = error_cells_note(label, errors)
     if uncomputed:
         template = "{file} has {formulas} with no saved result, read as NULL; open the workbook and save it again."

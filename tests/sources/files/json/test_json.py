@@ -3,8 +3,8 @@ import gzip
 import pytest
 
 import duckqid
-from duckqid._sources.files import limits
-from duckqid._sources.files.json import records
+from duckqid._sources.files import size_limits
+from duckqid._sources.files.json import parsing
 
 LINES = '{"a": 1, "b": " José "}\n{"b": "", "a": true}\n{}\n'
 ARRAY = "[\n" + ",\n".join(LINES.splitlines()) + "\n]"
@@ -31,7 +31,7 @@ def test_a_form_reads_as_its_clean_twin(read, content):
 
 @pytest.mark.parametrize("chunk", range(1, 9))
 def test_a_record_may_be_cut_anywhere_by_the_buffer(read, monkeypatch, chunk):
-    monkeypatch.setattr(records, "_CHUNK", chunk)
+    monkeypatch.setattr(parsing, "_CHUNK", chunk)
     assert read(ARRAY.replace("é", "\\u00e9"), "t.json").table == TABLE
 
 
@@ -77,7 +77,7 @@ BAD = {
     "half a surrogate pair": ('[{"a": "\\ud800"}]', "surrogate"),
     "deep": ('[{"a": ' + "[" * 100 + "]" * 100 + "}]", "more than 100 deep"),
     "deeper than the stack": ('[{"a": ' + "[" * 200_000, "more than 100 deep"),
-    "wide": ("[{" + ",".join(f'"k{n}": 1' for n in range(limits.COLUMNS + 1)) + "}]", "16,384 columns"),
+    "wide": ("[{" + ",".join(f'"k{n}": 1' for n in range(size_limits.COLUMNS + 1)) + "}]", "16,384 columns"),
 }
 
 
@@ -90,7 +90,7 @@ def test_a_bad_file_is_refused(read, case):
 
 
 def test_a_record_past_the_limit_is_refused(read, monkeypatch):
-    monkeypatch.setattr(limits, "JSON_RECORD_BYTES", 2**20)
+    monkeypatch.setattr(size_limits, "JSON_RECORD_BYTES", 2**20)
     with pytest.raises(duckqid.SourceError, match="longer than 1 MiB"):
         read(f'[{{"a": "{"x" * 2**22}"}}]', "t.json")
 

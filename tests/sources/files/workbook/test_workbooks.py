@@ -7,7 +7,7 @@ import pytest
 from openpyxl.utils.datetime import CALENDAR_MAC_1904, CALENDAR_WINDOWS_1900
 
 import duckqid
-from duckqid._sources.files import limits
+from duckqid._sources.files import size_limits
 
 ROWS = [["zip", "size", "seen"], ["01234", 12.0, date(2024, 1, 31)], [1234, 0.5, datetime(2024, 1, 31, 9, 30)]]
 TABLE = ROWS[0], [("01234", "12", "2024-01-31"), ("1234", "0.5", "2024-01-31 09:30:00")]
@@ -107,7 +107,7 @@ def test_a_stray_cell_in_the_far_corner_is_refused_before_memory_is_spent(load, 
 
 
 def test_a_workbook_that_unpacks_past_the_limit_is_refused(load, workbook, monkeypatch):
-    monkeypatch.setattr(limits, "WORKBOOK_BYTES", 1000)
+    monkeypatch.setattr(size_limits, "WORKBOOK_BYTES", 1000)
     with pytest.raises(duckqid.SourceError, match="unpacks to more than"):
         load(workbook(ROWS))
 

@@ -13,17 +13,22 @@ from typing import NamedTuple
 
 from duckqid._base.errors import SourceError
 from duckqid._base.messages import Message, Option
-from duckqid._sources.files import limits
+from duckqid._sources.files import size_limits
 from duckqid._sources.files.delimited.escapes import Escapes
+from duckqid._sources.files.text.layout import trimmed
 
 
-class Record(NamedTuple):
+class CsvRecord(NamedTuple):
     #: Where it starts and where the next one does, in bytes.
     start: int
     end: int
     #: None at all for a comment.
     cells: list[str]
     quoted: bool
+
+    @property
+    def trimmed(self) -> list[str]:
+        return trimmed(self.cells)
 
 
 class _MalformedError(Exception):
@@ -43,15 +48,15 @@ class Text:
     escape: str | None = None
     comment: str | None = None
 
-    def records(self, start: int, delimiter: str) -> Generator[Record, None, None]:
+    def records(self, start: int, delimiter: str) -> Generator[CsvRecord, None, None]:
         try:
             yield from self._records(start, delimiter)
         except _MalformedError as error:
             raise self.error(error.start, error.fault) from None
 
-    def last_records(self, start: int, delimiter: str) -> list[Record]:
+    def last_records(self, start: int, delimiter: str) -> list[CsvRecord]:
         """Those from a line that may lie inside a cell. So a malformed line is no error, but a record of one cell."""
-        found: list[Record] = []
+        found: list[CsvRecord] = []
         while True:
             try:
                 found.extend(self._records(start, delimiter))
@@ -59,14 +64,14 @@ class Text:
             except _MalformedError as error:
                 with self.path.open(encoding="latin-1", newline="") as text:  # one character a byte
                     text.seek(error.start)
-                    line = text.readline(limits.LINE_BYTES).encode("latin-1")
+                    line = text.readline(size_limits.LINE_BYTES).encode("latin-1")
                 start = self.after_lines(error.start, 1)
-                found.append(Record(error.start, start, [line.decode(errors="replace")], quoted=True))
+                found.append(CsvRecord(error.start, start, [line.decode(errors="replace")], quoted=True))
 
     def after_lines(self, start: int, count: int) -> int:
         with self.path.open(encoding="latin-1", newline="") as text:  # one character a byte
             text.seek(start)
-            while count and (line := text.readline(limits.LINE_BYTES)):
+            while count and (line := text.readline(size_limits.LINE_BYTES)):
                 start += len(line)
                 count -= line.endswith(("\n", "\r"))
         return start
@@ -83,22 +88,22 @@ class Text:
         template = "line {line:,} of {file} {fault}"
         return SourceError(Message(template, line=self.line_at(offset), file=self.label, fault=fault))
 
-    def _records(self, start: int, delimiter: str) -> Generator[Record, None, None]:
+    def _records(self, start: int, delimiter: str) -> Generator[CsvRecord, None, None]:
         quote, comment = self.quote, self.comment
         escapes = Escapes(self.escape, delimiter + quote + (comment or "")[:1]) if self.escape else None
         with self.path.open("rb") as raw:
             raw.seek(start)
             with io.TextIOWrapper(raw, encoding="utf-8", newline="") as text:
-                lines = _Lines(partial(text.readline, limits.LINE_BYTES + 1), start, escapes)
+                lines = _Lines(partial(text.readline, size_limits.LINE_BYTES + 1), start, escapes)
                 while line := lines.begin_record():
                     if comment and line.startswith(comment):
-                        yield Record(lines.start, lines.end, [], quoted=False)
+                        yield CsvRecord(lines.start, lines.end, [], quoted=False)
                         continue
                     if escapes:
                         line = escapes.masked(line, lines.next_raw)
                     quoted = quote in line and quote != ""
                     cells = _split(line, delimiter, quote, lines) if quoted else line.rstrip("\r\n").split(delimiter)
-                    yield Record(lines.start, lines.end, escapes.unmasked(cells) if escapes else cells, quoted)
+                    yield CsvRecord(lines.start, lines.end, escapes.unmasked(cells) if escapes else cells, quoted)
 
 
 class _Lines:
@@ -118,10 +123,10 @@ class _Lines:
     def next_raw(self) -> str:
         line = self._readline()
         self.end += len(line) if line.isascii() else len(line.encode())
-        if self.end - self.start > limits.LINE_BYTES:
+        if self.end - self.start > size_limits.LINE_BYTES:
             raise _MalformedError(
                 self.start,
-                f"starts a row longer than {limits.size(limits.LINE_BYTES)}, which is the limit; "
+                f"starts a row longer than {size_limits.in_mib(size_limits.LINE_BYTES)}, which is the limit; "
                 "look for an unclosed quote, or save the table as Parquet",
             )
         return line
@@ -155,7 +160,7 @@ def _cell_end(line: str, delimiter: str, at: int) -> int:
 
 
 def _quoted(line: str, at: int, quote: str, lines: _Lines) -> tuple[str, str, int]:
-    """The cell that starts at `at`, the line on which it ends, and the place after its closing quote."""
+    """The cell that starts at `at`, the line on which it ends, and the offset after its closing quote."""
     cell = io.StringIO(newline="")
     while line:
         inside = _inside(quote).match(line, at)

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, TextIO
 
 from duckqid._base.errors import SourceError
-from duckqid._sources.files import limits
+from duckqid._sources.files import size_limits
 
 _CHUNK = 2**20
 _TOKEN = re.compile(r"[^ \t\r\n]")
@@ -55,7 +55,7 @@ def records(path: Path, label: str) -> Iterator[Any]:
 
 
 def too_deep(label: str) -> SourceError:
-    return SourceError(f"{label} is nested more than {limits.JSON_DEPTH} deep, which is the limit; flatten it")
+    return SourceError(f"{label} is nested more than {size_limits.JSON_DEPTH} deep, which is the limit; flatten it")
 
 
 def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -71,7 +71,7 @@ DECODER = json.JSONDecoder(
 
 
 class _Cursor:
-    """A place in a text of which only a part is in memory."""
+    """A position in a text of which only a part is in memory."""
 
     def __init__(self, text: TextIO, label: str) -> None:
         self._text, self._label = text, label
@@ -104,9 +104,9 @@ class _Cursor:
                 return found
             except json.JSONDecodeError as error:
                 cut = error.pos >= len(self._held) - _LONGEST_TOKEN or error.msg.startswith("Unterminated")
-                place = error.pos - self._at
+                offset = error.pos - self._at
                 if not (cut and self._read_more()):
-                    self._at += place
+                    self._at += offset
                     raise self.invalid(error.msg.lower().removesuffix(" at").removesuffix(" starting")) from None
             except RepeatedKeyError:
                 raise self._error("starts a record that has a key twice; remove one of the two") from None
@@ -119,12 +119,12 @@ class _Cursor:
     def _read_more(self) -> bool:
         """Doubles what is held of a long record, so that all tries at parsing it cost twice the last."""
         pending = len(self._held) - self._at
-        if pending >= limits.JSON_RECORD_BYTES:
+        if pending >= size_limits.JSON_RECORD_BYTES:
             raise self._error(
-                f"starts a record longer than {limits.size(limits.JSON_RECORD_BYTES)}, which is the limit; "
+                f"starts a record longer than {size_limits.in_mib(size_limits.JSON_RECORD_BYTES)}, which is the limit; "
                 "write the rows as one array, or as JSON Lines"
             )
-        more = self._text.read(max(_CHUNK, min(pending, limits.JSON_RECORD_BYTES - pending)))
+        more = self._text.read(max(_CHUNK, min(pending, size_limits.JSON_RECORD_BYTES - pending)))
         if more:
             self._lines_gone += self._held.count("\n", 0, self._at)
             self._held, self._at = self._held[self._at :] + more, 0

@@ -13,8 +13,8 @@ from itertools import chain
 from types import NoneType
 from typing import Any
 
-from duckqid._sources.files import limits
-from duckqid._sources.files.json.records import Number, too_deep
+from duckqid._sources.files import size_limits
+from duckqid._sources.files.json.parsing import Number, too_deep
 from duckqid._sources.files.text.cells import SPACES, kind
 
 Object = dict[str, Any]
@@ -24,7 +24,9 @@ _LIKE_JSON = re.compile(r'["[{].*|-?\d[-+.\deE]*|true|false|NaN|-?Infinity', re.
 
 
 @dataclass
-class Column:
+class ValueKinds:
+    """The kinds of value that one key has had."""
+
     has_strings: bool = False
     has_others: bool = False
     #: Whether a string was put in quotes to keep it apart from a number or the like.
@@ -36,20 +38,20 @@ class Column:
 
 
 @dataclass
-class Columns:
+class SeenKeys:
     """What has been seen of each key so far. It decides how a row is written."""
 
     label: str
-    by_key: dict[str, Column] = field(default_factory=dict)
+    by_key: dict[str, ValueKinds] = field(default_factory=dict)
     #: How many records there were in this pass, and how many had each key.
     records: int = 0
     uses: Counter[str] = field(default_factory=Counter)
-    _first_plan: list[bool] | None = None
+    _first_mixed: list[bool] | None = None
 
     def add_keys(self, keys: Iterable[str]) -> None:
         for key in keys:
-            self.by_key.setdefault(key, Column())
-        limits.check_columns(self.label, len(self.by_key))
+            self.by_key.setdefault(key, ValueKinds())
+        size_limits.check_columns(self.label, len(self.by_key))
 
     def count(self, records: int, uses: Mapping[str, int]) -> None:
         self.records += records
@@ -59,7 +61,7 @@ class Columns:
         uses = Counter(chain.from_iterable(batch))
         self.add_keys(uses)
         self.count(len(batch), uses)
-        cells = [self.cells([row.get(key) for row in batch], column) for key, column in self.by_key.items()]
+        cells = [self.cells([row.get(key) for row in batch], kinds) for key, kinds in self.by_key.items()]
         return zip(*cells, strict=True)
 
     def keys_may_be_data(self) -> bool:
@@ -67,27 +69,27 @@ class Columns:
         rare = sum(uses <= max(1, self.records * _RARE_SHARE) for uses in self.uses.values())
         return 2 * rare >= len(self.uses) or any(kind(key) == "figure" or "@" in key[1:] for key in self.uses)
 
-    def plan_holds(self) -> bool:
-        """Whether a row is still written as it was when this was first asked."""
-        plan = [column.mixed for column in self.by_key.values()]
-        if self._first_plan is None:
-            self._first_plan = plan
-        return plan == self._first_plan
+    def are_unchanged(self) -> bool:
+        """Whether the first rows were written right: no key has appeared since, and none has become mixed."""
+        mixed = [kinds.mixed for kinds in self.by_key.values()]
+        if self._first_mixed is None:
+            self._first_mixed = mixed
+        return mixed == self._first_mixed
 
-    def cells(self, values: list[Any], column: Column) -> list[str | None]:
+    def cells(self, values: list[Any], kinds: ValueKinds) -> list[str | None]:
         types = set(map(type, values)) - {NoneType}
-        column.has_strings |= str in types
-        column.has_others |= bool(types - {str})
-        if types <= {Number} or not column.has_others:
+        kinds.has_strings |= str in types
+        kinds.has_others |= bool(types - {str})
+        if types <= {Number} or not kinds.has_others:
             return values
-        return [None if value is None else self._cell(value, column) for value in values]
+        return [None if value is None else self._cell(value, kinds) for value in values]
 
-    def _cell(self, value: Any, column: Column) -> str:
+    def _cell(self, value: Any, kinds: ValueKinds) -> str:
         if type(value) is not str:
             return spelled(value, self.label)
         if not _LIKE_JSON.fullmatch(text := value.strip(SPACES)):
             return text
-        column.quoted = True
+        kinds.quoted = True
         return spelled(text, self.label)
 
 
@@ -99,7 +101,7 @@ def spelled(value: Any, label: str, depth: int = 1) -> str:
         return "true" if value else "false"
     if not isinstance(value, list | dict):
         return json.dumps(value, ensure_ascii=False)
-    if depth >= limits.JSON_DEPTH:
+    if depth >= size_limits.JSON_DEPTH:
         raise too_deep(label)
     if isinstance(value, list):
         return "[" + ",".join([spelled(item, label, depth + 1) for item in value]) + "]"

@@ -14,6 +14,7 @@ import pyarrow.parquet as pq
 from duckqid._base.errors import SourceError
 from duckqid._engines.spark import jobs
 from duckqid._engines.spark.reading.locating import ListedFile, load, path_of
+from duckqid._sources.arrow.types import MOST_DIGITS
 
 _FETCHERS = 16  # a remote footer is mostly waited for
 _TRAILER_BYTES = 8  # a file ends with its footer, the footer's length in four bytes, and PAR1
@@ -32,7 +33,7 @@ class Leaf:
 
     @property
     def spark_may_lack_type(self) -> bool:
-        return bool(_UNREADABLE.search(self.logical_type)) or self.precision > 38
+        return bool(_UNREADABLE.search(self.logical_type)) or self.precision > MOST_DIGITS
 
 
 @dataclass(frozen=True)
@@ -72,7 +73,7 @@ def _fetched_by_driver(spark: Any, file: ListedFile) -> Footer:
 
 def _fetched_by_executors(spark: Any, files: Sequence[ListedFile]) -> list[Footer]:
     """A Connect client cannot open the server's files, and Spark hands out a file's bytes only by reading them all."""
-    big_endian = ", ".join(f"substring(content, {-place}, 1)" for place in (5, 6, 7, 8))
+    big_endian = ", ".join(f"substring(content, {-back}, 1)" for back in (5, 6, 7, 8))
     length = f"least(CAST(conv(hex(concat({big_endian})), 16, 10) AS BIGINT) + {_TRAILER_BYTES}, length)"
     ends = load(spark.read.format("binaryFile"), files).selectExpr("path", f"substring(content, -int({length}))")
     by_path = {path_of(file.uri): file for file in files}
@@ -94,7 +95,7 @@ def _parsed(source: Any, file: ListedFile) -> Footer:
 
 
 def _leaves(schema: Any) -> Iterator[Leaf]:
-    stored = (schema.column(place) for place in range(len(schema)))
+    stored = (schema.column(number) for number in range(len(schema)))
     for field in schema.to_arrow_schema():
         for _ in range(_leaf_count(field.type)):
             leaf = next(stored)
@@ -103,4 +104,4 @@ def _leaves(schema: Any) -> Iterator[Leaf]:
 
 def _leaf_count(type_: pa.DataType) -> int:
     type_ = getattr(type_, "storage_type", type_)
-    return sum(_leaf_count(type_.field(place).type) for place in range(type_.num_fields)) or 1
+    return sum(_leaf_count(type_.field(number).type) for number in range(type_.num_fields)) or 1

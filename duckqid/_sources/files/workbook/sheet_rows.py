@@ -22,11 +22,11 @@ _DATED = {date, datetime, time, timedelta}
 _NUMBERS = (int, float)
 _FORMATS = (set(_NUMBERS), {date, datetime, time}, {timedelta})  # each spells a number in its own way
 
-PlacedRow = tuple[int, list[str]]
+NumberedRow = tuple[int, list[str]]
 
 
-class Rows:
-    """The rows that are not blank, each with its place in the sheet, and what was seen of them in passing."""
+class SheetRows:
+    """The rows that are not blank, each with its number in the sheet, and what was seen of them in passing."""
 
     def __init__(self, sheet: CalamineSheet, stored: Iterable[Sequence[object]], skip: int) -> None:
         """`stored` has the same rows without their formats. It is read only if the sheet has a date."""
@@ -38,18 +38,18 @@ class Rows:
         self._long_numbers = self._dates_clash = False
         self.count = 0
 
-    def __iter__(self) -> Iterator[PlacedRow]:
-        for place, row in self._rows:
+    def __iter__(self) -> Iterator[NumberedRow]:
+        for row_number, row in self._rows:
             cells = list(map(_text, row))
             if is_blank(cells):
                 continue
             types = tuple(map(type, row))
             self._types_of_rows.add(types)
             if not _DATED.isdisjoint(types):
-                self._part_dates(cells, row, next(stored for at, stored in self._stored if at == place))
+                self._keep_dates_apart(cells, row, next(stored for at, stored in self._stored if at == row_number))
             self.count += 1
             self._long_numbers |= any(isinstance(cell, _NUMBERS) and abs(cell) >= 10**_DIGITS for cell in row)
-            yield place, cells
+            yield row_number, cells
 
     def notes(self, label: str) -> list[Note]:
         """Once all rows have been read."""
@@ -75,7 +75,7 @@ class Rows:
             notes.append(Note("mixed-formats", template, file=label))
         return notes
 
-    def _part_dates(self, cells: list[str], row: Sequence[object], stored: Sequence[object]) -> None:
+    def _keep_dates_apart(self, cells: list[str], row: Sequence[object], stored: Sequence[object]) -> None:
         for column, cell in enumerate(row):
             if type(cell) in _DATED and isinstance(number := stored[self._left_margin + column], _NUMBERS):
                 number = float(f"{number:.{_DIGITS}g}")

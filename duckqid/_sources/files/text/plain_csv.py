@@ -1,7 +1,6 @@
 """What CSV, JSON and workbooks all become: a plain CSV file that DuckDB reads with nothing left to guess."""
 
 import csv
-import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -12,7 +11,6 @@ from duckqid._base.messages import Note
 from duckqid._base.quoting import literal
 from duckqid._sources.files.file import File
 from duckqid._sources.files.scratch import Scratch
-from duckqid._sources.files.text.cells import SPACES
 
 _USUAL_LINE_BYTES = 2_000_000  # DuckDB's own limit
 _NEWLINES = {"\n": r"\n", "\r": r"\r", "\r\n": r"\r\n"}
@@ -31,7 +29,7 @@ class PlainCsv:
 
     def sql(self, width: int, scratch: Scratch) -> str:
         """The columns are `c0`, `c1`, ..."""
-        columns = ", ".join(f"c{place}: 'VARCHAR'" for place in range(width))
+        columns = ", ".join(f"c{column}: 'VARCHAR'" for column in range(width))
         long = self.longest >= _USUAL_LINE_BYTES
         sizes = f", max_line_size = {self.longest + 16}, buffer_size = {2 * self.longest + 32}" if long else ""
         return (
@@ -82,41 +80,5 @@ class TextTable:
     guessed_names: bool = False
 
 
-#: Reads one file, given its path, its label, the user's options and a place for copies.
+#: Reads one file, given its path, its label, the user's options and a folder for copies.
 TableReader = Callable[[Path, str, File, Scratch], TextTable]
-
-
-def spare_columns(names: Sequence[str], head: Sequence[Sequence[str]]) -> list[int]:
-    """Without a header only the last ones can be spare, so that the others keep their numbers."""
-    empty = [
-        place
-        for place, name in enumerate(names)
-        if not name and not any(row[place] for row in head if place < len(row))
-    ]
-    if any(names):
-        return empty
-    last_used = max(set(range(len(names))) - set(empty), default=-1)
-    return [place for place in empty if place > last_used]
-
-
-def unique_names(given: Sequence[str]) -> list[str]:
-    """A name that the file has once is never changed.
-
-    >>> unique_names([" id ", "", "ID", "id_2"])
-    ['id', 'column2', 'ID_3', 'id_2']
-    """
-    tidy = [unicodedata.normalize("NFC", name.replace("\0", "").strip(SPACES)) for name in given]
-    reserved = {name.casefold() for name in tidy}
-    uses: dict[str, int] = {}
-    names = []
-    for place, own in enumerate(tidy, 1):
-        name = stem = own or f"column{place}"
-        key = stem.casefold()
-        if key in uses or not own:
-            while name.casefold() in reserved:
-                uses[key] = uses.get(key, 1) + 1
-                name = f"{stem}_{uses[key]}"
-        uses.setdefault(key, 1)
-        reserved.add(name.casefold())
-        names.append(name)
-    return names

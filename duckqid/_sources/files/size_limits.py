@@ -32,9 +32,9 @@ def too_many_cells(label: str) -> SourceError:
     )
 
 
-def size(limit: int) -> str:
+def in_mib(limit: int) -> str:
     """
-    >>> size(LINE_BYTES), size(WORKBOOK_BYTES)
+    >>> in_mib(LINE_BYTES), in_mib(WORKBOOK_BYTES)
     ('16 MiB', '2,048 MiB')
     """
     return f"{limit // 2**20:,} MiB"

@@ -24,7 +24,7 @@ from duckqid._sources.source import Source
 
 #: "beyond nanoseconds": it has both nanoseconds and years that 64 bits of nanoseconds do not reach.
 Loss = Literal["rounded", "beyond nanoseconds"]
-_Sign = Literal["rounded", "far"]
+_Finding = Literal["rounded", "far"]
 
 _MOST_MICROSECONDS = 2**63 // 1000  # that are still a 64-bit number of nanoseconds
 
@@ -33,26 +33,28 @@ def losses(paths: Sequence[Path], doubtful: Iterable[str]) -> dict[str, Loss]:
     """Those of the doubtful columns whose values DuckDB does change, by their names in lower case."""
     found: dict[str, Loss] = {}
     for name in dict.fromkeys(name.casefold() for name in doubtful):
-        signs = {sign for path in paths for sign in _signs(path, name)}
-        if "rounded" in signs:
-            found[name] = "beyond nanoseconds" if "far" in signs else "rounded"
+        findings = {sign for path in paths for sign in _findings(path, name)}
+        if "rounded" in findings:
+            found[name] = "beyond nanoseconds" if "far" in findings else "rounded"
     return found
 
 
 def with_columns_mended(source: Source, paths: Sequence[Path], lost: dict[str, Loss]) -> Source:
     """The source with each rounded column taken from Arrow, row for row, or else refused."""
     names = [name for name, _ in source.session.describe(f"FROM {source.sql}")]
-    places = {name.casefold(): place for place, name in enumerate(names)}
-    if not lost.keys() <= places.keys():
+    column_of = {name.casefold(): column for column, name in enumerate(names)}
+    if not lost.keys() <= column_of.keys():
         raise SourceError(f"{source.label} has a column without a name that DuckDB would round; name it")
     fields, refusals = [], {}
-    for key, loss in lost.items():
-        name, types = names[places[key]], _types(paths, key)
+    for folded, loss in lost.items():
+        name, types = names[column_of[folded]], _types(paths, folded)
         if loss == "rounded" and len(types) == 1:
             fields.append(pa.field(name, types.pop()))
         else:
             why = "different types in different files" if loss == "rounded" else "nanoseconds, and years far from now"
-            refusals[places[key]] = f"{name!r} holds {why}, which cannot be read whole; rewrite it, or leave it out"
+            refusals[column_of[folded]] = (
+                f"{name!r} holds {why}, which cannot be read whole; rewrite it, or leave it out"
+            )
     if not fields:
         return replace(source, refusals=refusals)
 
@@ -63,17 +65,17 @@ def with_columns_mended(source: Source, paths: Sequence[Path], lost: dict[str, L
         lambda name: (batch.column(0) for batch in _stacked(paths, pa.schema([schema.field(name)]))),
     )
     exact = arrow_source(source.label, data, source.session)
-    refusals |= {names.index(schema.names[place]): why for place, why in exact.refusals.items()}
+    refusals |= {names.index(schema.names[column]): why for column, why in exact.refusals.items()}
     rest, mended = fresh_name(), fresh_name()
     cells = ", ".join(f"{mended}.{identifier(name)} AS {identifier(name)}" for name in schema.names)
     sql = f"(SELECT {rest}.* REPLACE ({cells}) FROM {source.sql} AS {rest} POSITIONAL JOIN {exact.sql} AS {mended})"
     return replace(source, sql=sql, row_id=None, refusals=refusals, notes=(*source.notes, *exact.notes))
 
 
-def _signs(path: Path, key: str) -> Iterator[_Sign]:
+def _findings(path: Path, folded: str) -> Iterator[_Finding]:
     """Only INT96 is read differently in the two units, and in nanoseconds its far years wrap around."""
     with _opened(path, "us") as coarse, _opened(path, "ns") as fine:
-        if (name := _name_in(fine, key, path)) is None:
+        if (name := _name_in(fine, folded, path)) is None:
             return
         if any(map(_never_fits, _leaves(pa.nulls(0, fine.schema_arrow.field(name).type)))):
             yield "rounded"
@@ -83,12 +85,12 @@ def _signs(path: Path, key: str) -> Iterator[_Sign]:
             pairs = zip(_all_leaves(coarse, name), _all_leaves(fine, name), strict=True)
         for rough, exact in pairs:
             if rough.type != exact.type:
-                yield from _signs_of_int96(_ticks(rough), _ticks(exact))
+                yield from _findings_of_int96(_ticks(rough), _ticks(exact))
             elif _is_cut(exact.type) and np.any(_ticks(exact) % 1000):
                 yield "rounded"
 
 
-def _signs_of_int96(microseconds: NDArray[np.int64], nanoseconds: NDArray[np.int64]) -> Iterator[_Sign]:
+def _findings_of_int96(microseconds: NDArray[np.int64], nanoseconds: NDArray[np.int64]) -> Iterator[_Finding]:
     # Arrow 21 writes a negative time of day before 1970, which comes back in microseconds as 2**64 nanoseconds late.
     late = (nanoseconds % 1000 == 0) & (microseconds - nanoseconds // 1000 == 2**64 // 1000)
     if np.any(~late & (nanoseconds != microseconds * 1000)):  # both sides wrap alike
@@ -115,7 +117,7 @@ def _all_leaves(file: pq.ParquetFile, name: str) -> Iterator[pa.Array]:
 
 
 def _leaves(array: pa.Array) -> Iterator[pa.Array]:
-    """The flat arrays inside one. Each holds every value of its place, and perhaps more."""
+    """The flat arrays inside one. Each holds every value of its field, and perhaps more."""
     if isinstance(array, pa.ExtensionArray):
         yield from _leaves(array.storage)
     elif isinstance(array, pa.DictionaryArray):
@@ -129,11 +131,11 @@ def _leaves(array: pa.Array) -> Iterator[pa.Array]:
         yield array
 
 
-def _types(paths: Sequence[Path], key: str) -> list[pa.DataType]:
+def _types(paths: Sequence[Path], folded: str) -> list[pa.DataType]:
     types = []
     for path in paths:
         with _opened(path, "ns") as file:
-            if (name := _name_in(file, key, path)) is not None and file.schema_arrow.field(name).type not in types:
+            if (name := _name_in(file, folded, path)) is not None and file.schema_arrow.field(name).type not in types:
                 types.append(file.schema_arrow.field(name).type)
     return [type_ for type_ in types if type_ != pa.null()]
 
@@ -152,8 +154,8 @@ def _stacked(paths: Sequence[Path], schema: pa.Schema) -> Iterator[pa.RecordBatc
                 yield pa.record_batch(filled, schema)
 
 
-def _name_in(file: pq.ParquetFile, key: str, path: Path) -> str | None:
-    names: list[str] = [name for name in file.schema_arrow.names if name.casefold() == key]
+def _name_in(file: pq.ParquetFile, folded: str, path: Path) -> str | None:
+    names: list[str] = [name for name in file.schema_arrow.names if name.casefold() == folded]
     if len(names) > 1:
         raise SourceError(f"{path} has more than one column named {names[0]!r}; rename them")
     return names[0] if names else None
