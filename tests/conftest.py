@@ -1,3 +1,4 @@
+import logging
 import math
 import re
 import signal
@@ -6,6 +7,9 @@ import sys
 
 import duckdb
 import pytest
+
+from duckqid._cli import main
+from tests.engines.spark import cluster
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -26,13 +30,39 @@ def patient(monkeypatch):
     monkeypatch.setattr("duckqid._base.deadline._GRACE_SECONDS", math.inf)
 
 
+@pytest.fixture(scope="session")
+def spark(tmp_path_factory):
+    with cluster.session(tmp_path_factory.mktemp("spark")) as session:
+        yield session
+
+
 @pytest.fixture
-def run(tmp_path):
-    """Run the command in a process of its own, in the test's folder."""
+def run(tmp_path, capfd):
+    """Run the command in the test's folder.
+
+    Starting Python takes longer than most commands, so it runs in this process. With an option of `subprocess.run`,
+    such as `env` or `input`, it gets a process of its own.
+    """
+
+    def in_this_process(arguments):
+        capfd.readouterr()
+        with pytest.MonkeyPatch.context() as patch:
+            patch.chdir(tmp_path)
+            patch.setattr(sys, "argv", ["duckqid", *arguments])
+            patch.setattr(logging.getLogger("duckqid"), "handlers", [])  # each run adds one
+            try:
+                status = main()
+            except SystemExit as ended:
+                status = ended.code
+        return subprocess.CompletedProcess(arguments, status or 0, *capfd.readouterr())
+
+    def in_its_own_process(arguments, options):
+        defaults = {"capture_output": True, "encoding": "utf-8", "cwd": tmp_path}
+        return subprocess.run([sys.executable, "-m", "duckqid", *arguments], **defaults | options)
 
     def run(*arguments, **options):
-        command = [sys.executable, "-m", "duckqid", *map(str, arguments)]
-        finished = subprocess.run(command, **{"capture_output": True, "encoding": "utf-8", "cwd": tmp_path, **options})
+        arguments = [*map(str, arguments)]
+        finished = in_its_own_process(arguments, options) if options else in_this_process(arguments)
         if isinstance(finished.stderr, str):  # so that the tests pass where there is no compiler, too
             finished.stderr = re.sub("Note: duckqid was installed without a C compiler.*\n", "", finished.stderr)
         return finished

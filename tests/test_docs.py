@@ -1,11 +1,14 @@
 """The manual's examples run and print what it shows, and it names everything that is public."""
 
 import doctest
+import json
 import os
 import re
 import shlex
+import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -23,11 +26,28 @@ def text_of(*names):
     return "\n".join(PAGES[name].read_text(encoding="utf-8") for name in names or PAGES)
 
 
-@pytest.mark.parametrize("name", [name for name in PAGES if name != "spark.md" and BLOCK.search(text_of(name))])
-def test_the_examples_run_and_print_what_is_shown(name, run, con, tmp_path, monkeypatch):
-    subprocess.run([sys.executable, ROOT / "examples" / "generate.py", tmp_path], check=True)
+def sql_blocks(name):
+    return [code for language, code in BLOCK.findall(text_of(name)) if language == "sql"]
+
+
+@pytest.fixture(scope="module")
+def example_files(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("examples")
+    subprocess.run([sys.executable, ROOT / "examples" / "generate.py", folder], check=True)
+    return folder
+
+
+@pytest.fixture
+def among_the_examples(example_files, tmp_path, monkeypatch):
+    shutil.copytree(example_files, tmp_path, dirs_exist_ok=True)
     monkeypatch.chdir(tmp_path)
-    duckqid.register(con)
+
+
+@pytest.mark.usefixtures("among_the_examples")
+@pytest.mark.parametrize("name", [name for name in PAGES if name != "spark.md" and BLOCK.search(text_of(name))])
+def test_the_examples_run_and_print_what_is_shown(name, run, con):
+    if sql_blocks(name):
+        duckqid.register(con)
     names = {"duckqid": duckqid}
 
     def as_it_runs(block):
@@ -49,6 +69,47 @@ def test_the_examples_run_and_print_what_is_shown(name, run, con, tmp_path, monk
     if os.environ.get("DUCKQID_UPDATE_DOCS"):
         PAGES[name].write_text(actual, encoding="utf-8")
     assert text_of(name) == actual
+
+
+@pytest.fixture
+def stock_cli(among_the_examples):
+    """The rows that a script gives in the real DuckDB CLI. The script must read the macros itself."""
+    shutil.copytree(ROOT / "sql", "sql")
+    shutil.copy("sql/duckqid.sql", ".")
+
+    def stock_cli(script):
+        command = [Path(sys.executable).with_name("duckdb"), "-no-init", "-bail", "-jsonlines"]
+        finished = subprocess.run(command, input=script, capture_output=True, encoding="utf-8")
+        assert (finished.returncode, finished.stderr) == (0, "")
+        return [*map(json.loads, finished.stdout.splitlines())]
+
+    return stock_cli
+
+
+def test_the_readme_shows_what_its_sql_gives_in_the_stock_cli(stock_cli):
+    [script] = sql_blocks("README.md")
+    key, risk = stock_cli(script)
+    assert re.findall("(?m)^-- (.*)", script) == [
+        f"the key: [{', '.join(key['columns'])}]",
+        f"{risk['unique_rows']} of the {risk['rows']} people can be singled out by these three columns",
+    ]
+
+
+def test_the_stock_examples_of_the_sql_page_answer_in_the_stock_cli_as_python_does(stock_cli):
+    statements = "".join(sql_blocks("sql.md")).splitlines()
+    script = "\n".join(line for line in statements if "qid_find_all_keys" not in line)  # the one that needs Python
+    key, risk, *steps, first, second, third, risk_of_steps, measure = stock_cli(script)
+
+    assert key == {"columns": ["order_id", "line"], "smallest": True}
+    expected = duckqid.risk("people.csv", ["zip", "sex"], sensitive="diagnosis")
+    assert risk == {"k": expected.k, "unique_rows": expected.unique_rows, "l_diversity": expected.l_diversity}
+    assert (measure["rows"], measure["groups"]) == (expected.rows, expected.groups)
+
+    chosen = [step["column"] for step in steps]
+    assert duckqid.measure("people.csv", chosen).separation >= 1 - 0.0001
+    assert [first["rows"], second["rows"], third["rows"]] == [4, 4, 4]  # an order has at most four lines
+    found = stock_cli(".read duckqid.sql\nSELECT columns FROM qid_find('people.csv');")[0]["columns"]
+    assert risk_of_steps == {"rows_at_risk": duckqid.risk("people.csv", found).rows_at_risk}
 
 
 def test_every_public_name_is_documented():

@@ -7,12 +7,6 @@ from duckqid._engines.duckdb import budget
 from tests.engines.spark import cluster
 
 
-@pytest.fixture(scope="package")
-def spark(tmp_path_factory):
-    with cluster.session(tmp_path_factory.mktemp("spark")) as session:
-        yield session
-
-
 @pytest.fixture(params=["duckdb", pytest.param("spark", marks=cluster.ON_SPARK)])
 def load(request, tmp_path, monkeypatch):
     """Turn an Arrow table into a source for each engine in turn."""
