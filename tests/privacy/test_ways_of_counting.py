@@ -12,6 +12,7 @@ import pytest
 
 import duckqid
 from duckqid._codes import wildcards
+from duckqid._codes.columns import CodedColumn
 from tests.privacy.risk_oracle import EIGHT, EIGHT_RISKS, random_survey
 from tests.tables import real
 
@@ -144,11 +145,12 @@ def test_figures_that_need_groups_are_none_under_wildcards(run):
     assert "form no groups" in found["notes"][0]
 
 
-def test_wildcards_match_alike_in_small_lots(monkeypatch):
+def test_wildcards_match_alike_in_small_batches(monkeypatch):
     monkeypatch.setattr(wildcards, "_MEMBERS_AT_ONCE", 16)
     cells = np.random.default_rng(0).integers(4, size=(150, 5))
     agree = (cells[:, None] == cells) | (cells[:, None] == 0) | (cells == 0)
-    found = wildcards.matches([wildcards.Blanked(codes, 4, null=0) for codes in cells.T], np.ones((150, 1)))
+    columns = [CodedColumn(codes, 4, pa.array([None, 1, 2, 3])) for codes in cells.T]
+    found = wildcards.matches(columns, np.ones((150, 1)))
     assert found.ravel().tolist() == agree.all(axis=2).sum(axis=1).tolist()
 
 
