@@ -7,8 +7,8 @@
 -- The public macros are named qid_*. Their helpers, qid__*, come first, and may change in any release.
 --
 -- Helpers hand each other relations by name, and read them with query_table(). In such a relation every column of
--- the user's has a colon before its name, so that none can be taken for one of ours. Beside them stands `lot`: only
--- rows of the same lot are compared. A table is one lot, and so is a sample of rows; each sampled pair is its own.
+-- the user's has a colon before its name, so that none can be taken for one of ours. Beside them stands `batch`:
+-- only rows of one batch are compared. A table is one batch, and so is a sample of rows; each sampled pair is its own.
 --
 -- A pass that samples the source has a CTE of its own. One over a CSV file that is read twice would be
 -- materialised, whatever it asks for, which copies the file and reorders its rows.

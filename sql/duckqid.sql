@@ -9,8 +9,8 @@
 -- The public macros are named qid_*. Their helpers, qid__*, come first, and may change in any release.
 --
 -- Helpers hand each other relations by name, and read them with query_table(). In such a relation every column of
--- the user's has a colon before its name, so that none can be taken for one of ours. Beside them stands `lot`: only
--- rows of the same lot are compared. A table is one lot, and so is a sample of rows; each sampled pair is its own.
+-- the user's has a colon before its name, so that none can be taken for one of ours. Beside them stands `batch`:
+-- only rows of one batch are compared. A table is one batch, and so is a sample of rows; each sampled pair is its own.
 --
 -- A pass that samples the source has a CTE of its own. One over a CSV file that is read twice would be
 -- materialised, whatever it asks for, which copies the file and reorders its rows.
@@ -80,6 +80,9 @@ CREATE OR REPLACE TEMP MACRO qid__literal(text) AS '''' || replace(text, '''', '
 CREATE OR REPLACE TEMP MACRO qid__joined(texts, separator) AS
     list_reduce(texts, lambda qid__head, qid__next: qid__head || separator || qid__next);
 
+CREATE OR REPLACE TEMP MACRO qid__matching(texts, pattern) AS
+    list_filter(texts, lambda qid__text: regexp_full_match(qid__text, pattern));
+
 -- One name, a list of names or NULL, as a list.
 CREATE OR REPLACE TEMP MACRO qid__list(given) AS
     CASE WHEN given IS NULL THEN []::VARCHAR[]
@@ -110,49 +113,6 @@ CREATE OR REPLACE TEMP MACRO qid__require_some_unless_null(names) AS
 -- An empty list is the empty set of columns.
 CREATE OR REPLACE TEMP MACRO qid__require_given(names) AS
     CASE WHEN names IS NULL THEN qid__require_some(names) ELSE true END;
-
-
--- helpers/python.sql --------------------------------------------------------------------------------------------------
--- What stands in for Python until duckqid.register replaces it with the macros of handover/.
-
-CREATE OR REPLACE TEMP MACRO qid__has_python() AS false;
-
-CREATE OR REPLACE TEMP MACRO qid__needs_python(what, call) AS error(
-    what || ' needs Python. At a shell, run: duckqid ' || replace(call, '_', '-')
-    || ' --help. In Python, duckqid.register(con) makes it work in SQL');
-
--- It looks at the source, or DuckDB would raise the error as it creates the macros that call this one.
-CREATE OR REPLACE TEMP MACRO qid__python(call, source, options, needed := NULL, unneeded := []) AS TABLE
-    FROM query(qid__needs_python('qid_' || call || coalesce(left(source, 0), ''), call));
-
-
--- helpers/results.sql -------------------------------------------------------------------------------------------------
--- Results as columns. Python's come as JSON; `needed` and `unneeded` are those of `qid__python`.
-
-CREATE OR REPLACE TEMP MACRO qid__note(applies, text) AS CASE WHEN applies THEN [text] ELSE []::VARCHAR[] END;
-
-CREATE OR REPLACE TEMP MACRO qid__as_measure(result) AS result::STRUCT(
-    "columns" VARCHAR[], "rows" BIGINT, groups BIGINT, unseparated_pairs HUGEINT, separation DOUBLE, distinction DOUBLE,
-    unique_rows BIGINT, k BIGINT, notes VARCHAR[]);
-
-CREATE OR REPLACE TEMP MACRO qid__finding(call, source, options, needed := NULL, unneeded := []) AS TABLE
-    SELECT * REPLACE (qid__as_measure(measure) AS measure) FROM (
-        SELECT unnest(result::STRUCT(
-            "columns" VARCHAR[], basis VARCHAR, smallest BOOLEAN, measure JSON,
-            steps STRUCT(
-                "column" VARCHAR, gain HUGEINT, unseparated_pairs HUGEINT, separation DOUBLE, unique_rows BIGINT)[],
-            sample_size BIGINT, seed BIGINT, epsilon DOUBLE, delta DOUBLE, notes VARCHAR[], complete BOOLEAN,
-            likely VARCHAR[]))
-        FROM qid__python(call, source, options, needed := needed, unneeded := unneeded));
-
--- One row a set. A listing without sets is one row whose `columns` is NULL, so that its other fields still show.
-CREATE OR REPLACE TEMP MACRO qid__listing(call, source, options, needed := NULL, unneeded := []) AS TABLE
-    SELECT unnest(CASE WHEN len(sets) > 0 THEN sets ELSE [NULL] END) AS "columns", * EXCLUDE (sets)
-    FROM (
-        SELECT unnest(result::STRUCT(
-            sets VARCHAR[][], complete BOOLEAN, basis VARCHAR, epsilon DOUBLE, ratio VARCHAR, delta DOUBLE,
-            notes VARCHAR[]))
-        FROM qid__python(call, source, options, needed := needed, unneeded := unneeded));
 
 
 -- helpers/sources.sql -------------------------------------------------------------------------------------------------
@@ -209,14 +169,61 @@ CREATE OR REPLACE TEMP MACRO qid__unless_spent(source, "rows") AS
     ELSE "rows" END;
 
 
+-- helpers/python.sql --------------------------------------------------------------------------------------------------
+-- What stands in for Python until duckqid.register replaces it with the macros of handover/.
+
+CREATE OR REPLACE TEMP MACRO qid__has_python() AS false;
+
+-- Which of a stock macro's two CTEs answers. Python, where there is one, reads every file, whatever the options.
+CREATE OR REPLACE TEMP MACRO qid__answerer(source) AS
+    CASE WHEN qid__has_python() AND qid__format(source) IS NOT NULL THEN 'qid__in_python' ELSE 'qid__in_sql' END;
+
+CREATE OR REPLACE TEMP MACRO qid__needs_python(what, call) AS error(
+    what || ' needs Python. At a shell, run: duckqid ' || replace(call, '_', '-')
+    || ' --help. In Python, duckqid.register(con) makes it work in SQL');
+
+-- It looks at the source, or DuckDB would raise the error as it creates the macros that call this one.
+CREATE OR REPLACE TEMP MACRO qid__python(call, source, options, needed := NULL, unneeded := []) AS TABLE
+    FROM query(qid__needs_python('qid_' || call || coalesce(left(source, 0), ''), call));
+
+
+-- helpers/results.sql -------------------------------------------------------------------------------------------------
+-- Results as columns. Python's come as JSON; `needed` and `unneeded` are those of `qid__python`.
+
+CREATE OR REPLACE TEMP MACRO qid__note(applies, text) AS CASE WHEN applies THEN [text] ELSE []::VARCHAR[] END;
+
+CREATE OR REPLACE TEMP MACRO qid__as_measure(result) AS result::STRUCT(
+    "columns" VARCHAR[], "rows" BIGINT, groups BIGINT, unseparated_pairs HUGEINT, separation DOUBLE, distinction DOUBLE,
+    unique_rows BIGINT, k BIGINT, notes VARCHAR[]);
+
+CREATE OR REPLACE TEMP MACRO qid__finding(call, source, options, needed := NULL, unneeded := []) AS TABLE
+    SELECT * REPLACE (qid__as_measure(measure) AS measure) FROM (
+        SELECT unnest(result::STRUCT(
+            "columns" VARCHAR[], basis VARCHAR, smallest BOOLEAN, measure JSON,
+            steps STRUCT(
+                "column" VARCHAR, gain HUGEINT, unseparated_pairs HUGEINT, separation DOUBLE, unique_rows BIGINT)[],
+            sample_size BIGINT, seed BIGINT, epsilon DOUBLE, delta DOUBLE, notes VARCHAR[], complete BOOLEAN,
+            likely VARCHAR[]))
+        FROM qid__python(call, source, options, needed := needed, unneeded := unneeded));
+
+-- One row a set. A listing without sets is one row whose `columns` is NULL, so that its other fields still show.
+CREATE OR REPLACE TEMP MACRO qid__listing(call, source, options, needed := NULL, unneeded := []) AS TABLE
+    SELECT unnest(CASE WHEN len(sets) > 0 THEN sets ELSE [NULL] END) AS "columns", * EXCLUDE (sets)
+    FROM (
+        SELECT unnest(result::STRUCT(
+            sets VARCHAR[][], complete BOOLEAN, basis VARCHAR, epsilon DOUBLE, ratio VARCHAR, delta DOUBLE,
+            notes VARCHAR[]))
+        FROM qid__python(call, source, options, needed := needed, unneeded := unneeded));
+
+
 -- helpers/readers.sql -------------------------------------------------------------------------------------------------
 -- Read files so that their cells compare as they do in Python. file_checks.sql refuses those of which that is not so.
 
 -- Outer spaces are trimmed, accents are composed, and an empty cell is NULL. Most cells visibly need none of that.
 CREATE OR REPLACE TEMP MACRO qid__cleaned(cell) AS (
     CASE WHEN strlen(cell) = length(cell) AND least(ascii(cell), ascii(cell[-1])) > 32 THEN cell
-    WHEN regexp_full_match(cell, '[\p{Zs}\t\r\n\x{feff}]*') THEN NULL
-    ELSE nfc_normalize(regexp_replace(cell, '^[\p{Zs}\t\r\n\x{feff}]+|[\p{Zs}\t\r\n\x{feff}]+$', '', 'g'))
+    WHEN regexp_full_match(cell, '[ \x{9}\x{d}\x{a}\x{a0}\x{1680}\x{202f}\x{205f}\x{3000}\x{feff}\x{2000}\x{2001}\x{2002}\x{2003}\x{2004}\x{2005}\x{2006}\x{2007}\x{2008}\x{2009}\x{200a}]*') THEN NULL
+    ELSE nfc_normalize(regexp_replace(cell, '^[ \x{9}\x{d}\x{a}\x{a0}\x{1680}\x{202f}\x{205f}\x{3000}\x{feff}\x{2000}\x{2001}\x{2002}\x{2003}\x{2004}\x{2005}\x{2006}\x{2007}\x{2008}\x{2009}\x{200a}]+|[ \x{9}\x{d}\x{a}\x{a0}\x{1680}\x{202f}\x{205f}\x{3000}\x{feff}\x{2000}\x{2001}\x{2002}\x{2003}\x{2004}\x{2005}\x{2006}\x{2007}\x{2008}\x{2009}\x{200a}]+$', '', 'g'))
     END);
 
 -- As typeof, which is not known before the query runs for a column of the type NULL.
@@ -293,11 +300,7 @@ CREATE OR REPLACE TEMP MACRO qid__is_its_name(cell) AS coalesce(encode(trim(cell
 CREATE OR REPLACE TEMP MACRO qid__is_dashes(cell) AS regexp_full_match(coalesce(cell, ''), '[-=+:| ]*');
 
 -- How a line under a table begins: its source, a footnote, or a count of its rows.
-CREATE OR REPLACE TEMP MACRO qid__opens_a_footer(cell) AS regexp_matches(cell,
-    '(?i)^((data )?(sources?|(foot)?notes?|notas?|quellen?|fuentes?|font[ei]|bron|källa|anmerkung(en)?|'
-    || 'источник|出典|资料来源|completion time|'
-    || '(last )?updated|(generated|exported|extracted|created|printed)( \w+)?)( ?\d)? ?[:：]|'
-    || '\(\d+ rows?|\d+ (rows?|records?) (selected|affected|in set)|©|copyright |[*†‡]+ ?\pL+ \w)');
+CREATE OR REPLACE TEMP MACRO qid__opens_a_footer(cell) AS regexp_matches(cell, '(?i)^((data )?(sources?|(foot)?notes?|notas?|quellen?|fuentes?|font[ei]|bron|källa|anmerkung(en)?|источник|出典|资料来源|(last )?updated|(generated|exported|extracted|created|printed)( ([a-z_À-ÖØ-öø-\x{1fff}\x{3040}-힣]|[0-9])+)?|completion time)( ?[0-9])? ?[:：]|\([0-9]+ (rows?|row\(s\))( affected)?\)$|[0-9]+ (rows?|records?|record\(s\)) (selected|affected|in set)|©|copyright (©|\(c\)|[0-9])|[*†‡]+ ?[a-z_À-ÖØ-öø-\x{1fff}\x{3040}-힣]+ ([a-z_À-ÖØ-öø-\x{1fff}\x{3040}-힣]|[0-9]))');
 
 -- Two stray quotes swallow the lines between them, each with one tab or bar fewer than the table has columns.
 CREATE OR REPLACE TEMP MACRO qid__width_of_lines_within(cell) AS
@@ -316,10 +319,12 @@ CREATE OR REPLACE TEMP MACRO qid__text_file(path) AS TABLE
                 'with the options that it needs')
         WHEN qid__is_its_name(#1) AND least(UNPACK(qid__is_its_name(COLUMNS(*)))) THEN
             qid__refuse_text(path, 'begins with a blank line, or has its header twice', 'that skips or filters lines')
-        WHEN regexp_matches(#1, '^(--|==)[-=]') AND least(UNPACK(qid__is_dashes(COLUMNS(*)))) THEN
+        WHEN qid__is_dashes(#1) AND least(UNPACK(qid__is_dashes(COLUMNS(*))))
+            AND regexp_matches(concat_ws(',', *COLUMNS(*)), '---|===') THEN
             qid__refuse_text(path, 'has a line of dashes', 'that keeps that row or leaves it out')
-        WHEN qid__opens_a_footer(#1)
-            AND (list_count([*COLUMNS(*)]) = 1 OR regexp_matches(#1, '(?i)^(data )?sources? ?: ')) THEN
+        WHEN qid__opens_a_footer(coalesce(UNPACK(qid__cleaned(COLUMNS(*)))))
+            AND (list_count([UNPACK(qid__cleaned(COLUMNS(*)))]) <= if(len([*COLUMNS(*)]) > 3, 2, 1)
+                OR regexp_matches(#1, '(?i)^(data )?sources? ?: ')) THEN
             qid__refuse_text(path, 'seems to have notes under its table', 'that keeps those rows or leaves them out')
         WHEN greatest(UNPACK(qid__width_of_lines_within(COLUMNS(*)))) = len([UNPACK(alias(COLUMNS(*)))]) THEN
             qid__refuse_text(path, 'has a quoted cell that seems to have swallowed rows', 'that sets quote')
@@ -343,21 +348,21 @@ CREATE OR REPLACE TEMP MACRO qid__source_with(source, names) AS TABLE
 
 CREATE OR REPLACE TEMP MACRO qid__only(relation, names) AS TABLE
     FROM query(printf('SELECT %s FROM %s',
-        CASE WHEN names IS NULL THEN '*' ELSE qid__joined(['lot'] || qid__identifiers(names, ':'), ', ') END,
+        CASE WHEN names IS NULL THEN '*' ELSE qid__joined(['batch'] || qid__identifiers(names, ':'), ', ') END,
         relation));
 
 -- The named columns, in the order given; all for NULL.
 CREATE OR REPLACE TEMP MACRO qid__named(source, names) AS TABLE
-    WITH qid__whole AS NOT MATERIALIZED (SELECT 0 AS lot, * FROM qid__source_with(source, names))
+    WITH qid__whole AS NOT MATERIALIZED (SELECT 0 AS batch, * FROM qid__source_with(source, names))
     FROM qid__only('qid__whole', names);
 
 -- What a search may choose from, in table order.
 CREATE OR REPLACE TEMP MACRO qid__candidates(source, offered, barred) AS TABLE
-    SELECT 0 AS lot, COLUMNS(lambda qid__column:
+    SELECT 0 AS batch, COLUMNS(lambda qid__column:
         (offered IS NULL OR qid__is_named(qid__column[2:], offered)) AND NOT qid__is_named(qid__column[2:], barred))
     FROM qid__source_with(source, qid__list(offered) || qid__list(barred));
 
--- Numbers are ordered for t-closeness, and the families differ in how sensible a key they make.
+-- Numbers are ordered for t-closeness, and the families differ in how likely a key they make.
 CREATE OR REPLACE TEMP MACRO qid__family(type_name) AS CASE
     WHEN regexp_full_match(type_name, 'U?((TINY|SMALL|BIG|HUGE)INT|INTEGER)|BIGNUM') THEN 'integer'
     WHEN regexp_full_match(type_name, 'FLOAT|DOUBLE|DECIMAL\(\d+, ?\d+\)') THEN 'fraction'
@@ -367,6 +372,9 @@ CREATE OR REPLACE TEMP MACRO qid__family(type_name) AS CASE
     WHEN type_name = 'UUID' THEN 'uuid'
     ELSE 'other' END;
 
+-- The types in which different values can have the same text, as the number 1 and the text '1' do.
+CREATE OR REPLACE TEMP MACRO qid__lost_in_text() AS '\b(UNION\(|VARIANT\b|GEOMETRY\b)';
+
 -- A type does not show its collation, but a comparison does. As bytes, an S with a combining accent comes before a
 -- dotted capital I. It comes after it in lower case, without accents, once composed, and in any language.
 CREATE OR REPLACE TEMP MACRO qid__is_collated(cell) AS
@@ -374,9 +382,9 @@ CREATE OR REPLACE TEMP MACRO qid__is_collated(cell) AS
 
 -- One row: the `names` of the user's columns in a relation, as the table spells them, and their `types`.
 CREATE OR REPLACE TEMP MACRO qid__header(relation) AS TABLE
-    SELECT coalesce(list(column_name[2:] ORDER BY place ASC), []) AS names,
-        list(column_type ORDER BY place ASC) AS types
-    FROM (SELECT *, row_number() OVER () AS place FROM query('DESCRIBE FROM ' || relation))
+    SELECT coalesce(list(column_name[2:] ORDER BY col ASC), []) AS names,
+        list(column_type ORDER BY col ASC) AS types
+    FROM (SELECT *, row_number() OVER () AS col FROM query('DESCRIBE FROM ' || relation))
     WHERE regexp_matches(column_name, '^:');
 
 
@@ -384,6 +392,9 @@ CREATE OR REPLACE TEMP MACRO qid__header(relation) AS TABLE
 -- Refuse the files of which DuckDB's readers would lose a difference, or would make another table than Python does.
 --
 -- Each check gives a row for each `problem` that it finds. One that has a `name` matters only if that column is used.
+
+CREATE OR REPLACE TEMP MACRO qid__hidden_parts(path) AS
+    len(regexp_extract_all(path, '(^|[/\\])(\.[^./\\]|~\$|_temporary[/\\]|_delta_log[/\\])'));
 
 -- `held` has a row for each `file` and each column's `name`, and says whether the file has a value there: `filled`.
 CREATE OR REPLACE TEMP MACRO qid__problems_of_stacking(path, held) AS TABLE
@@ -397,7 +408,8 @@ CREATE OR REPLACE TEMP MACRO qid__problems_of_stacking(path, held) AS TABLE
         SELECT filled_names AS widest FROM qid__per_file ORDER BY len(filled_names) DESC, file ASC LIMIT 1
     )
     SELECT NULL::VARCHAR AS name, CASE
-        WHEN len(filled_names) > 0 AND (2 * shared <= len(filled_names) OR 4 * shared < len(widest)) THEN
+        WHEN len(filled_names) > 0 AND (shared <= 0.5 * len(filled_names)
+            OR 4 * shared < len(widest)) THEN
             'its files have too few columns in common to be one table'
         WHEN qid__descends(path) AND list_has_any(names, folder_keys) THEN
             'a folder named key=value would replace a column of that name'
@@ -405,8 +417,7 @@ CREATE OR REPLACE TEMP MACRO qid__problems_of_stacking(path, held) AS TABLE
             'two folders named key=value have the same key'
         WHEN qid__descends(path) AND regexp_matches(file, '(?i)=null[/\\]') THEN
             'a folder named key=NULL may stand for a NULL or for that word'
-        WHEN len(regexp_extract_all(file, '(^|[/\\])(\.[^./\\]|~\$|_temporary[/\\]|_delta_log[/\\])'))
-            > len(regexp_extract_all(path, '(^|[/\\])(\.[^./\\]|~\$|_temporary[/\\]|_delta_log[/\\])')) THEN
+        WHEN qid__hidden_parts(file) > qid__hidden_parts(path) THEN
             'it takes in hidden files'
         END AS problem
     FROM (SELECT *, len(list_intersect(filled_names, widest)) AS shared FROM qid__per_file, qid__widest);
@@ -422,7 +433,7 @@ CREATE OR REPLACE TEMP MACRO qid__problems_of_several(format, path) AS TABLE
     FROM qid__problems_of_stacking(path, 'qid__held');
 
 CREATE OR REPLACE TEMP MACRO qid__names_matching(names, pattern) AS
-    len(list_filter(names, lambda qid__name: regexp_full_match(qid__name, pattern)));
+    len(qid__matching(names, pattern));
 
 -- DuckDB is told to take the first row for the names. A number or a date is seldom one, unless it is a year or the
 -- columns are numbered. A name that is missing becomes column1, column2 and so on.
@@ -438,6 +449,9 @@ CREATE OR REPLACE TEMP MACRO qid__problems_of_text(path) AS TABLE
             THEN 'it seems to begin with a title, so read_csv must be told how many lines to skip'
         END AS problem
     FROM qid__header('qid__cells');
+
+CREATE OR REPLACE TEMP MACRO qid__are_one_family(types) AS
+    len(list_filter([['TINYINT', 'UTINYINT', 'SMALLINT', 'USMALLINT', 'INTEGER', 'UINTEGER', 'BIGINT', 'UBIGINT', 'VARCHAR'], ['TINYINT', 'UTINYINT', 'SMALLINT', 'USMALLINT', 'INTEGER', 'UINTEGER', 'DOUBLE'], ['FLOAT', 'DOUBLE']], lambda qid__types: list_has_all(qid__types, types))) > 0;
 
 -- A Parquet schema lists its tree depth first. Counting each field as one closed and its children as opened, a new
 -- column begins wherever that balance falls lower than ever before.
@@ -463,11 +477,9 @@ CREATE OR REPLACE TEMP MACRO qid__problems_of_parquet(path) AS TABLE
         WHEN bool_or(has_int96) THEN 'is INT96, which DuckDB cuts to microseconds'
         WHEN bool_or(has_long_decimals) THEN 'has decimals of over 38 digits, which DuckDB rounds'
         WHEN bool_or(has_cut_nanoseconds) THEN 'has nanoseconds, which this DuckDB cuts to microseconds'
-        -- Within each of three families, DuckDB's common type keeps all values apart.
+        -- Within a family, DuckDB's common type keeps all values apart.
         WHEN count(DISTINCT file) > 1 AND count(DISTINCT encode(type_name || fields)) > 1
-            AND NOT bool_and(regexp_full_match(type_name, 'U?((TINY|SMALL|BIG)INT|INTEGER)|VARCHAR'))
-            AND NOT bool_and(regexp_full_match(type_name, 'U?((TINY|SMALL)INT|INTEGER)|DOUBLE'))
-            AND NOT bool_and(regexp_full_match(type_name, 'FLOAT|DOUBLE'))
+            AND NOT qid__are_one_family(list(type_name))
             THEN 'has different types in different files'
         END AS problem
     FROM qid__columns WHERE type_name <> '"NULL"' GROUP BY qid__folded([name])
@@ -563,8 +575,8 @@ CREATE OR REPLACE TEMP MACRO qid__is_null(cell) AS cell IS NULL;
 -- Each distinct row of a relation, and how often it occurs: f. It is `apart` if it is like no other for holding a NULL.
 -- PIVOT groups by all the other columns. So does GROUP BY ALL, but on DuckDB 1.5 that ignores collations.
 CREATE OR REPLACE TEMP MACRO qid__groups(relation, nulls) AS TABLE
-    SELECT *, nulls = 'distinct' AND greatest(UNPACK(qid__is_null(COLUMNS('^(lot$|:)')))) AS apart
-    FROM (SELECT COLUMNS('^(lot$|:)'), 'f' AS f FROM query_table(relation)) PIVOT (count(*) FOR f IN ('f'));
+    SELECT *, nulls = 'distinct' AND greatest(UNPACK(qid__is_null(COLUMNS('^(batch$|:)')))) AS apart
+    FROM (SELECT COLUMNS('^(batch$|:)'), 'f' AS f FROM query_table(relation)) PIVOT (count(*) FOR f IN ('f'));
 
 -- One row: every figure that follows from the sizes of some groups.
 CREATE OR REPLACE TEMP MACRO qid__figures(grouped) AS TABLE
@@ -639,9 +651,9 @@ CREATE OR REPLACE TEMP MACRO qid__is_chosen_null(cell, kept) AS qid__is_among(ce
 
 -- As `qid__groups`. Each row of `weighted` stands for f rows, so the groups of a set give those of its subsets.
 CREATE OR REPLACE TEMP MACRO qid__partition(weighted, choice, nulls) AS TABLE
-    SELECT COLUMNS('^(lot$|:)'), total::BIGINT AS f, apart
+    SELECT COLUMNS('^(batch$|:)'), total::BIGINT AS f, apart
     FROM (
-        SELECT lot, qid__blanked(COLUMNS('^:'), kept) AS "\0", f, 'total' AS total,
+        SELECT batch, qid__blanked(COLUMNS('^:'), kept) AS "\0", f, 'total' AS total,
             nulls = 'distinct' AND greatest(UNPACK(qid__is_chosen_null(COLUMNS('^:'), kept))) AS apart
         FROM query_table(weighted), qid__kept(choice)
     ) PIVOT (sum(f) FOR total IN ('total'));
@@ -802,7 +814,7 @@ CREATE OR REPLACE TEMP MACRO qid__random(counter, seed, stream) AS
 
 -- SQL for one rung of `qid__bernoulli`. Rung 0 takes every row, and each further one a sixteenth as many.
 CREATE OR REPLACE TEMP MACRO qid__rung(rung, seed) AS printf(
-    '(FROM (SELECT unnest(range(start, least(start + 2048, table_rows))) AS place '
+    '(FROM (SELECT unnest(range(start, least(start + 2048, table_rows))) AS row_no '
     || 'FROM (SELECT *, unnest(range(0, table_rows, 2048)) AS start FROM qid__rate WHERE rung = %d)) '
     || 'USING SAMPLE %.20f PERCENT (bernoulli, %d))',
     rung, 100 / 16 ** rung, qid__random(0, seed, 'coins') >> 33);
@@ -817,9 +829,9 @@ CREATE OR REPLACE TEMP MACRO qid__bernoulli(plan, seed) AS TABLE
     )
     FROM query(qid__joined(list_transform(range(5), lambda qid__number: qid__rung(qid__number, seed)), ' UNION ALL '));
 
--- The `place` of each sampled row. Independent random keys cut the Bernoulli sample to size, and give each its `turn`.
-CREATE OR REPLACE TEMP MACRO qid__sampled_places(plan, seed) AS TABLE
-    SELECT place, row_number() OVER (ORDER BY qid__random(place, seed, 'rows') ASC) AS turn
+-- The `row_no` of each sampled row. Independent random keys cut the Bernoulli sample to size, and give each its `turn`.
+CREATE OR REPLACE TEMP MACRO qid__sampled_row_numbers(plan, seed) AS TABLE
+    SELECT row_no, row_number() OVER (ORDER BY qid__random(row_no, seed, 'rows') ASC) AS turn
     FROM qid__bernoulli(plan, seed)
     QUALIFY turn <= (SELECT sampled_rows FROM query_table(plan));
 
@@ -827,28 +839,28 @@ CREATE OR REPLACE TEMP MACRO qid__sampled_places(plan, seed) AS TABLE
 -- same counts: the first such row stands for the sampled row whose `turn` is first, and so on.
 CREATE OR REPLACE TEMP MACRO qid__pairings(plan, seed) AS TABLE
     WITH qid__pairs AS (
-        SELECT lot, (qid__random(lot, seed, 'one') % table_rows::UBIGINT)::BIGINT AS one,
-            (qid__random(lot, seed, 'other') % (table_rows - 1)::UBIGINT)::BIGINT AS other
-        FROM (SELECT table_rows, unnest(range(size)) AS lot FROM query_table(plan) WHERE paired)
+        SELECT batch, (qid__random(batch, seed, 'one') % table_rows::UBIGINT)::BIGINT AS one,
+            (qid__random(batch, seed, 'other') % (table_rows - 1)::UBIGINT)::BIGINT AS other
+        FROM (SELECT table_rows, unnest(range(size)) AS batch FROM query_table(plan) WHERE paired)
     )
-    SELECT lot, dense_rank() OVER (ORDER BY unnamed ASC) AS turn
-    FROM (SELECT lot, unnest([one, other + (other >= one)::BIGINT]) AS unnamed FROM qid__pairs);
+    SELECT batch, dense_rank() OVER (ORDER BY unnamed ASC) AS turn
+    FROM (SELECT batch, unnest([one, other + (other >= one)::BIGINT]) AS unnamed FROM qid__pairs);
 
 -- The sample of a plan; `turn` puts it in random order.
 CREATE OR REPLACE TEMP MACRO qid__draw(relation, plan, seed) AS TABLE
-    WITH qid__places AS MATERIALIZED (
-        FROM qid__sampled_places(plan, seed)
-    ), qid__lots AS (
-        SELECT 0 AS lot, unnest(range(1, size + 1)) AS turn FROM query_table(plan) WHERE NOT paired
+    WITH qid__row_numbers AS MATERIALIZED (
+        FROM qid__sampled_row_numbers(plan, seed)
+    ), qid__batches AS (
+        SELECT 0 AS batch, unnest(range(1, size + 1)) AS turn FROM query_table(plan) WHERE NOT paired
         UNION ALL FROM qid__pairings(plan, seed)
     ), qid__wanted AS MATERIALIZED (
-        FROM qid__lots JOIN qid__places USING (turn)
+        FROM qid__batches JOIN qid__row_numbers USING (turn)
     ), qid__numbered AS (  -- the subquery makes this pass wait for the count, so a stream is not spent before that
-        FROM (SELECT * EXCLUDE (lot), row_number() OVER () - 1 AS place FROM query_table(relation))
-        WHERE place < (SELECT table_rows FROM query_table(plan))
+        FROM (SELECT * EXCLUDE (batch), row_number() OVER () - 1 AS row_no FROM query_table(relation))
+        WHERE row_no < (SELECT table_rows FROM query_table(plan))
     )
-    SELECT turn, COLUMNS('^(lot$|:)')
-    FROM qid__numbered JOIN qid__wanted USING (place);
+    SELECT turn, COLUMNS('^(batch$|:)')
+    FROM qid__numbered JOIN qid__wanted USING (row_no);
 
 -- A plan, and the unseparated pairs `seen` in its sample.
 CREATE OR REPLACE TEMP MACRO qid__evidence(relation, plan, seed, nulls) AS TABLE
@@ -861,20 +873,20 @@ CREATE OR REPLACE TEMP MACRO qid__evidence(relation, plan, seed, nulls) AS TABLE
 -- The paper's greedy set cover (Appendix B): take the column that separates most of the pairs still unseparated.
 -- It compares hashes in a sample, and so only steers; verifying.sql has the last word.
 
-CREATE OR REPLACE TEMP MACRO qid__code(cell, place, nulls) AS
-    CASE WHEN nulls = 'distinct' AND cell IS NULL THEN qid__random(place, 0, 'null') ELSE hash(cell) END;
+CREATE OR REPLACE TEMP MACRO qid__code(cell, row_no, nulls) AS
+    CASE WHEN nulls = 'distinct' AND cell IS NULL THEN qid__random(row_no, 0, 'null') ELSE hash(cell) END;
 
 -- One row: the names of all the columns `in_order`, of which the search took the first `taken`, and the sampled pairs
 -- that were `left_after` each of those.
 CREATE OR REPLACE TEMP MACRO qid__greedy(drawn, plan, nulls) AS TABLE
     WITH RECURSIVE qid__coded AS MATERIALIZED (
-        SELECT lot, [UNPACK(qid__code(COLUMNS('^:'), place, nulls))] AS codes
-        FROM (SELECT *, row_number() OVER () AS place FROM query_table(drawn))
+        SELECT batch, [UNPACK(qid__code(COLUMNS('^:'), row_no, nulls))] AS codes
+        FROM (SELECT *, row_number() OVER () AS row_no FROM query_table(drawn))
     ), qid__cover(chosen, left_after, left_now) AS (
         SELECT []::BIGINT[], []::HUGEINT[], pairs FROM query_table(plan)
         UNION ALL (
             WITH qid__cliques AS (  -- the rows that still agree with another
-                SELECT hash(lot, list_select(codes, chosen)::VARCHAR) AS clique, codes
+                SELECT hash(batch, list_select(codes, chosen)::VARCHAR) AS clique, codes
                 FROM qid__coded, qid__cover WHERE left_now > 0
                 QUALIFY count(*) OVER (PARTITION BY clique) > 1
             ), qid__split AS (  -- the groups into which each column would split them
@@ -961,7 +973,7 @@ CREATE OR REPLACE TEMP MACRO qid__pruned(grouped, start, nulls) AS TABLE
 -- its own figures follow those of the empty set.
 CREATE OR REPLACE TEMP MACRO qid__verified(relation, brief, nulls) AS TABLE
     WITH qid__single_rows AS NOT MATERIALIZED (
-        SELECT COLUMNS('^(lot$|:)'), 1::BIGINT AS f FROM query_table(relation)
+        SELECT COLUMNS('^(batch$|:)'), 1::BIGINT AS f FROM query_table(relation)
     ), qid__first_choice AS MATERIALIZED (
         SELECT in_order[:lengths[1]] AS chosen FROM query_table(brief)
     ), qid__first_groups AS MATERIALIZED (
@@ -998,7 +1010,7 @@ CREATE OR REPLACE TEMP MACRO qid__verified(relation, brief, nulls) AS TABLE
 -- Numbers that are written as text. A cast would take 1_000 for one, and would round long ones into one value.
 
 CREATE OR REPLACE TEMP MACRO qid__is_number(text) AS
-    regexp_full_match(text, '[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,4})?') AND abs(TRY_CAST(text AS DOUBLE)) < 1e308;
+    regexp_full_match(text, '[-+]?(?:[0-9]+[.]?[0-9]*|[.][0-9]+)(?:[eE][-+]?[0-9]{1,4})?') AND abs(TRY_CAST(text AS DOUBLE)) < 1e308;
 
 CREATE OR REPLACE TEMP MACRO qid__mantissa(text) AS split_part(lower(text), 'e', 1);
 
@@ -1019,30 +1031,30 @@ CREATE OR REPLACE TEMP MACRO qid__number_key(text) AS CASE
 
 -- helpers/disclosure.sql ----------------------------------------------------------------------------------------------
 -- What a group gives away: l-diversity and t-closeness.
--- `cells` holds how many rows (f) of each group (g) have the sensitive value of each rank (i).
+-- `frequencies` holds how many rows (f) of each group (g) have the sensitive value of each rank (i).
 
 -- t when all values are equally far apart: the share of a group that is in excess of the table's.
-CREATE OR REPLACE TEMP MACRO qid__equal_distance(cells) AS TABLE
+CREATE OR REPLACE TEMP MACRO qid__equal_distance(frequencies) AS TABLE
     WITH qid__shares AS (
         SELECT g, f::DOUBLE / sum(f) OVER (PARTITION BY g) AS p,
             sum(f::DOUBLE) OVER (PARTITION BY i) / sum(f) OVER () AS q
-        FROM query_table(cells)
+        FROM query_table(frequencies)
     )
     SELECT max(t) AS t FROM (SELECT sum(greatest(p - q, 0)) AS t FROM qid__shares GROUP BY g);
 
 -- t for ordered values: the mean of |P(i) − Q(i)| over the ranks, for a group's and the table's cumulative shares.
 -- P is constant from one of the group's values to the next, so such a run needs only running sums of Q (s), and the
 -- last rank at which Q ≤ P.
-CREATE OR REPLACE TEMP MACRO qid__ordered_distance(cells) AS TABLE
+CREATE OR REPLACE TEMP MACRO qid__ordered_distance(frequencies) AS TABLE
     WITH qid__ranks AS (
         SELECT i, q, sum(q) OVER (ORDER BY i ASC) AS s
         FROM (SELECT i, sum(sum(f)) OVER (ORDER BY i ASC)::DOUBLE / sum(sum(f)) OVER () AS q
-            FROM query_table(cells) GROUP BY i)
+            FROM query_table(frequencies) GROUP BY i)
     ), qid__runs AS (
         SELECT g, ranks, sum(f) OVER in_group::DOUBLE / sum(f) OVER (PARTITION BY g) AS p,
             i - 1 AS i_before, coalesce(lead(i - 1) OVER in_group, ranks) AS i_last,
             s - q AS s_before, coalesce(lead(s - q) OVER in_group, s_total) AS s_last
-        FROM query_table(cells) JOIN qid__ranks USING (i), (SELECT max(i) AS ranks, max(s) AS s_total FROM qid__ranks)
+        FROM query_table(frequencies) JOIN qid__ranks USING (i), (SELECT max(i) AS ranks, max(s) AS s_total FROM qid__ranks)
         WINDOW in_group AS (PARTITION BY g ORDER BY i ASC)
     ), qid__crossings AS (
         SELECT qid__runs.*, least(greatest(i, i_before), i_last) AS i_cross,
@@ -1072,7 +1084,7 @@ CREATE OR REPLACE TEMP MACRO qid__diversity(relation, known, secret, untyped, nu
             count(v) > 0 AND count(v) = count(number) AS spelled,
             spelled OR qid__family(typeof(any_value(v))) IN ('integer', 'fraction') AS ordered
         FROM qid__values
-    ), qid__cells AS MATERIALIZED (
+    ), qid__frequencies AS MATERIALIZED (
         SELECT g, i, sum(f) AS f FROM (
             SELECT g, f, dense_rank() OVER (ORDER BY
                 CASE WHEN spelled THEN number END ASC NULLS LAST, CASE WHEN NOT spelled THEN v END ASC NULLS LAST) AS i
@@ -1080,17 +1092,17 @@ CREATE OR REPLACE TEMP MACRO qid__diversity(relation, known, secret, untyped, nu
         GROUP BY g, i
     )
     SELECT (SELECT min(l) FROM (SELECT count(*) AS l FROM qid__values GROUP BY g)) AS l,
-        CASE WHEN ordered THEN (FROM qid__ordered_distance('qid__cells'))
-        ELSE (FROM qid__equal_distance('qid__cells')) END AS t,
+        CASE WHEN ordered THEN (FROM qid__ordered_distance('qid__frequencies'))
+        ELSE (FROM qid__equal_distance('qid__frequencies')) END AS t,
         has_nulls
     FROM qid__kind;
 
 -- One row, in which l and t are the worst of the sensitive columns, and `with_nulls` says which of those hold NULLs.
 CREATE OR REPLACE TEMP MACRO qid__disclosure(relation, known, secrets, untyped, nulls) AS TABLE
     SELECT min(l) AS l_diversity, max(t) AS t_closeness,
-        coalesce(list(place ORDER BY place ASC) FILTER (has_nulls), []) AS with_nulls
+        coalesce(list(col ORDER BY col ASC) FILTER (has_nulls), []) AS with_nulls
     FROM query(qid__joined(
-        ['SELECT 0 AS place, NULL::BIGINT AS l, NULL::DOUBLE AS t, false AS has_nulls'] || list_transform(secrets,
+        ['SELECT 0 AS col, NULL::BIGINT AS l, NULL::DOUBLE AS t, false AS has_nulls'] || list_transform(secrets,
             lambda qid__secret, qid__at: format('SELECT {}, * FROM qid__diversity({}, [{}], {}, {}, {})',
                 qid__at, qid__literal(relation),
                 qid__joined(list_transform(known, lambda qid__known: qid__literal(qid__known)), ', '),
@@ -1173,14 +1185,14 @@ CREATE OR REPLACE TEMP MACRO qid__people(visits) AS TABLE
 CREATE OR REPLACE TEMP MACRO qid__rows_of_one_person(relation, columns, person, nulls) AS format(
     '(SELECT coalesce(sum(n), 0)::BIGINT FROM (SELECT count(*) AS n FROM {0} GROUP BY {1} '
         || 'HAVING ({2} AND ({3} IS NULL)) OR min({4}) IS NOT DISTINCT FROM max({4})))',
-    relation, qid__joined(['lot'] || columns, ', '), nulls = 'distinct',
-    qid__joined(['lot'] || columns, ' IS NULL OR '), person);
+    relation, qid__joined(['batch'] || columns, ', '), nulls = 'distinct',
+    qid__joined(['batch'] || columns, ' IS NULL OR '), person);
 
 -- One row: the unique rows that remain without each of the `known` columns.
 CREATE OR REPLACE TEMP MACRO qid__unique_without(relation, known, person, nulls) AS TABLE
     FROM query('SELECT [' || qid__joined(list_transform(known, lambda qid__column, qid__at: CASE WHEN person IS NULL
         THEN format('(WITH qid__rest AS (SELECT {} FROM {}) SELECT unique_rows FROM qid__measure(''qid__rest'', {}))',
-            qid__joined(['lot'] || known[:qid__at - 1] || known[qid__at + 1:], ', '), relation, qid__literal(nulls))
+            qid__joined(['batch'] || known[:qid__at - 1] || known[qid__at + 1:], ', '), relation, qid__literal(nulls))
         ELSE qid__rows_of_one_person(relation, known[:qid__at - 1] || known[qid__at + 1:], person, nulls) END),
         ', ') || '] AS unique_without');
 
@@ -1215,64 +1227,129 @@ CREATE OR REPLACE TEMP MACRO qid__require_apart(one, its_names, other, other_nam
     THEN error('a column is in both ' || one || ' and ' || other || '; leave it out of one') ELSE true END;
 
 
--- helpers/sense.sql ---------------------------------------------------------------------------------------------------
--- Which columns make a sensible key: identifiers before dates and short text, and those before amounts.
--- It is a guess from a column's name, its type and its first values, and only chooses among keys.
+-- helpers/likely_key.sql ----------------------------------------------------------------------------------------------
+-- Which columns a person would put in a key: identifiers before dates and short text, and those before amounts.
+-- It is a guess from a column's name, its type and its first values, and only chooses among keys. The steps, and all
+-- their words and numbers, are those of duckqid/_search/likely_key. Only the names of tables are no clue here.
 
-CREATE OR REPLACE TEMP MACRO qid__words(name) AS
-    regexp_extract_all(lower(regexp_replace(name, '([a-z])([A-Z])', '\1 \2', 'g')), '[\pL\pN]+');
+-- A name's words in lower case, with a space between each two.
+CREATE OR REPLACE TEMP MACRO qid__words(name) AS array_to_string(regexp_extract_all(
+    lower(regexp_replace(regexp_replace(name, '([sa-rt-zß-öø-ÿά-ώа-џ])([A-ZÀ-ÖØ-ÞΆ-ΏΑ-ΩЀ-Я])', '\1 \2', 'g'),
+        '([A-ZÀ-ÖØ-ÞΆ-ΏΑ-ΩЀ-Я])([A-ZÀ-ÖØ-ÞΆ-ΏΑ-ΩЀ-Я](?:[a-rt-zß-öø-ÿά-ώа-џ]|s[sa-rt-zß-öø-ÿά-ώа-џ]))', '\1 \2', 'g')),
+    '[0-9]+|[^0-9\x00-/:-@\[-`{-\xbf\xd7\xf7\x{2000}-\x{20cf}\x{3000}-〄〈-〠\x{feff}！-／]+'), ' ');
 
-CREATE OR REPLACE TEMP MACRO qid__names_an_identifier(words) AS coalesce(
-    words[1] = 'id' OR regexp_full_match(words[-1], 'id|code|no|nr|num|uuid|guid|sku|serial|serialno|ref|seq|pk')
-    OR regexp_full_match(words[-1], '.*(key|number)'), false);
+CREATE OR REPLACE TEMP MACRO qid__has_words(pattern, words) AS
+    regexp_matches(words, '(?:^| )(?:' || pattern || ')(?: |$)');
 
-CREATE OR REPLACE TEMP MACRO qid__names_an_amount(words) AS len(list_filter(words, lambda qid__word: regexp_full_match(
-    qid__word, 'amount|amt|price|cost|total|subtotal|sum|balance|salary|income|wage|revenue|sales|fee|tax|discount|qty|'
-    || 'quantity|weight|height|distance|duration|delay|score|rate|ratio'))) > 0;
+-- The first meaning that the words have, or NULL.
+CREATE OR REPLACE TEMP MACRO qid__meaning(words) AS
+    list_filter(map_entries(MAP {'IDENTIFIER': '(id|key|code|cd|no|nr|nbr|num|number|uuid|guid|sku|serial|ref|pk|sk|identifier)$|^(id|pk|cod)', 'HANDLE': '(.*(email|username|login|slug)|mail|url|uri|path|hash|sha|isbn|iban|ssn|vin|ean|symbol)$', 'PERIOD': '(.*(year|month)|yr|quarter|week|day|hour|period|season)$', 'ORDINAL': '(line|seq|sequence|position|pos|rank|index|idx|version|revision|step|round|.*order)$', 'TEXT': '(.*(comment|description|remark)s?|desc|notes?|text|body|message|summary)$', 'BOOKKEEPING': 'at$|.*(creat|updat|modif|insert|loaded|ingest|synced).*', 'MEASURE': '.*(amount|price|cost|total|balance|salary|income|wage|revenue|sales|profit|budget|discount|quantity|weight|height|length|distance|duration|delay|score|population|volume|percent|seconds|minutes|bytes)s?|amt|bal|sum|fee|tax|qty|rate|ratio|count|cnt|avg|mean|pct|size|area|value|^(num|number|n|nb) (.*s$|(.* )?of)'}),
+        lambda qid__entry: qid__has_words(qid__entry['value'], words))[1]['key'];
 
--- How much a key is disliked for holding a column that plays each role.
-CREATE OR REPLACE TEMP MACRO qid__dislike(role) AS
-    CASE role WHEN 'identifier' THEN 1 WHEN 'label' THEN 2 WHEN 'number' THEN 3 WHEN 'bulky' THEN 6 ELSE 8 END;
+CREATE OR REPLACE TEMP MACRO qid__ends_like_an_identifier(words) AS
+    qid__has_words('.*(uuid|guid|id|key|code|number|nummer|nbr|num|no|nr)$', words)
+    AND NOT qid__has_words('(.*(paid|valid|grid|fluid|liquid|solid|rapid|humid|hybrid|acid|void|ino)|bid|mid)$', words);
+
+CREATE OR REPLACE TEMP MACRO qid__steps(numbers) AS
+    list_transform(numbers[2:], lambda qid__number, qid__at: qid__number - numbers[qid__at]);
+
+-- Each `col` of a relation, with the `texts` of its different first values, in the order in which they appear.
+-- It waits for the number of rows, n, to be `counted`, so that a stream is not spent before that.
+CREATE OR REPLACE TEMP MACRO qid__first_values(relation, counted) AS TABLE
+    WITH qid__first_cells AS (
+        SELECT row_no, unnest(cells) AS cell, unnest(range(1, len(cells) + 1)) AS col
+        FROM (
+            SELECT row_number() OVER () AS row_no, [UNPACK(encode(COLUMNS('^:')::VARCHAR))] AS cells
+            FROM (FROM query_table(relation) LIMIT (SELECT least(n, 100) FROM query_table(counted))))
+    )
+    SELECT col, coalesce(list(decode(cell) ORDER BY first_row ASC) FILTER (cell IS NOT NULL), []) AS texts,
+        count(*) AS groups, sum(f) AS "rows"
+    FROM (SELECT col, cell, min(row_no) AS first_row, count(*) AS f FROM qid__first_cells GROUP BY col, cell)
+    GROUP BY col;
+
+-- Each `col` with its `name` and the `shape` of its values.
+CREATE OR REPLACE TEMP MACRO qid__shapes(relation, counted) AS TABLE
+    WITH qid__described AS (
+        SELECT unnest(names) AS name, unnest(types) AS type_name, unnest(range(1, len(names) + 1)) AS col
+        FROM qid__header(relation)
+    ), qid__parsed AS MATERIALIZED (
+        SELECT *, qid__family(type_name) AS family, array_to_string(texts, '') AS all_text,
+            if(groups < "rows", groups, n) AS n_distinct,
+            list_transform(qid__matching(texts, '[-+]?(0|[1-9]\d{0,37})(\.0)?'), lambda text: TRY_CAST(text AS DOUBLE)) AS wholes,
+            list_filter(texts, lambda text: NOT regexp_full_match(text, '[-+]?(0|[1-9]\d{0,37})(\.0)?')) AS others,
+            list_sort(list_transform(texts, lambda text: epoch(TRY_CAST(text AS TIMESTAMP))), 'ASC') AS seconds
+        FROM qid__described LEFT JOIN qid__first_values(relation, counted) USING (col), query_table(counted)
+    ), qid__summed AS MATERIALIZED (
+        SELECT *, list_min(wholes) AS lowest, list_max(wholes) AS highest,
+            len(qid__matching(others, '[-+(]?[$€£¥]? ?(\d[\d, ]*)?[.,]\d+([eE][-+]?\d+)? ?[$€£¥%)]?')) AS fractions,
+            length(all_text) - length(replace(all_text, ' ', '')) AS spaces,
+            list_sort(qid__steps(seconds), 'ASC') AS steps
+        FROM qid__parsed
+    )
+    SELECT col, name, groups, "rows", CASE
+        WHEN family = 'uuid' THEN 'UUID'
+        WHEN family = 'other' THEN 'BULK'
+        WHEN type_name = 'BOOLEAN' OR coalesce(len(texts), 0) = 0 THEN 'LABEL'
+        WHEN fractions > 0 AND 2 * (fractions + len(wholes)) > len(texts) THEN 'FRACTION'
+        WHEN len(wholes) >= 0.9 * len(texts) AND len(qid__matching(others, '\d+')) = 0 THEN CASE
+            WHEN lowest < 0 THEN 'WHOLE'
+            WHEN highest <= 1.25 * n_distinct THEN 'COUNTER'
+            WHEN lowest >= 1800 AND highest <= 2100 THEN 'YEAR'
+            WHEN len(wholes) > 2 AND highest - lowest < 1.25 * n_distinct THEN 'SERIAL'
+            WHEN len(wholes) >= 10 AND list_min(qid__steps(wholes)) > 0 THEN 'RISING'
+            ELSE 'WHOLE' END
+        WHEN family = 'fraction' THEN 'FRACTION'
+        WHEN len(qid__matching(texts, '(\d{4}[-/]\d\d[-/]\d\d|\d\d?[-/.]\d\d?[-/.]\d{4}|\d\d?:\d\d)([ T:].*)?')) = len(texts) THEN CASE
+            WHEN len(steps) > 2 AND 3 * len(list_filter(steps,
+                lambda step: abs(step - usual_step) <= usual_step / 8)) > 2 * len(steps) THEN 'SERIES'
+            ELSE 'TIME' END
+        WHEN len(qid__matching(texts, '[\da-fA-F]{8}(-[\da-fA-F]{4}){3}-[\da-fA-F]{12}')) = len(texts) THEN 'UUID'
+        WHEN len(qid__matching(texts, '([A-Z][A-Z_./#-]*)?\d[A-Z\d_./#-]*')) = len(texts) THEN 'CODE'
+        WHEN spaces = 0 AND list_unique(list_transform(texts, lambda text: length(text))) = 1
+            AND len(qid__matching(texts, '\pL*[\p{Ll}\p{Lo}]\pL*')) = 0 THEN 'CODE'  -- of one width, and no words
+        WHEN length(all_text) > 40 * len(texts) OR spaces > 4 * len(texts)
+            THEN 'BULK'
+        ELSE 'LABEL' END AS shape
+    FROM (SELECT *, steps[len(steps) // 2 + 1] AS usual_step FROM qid__summed);
+
+-- One row: the `roles` of a relation's columns, and their `penalties`, in which an earlier column wins a tie.
+-- `whole` is the relation with all of its table's columns.
+CREATE OR REPLACE TEMP MACRO qid__roles(relation, counted, whole) AS TABLE
+    WITH qid__worded AS MATERIALIZED (
+        SELECT *, qid__words(name) AS words FROM qid__shapes(relation, counted)
+    ), qid__understood AS MATERIALIZED (
+        SELECT *, qid__meaning(words) AS meaning, qid__ends_like_an_identifier(words) AS ends_like_one,
+            2 * groups <= "rows" AS repeats
+        FROM qid__worded
+    ), qid__with_roles AS MATERIALIZED (
+        SELECT *, CASE
+            WHEN shape = 'COUNTER' AND NOT repeats AND list_contains(['column0', 'column00', 'column000', 'column1', 'Unnamed: 0', '__index_level_0__'], name)
+                AND len(qid__matching(names, 'column.*')) < len(names) THEN 130
+            WHEN list_contains((MAP {'IDENTIFIER': ['COUNTER', 'SERIAL', 'RISING', 'YEAR', 'WHOLE', 'FRACTION', 'SERIES', 'TIME', 'UUID', 'CODE', 'LABEL', 'BULK'], 'HANDLE': ['COUNTER', 'SERIAL', 'RISING', 'YEAR', 'WHOLE', 'SERIES', 'TIME', 'UUID', 'CODE', 'LABEL', 'BULK'], 'PERIOD': ['COUNTER', 'SERIAL', 'RISING', 'YEAR', 'SERIES', 'TIME', 'UUID', 'CODE', 'LABEL'], 'ORDINAL': ['COUNTER', 'SERIAL', 'RISING', 'YEAR', 'SERIES', 'TIME', 'UUID', 'CODE', 'LABEL'], 'BOOKKEEPING': ['COUNTER', 'SERIAL', 'RISING', 'YEAR', 'WHOLE', 'SERIES', 'TIME'], 'TEXT': ['FRACTION', 'SERIES', 'TIME', 'UUID', 'CODE', 'LABEL', 'BULK'], 'MEASURE': ['COUNTER', 'SERIAL', 'RISING', 'YEAR', 'WHOLE', 'FRACTION']})[meaning], shape) THEN (MAP {'IDENTIFIER': 50, 'HANDLE': 56, 'PERIOD': 62, 'ORDINAL': 62, 'BOOKKEEPING': 100, 'TEXT': 200, 'MEASURE': 240})[meaning]
+            WHEN ends_like_one AND list_contains(['COUNTER', 'SERIAL', 'RISING', 'YEAR', 'WHOLE', 'CODE'], shape) THEN 50
+            ELSE coalesce(
+                CASE WHEN repeats THEN (MAP {'COUNTER': 70, 'SERIAL': 70, 'RISING': 70, 'WHOLE': 70, 'LABEL': 70, 'TIME': 62, 'FRACTION': 110})[shape] END, (MAP {'COUNTER': 50, 'UUID': 50, 'SERIAL': 56, 'RISING': 56, 'CODE': 56, 'YEAR': 62, 'SERIES': 62, 'LABEL': 76, 'TIME': 100, 'WHOLE': 110, 'BULK': 200, 'FRACTION': 240})[shape])
+            END AS role,
+            role = 50 AND (meaning = 'IDENTIFIER' OR ends_like_one) AS is_named
+        FROM qid__understood, qid__header(whole)
+    ), qid__penalised AS (
+        SELECT col, role, len(names) AS width, role + length(bin(coalesce(groups, 0)))
+            + if(is_named AND qid__has_words('^([^ ][^ ]? )?((id|key|code|cd|no|nr|nbr|num|number|uuid|guid|sku|serial|ref|pk|sk|identifier) )*(id|key|code|cd|no|nr|nbr|num|number|uuid|guid|sku|serial|ref|pk|sk|identifier)$', words), -12, 0)
+            + if(is_named, -8, 0)
+            + if(shape = 'COUNTER', -5, 0)
+            + if(name = names[1], -4, 0)
+            + if(name = names[-1], -2, 0)
+            + if(filled[col] < n, 60, 0) AS penalty
+        FROM qid__with_roles, query_table(counted)
+    )
+    SELECT list(role ORDER BY col ASC) AS roles, list(penalty * width * width + col ORDER BY col ASC) AS penalties
+    FROM qid__penalised;
 
 -- Where a key holds an amount, free text or a NULL, the columns of which a better one may be made. Otherwise none.
 CREATE OR REPLACE TEMP MACRO qid__columns_of_a_grain("key", usable, roles, with_nulls) AS
     list_filter(usable, lambda qid__col:
-        roles[qid__col] NOT IN ('measure', 'bulky') AND NOT list_contains(with_nulls, qid__col)
-        AND (list_has_any(list_select(roles, "key"), ['measure', 'bulky']) OR list_has_any("key", with_nulls)));
-
-CREATE OR REPLACE TEMP MACRO qid__if_text(cell) AS
-    CASE WHEN qid__family(typeof(cell)) = 'text' THEN decode(encode(cell::VARCHAR)) END;  -- without its collation
-
--- One row: the `roles` of a relation's columns, and their `dislikes`, in which an earlier column wins a tie.
--- It waits for the number of rows, n, to be `counted`, so that a stream is not spent before that.
-CREATE OR REPLACE TEMP MACRO qid__roles(relation, counted) AS TABLE
-    WITH qid__texts AS (
-        SELECT unnest(texts) AS text, unnest(range(1, len(texts) + 1)) AS col
-        FROM (SELECT [UNPACK(qid__if_text(COLUMNS('^:')))] AS texts
-            FROM (FROM query_table(relation) LIMIT (SELECT least(n, 100) FROM query_table(counted))))
-    ), qid__looks AS (
-        SELECT col, avg(length(text)) > 40 AS long,
-            count(*) FILTER (regexp_full_match(
-                text, '[-+(]?[$€£¥]? ?(\d[\d, ]*)?[.,]\d+([eE][-+]?\d+)? ?[$€£¥%)]?')) AS fractions,
-            2 * (fractions + count(*) FILTER (regexp_full_match(text, '[-+]?\d+'))) > count(text) AS "numeric"
-        FROM qid__texts GROUP BY col
-    ), qid__described AS (
-        SELECT qid__words(unnest(names)) AS words, qid__family(unnest(types)) AS family,
-            unnest(range(1, len(names) + 1)) AS col, len(names) * len(names) AS above_any_places
-        FROM qid__header(relation)
-    ), qid__cast AS (
-        SELECT col, above_any_places, CASE
-            WHEN qid__names_an_identifier(words) OR family = 'uuid' THEN 'identifier'
-            WHEN family = 'fraction' OR "numeric" AND fractions > 0 THEN 'measure'
-            WHEN (family = 'integer' OR "numeric") AND regexp_matches(words[-1], '[^a]id$') THEN 'identifier'
-            WHEN family = 'integer' OR "numeric" THEN if(qid__names_an_amount(words), 'measure', 'number')
-            WHEN family = 'other' OR long THEN 'bulky'
-            ELSE 'label' END AS role
-        FROM qid__described LEFT JOIN qid__looks USING (col)
-    )
-    SELECT list(role ORDER BY col ASC) AS roles,
-        list(qid__dislike(role) * above_any_places + col ORDER BY col ASC) AS dislikes
-    FROM qid__cast;
+        roles[qid__col] < 200 AND NOT list_contains(with_nulls, qid__col)
+        AND (list_max(list_select(roles, "key")) >= 200 OR list_has_any("key", with_nulls)));
 
 
 -- helpers/hitting_sets.sql --------------------------------------------------------------------------------------------
@@ -1280,10 +1357,10 @@ CREATE OR REPLACE TEMP MACRO qid__roles(relation, counted) AS TABLE
 --
 -- The search is breadth first. A node that misses a difference set has a child for each column of the smallest one
 -- that it misses. Each child bans the columns of its elder siblings, so no set is reached twice.
--- Columns are known by their place. A `problem` is at most one row:
+-- Columns are known by their index. A `problem` is at most one row:
 --
 --     differences    the difference sets, as lists of columns, the shortest first
---     dislikes       for each column, a number; of sets of one size, that with the least sum wins
+--     penalties      for each column, a number; of sets of one size, that with the least sum wins
 --     start          the columns that the set must hold
 --     max_columns    where to give up
 
@@ -1295,16 +1372,16 @@ CREATE OR REPLACE TEMP MACRO qid__breadth() AS 30000;
 CREATE OR REPLACE TEMP MACRO qid__hitting_set(problem) AS TABLE
     WITH RECURSIVE qid__members AS MATERIALIZED (
         SELECT number, none_hit, unnest(difference) AS col,
-            unnest(list_transform(difference, lambda col, place: difference[:place - 1])) AS elder
+            unnest(list_transform(difference, lambda col, nth: difference[:nth - 1])) AS elder
         FROM (
             SELECT unnest(differences) AS difference, unnest(range(1, len(differences) + 1)) AS number,
                 bitstring('0', len(differences)::INTEGER) AS none_hit
             FROM query_table(problem))
     ), qid__hits AS MATERIALIZED (  -- a bit for each difference set, on where the column hits it
         SELECT col, bit_or(set_bit(none_hit, number::INTEGER - 1, 1)) AS its_hits,
-            (SELECT dislikes FROM query_table(problem))[col] AS its_dislike
+            (SELECT penalties FROM query_table(problem))[col] AS its_penalty
         FROM qid__members GROUP BY col
-    ), qid__nodes(chosen, banned, hits, dislike, room, missed) AS (  -- `missed` is 0 for a hitting set
+    ), qid__nodes(chosen, banned, hits, penalty, room, missed) AS (  -- `missed` is 0 for a hitting set
         SELECT start, []::BIGINT[], coalesce(start_hits, bitstring('0', len(differences)::INTEGER)) AS hits, 0::BIGINT,
             max_columns - len(start), bit_position('0'::BIT, hits)
         FROM query_table(problem), (
@@ -1313,14 +1390,14 @@ CREATE OR REPLACE TEMP MACRO qid__hitting_set(problem) AS TABLE
         UNION ALL (
             SELECT *, bit_position('0'::BIT, then_hits) FROM (
                 SELECT list_append(chosen, col) AS then_chosen, banned || elder, hits | its_hits AS then_hits,
-                    dislike + its_dislike AS then_dislike, room - 1
+                    penalty + its_penalty AS then_penalty, room - 1
                 FROM qid__nodes JOIN qid__members ON number = missed JOIN qid__hits USING (col)
                 WHERE room > 0 AND NOT list_contains(banned, col) AND (SELECT min(missed) FROM qid__nodes) > 0
-                ORDER BY bit_count(then_hits) DESC, then_dislike ASC, then_chosen ASC LIMIT qid__breadth())
+                ORDER BY bit_count(then_hits) DESC, then_penalty ASC, then_chosen ASC LIMIT qid__breadth())
         )
     ), qid__levels AS (
         SELECT len(chosen) AS size, count(*) AS nodes,
-            arg_min(chosen, (dislike, list_sort(chosen, 'ASC'))) FILTER (missed = 0) AS best
+            arg_min(chosen, (penalty, list_sort(chosen, 'ASC'))) FILTER (missed = 0) AS best
         FROM qid__nodes GROUP BY size
     )
     SELECT list_sort(any_value(best), 'ASC') AS "set", sum(nodes) AS nodes,
@@ -1348,12 +1425,12 @@ CREATE OR REPLACE TEMP MACRO qid__hash_if_chosen(cell, kept) AS
         END
     THEN hash(cell) END;
 
--- Each row with a `print`. Rows that agree on the chosen columns have the same one, so only rows that share theirs need
+-- Each row with a `fingerprint`. Rows that agree on the chosen columns have the same one, so only rows that share theirs need
 -- be compared. A row that is like no other for holding a NULL has none.
-CREATE OR REPLACE TEMP MACRO qid__with_prints(relation, choice, nulls) AS TABLE
+CREATE OR REPLACE TEMP MACRO qid__with_fingerprints(relation, choice, nulls) AS TABLE
     SELECT COLUMNS('^:'),
         CASE WHEN nulls = 'distinct' AND greatest(UNPACK(qid__is_chosen_null(COLUMNS('^:'), kept))) THEN NULL
-        ELSE hash(UNPACK(qid__hash_if_chosen(COLUMNS('^:'), kept))) END AS print
+        ELSE hash(UNPACK(qid__hash_if_chosen(COLUMNS('^:'), kept))) END AS fingerprint
     FROM query_table(relation), qid__kept(choice);
 
 -- One row: the `hashes` of two rows from each of some groups that really agree on the chosen columns, or NULL if there
@@ -1366,18 +1443,18 @@ CREATE OR REPLACE TEMP MACRO qid__collisions(relation, choice) AS TABLE
     ) PIVOT (count(*) AS f, min(row_hash) AS lowest, max(row_hash) AS highest FOR figure IN ('of'));
 
 -- The shortest difference sets that a candidate misses, among rows that are neighbours once sorted by it.
--- The `choice` also has the `candidate` as places of columns, and the places that are `usable` in a key.
+-- The `choice` also has the `candidate` as indexes of columns, and the columns that are `usable` in a key.
 CREATE OR REPLACE TEMP MACRO qid__missed_differences(relation, choice, nulls) AS TABLE
     WITH qid__sorted AS (
         SELECT COLUMNS('^:') FROM query_table(relation), qid__kept(choice)
         ORDER BY qid__blanked(COLUMNS('^:'), kept) ASC NULLS LAST, COLUMNS('^:') ASC NULLS LAST
     ), qid__neighbours AS (
-        SELECT row_number() OVER () AS place, [UNPACK(qid__differs_from_last(COLUMNS('^:'), nulls))] AS differs
+        SELECT row_number() OVER () AS row_no, [UNPACK(qid__differs_from_last(COLUMNS('^:'), nulls))] AS differs
         FROM qid__sorted
     )
     SELECT DISTINCT list_filter(usable, lambda col: differs[col]) AS difference
     FROM qid__neighbours, query_table(choice)
-    WHERE place > 1 AND NOT list_contains(list_select(differs, candidate), true)
+    WHERE row_no > 1 AND NOT list_contains(list_select(differs, candidate), true)
     ORDER BY len(difference) ASC, difference ASC LIMIT 50;
 
 -- One row: the difference sets `learnt` in the `trial` that the choice names, and none if the candidate passes.
@@ -1387,13 +1464,13 @@ CREATE OR REPLACE TEMP MACRO qid__tried(few, many, everything, choice, nulls) AS
         SELECT COLUMNS('^:') FROM query_table(many), (SELECT 1 FROM query_table(choice) WHERE trial = 2 LIMIT 1)
         UNION ALL
         SELECT COLUMNS('^:') FROM query_table(everything), (SELECT 1 FROM query_table(choice) WHERE trial = 3 LIMIT 1)
-    ), qid__printed AS NOT MATERIALIZED (
-        FROM qid__with_prints('qid__on_trial', choice, nulls)
+    ), qid__fingerprinted AS NOT MATERIALIZED (
+        FROM qid__with_fingerprints('qid__on_trial', choice, nulls)
     ), qid__shared AS MATERIALIZED (
-        SELECT coalesce(sum(f), 0) AS "rows", list(print) FILTER (f > 1 AND print IS NOT NULL) AS prints
-        FROM (SELECT print, count(*) AS f FROM qid__printed GROUP BY print)
+        SELECT coalesce(sum(f), 0) AS "rows", list(fingerprint) FILTER (f > 1 AND fingerprint IS NOT NULL) AS fingerprints
+        FROM (SELECT fingerprint, count(*) AS f FROM qid__fingerprinted GROUP BY fingerprint)
     ), qid__suspects AS MATERIALIZED (
-        FROM qid__printed WHERE print IN (SELECT unnest(prints) FROM qid__shared)
+        FROM qid__fingerprinted WHERE fingerprint IN (SELECT unnest(fingerprints) FROM qid__shared)
     ), qid__colliding AS MATERIALIZED (
         FROM qid__collisions('qid__suspects', choice)
     ), qid__witnesses AS (
@@ -1416,7 +1493,7 @@ CREATE OR REPLACE TEMP MACRO qid__tried(few, many, everything, choice, nulls) AS
 --
 -- The work is bounded. Once it is spent, a refuted candidate only grows until it is a key, and then sheds the columns
 -- that it does not need. Each of those two takes at most one round for each column.
--- A `brief` is one row: the columns' `names` and `dislikes`, the places of the `usable` ones, the `max_columns`
+-- A `brief` is one row: the columns' `names` and `penalties`, the indexes of the `usable` ones, the `max_columns`
 -- of a key, and the number of rows, n.
 
 CREATE OR REPLACE TEMP MACRO qid__few_rows(width) AS least(2000, greatest(200, 100000 // width));
@@ -1434,8 +1511,8 @@ CREATE OR REPLACE TEMP MACRO qid__shortest_first(lists) AS list_transform(
     list_sort(list_transform(lists, lambda qid__list: {size: len(qid__list), members: qid__list}), 'ASC'),
     lambda qid__sized: qid__sized.members);
 
--- At most one row: the key without its most disliked column, of those that no known difference set needs.
--- The one row of `state` has the `key`, the `differences` and the `dislikes`.
+-- At most one row: the key without the column of highest penalty, of those that no known difference set needs.
+-- The one row of `state` has the `key`, the `differences` and the `penalties`.
 CREATE OR REPLACE TEMP MACRO qid__one_column_less(state) AS TABLE
     WITH qid__needed AS (
         SELECT shared[1] FROM (
@@ -1444,11 +1521,11 @@ CREATE OR REPLACE TEMP MACRO qid__one_column_less(state) AS TABLE
         WHERE len(shared) = 1
     )
     SELECT list_filter("key", lambda other: other <> col) AS shorter
-    FROM (SELECT "key", dislikes, unnest("key") AS col FROM query_table(state))
+    FROM (SELECT "key", penalties, unnest("key") AS col FROM query_table(state))
     WHERE col NOT IN (FROM qid__needed)
-    ORDER BY dislikes[col] DESC LIMIT 1;
+    ORDER BY penalties[col] DESC LIMIT 1;
 
--- One row: a minimal `key` as places of columns, or NULL. No key has fewer than `at_least` columns.
+-- One row: a minimal `key` as indexes of columns, or NULL. No key has fewer than `at_least` columns.
 CREATE OR REPLACE TEMP MACRO qid__key_search(relation, brief, sample_size, nulls) AS TABLE
     WITH RECURSIVE qid__many AS MATERIALIZED (
         FROM query_table(relation)
@@ -1529,14 +1606,14 @@ CREATE OR REPLACE TEMP MACRO qid__note_on_nulls(with_nulls) AS qid__note(len(wit
     || '. A primary key cannot hold them; not_null leaves such columns out.');
 
 CREATE OR REPLACE TEMP MACRO qid__note_on_row_numbers(names) AS qid__note(
-    len(names) = 1 AND regexp_full_match(names[1], 'column0+|column1|Unnamed: 0|__index_level_0__'),
+    len(names) = 1 AND list_contains(['column0', 'column00', 'column000', 'column1', 'Unnamed: 0', '__index_level_0__'], names[1]),
     names[1] || ' has no name of its own, and may only number the rows; if so, exclude it.');
 
 
 -- stock/qid_check.sql -------------------------------------------------------------------------------------------------
 CREATE OR REPLACE TEMP MACRO qid_check(
-    source, columns, epsilon := 0.001, delta := 0.01, sampling := 'rows', sample_size := NULL, seed := 0,
-    nulls := 'equal'
+    source, columns, epsilon := 0.001, delta := 0.01, sampling := 'rows',
+    sample_size := NULL, seed := 0, nulls := 'equal'
 ) AS TABLE
     WITH qid__table AS (FROM qid__named(source, columns)),
     qid__unvetted AS (FROM qid__named(source, columns)),
@@ -1547,20 +1624,31 @@ CREATE OR REPLACE TEMP MACRO qid_check(
         SELECT seen = 0 AS accepted, size,
             qid__backing(whole, size, needed, qid__filter_delta(0, epsilon, size, sampling), delta) AS backing
         FROM qid__evidence('qid__table', 'qid__planned', seed, nulls)
+    ), qid__in_sql AS (
+        SELECT names AS "columns", accepted, size AS sample_size, backing.basis AS basis, epsilon::DOUBLE AS epsilon,
+            backing.delta AS delta, backing.notes AS notes
+        FROM qid__checked(qid__require_given(columns) AND qid__in_range(
+                epsilon := epsilon, delta := delta, sampling := sampling, sample_size := sample_size, seed := seed,
+                nulls := nulls)),
+            qid__header('qid__table'), qid__verdict
+    ), qid__in_python AS (
+        SELECT unnest(result::STRUCT(
+            "columns" VARCHAR[], accepted BOOLEAN, sample_size BIGINT, basis VARCHAR, epsilon DOUBLE, delta DOUBLE,
+            notes VARCHAR[]))
+        FROM qid__python('check', source, {
+            'columns': columns, 'epsilon': epsilon, 'delta': delta, 'sampling': sampling, 'sample_size': sample_size,
+            'seed': seed, 'nulls': nulls})
     )
-    SELECT names AS "columns", accepted, size AS sample_size, backing.basis AS basis, epsilon::DOUBLE AS epsilon,
-        backing.delta AS delta, backing.notes AS notes
-    FROM qid__checked(qid__require_given(columns) AND qid__in_range(
-            epsilon := epsilon, delta := delta, sampling := sampling, sample_size := sample_size, seed := seed,
-            nulls := nulls)),
-        qid__header('qid__table'), qid__verdict;
+    FROM query_table(qid__answerer(source));
 
 COMMENT ON MACRO TABLE qid_check IS
     'From a sample: accepts every key, and rejects columns that separate under 1 - epsilon of all pairs of rows.';
 
 
 -- stock/qid_duplicates.sql --------------------------------------------------------------------------------------------
-CREATE OR REPLACE TEMP MACRO qid_duplicates(source, columns := NULL, max_results := 100, nulls := 'equal') AS TABLE
+CREATE OR REPLACE TEMP MACRO qid_duplicates(
+    source, columns := NULL, max_results := 100, nulls := 'equal'
+) AS TABLE
     WITH qid__unvetted AS NOT MATERIALIZED (
         FROM qid__named(source, columns)
     ), qid__table AS NOT MATERIALIZED (
@@ -1581,8 +1669,8 @@ COMMENT ON MACRO TABLE qid_duplicates IS
 
 -- stock/qid_estimate.sql ----------------------------------------------------------------------------------------------
 CREATE OR REPLACE TEMP MACRO qid_estimate(
-    source, columns, alpha := 0.01, tolerance := 0.1, delta := 0.01, sampling := 'rows', sample_size := NULL,
-    seed := 0, nulls := 'equal'
+    source, columns, alpha := 0.01, tolerance := 0.1, delta := 0.01,
+    sampling := 'rows', sample_size := NULL, seed := 0, nulls := 'equal'
 ) AS TABLE
     WITH qid__table AS (FROM qid__named(source, columns)),
     qid__unvetted AS (FROM qid__named(source, columns)),
@@ -1598,17 +1686,26 @@ CREATE OR REPLACE TEMP MACRO qid_estimate(
             qid__backing(whole, size, needed, bought, delta) AS backing
         FROM (SELECT *, qid__estimator_delta(alpha::DOUBLE, tolerance::DOUBLE, size, sampling) AS bought
             FROM qid__interval('qid__seen', qid__surprise(0, delta, sampling)))
+    ), qid__in_sql AS (
+        SELECT names AS "columns", least(greatest(scaled, low), high) AS unseparated_pairs, low, high,
+            qid__below_share(high, table_pairs, alpha) AS small, size AS sample_size, backing.basis AS basis,
+            table_rows AS "rows", backing.delta AS delta,
+            backing.notes || CASE WHEN backing.delta <= delta::DOUBLE THEN [] ELSE [format(
+                'The tolerance is at risk with this sample; the interval still holds at delta := {:g}.', delta::DOUBLE)
+            ] END AS notes
+        FROM qid__checked(qid__require_given(columns) AND qid__in_range(
+                alpha := alpha, tolerance := tolerance, delta := delta, sampling := sampling, sample_size := sample_size,
+                seed := seed, nulls := nulls)),
+            qid__header('qid__table'), qid__scaled
+    ), qid__in_python AS (
+        SELECT unnest(result::STRUCT(
+            "columns" VARCHAR[], unseparated_pairs HUGEINT, low HUGEINT, high HUGEINT, small BOOLEAN,
+            sample_size BIGINT, basis VARCHAR, "rows" BIGINT, delta DOUBLE, notes VARCHAR[]))
+        FROM qid__python('estimate', source, {
+            'columns': columns, 'alpha': alpha, 'tolerance': tolerance, 'delta': delta, 'sampling': sampling,
+            'sample_size': sample_size, 'seed': seed, 'nulls': nulls})
     )
-    SELECT names AS "columns", least(greatest(scaled, low), high) AS unseparated_pairs, low, high,
-        qid__below_share(high, table_pairs, alpha) AS small, size AS sample_size, backing.basis AS basis,
-        table_rows AS "rows", backing.delta AS delta,
-        backing.notes || CASE WHEN backing.delta <= delta::DOUBLE THEN [] ELSE [format(
-            'The tolerance is at risk with this sample; the interval still holds at delta := {:g}.', delta::DOUBLE)
-        ] END AS notes
-    FROM qid__checked(qid__require_given(columns) AND qid__in_range(
-            alpha := alpha, tolerance := tolerance, delta := delta, sampling := sampling, sample_size := sample_size,
-            seed := seed, nulls := nulls)),
-        qid__header('qid__table'), qid__scaled;
+    FROM query_table(qid__answerer(source));
 
 COMMENT ON MACRO TABLE qid_estimate IS
     'From a sample: how many pairs of rows the columns leave unseparated, with an interval that holds at 1 - delta.';
@@ -1679,8 +1776,9 @@ CREATE OR REPLACE TEMP MACRO qid__find_greedily(
 
 -- Only Python's exact search proves a set the smallest, weighs costs, or tells that none within max_size qualifies.
 CREATE OR REPLACE TEMP MACRO qid_find(
-    source, epsilon := 0.001, delta := 0.01, max_size := NULL, sampling := 'rows', verify := true, columns := NULL,
-    exclude := [], sample_size := NULL, seed := 0, nulls := 'equal', smallest := false, costs := NULL, timeout := 60
+    source, epsilon := 0.001, delta := 0.01, max_size := NULL, sampling := 'rows',
+    verify := true, columns := NULL, exclude := [], sample_size := NULL, seed := 0, nulls := 'equal', smallest := false,
+    costs := NULL, timeout := 60
 ) AS TABLE
     WITH qid__in_sql AS (
         FROM qid__find_greedily(
@@ -1700,7 +1798,7 @@ CREATE OR REPLACE TEMP MACRO qid_find(
             CASE WHEN qid__has_python() THEN 'qid__in_python'
             ELSE qid__needs_python('qid_find with smallest or costs', 'find') END
         WHEN qid__has_python() AND verify AND max_size IS NOT NULL THEN 'qid__in_python'
-        ELSE 'qid__in_sql' END);
+        ELSE qid__answerer(source) END);
 
 COMMENT ON MACRO TABLE qid_find IS
     'A few columns that tell apart at least 1 - epsilon of all pairs of rows: found on a sample, verified on all rows.';
@@ -1709,10 +1807,11 @@ COMMENT ON MACRO TABLE qid_find IS
 -- stock/qid_find_key.sql ----------------------------------------------------------------------------------------------
 -- duckqid.register replaces this macro with one that calls Python, and takes the same arguments.
 CREATE OR REPLACE TEMP MACRO qid_find_key(
-    source, max_size := NULL, not_null := false, costs := NULL, timeout := 60, columns := NULL, exclude := [],
-    sample_size := NULL, seed := 0, nulls := 'equal'
+    source, max_size := NULL, not_null := false, costs := NULL, timeout := 60, columns := NULL,
+    exclude := [], sample_size := NULL, seed := 0, nulls := 'equal'
 ) AS TABLE
     WITH qid__offered AS NOT MATERIALIZED (FROM qid__candidates(source, columns, exclude)),
+    qid__all_columns AS (FROM qid__source_with(source, NULL)),
     qid__read_once AS MATERIALIZED (  -- numbering the rows makes DuckDB keep their order
         FROM qid__offered QUALIFY row_number() OVER () > 0
     ), qid__table AS NOT MATERIALIZED (
@@ -1722,18 +1821,18 @@ CREATE OR REPLACE TEMP MACRO qid_find_key(
         SELECT qid__unless_spent(source, counted) AS n, filled FROM (
             SELECT count(*) AS counted, [UNPACK(count(COLUMNS('^:')))] AS filled FROM qid__vetted(source, 'qid__table'))
     ), qid__brief AS MATERIALIZED (
-        SELECT n, names, roles, dislikes,
+        SELECT n, names, roles, penalties,
             list_filter(range(1, len(names) + 1), lambda col: filled[col] < n) AS with_nulls,
             CASE WHEN not_null THEN with_nulls ELSE [] END AS left_out,
             list_filter(range(1, len(names) + 1), lambda col: NOT list_contains(left_out, col)) AS usable,
             least(len(usable), max_size::BIGINT) AS max_columns
-        FROM qid__counted, qid__header('qid__offered'), qid__roles('qid__table', 'qid__counted')
+        FROM qid__counted, qid__header('qid__offered'), qid__roles('qid__table', 'qid__counted', 'qid__all_columns')
     ), qid__found AS MATERIALIZED (
         SELECT *, "key" IS NOT NULL AS found, list_select(names, coalesce("key", usable)) AS measured,
             CASE WHEN found THEN qid__shorter_prefixes(measured) ELSE [measured] END AS sets
         FROM qid__brief, qid__key_search('qid__table', 'qid__brief', sample_size, nulls)
     ), qid__grain_brief AS MATERIALIZED (  -- no usable column, and so no work, unless the key looks accidental
-        SELECT n, names, dislikes, qid__columns_of_a_grain("key", usable, roles, with_nulls) AS usable,
+        SELECT n, names, penalties, qid__columns_of_a_grain("key", usable, roles, with_nulls) AS usable,
             least(len("key") + 2, max_columns) AS max_columns
         FROM qid__found
     ), qid__grain AS (
@@ -1742,8 +1841,7 @@ CREATE OR REPLACE TEMP MACRO qid_find_key(
         SELECT *, CASE WHEN found THEN qid__figures_of_a_key(n) ELSE "each"[1] END AS figures,
             n - figures['groups'] AS surplus,
             CASE WHEN found THEN len("key") <= at_least ELSE surplus > 0 OR at_least > max_columns END AS proven,
-            len(usable) = (SELECT count(*) FROM query('DESCRIBE FROM qid__source(' || qid__literal(source) || ')'))
-                AS searched_all
+            len(usable) = (SELECT len(names) FROM qid__header('qid__all_columns')) AS searched_all
         FROM qid__found, qid__grain, qid__measure_each('qid__table', 'qid__found', nulls)
     )
     SELECT CASE WHEN found THEN measured END AS "columns",
@@ -1759,7 +1857,7 @@ CREATE OR REPLACE TEMP MACRO qid_find_key(
             || qid__note_on_surplus(if(len(usable) > 0, surplus, 0), if(searched_all, NULL, measured), nulls)
             || qid__note_on_length(NOT found AND proven AND surplus = 0, max_size)
             || qid__note_on_amounts(
-                list_select(names, list_filter("key", lambda col: roles[col] = 'measure' AND grain IS NULL)))
+                list_select(names, list_filter("key", lambda col: roles[col] = 240 AND grain IS NULL)))
             || qid__note_on_nulls(list_select(names, list_filter("key", lambda col: list_contains(with_nulls, col))))
             || qid__note_on_row_numbers(list_select(names, "key")) AS notes,
         proven AS complete,
@@ -1778,10 +1876,15 @@ COMMENT ON MACRO TABLE qid_find_key IS 'A smallest key, confirmed on all rows.';
 -- stock/qid_measure.sql -----------------------------------------------------------------------------------------------
 CREATE OR REPLACE TEMP MACRO qid_measure(source, columns, nulls := 'equal') AS TABLE
     WITH qid__unvetted AS NOT MATERIALIZED (FROM qid__named(source, columns)),
-    qid__table AS NOT MATERIALIZED (FROM qid__vetted(source, 'qid__unvetted'))
-    SELECT names AS "columns", figures.* EXCLUDE (group_sizes), []::VARCHAR[] AS notes
-    FROM qid__checked(qid__require_given(columns) AND qid__in_range(nulls := nulls)),
-        qid__header('qid__unvetted'), qid__measure('qid__table', nulls) AS figures;
+    qid__table AS NOT MATERIALIZED (FROM qid__vetted(source, 'qid__unvetted')),
+    qid__in_sql AS (
+        SELECT names AS "columns", figures.* EXCLUDE (group_sizes), []::VARCHAR[] AS notes
+        FROM qid__checked(qid__require_given(columns) AND qid__in_range(nulls := nulls)),
+            qid__header('qid__unvetted'), qid__measure('qid__table', nulls) AS figures
+    ), qid__in_python AS (
+        SELECT unnest(qid__as_measure(result)) FROM qid__python('measure', source, {'columns': columns, 'nulls': nulls})
+    )
+    FROM query_table(qid__answerer(source));
 
 COMMENT ON MACRO TABLE qid_measure IS
     'The exact groups, unseparated pairs, separation, distinction, unique rows and k of some columns.';
@@ -1811,7 +1914,7 @@ CREATE OR REPLACE TEMP MACRO qid__risk(source, columns, threshold, sensitive, nu
                 'The risks are estimates for the population, from the weights in ' || read.names[-1]
                 || ', by Benedetti and Franconi''s negative binomial model. They assume that the outsider does not '
                 || 'know who is in the table.')
-            || list_transform(with_nulls, lambda place: read.names[len(known.names) + place]
+            || list_transform(with_nulls, lambda col: read.names[len(known.names) + col]
                 || ' holds NULLs. They count as one sensitive value, which comes last among numbers.') AS notes,
         people, unique_people, expected_reidentifications, NULL::DOUBLE AS population_uniqueness
     FROM qid__header('qid__known') AS known, qid__header('qid__table') AS read, qid__in_rows,
@@ -1823,8 +1926,8 @@ CREATE OR REPLACE TEMP MACRO qid__risk(source, columns, threshold, sensitive, nu
 
 -- `threshold` stands third, so that a second column outside the brackets is an error and not the sensitive one.
 CREATE OR REPLACE TEMP MACRO qid_risk(
-    source, columns, threshold := 0.2, sensitive := NULL, nulls := 'equal', person := NULL, weights := NULL,
-    population := NULL
+    source, columns, threshold := 0.2, sensitive := NULL, nulls := 'equal', person := NULL,
+    weights := NULL, population := NULL
 ) AS TABLE
     WITH qid__in_sql AS (
         FROM qid__risk(source, columns, threshold, sensitive, nulls, person, weights)
@@ -1853,7 +1956,7 @@ CREATE OR REPLACE TEMP MACRO qid_risk(
             AND qid__require_apart('sensitive', sensitive, 'weights', weights)
             AND qid__require_apart('person', person, 'weights', weights))
             THEN NULL
-        WHEN population IS NULL AND nulls <> 'wildcard' THEN 'qid__in_sql'
+        WHEN population IS NULL AND nulls <> 'wildcard' THEN qid__answerer(source)
         WHEN qid__has_python() THEN 'qid__in_python'
         ELSE qid__needs_python('qid_risk with population or wildcards', 'risk') END);
 
@@ -1863,8 +1966,8 @@ COMMENT ON MACRO TABLE qid_risk IS
 
 -- stock/qid_sample.sql ------------------------------------------------------------------------------------------------
 CREATE OR REPLACE TEMP MACRO qid_sample(
-    source, epsilon := 0.001, delta := 0.01, max_size := NULL, alpha := NULL, tolerance := 0.1, sample_size := NULL,
-    seed := 0, columns := NULL, exclude := []
+    source, epsilon := 0.001, delta := 0.01, max_size := NULL, alpha := NULL,
+    tolerance := 0.1, sample_size := NULL, seed := 0, columns := NULL, exclude := []
 ) AS TABLE
     WITH qid__table AS (FROM qid__candidates(source, columns, exclude)),
     qid__unvetted AS (FROM qid__candidates(source, columns, exclude)),
@@ -1912,7 +2015,7 @@ CREATE OR REPLACE TEMP MACRO qid__published_names(known, sensitive, carry) AS
 
 -- A published cell, in the type of the source's column.
 CREATE OR REPLACE TEMP MACRO qid__published_cell(text, cell, name) AS
-    CASE WHEN regexp_matches(typeof(cell), '\b(UNION\(|VARIANT\b|GEOMETRY\b)')
+    CASE WHEN regexp_matches(typeof(cell), qid__lost_in_text())
     THEN error(printf('qid_anonymize cannot return the %s column %s; cast it in a view', typeof(cell), name))
     ELSE cast_to_type(text, cell) END;
 
@@ -1930,9 +2033,9 @@ CREATE OR REPLACE TEMP MACRO qid__release_query(source, names, texts) AS
     || ' ORDER BY ALL ASC NULLS LAST';
 
 CREATE OR REPLACE TEMP MACRO qid_anonymize(
-    source, columns, min_k := 5, sensitive := NULL, min_l := NULL, max_t := NULL, carry := [], person := NULL,
-    recoding := 'global', max_suppressed := 0.05, hierarchies := NULL, save_hierarchies := NULL, levels := NULL,
-    importance := NULL, timeout := 60, nulls := 'equal'
+    source, columns, min_k := 5, sensitive := NULL, min_l := NULL, max_t := NULL, carry := [],
+    person := NULL, recoding := 'global', max_suppressed := 0.05, hierarchies := NULL,
+    save_hierarchies := NULL, levels := NULL, importance := NULL, timeout := 60, nulls := 'equal'
 ) AS TABLE
     WITH qid__different AS MATERIALIZED (
         SELECT unnest(from_json(result ->> '$', '[["VARCHAR"]]')) AS entry
@@ -1957,8 +2060,9 @@ COMMENT ON MACRO TABLE qid_anonymize IS
 
 -- registered/qid_find_all.sql -----------------------------------------------------------------------------------------
 CREATE OR REPLACE TEMP MACRO qid_find_all(
-    source, epsilon := 0.001, delta := 0.01, max_size := NULL, ratio := 'separation', max_results := 100000,
-    timeout := 60, columns := NULL, exclude := [], sample_size := NULL, seed := 0, nulls := 'equal'
+    source, epsilon := 0.001, delta := 0.01, max_size := NULL, ratio := 'separation',
+    max_results := 100000, timeout := 60, columns := NULL, exclude := [],
+    sample_size := NULL, seed := 0, nulls := 'equal'
 ) AS TABLE
     FROM qid__listing('find_all', source, {
         'epsilon': epsilon, 'delta': delta, 'max_size': max_size, 'ratio': ratio, 'max_results': max_results,
@@ -1972,8 +2076,8 @@ COMMENT ON MACRO TABLE qid_find_all IS
 
 -- registered/qid_find_all_keys.sql ------------------------------------------------------------------------------------
 CREATE OR REPLACE TEMP MACRO qid_find_all_keys(
-    source, max_size := NULL, not_null := false, max_results := 100000, timeout := 60, columns := NULL, exclude := [],
-    sample_size := NULL, seed := 0, nulls := 'equal'
+    source, max_size := NULL, not_null := false, max_results := 100000, timeout := 60,
+    columns := NULL, exclude := [], sample_size := NULL, seed := 0, nulls := 'equal'
 ) AS TABLE
     FROM qid__listing('find_all_keys', source, {
         'max_size': max_size, 'not_null': not_null, 'max_results': max_results, 'timeout': timeout, 'columns': columns,
@@ -1999,8 +2103,8 @@ COMMENT ON MACRO TABLE qid_find_table_keys IS
 
 -- registered/qid_mask.sql ---------------------------------------------------------------------------------------------
 CREATE OR REPLACE TEMP MACRO qid_mask(
-    source, min_k := NULL, max_unique := NULL, max_separation := NULL, keep := [], timeout := 60, columns := NULL,
-    exclude := [], nulls := 'equal', carry := []
+    source, min_k := NULL, max_unique := NULL, max_separation := NULL, keep := [], timeout := 60,
+    columns := NULL, exclude := [], nulls := 'equal', carry := []
 ) AS TABLE
     SELECT * REPLACE (qid__as_measure(measure) AS measure) FROM (
         SELECT unnest(result::STRUCT(
@@ -2017,7 +2121,8 @@ COMMENT ON MACRO TABLE qid_mask IS
 
 -- registered/qid_rank.sql ---------------------------------------------------------------------------------------------
 CREATE OR REPLACE TEMP MACRO qid_rank(
-    source, max_size := 3, top := 20, columns := NULL, exclude := [], nulls := 'equal', timeout := NULL
+    source, max_size := 3, top := 20, columns := NULL, exclude := [],
+    nulls := 'equal', timeout := NULL
 ) AS TABLE
     SELECT unnest(qid__as_measure(measure)) FROM (
         SELECT unnest(result::JSON[]) AS measure
@@ -2032,8 +2137,8 @@ COMMENT ON MACRO TABLE qid_rank IS 'The sets of at most max_size columns that le
 -- registered/qid_risky_rows.sql ---------------------------------------------------------------------------------------
 -- A row for each row at risk. Its values are text, since a macro's types are fixed before Python has read the source.
 CREATE OR REPLACE TEMP MACRO qid_risky_rows(
-    source, columns, threshold := 0.2, person := NULL, weights := NULL, max_size := NULL, max_results := 100,
-    timeout := 60, nulls := 'equal'
+    source, columns, threshold := 0.2, person := NULL, weights := NULL, max_size := NULL,
+    max_results := 100, timeout := 60, nulls := 'equal'
 ) AS TABLE
     SELECT unnest(risky), complete, contributions, notes FROM (
         SELECT unnest("rows") AS risky, * EXCLUDE ("rows") FROM (

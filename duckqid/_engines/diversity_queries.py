@@ -8,15 +8,15 @@ from duckqid._engines.queries import any_null, listed
 from duckqid._engines.table import ColumnSet
 
 #: A number in a column of text. The engines' own casts differ: Spark takes `1D` for one, and DuckDB `1_000`.
-_NUMBER = "[-+]?(?:[0-9]+[.]?[0-9]*|[.][0-9]+)(?:[eE][-+]?[0-9]{1,4})?"
+NUMBER = "[-+]?(?:[0-9]+[.]?[0-9]*|[.][0-9]+)(?:[eE][-+]?[0-9]{1,4})?"
 #: Added to a power of ten, it gives a positive number that always has ten digits, and so sorts as text.
-_POWER_OFFSET = 2_000_000_000
+POWER_OFFSET = 2_000_000_000
 
 
 def words(table: str, sensitive: int) -> str:
     """How many cells of a text column are not numbers, and how many are not NULL."""
     cell = f"c{sensitive}"
-    is_number = f"regexp_extract({cell}, '^{_NUMBER}', 0) = {cell} AND abs(TRY_CAST({cell} AS DOUBLE)) < 1e308"
+    is_number = f"regexp_extract({cell}, '^{NUMBER}', 0) = {cell} AND abs(TRY_CAST({cell} AS DOUBLE)) < 1e308"
     return f"SELECT count({cell}) - count(CASE WHEN {is_number} THEN 1 END), count({cell}) FROM {table}"
 
 
@@ -35,8 +35,8 @@ def as_number(sensitive: int) -> str:
     inverted = f"translate({significant}, '0123456789', '9876543210') || 'z'"  # the z puts -1.2 after -1.25
     return f"""CASE
         WHEN {digits} = '' THEN '1'
-        WHEN left({cell}, 1) = '-' THEN '0' || CAST({_POWER_OFFSET} - {power} AS VARCHAR) || {inverted}
-        ELSE '2' || CAST({_POWER_OFFSET} + {power} AS VARCHAR) || {significant} END"""
+        WHEN left({cell}, 1) = '-' THEN '0' || CAST({POWER_OFFSET} - {power} AS VARCHAR) || {inverted}
+        ELSE '2' || CAST({POWER_OFFSET} + {power} AS VARCHAR) || {significant} END"""
 
 
 def l_diversity(table: str, columns: ColumnSet, value: str, nulls: str) -> str:

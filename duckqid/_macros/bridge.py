@@ -100,16 +100,16 @@ class Bridge:
                 request = _Request(query, Copy.NAME, session.con, cleanup.pop_all(), copy)
         return json.dumps({"ticket": self._opened(request), "wants_rows": request.copy is not None})
 
-    def send(self, tickets: Any, places: Any, cells: Any) -> pa.Array:
+    def send(self, tickets: Any, row_numbers: Any, cells: Any) -> pa.Array:
         ticket = tickets[0].as_py()
         try:
             copy = self._requests[ticket].copy
             assert copy is not None
-            copy.add(places, cells)
+            copy.add(row_numbers, cells)
         except BaseException:
             self._abandon(ticket)
             raise
-        return pa.nulls(len(places), pa.bool_())
+        return pa.nulls(len(row_numbers), pa.bool_())
 
     def close_rows(self, ticket: str, rows: int) -> str:
         if copy := self._requests[ticket].copy:

@@ -41,7 +41,7 @@ class Copy:
 
     def __init__(self, session: Session, columns: Sequence[SourceColumn]) -> None:
         self._session = session
-        self._place = fresh_name()
+        self._row_number = fresh_name()
         self._definitions = ", ".join(column.definition for column in columns)
         self._sent = [column.name for column in columns if column.is_sent]
         self._waiting: list[pa.Table] = []
@@ -49,14 +49,14 @@ class Copy:
         self._in_order = True
         self._lock = threading.Lock()  # DuckDB may send chunks from several threads
         self._table = fresh_name()
-        session.run(f"CREATE TEMP TABLE {self._table} ({self._place} BIGINT, {self._definitions})")
+        session.run(f"CREATE TEMP TABLE {self._table} ({self._row_number} BIGINT, {self._definitions})")
         session.run("BEGIN")  # or each INSERT would write its rows twice
 
-    def add(self, places: pa.ChunkedArray, cells: pa.ChunkedArray) -> None:
-        """Rows, with their places from 1. The first field of the cells is a stand-in, and no column of the source."""
-        fields = [places, *cells.flatten()[1:]]
+    def add(self, row_numbers: pa.ChunkedArray, cells: pa.ChunkedArray) -> None:
+        """Rows, with their numbers from 1. The first field of the cells is a dummy, and no column of the source."""
+        fields = [row_numbers, *cells.flatten()[1:]]
         chunk = pa.table(fields, names=[f"c{number}" for number in range(len(fields))])
-        numbers = np.concatenate([np.from_dlpack(part) for part in places.chunks])
+        numbers = np.concatenate([np.from_dlpack(part) for part in row_numbers.chunks])
         with self._lock:
             self._in_order &= np.array_equal(numbers, np.arange(len(numbers)) + self._rows + 1)
             self._rows += len(numbers)
@@ -72,16 +72,16 @@ class Copy:
         self._session.run("COMMIT")
         name = identifier(self.NAME)
         if not self._sent:  # a table must store some column. The call will find that it is left with none.
-            self._session.run(f"CREATE TEMP VIEW {name} AS SELECT * EXCLUDE ({self._place}) FROM {self._table}")
+            self._session.run(f"CREATE TEMP VIEW {name} AS SELECT * EXCLUDE ({self._row_number}) FROM {self._table}")
         elif self._in_order:
             self._session.run(
-                f"ALTER TABLE {self._table} DROP {self._place}; ALTER TABLE {self._table} RENAME TO {name}"
+                f"ALTER TABLE {self._table} DROP {self._row_number}; ALTER TABLE {self._table} RENAME TO {name}"
             )
         else:
             sent = ", ".join(map(identifier, self._sent))
             self._session.run(f"""
                 CREATE TEMP TABLE {name} ({self._definitions});
-                INSERT INTO {name} SELECT {sent} FROM {self._table} ORDER BY {self._place} ASC;
+                INSERT INTO {name} SELECT {sent} FROM {self._table} ORDER BY {self._row_number} ASC;
                 DROP TABLE {self._table}""")
 
     def _insert_waiting(self) -> None:

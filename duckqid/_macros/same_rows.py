@@ -79,8 +79,8 @@ def _has_same_rowids(view: CallersView, session: Session) -> bool:
 def _undo_log_is_empty(con: duckdb.DuckDBPyConnection) -> bool:
     """A change of our own must then show, or this DuckDB does not report its undo log as we expect."""
     with con.cursor() as cursor, Session.on(cursor) as probe:
-        before = probe.rows(_UNDO_BYTES)
+        log_was_empty = probe.rows(_UNDO_BYTES) == [(0,)]
         probe.run(f"BEGIN; CREATE TEMP VIEW {fresh_name()} AS SELECT 1")
-        after = probe.rows(_UNDO_BYTES)
+        our_change_showed = probe.rows(_UNDO_BYTES) != [(0,)]
         probe.run("ROLLBACK")
-    return before == [(0,)] != after
+    return log_was_empty and our_change_showed

@@ -1,9 +1,11 @@
-"""Assemble the macros' scripts from the files in `sql/`, which hold one job each.
+"""Assemble the macros' scripts from the files in `sql/`, which hold one job each, and fill in Python's constants.
 
 `duckqid sql > sql/duckqid.sql` writes the single file that the DuckDB CLI reads.
 """
 
 from pathlib import Path
+
+from duckqid._macros.constants import filled
 
 _PACKAGE = Path(__file__).parent.parent
 
@@ -12,13 +14,13 @@ _LINE_WIDTH = 120
 
 # In this order, since a scalar macro can use only those before it.
 _HELPERS = (
-    *("options", "names", "python", "results"),
-    *("sources", "readers", "text_files", "columns", "file_checks"),
+    *("options", "names", "sources", "python", "results"),
+    *("readers", "text_files", "columns", "file_checks"),
     *("figures", "partitions", "bounds", "sampling", "greedy", "verifying"),
     *("numbers", "disclosure", "risk"),
 )
 # Only the stock qid_find_key needs these, so `register` saves the time of reading them.
-_KEY_HELPERS = ("sense", "hitting_sets", "refuting", "key_search", "key_notes")
+_KEY_HELPERS = ("likely_key", "hitting_sets", "refuting", "key_search", "key_notes")
 
 
 def stock_sql() -> str:
@@ -44,7 +46,7 @@ def _public_macros(first: str, then: str) -> list[Path]:
 
 
 def _assembled(files: list[Path]) -> str:
-    return "".join(f"\n\n{_heading(file)}\n{file.read_text(encoding='utf-8')}" for file in files)
+    return "".join(f"\n\n{_heading(file)}\n{filled(file.read_text(encoding='utf-8'))}" for file in files)
 
 
 def _heading(file: Path) -> str:

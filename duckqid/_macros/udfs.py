@@ -26,7 +26,7 @@ def register(con: duckdb.DuckDBPyConnection) -> None:
         prefix = _create_functions(con)
         session.run(f"""
             CREATE OR REPLACE TEMP MACRO qid__ask(step, facts) AS {prefix}_ask(step, facts);
-            CREATE OR REPLACE TEMP MACRO qid__send(ticket, place, cells) AS {prefix}_send(ticket, place, cells)""")
+            CREATE OR REPLACE TEMP MACRO qid__send(ticket, row_no, cells) AS {prefix}_send(ticket, row_no, cells)""")
         session.run(registered_sql())
 
 

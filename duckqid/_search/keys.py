@@ -22,7 +22,7 @@ from duckqid._search.greedy.cover import Costs
 from duckqid._search.likely_key.likely import GrainSearch
 from duckqid._search.likely_key.names import is_unnamed
 from duckqid._search.likely_key.near_keys import duplicates_call, near_key_notes
-from duckqid._search.likely_key.roles import Sense, Setting, senses
+from duckqid._search.likely_key.roles import Profile, Setting, profiles
 
 # How many of the first rows to take as evidence. More refute more candidates, but take longer over each.
 _LEAST_ROWS = 10_000
@@ -47,8 +47,8 @@ class KeySearch:
 
     def smallest(self, costs: Costs) -> Finding:
         first_rows, tally = self._first_rows, Tally(self.table)
-        dislikes = {column: sense.dislike for column, sense in self._senses.items()}
-        prices = prices_of({column: costs[column] for column in self._usable}, dislikes)
+        penalties = {column: profile.penalty for column, profile in self._profiles.items()}
+        prices = prices_of({column: costs[column] for column in self._usable}, penalties)
         referee = KeyReferee(self.table, self._usable, first_rows, self.seed, prices.weights())
         best = cheapest(referee, prices, self.max_size, self.deadline)
         notes = best.notes + self._on_left_out()
@@ -63,7 +63,7 @@ class KeySearch:
         has_preferences = len(set(prices.costs.values())) > 1  # the user's costs say what makes sense
         likely = key if has_preferences or not key else self._likely(key, has_nulls=bool(on_nulls))
         notes += (
-            near_key_notes(tally, key, self._senses, has_grain=likely != key)
+            near_key_notes(tally, key, self._profiles, has_grain=likely != key)
             + on_nulls
             + self._on_row_numbers(key)
             + self.table.notes(union_of([key, likely]))
@@ -97,11 +97,11 @@ class KeySearch:
         return self.table.first_rows(columns, size)
 
     @cached_property
-    def _senses(self) -> dict[int, Sense]:
-        return senses(self.table, self._first_rows, self._usable, self.setting or Setting.of(self.table))
+    def _profiles(self) -> dict[int, Profile]:
+        return profiles(self.table, self._first_rows, self._usable, self.setting or Setting.of(self.table))
 
     def _likely(self, key: ColumnSet, *, has_nulls: bool) -> ColumnSet:
-        search = GrainSearch(self.table, self._first_rows, self._senses, self.max_size, self.seed, self.deadline)
+        search = GrainSearch(self.table, self._first_rows, self._profiles, self.max_size, self.seed, self.deadline)
         declared = tuple(c for c in (self.setting.primary_key if self.setting else ()) if c in self._usable)
         if set(key) <= set(declared):
             return key

@@ -1,7 +1,7 @@
 -- Hand a source to Python, and take its answer. duckqid.register supplies two functions, which bridge.py describes:
 --
 --     qid__ask(step, facts)              takes one step of a request
---     qid__send(ticket, place, cells)    adds rows to the request's copy of the source
+--     qid__send(ticket, row_no, cells)   adds rows to the request's copy of the source
 --
 -- A function that queried its own connection would hang, so Python works on a second cursor. That sees no temporary
 -- table, CTE or uncommitted row. Unless it provably sees the same rows, the asking query streams them to it.
@@ -28,8 +28,8 @@ CREATE OR REPLACE TEMP MACRO qid__tables_handed_over(source) AS TABLE
     }) AS ticket
     FROM duckdb_tables() WHERE NOT internal;
 
--- One row: how many `rows` the source has if it is a table, and else 0; and its `last_rowid`. Only a table has a hidden
--- rowid. Of anything else the name finds the NULL before it, and nothing is read.
+-- One row: how many `rows` the source has if it is a table, and else 0; and its `last_rowid`. On a table, `rowid` is
+-- the hidden column. On a view it is the NULL alias, so the filter is false and DuckDB skips the scan.
 CREATE OR REPLACE TEMP MACRO qid__rowids(source) AS TABLE
     SELECT count(*) AS "rows", max(id) AS last_rowid
     FROM query(
@@ -49,13 +49,13 @@ CREATE OR REPLACE TEMP MACRO qid__is_needed(name, needed, unneeded) AS
 -- One row: the `ticket` of a request about anything but a file.
 CREATE OR REPLACE TEMP MACRO qid__rows_handed_over(source, needed, unneeded) AS TABLE
     WITH qid__whole AS NOT MATERIALIZED (
-        SELECT 0 AS lot, COLUMNS(*) AS ":\0" FROM qid__source(source)
+        SELECT 0 AS batch, COLUMNS(*) AS ":\0" FROM qid__source(source)
     ), qid__opened AS MATERIALIZED (
         SELECT qid__ask('open_rows', {
             query: current_query_id(),
-            header: list_transform(names, lambda name, place: {
-                name: name, type: types[place], is_sent: qid__is_needed(name, needed, unneeded),
-                is_lost_in_text: regexp_matches(types[place], qid__lost_in_text())}),
+            header: list_transform(names, lambda name, col: {
+                name: name, type: types[col], is_sent: qid__is_needed(name, needed, unneeded),
+                is_lost_in_text: regexp_matches(types[col], qid__lost_in_text())}),
             view: {
                 name_parts: qid__name_parts(source), "rows": "rows", last_rowid: last_rowid,
                 temporary_names: (SELECT list(table_name) FROM duckdb_tables() WHERE temporary),
@@ -63,14 +63,14 @@ CREATE OR REPLACE TEMP MACRO qid__rows_handed_over(source, needed, unneeded) AS 
                     WHERE regexp_full_match(name, 'search_path|default_collation|TimeZone|Calendar'))}
         })::JSON AS opened
         FROM qid__header('qid__whole'), qid__rowids(source)
-    ), qid__to_send AS NOT MATERIALIZED (  -- `lot` stands in, so that there is a column even if none is needed
-        SELECT lot AS ":", COLUMNS(lambda qid__column:
-            qid__column = 'lot' OR qid__is_needed(qid__column[2:], needed, unneeded))
+    ), qid__to_send AS NOT MATERIALIZED (  -- `batch` is a dummy, so that there is a column even if none is needed
+        SELECT batch AS ":", COLUMNS(lambda qid__column:
+            qid__column = 'batch' OR qid__is_needed(qid__column[2:], needed, unneeded))
         FROM (SELECT qid__whole.* FROM qid__whole,
             (SELECT count(*) FROM qid__opened WHERE (opened -> 'wants_rows')::BOOLEAN HAVING count(*) > 0))
     ), qid__sent AS MATERIALIZED (
         SELECT count(*) AS "rows", count(receipt) AS receipts
-        FROM (SELECT qid__send((SELECT opened ->> 'ticket' FROM qid__opened), place, cells) AS receipt
+        FROM (SELECT qid__send((SELECT opened ->> 'ticket' FROM qid__opened), row_no, cells) AS receipt
             FROM qid__travelling('qid__to_send'))
     )
     SELECT qid__ask('close_rows', {ticket: opened ->> 'ticket', "rows": "rows" + receipts}) AS ticket

@@ -1,28 +1,29 @@
 -- What a group gives away: l-diversity and t-closeness.
--- `cells` holds how many rows (f) of each group (g) have the sensitive value of each rank (i).
+-- `frequencies` holds how many rows (f) of each group (g) have the sensitive value of each rank (i).
 
 -- t when all values are equally far apart: the share of a group that is in excess of the table's.
-CREATE OR REPLACE TEMP MACRO qid__equal_distance(cells) AS TABLE
+CREATE OR REPLACE TEMP MACRO qid__equal_distance(frequencies) AS TABLE
     WITH qid__shares AS (
         SELECT g, f::DOUBLE / sum(f) OVER (PARTITION BY g) AS p,
             sum(f::DOUBLE) OVER (PARTITION BY i) / sum(f) OVER () AS q
-        FROM query_table(cells)
+        FROM query_table(frequencies)
     )
     SELECT max(t) AS t FROM (SELECT sum(greatest(p - q, 0)) AS t FROM qid__shares GROUP BY g);
 
 -- t for ordered values: the mean of |P(i) − Q(i)| over the ranks, for a group's and the table's cumulative shares.
 -- P is constant from one of the group's values to the next, so such a run needs only running sums of Q (s), and the
 -- last rank at which Q ≤ P.
-CREATE OR REPLACE TEMP MACRO qid__ordered_distance(cells) AS TABLE
+CREATE OR REPLACE TEMP MACRO qid__ordered_distance(frequencies) AS TABLE
     WITH qid__ranks AS (
         SELECT i, q, sum(q) OVER (ORDER BY i ASC) AS s
         FROM (SELECT i, sum(sum(f)) OVER (ORDER BY i ASC)::DOUBLE / sum(sum(f)) OVER () AS q
-            FROM query_table(cells) GROUP BY i)
+            FROM query_table(frequencies) GROUP BY i)
     ), qid__runs AS (
         SELECT g, ranks, sum(f) OVER in_group::DOUBLE / sum(f) OVER (PARTITION BY g) AS p,
             i - 1 AS i_before, coalesce(lead(i - 1) OVER in_group, ranks) AS i_last,
             s - q AS s_before, coalesce(lead(s - q) OVER in_group, s_total) AS s_last
-        FROM query_table(cells) JOIN qid__ranks USING (i), (SELECT max(i) AS ranks, max(s) AS s_total FROM qid__ranks)
+        FROM query_table(frequencies) JOIN qid__ranks USING (i),
+            (SELECT max(i) AS ranks, max(s) AS s_total FROM qid__ranks)
         WINDOW in_group AS (PARTITION BY g ORDER BY i ASC)
     ), qid__crossings AS (
         SELECT qid__runs.*, least(greatest(i, i_before), i_last) AS i_cross,
@@ -52,7 +53,7 @@ CREATE OR REPLACE TEMP MACRO qid__diversity(relation, known, secret, untyped, nu
             count(v) > 0 AND count(v) = count(number) AS spelled,
             spelled OR qid__family(typeof(any_value(v))) IN ('integer', 'fraction') AS ordered
         FROM qid__values
-    ), qid__cells AS MATERIALIZED (
+    ), qid__frequencies AS MATERIALIZED (
         SELECT g, i, sum(f) AS f FROM (
             SELECT g, f, dense_rank() OVER (ORDER BY
                 CASE WHEN spelled THEN number END ASC NULLS LAST, CASE WHEN NOT spelled THEN v END ASC NULLS LAST) AS i
@@ -60,17 +61,17 @@ CREATE OR REPLACE TEMP MACRO qid__diversity(relation, known, secret, untyped, nu
         GROUP BY g, i
     )
     SELECT (SELECT min(l) FROM (SELECT count(*) AS l FROM qid__values GROUP BY g)) AS l,
-        CASE WHEN ordered THEN (FROM qid__ordered_distance('qid__cells'))
-        ELSE (FROM qid__equal_distance('qid__cells')) END AS t,
+        CASE WHEN ordered THEN (FROM qid__ordered_distance('qid__frequencies'))
+        ELSE (FROM qid__equal_distance('qid__frequencies')) END AS t,
         has_nulls
     FROM qid__kind;
 
 -- One row, in which l and t are the worst of the sensitive columns, and `with_nulls` says which of those hold NULLs.
 CREATE OR REPLACE TEMP MACRO qid__disclosure(relation, known, secrets, untyped, nulls) AS TABLE
     SELECT min(l) AS l_diversity, max(t) AS t_closeness,
-        coalesce(list(place ORDER BY place ASC) FILTER (has_nulls), []) AS with_nulls
+        coalesce(list(col ORDER BY col ASC) FILTER (has_nulls), []) AS with_nulls
     FROM query(qid__joined(
-        ['SELECT 0 AS place, NULL::BIGINT AS l, NULL::DOUBLE AS t, false AS has_nulls'] || list_transform(secrets,
+        ['SELECT 0 AS col, NULL::BIGINT AS l, NULL::DOUBLE AS t, false AS has_nulls'] || list_transform(secrets,
             lambda qid__secret, qid__at: format('SELECT {}, * FROM qid__diversity({}, [{}], {}, {}, {})',
                 qid__at, qid__literal(relation),
                 qid__joined(list_transform(known, lambda qid__known: qid__literal(qid__known)), ', '),

@@ -27,8 +27,8 @@ CREATE OR REPLACE TEMP MACRO qid__is_null(cell) AS cell IS NULL;
 -- Each distinct row of a relation, and how often it occurs: f. It is `apart` if it is like no other for holding a NULL.
 -- PIVOT groups by all the other columns. So does GROUP BY ALL, but on DuckDB 1.5 that ignores collations.
 CREATE OR REPLACE TEMP MACRO qid__groups(relation, nulls) AS TABLE
-    SELECT *, nulls = 'distinct' AND greatest(UNPACK(qid__is_null(COLUMNS('^(lot$|:)')))) AS apart
-    FROM (SELECT COLUMNS('^(lot$|:)'), 'f' AS f FROM query_table(relation)) PIVOT (count(*) FOR f IN ('f'));
+    SELECT *, nulls = 'distinct' AND greatest(UNPACK(qid__is_null(COLUMNS('^(batch$|:)')))) AS apart
+    FROM (SELECT COLUMNS('^(batch$|:)'), 'f' AS f FROM query_table(relation)) PIVOT (count(*) FOR f IN ('f'));
 
 -- One row: every figure that follows from the sizes of some groups.
 CREATE OR REPLACE TEMP MACRO qid__figures(grouped) AS TABLE

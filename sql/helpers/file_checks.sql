@@ -2,6 +2,9 @@
 --
 -- Each check gives a row for each `problem` that it finds. One that has a `name` matters only if that column is used.
 
+CREATE OR REPLACE TEMP MACRO qid__hidden_parts(path) AS
+    len(regexp_extract_all(path, '(^|[/\\])(\.[^./\\]|~\$|_temporary[/\\]|_delta_log[/\\])'));
+
 -- `held` has a row for each `file` and each column's `name`, and says whether the file has a value there: `filled`.
 CREATE OR REPLACE TEMP MACRO qid__problems_of_stacking(path, held) AS TABLE
     WITH qid__per_file AS (
@@ -14,7 +17,8 @@ CREATE OR REPLACE TEMP MACRO qid__problems_of_stacking(path, held) AS TABLE
         SELECT filled_names AS widest FROM qid__per_file ORDER BY len(filled_names) DESC, file ASC LIMIT 1
     )
     SELECT NULL::VARCHAR AS name, CASE
-        WHEN len(filled_names) > 0 AND (2 * shared <= len(filled_names) OR 4 * shared < len(widest)) THEN
+        WHEN len(filled_names) > 0 AND (shared <= {{stacking.LEAST_SHARED}} * len(filled_names)
+            OR {{stacking.MOST_GROWTH}} * shared < len(widest)) THEN
             'its files have too few columns in common to be one table'
         WHEN qid__descends(path) AND list_has_any(names, folder_keys) THEN
             'a folder named key=value would replace a column of that name'
@@ -22,8 +26,7 @@ CREATE OR REPLACE TEMP MACRO qid__problems_of_stacking(path, held) AS TABLE
             'two folders named key=value have the same key'
         WHEN qid__descends(path) AND regexp_matches(file, '(?i)=null[/\\]') THEN
             'a folder named key=NULL may stand for a NULL or for that word'
-        WHEN len(regexp_extract_all(file, '(^|[/\\])(\.[^./\\]|~\$|_temporary[/\\]|_delta_log[/\\])'))
-            > len(regexp_extract_all(path, '(^|[/\\])(\.[^./\\]|~\$|_temporary[/\\]|_delta_log[/\\])')) THEN
+        WHEN qid__hidden_parts(file) > qid__hidden_parts(path) THEN
             'it takes in hidden files'
         END AS problem
     FROM (SELECT *, len(list_intersect(filled_names, widest)) AS shared FROM qid__per_file, qid__widest);
@@ -39,7 +42,7 @@ CREATE OR REPLACE TEMP MACRO qid__problems_of_several(format, path) AS TABLE
     FROM qid__problems_of_stacking(path, 'qid__held');
 
 CREATE OR REPLACE TEMP MACRO qid__names_matching(names, pattern) AS
-    len(list_filter(names, lambda qid__name: regexp_full_match(qid__name, pattern)));
+    len(qid__matching(names, pattern));
 
 -- DuckDB is told to take the first row for the names. A number or a date is seldom one, unless it is a year or the
 -- columns are numbered. A name that is missing becomes column1, column2 and so on.
@@ -55,6 +58,9 @@ CREATE OR REPLACE TEMP MACRO qid__problems_of_text(path) AS TABLE
             THEN 'it seems to begin with a title, so read_csv must be told how many lines to skip'
         END AS problem
     FROM qid__header('qid__cells');
+
+CREATE OR REPLACE TEMP MACRO qid__are_one_family(types) AS
+    len(list_filter({{stacking.TYPE_FAMILIES}}, lambda qid__types: list_has_all(qid__types, types))) > 0;
 
 -- A Parquet schema lists its tree depth first. Counting each field as one closed and its children as opened, a new
 -- column begins wherever that balance falls lower than ever before.
@@ -80,11 +86,9 @@ CREATE OR REPLACE TEMP MACRO qid__problems_of_parquet(path) AS TABLE
         WHEN bool_or(has_int96) THEN 'is INT96, which DuckDB cuts to microseconds'
         WHEN bool_or(has_long_decimals) THEN 'has decimals of over 38 digits, which DuckDB rounds'
         WHEN bool_or(has_cut_nanoseconds) THEN 'has nanoseconds, which this DuckDB cuts to microseconds'
-        -- Within each of three families, DuckDB's common type keeps all values apart.
+        -- Within a family, DuckDB's common type keeps all values apart.
         WHEN count(DISTINCT file) > 1 AND count(DISTINCT encode(type_name || fields)) > 1
-            AND NOT bool_and(regexp_full_match(type_name, 'U?((TINY|SMALL|BIG)INT|INTEGER)|VARCHAR'))
-            AND NOT bool_and(regexp_full_match(type_name, 'U?((TINY|SMALL)INT|INTEGER)|DOUBLE'))
-            AND NOT bool_and(regexp_full_match(type_name, 'FLOAT|DOUBLE'))
+            AND NOT qid__are_one_family(list(type_name))
             THEN 'has different types in different files'
         END AS problem
     FROM qid__columns WHERE type_name <> '"NULL"' GROUP BY qid__folded([name])

@@ -1,20 +1,20 @@
 -- The paper's greedy set cover (Appendix B): take the column that separates most of the pairs still unseparated.
 -- It compares hashes in a sample, and so only steers; verifying.sql has the last word.
 
-CREATE OR REPLACE TEMP MACRO qid__code(cell, place, nulls) AS
-    CASE WHEN nulls = 'distinct' AND cell IS NULL THEN qid__random(place, 0, 'null') ELSE hash(cell) END;
+CREATE OR REPLACE TEMP MACRO qid__code(cell, row_no, nulls) AS
+    CASE WHEN nulls = 'distinct' AND cell IS NULL THEN qid__random(row_no, 0, 'null') ELSE hash(cell) END;
 
 -- One row: the names of all the columns `in_order`, of which the search took the first `taken`, and the sampled pairs
 -- that were `left_after` each of those.
 CREATE OR REPLACE TEMP MACRO qid__greedy(drawn, plan, nulls) AS TABLE
     WITH RECURSIVE qid__coded AS MATERIALIZED (
-        SELECT lot, [UNPACK(qid__code(COLUMNS('^:'), place, nulls))] AS codes
-        FROM (SELECT *, row_number() OVER () AS place FROM query_table(drawn))
+        SELECT batch, [UNPACK(qid__code(COLUMNS('^:'), row_no, nulls))] AS codes
+        FROM (SELECT *, row_number() OVER () AS row_no FROM query_table(drawn))
     ), qid__cover(chosen, left_after, left_now) AS (
         SELECT []::BIGINT[], []::HUGEINT[], pairs FROM query_table(plan)
         UNION ALL (
             WITH qid__cliques AS (  -- the rows that still agree with another
-                SELECT hash(lot, list_select(codes, chosen)::VARCHAR) AS clique, codes
+                SELECT hash(batch, list_select(codes, chosen)::VARCHAR) AS clique, codes
                 FROM qid__coded, qid__cover WHERE left_now > 0
                 QUALIFY count(*) OVER (PARTITION BY clique) > 1
             ), qid__split AS (  -- the groups into which each column would split them

@@ -37,5 +37,5 @@ CREATE OR REPLACE TEMP MACRO qid__note_on_nulls(with_nulls) AS qid__note(len(wit
     || '. A primary key cannot hold them; not_null leaves such columns out.');
 
 CREATE OR REPLACE TEMP MACRO qid__note_on_row_numbers(names) AS qid__note(
-    len(names) = 1 AND regexp_full_match(names[1], 'column0+|column1|Unnamed: 0|__index_level_0__'),
+    len(names) = 1 AND list_contains({{names.UNNAMED}}, names[1]),
     names[1] || ' has no name of its own, and may only number the rows; if so, exclude it.');

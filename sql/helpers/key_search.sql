@@ -2,7 +2,7 @@
 --
 -- The work is bounded. Once it is spent, a refuted candidate only grows until it is a key, and then sheds the columns
 -- that it does not need. Each of those two takes at most one round for each column.
--- A `brief` is one row: the columns' `names` and `dislikes`, the places of the `usable` ones, the `max_columns`
+-- A `brief` is one row: the columns' `names` and `penalties`, the indexes of the `usable` ones, the `max_columns`
 -- of a key, and the number of rows, n.
 
 CREATE OR REPLACE TEMP MACRO qid__few_rows(width) AS least(2000, greatest(200, 100000 // width));
@@ -20,8 +20,8 @@ CREATE OR REPLACE TEMP MACRO qid__shortest_first(lists) AS list_transform(
     list_sort(list_transform(lists, lambda qid__list: {size: len(qid__list), members: qid__list}), 'ASC'),
     lambda qid__sized: qid__sized.members);
 
--- At most one row: the key without its most disliked column, of those that no known difference set needs.
--- The one row of `state` has the `key`, the `differences` and the `dislikes`.
+-- At most one row: the key without the column of highest penalty, of those that no known difference set needs.
+-- The one row of `state` has the `key`, the `differences` and the `penalties`.
 CREATE OR REPLACE TEMP MACRO qid__one_column_less(state) AS TABLE
     WITH qid__needed AS (
         SELECT shared[1] FROM (
@@ -30,11 +30,11 @@ CREATE OR REPLACE TEMP MACRO qid__one_column_less(state) AS TABLE
         WHERE len(shared) = 1
     )
     SELECT list_filter("key", lambda other: other <> col) AS shorter
-    FROM (SELECT "key", dislikes, unnest("key") AS col FROM query_table(state))
+    FROM (SELECT "key", penalties, unnest("key") AS col FROM query_table(state))
     WHERE col NOT IN (FROM qid__needed)
-    ORDER BY dislikes[col] DESC LIMIT 1;
+    ORDER BY penalties[col] DESC LIMIT 1;
 
--- One row: a minimal `key` as places of columns, or NULL. No key has fewer than `at_least` columns.
+-- One row: a minimal `key` as indexes of columns, or NULL. No key has fewer than `at_least` columns.
 CREATE OR REPLACE TEMP MACRO qid__key_search(relation, brief, sample_size, nulls) AS TABLE
     WITH RECURSIVE qid__many AS MATERIALIZED (
         FROM query_table(relation)

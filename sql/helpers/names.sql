@@ -7,6 +7,9 @@ CREATE OR REPLACE TEMP MACRO qid__literal(text) AS '''' || replace(text, '''', '
 CREATE OR REPLACE TEMP MACRO qid__joined(texts, separator) AS
     list_reduce(texts, lambda qid__head, qid__next: qid__head || separator || qid__next);
 
+CREATE OR REPLACE TEMP MACRO qid__matching(texts, pattern) AS
+    list_filter(texts, lambda qid__text: regexp_full_match(qid__text, pattern));
+
 -- One name, a list of names or NULL, as a list.
 CREATE OR REPLACE TEMP MACRO qid__list(given) AS
     CASE WHEN given IS NULL THEN []::VARCHAR[]

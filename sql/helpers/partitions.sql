@@ -17,9 +17,9 @@ CREATE OR REPLACE TEMP MACRO qid__is_chosen_null(cell, kept) AS qid__is_among(ce
 
 -- As `qid__groups`. Each row of `weighted` stands for f rows, so the groups of a set give those of its subsets.
 CREATE OR REPLACE TEMP MACRO qid__partition(weighted, choice, nulls) AS TABLE
-    SELECT COLUMNS('^(lot$|:)'), total::BIGINT AS f, apart
+    SELECT COLUMNS('^(batch$|:)'), total::BIGINT AS f, apart
     FROM (
-        SELECT lot, qid__blanked(COLUMNS('^:'), kept) AS "\0", f, 'total' AS total,
+        SELECT batch, qid__blanked(COLUMNS('^:'), kept) AS "\0", f, 'total' AS total,
             nulls = 'distinct' AND greatest(UNPACK(qid__is_chosen_null(COLUMNS('^:'), kept))) AS apart
         FROM query_table(weighted), qid__kept(choice)
     ) PIVOT (sum(f) FOR total IN ('total'));

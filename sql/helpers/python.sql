@@ -2,6 +2,10 @@
 
 CREATE OR REPLACE TEMP MACRO qid__has_python() AS false;
 
+-- Which of a stock macro's two CTEs answers. Python, where there is one, reads every file, whatever the options.
+CREATE OR REPLACE TEMP MACRO qid__answerer(source) AS
+    CASE WHEN qid__has_python() AND qid__format(source) IS NOT NULL THEN 'qid__in_python' ELSE 'qid__in_sql' END;
+
 CREATE OR REPLACE TEMP MACRO qid__needs_python(what, call) AS error(
     what || ' needs Python. At a shell, run: duckqid ' || replace(call, '_', '-')
     || ' --help. In Python, duckqid.register(con) makes it work in SQL');

@@ -3,8 +3,8 @@
 -- Outer spaces are trimmed, accents are composed, and an empty cell is NULL. Most cells visibly need none of that.
 CREATE OR REPLACE TEMP MACRO qid__cleaned(cell) AS (
     CASE WHEN strlen(cell) = length(cell) AND least(ascii(cell), ascii(cell[-1])) > 32 THEN cell
-    WHEN regexp_full_match(cell, '[\p{Zs}\t\r\n\x{feff}]*') THEN NULL
-    ELSE nfc_normalize(regexp_replace(cell, '^[\p{Zs}\t\r\n\x{feff}]+|[\p{Zs}\t\r\n\x{feff}]+$', '', 'g'))
+    WHEN regexp_full_match(cell, '[{{cells.SPACES}}]*') THEN NULL
+    ELSE nfc_normalize(regexp_replace(cell, '^[{{cells.SPACES}}]+|[{{cells.SPACES}}]+$', '', 'g'))
     END);
 
 -- As typeof, which is not known before the query runs for a column of the type NULL.

@@ -16,12 +16,12 @@ CREATE OR REPLACE TEMP MACRO qid__hash_if_chosen(cell, kept) AS
         END
     THEN hash(cell) END;
 
--- Each row with a `print`. Rows that agree on the chosen columns have the same one, so only rows that share theirs need
--- be compared. A row that is like no other for holding a NULL has none.
-CREATE OR REPLACE TEMP MACRO qid__with_prints(relation, choice, nulls) AS TABLE
+-- Each row with a `fingerprint`. Rows that agree on the chosen columns have the same one, so only rows that share
+-- theirs need be compared. A row that is like no other for holding a NULL has none.
+CREATE OR REPLACE TEMP MACRO qid__with_fingerprints(relation, choice, nulls) AS TABLE
     SELECT COLUMNS('^:'),
         CASE WHEN nulls = 'distinct' AND greatest(UNPACK(qid__is_chosen_null(COLUMNS('^:'), kept))) THEN NULL
-        ELSE hash(UNPACK(qid__hash_if_chosen(COLUMNS('^:'), kept))) END AS print
+        ELSE hash(UNPACK(qid__hash_if_chosen(COLUMNS('^:'), kept))) END AS fingerprint
     FROM query_table(relation), qid__kept(choice);
 
 -- One row: the `hashes` of two rows from each of some groups that really agree on the chosen columns, or NULL if there
@@ -34,18 +34,18 @@ CREATE OR REPLACE TEMP MACRO qid__collisions(relation, choice) AS TABLE
     ) PIVOT (count(*) AS f, min(row_hash) AS lowest, max(row_hash) AS highest FOR figure IN ('of'));
 
 -- The shortest difference sets that a candidate misses, among rows that are neighbours once sorted by it.
--- The `choice` also has the `candidate` as places of columns, and the places that are `usable` in a key.
+-- The `choice` also has the `candidate` as indexes of columns, and the columns that are `usable` in a key.
 CREATE OR REPLACE TEMP MACRO qid__missed_differences(relation, choice, nulls) AS TABLE
     WITH qid__sorted AS (
         SELECT COLUMNS('^:') FROM query_table(relation), qid__kept(choice)
         ORDER BY qid__blanked(COLUMNS('^:'), kept) ASC NULLS LAST, COLUMNS('^:') ASC NULLS LAST
     ), qid__neighbours AS (
-        SELECT row_number() OVER () AS place, [UNPACK(qid__differs_from_last(COLUMNS('^:'), nulls))] AS differs
+        SELECT row_number() OVER () AS row_no, [UNPACK(qid__differs_from_last(COLUMNS('^:'), nulls))] AS differs
         FROM qid__sorted
     )
     SELECT DISTINCT list_filter(usable, lambda col: differs[col]) AS difference
     FROM qid__neighbours, query_table(choice)
-    WHERE place > 1 AND NOT list_contains(list_select(differs, candidate), true)
+    WHERE row_no > 1 AND NOT list_contains(list_select(differs, candidate), true)
     ORDER BY len(difference) ASC, difference ASC LIMIT 50;
 
 -- One row: the difference sets `learnt` in the `trial` that the choice names, and none if the candidate passes.
@@ -55,13 +55,14 @@ CREATE OR REPLACE TEMP MACRO qid__tried(few, many, everything, choice, nulls) AS
         SELECT COLUMNS('^:') FROM query_table(many), (SELECT 1 FROM query_table(choice) WHERE trial = 2 LIMIT 1)
         UNION ALL
         SELECT COLUMNS('^:') FROM query_table(everything), (SELECT 1 FROM query_table(choice) WHERE trial = 3 LIMIT 1)
-    ), qid__printed AS NOT MATERIALIZED (
-        FROM qid__with_prints('qid__on_trial', choice, nulls)
+    ), qid__fingerprinted AS NOT MATERIALIZED (
+        FROM qid__with_fingerprints('qid__on_trial', choice, nulls)
     ), qid__shared AS MATERIALIZED (
-        SELECT coalesce(sum(f), 0) AS "rows", list(print) FILTER (f > 1 AND print IS NOT NULL) AS prints
-        FROM (SELECT print, count(*) AS f FROM qid__printed GROUP BY print)
+        SELECT coalesce(sum(f), 0) AS "rows",
+            list(fingerprint) FILTER (f > 1 AND fingerprint IS NOT NULL) AS fingerprints
+        FROM (SELECT fingerprint, count(*) AS f FROM qid__fingerprinted GROUP BY fingerprint)
     ), qid__suspects AS MATERIALIZED (
-        FROM qid__printed WHERE print IN (SELECT unnest(prints) FROM qid__shared)
+        FROM qid__fingerprinted WHERE fingerprint IN (SELECT unnest(fingerprints) FROM qid__shared)
     ), qid__colliding AS MATERIALIZED (
         FROM qid__collisions('qid__suspects', choice)
     ), qid__witnesses AS (

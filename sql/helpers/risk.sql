@@ -72,14 +72,14 @@ CREATE OR REPLACE TEMP MACRO qid__people(visits) AS TABLE
 CREATE OR REPLACE TEMP MACRO qid__rows_of_one_person(relation, columns, person, nulls) AS format(
     '(SELECT coalesce(sum(n), 0)::BIGINT FROM (SELECT count(*) AS n FROM {0} GROUP BY {1} '
         || 'HAVING ({2} AND ({3} IS NULL)) OR min({4}) IS NOT DISTINCT FROM max({4})))',
-    relation, qid__joined(['lot'] || columns, ', '), nulls = 'distinct',
-    qid__joined(['lot'] || columns, ' IS NULL OR '), person);
+    relation, qid__joined(['batch'] || columns, ', '), nulls = 'distinct',
+    qid__joined(['batch'] || columns, ' IS NULL OR '), person);
 
 -- One row: the unique rows that remain without each of the `known` columns.
 CREATE OR REPLACE TEMP MACRO qid__unique_without(relation, known, person, nulls) AS TABLE
     FROM query('SELECT [' || qid__joined(list_transform(known, lambda qid__column, qid__at: CASE WHEN person IS NULL
         THEN format('(WITH qid__rest AS (SELECT {} FROM {}) SELECT unique_rows FROM qid__measure(''qid__rest'', {}))',
-            qid__joined(['lot'] || known[:qid__at - 1] || known[qid__at + 1:], ', '), relation, qid__literal(nulls))
+            qid__joined(['batch'] || known[:qid__at - 1] || known[qid__at + 1:], ', '), relation, qid__literal(nulls))
         ELSE qid__rows_of_one_person(relation, known[:qid__at - 1] || known[qid__at + 1:], person, nulls) END),
         ', ') || '] AS unique_without');
 

@@ -30,7 +30,7 @@ CREATE OR REPLACE TEMP MACRO qid__random(counter, seed, stream) AS
 
 -- SQL for one rung of `qid__bernoulli`. Rung 0 takes every row, and each further one a sixteenth as many.
 CREATE OR REPLACE TEMP MACRO qid__rung(rung, seed) AS printf(
-    '(FROM (SELECT unnest(range(start, least(start + 2048, table_rows))) AS place '
+    '(FROM (SELECT unnest(range(start, least(start + 2048, table_rows))) AS row_no '
     || 'FROM (SELECT *, unnest(range(0, table_rows, 2048)) AS start FROM qid__rate WHERE rung = %d)) '
     || 'USING SAMPLE %.20f PERCENT (bernoulli, %d))',
     rung, 100 / 16 ** rung, qid__random(0, seed, 'coins') >> 33);
@@ -45,9 +45,9 @@ CREATE OR REPLACE TEMP MACRO qid__bernoulli(plan, seed) AS TABLE
     )
     FROM query(qid__joined(list_transform(range(5), lambda qid__number: qid__rung(qid__number, seed)), ' UNION ALL '));
 
--- The `place` of each sampled row. Independent random keys cut the Bernoulli sample to size, and give each its `turn`.
-CREATE OR REPLACE TEMP MACRO qid__sampled_places(plan, seed) AS TABLE
-    SELECT place, row_number() OVER (ORDER BY qid__random(place, seed, 'rows') ASC) AS turn
+-- The `row_no` of each sampled row. Independent random keys cut the Bernoulli sample to size, and give each its `turn`.
+CREATE OR REPLACE TEMP MACRO qid__sampled_row_numbers(plan, seed) AS TABLE
+    SELECT row_no, row_number() OVER (ORDER BY qid__random(row_no, seed, 'rows') ASC) AS turn
     FROM qid__bernoulli(plan, seed)
     QUALIFY turn <= (SELECT sampled_rows FROM query_table(plan));
 
@@ -55,28 +55,28 @@ CREATE OR REPLACE TEMP MACRO qid__sampled_places(plan, seed) AS TABLE
 -- same counts: the first such row stands for the sampled row whose `turn` is first, and so on.
 CREATE OR REPLACE TEMP MACRO qid__pairings(plan, seed) AS TABLE
     WITH qid__pairs AS (
-        SELECT lot, (qid__random(lot, seed, 'one') % table_rows::UBIGINT)::BIGINT AS one,
-            (qid__random(lot, seed, 'other') % (table_rows - 1)::UBIGINT)::BIGINT AS other
-        FROM (SELECT table_rows, unnest(range(size)) AS lot FROM query_table(plan) WHERE paired)
+        SELECT batch, (qid__random(batch, seed, 'one') % table_rows::UBIGINT)::BIGINT AS one,
+            (qid__random(batch, seed, 'other') % (table_rows - 1)::UBIGINT)::BIGINT AS other
+        FROM (SELECT table_rows, unnest(range(size)) AS batch FROM query_table(plan) WHERE paired)
     )
-    SELECT lot, dense_rank() OVER (ORDER BY unnamed ASC) AS turn
-    FROM (SELECT lot, unnest([one, other + (other >= one)::BIGINT]) AS unnamed FROM qid__pairs);
+    SELECT batch, dense_rank() OVER (ORDER BY unnamed ASC) AS turn
+    FROM (SELECT batch, unnest([one, other + (other >= one)::BIGINT]) AS unnamed FROM qid__pairs);
 
 -- The sample of a plan; `turn` puts it in random order.
 CREATE OR REPLACE TEMP MACRO qid__draw(relation, plan, seed) AS TABLE
-    WITH qid__places AS MATERIALIZED (
-        FROM qid__sampled_places(plan, seed)
-    ), qid__lots AS (
-        SELECT 0 AS lot, unnest(range(1, size + 1)) AS turn FROM query_table(plan) WHERE NOT paired
+    WITH qid__row_numbers AS MATERIALIZED (
+        FROM qid__sampled_row_numbers(plan, seed)
+    ), qid__batches AS (
+        SELECT 0 AS batch, unnest(range(1, size + 1)) AS turn FROM query_table(plan) WHERE NOT paired
         UNION ALL FROM qid__pairings(plan, seed)
     ), qid__wanted AS MATERIALIZED (
-        FROM qid__lots JOIN qid__places USING (turn)
+        FROM qid__batches JOIN qid__row_numbers USING (turn)
     ), qid__numbered AS (  -- the subquery makes this pass wait for the count, so a stream is not spent before that
-        FROM (SELECT * EXCLUDE (lot), row_number() OVER () - 1 AS place FROM query_table(relation))
-        WHERE place < (SELECT table_rows FROM query_table(plan))
+        FROM (SELECT * EXCLUDE (batch), row_number() OVER () - 1 AS row_no FROM query_table(relation))
+        WHERE row_no < (SELECT table_rows FROM query_table(plan))
     )
-    SELECT turn, COLUMNS('^(lot$|:)')
-    FROM qid__numbered JOIN qid__wanted USING (place);
+    SELECT turn, COLUMNS('^(batch$|:)')
+    FROM qid__numbered JOIN qid__wanted USING (row_no);
 
 -- A plan, and the unseparated pairs `seen` in its sample.
 CREATE OR REPLACE TEMP MACRO qid__evidence(relation, plan, seed, nulls) AS TABLE

@@ -12,14 +12,10 @@ CREATE OR REPLACE TEMP MACRO qid__may_split(name, cell) AS
 
 CREATE OR REPLACE TEMP MACRO qid__is_its_name(cell) AS coalesce(encode(trim(cell)) = encode(alias(cell)), false);
 
-CREATE OR REPLACE TEMP MACRO qid__is_dashes(cell) AS regexp_full_match(coalesce(cell, ''), '[-=+:| ]*');
+CREATE OR REPLACE TEMP MACRO qid__is_dashes(cell) AS regexp_full_match(coalesce(cell, ''), '{{footer.RULE_CELL}}');
 
 -- How a line under a table begins: its source, a footnote, or a count of its rows.
-CREATE OR REPLACE TEMP MACRO qid__opens_a_footer(cell) AS regexp_matches(cell,
-    '(?i)^((data )?(sources?|(foot)?notes?|notas?|quellen?|fuentes?|font[ei]|bron|källa|anmerkung(en)?|'
-    || 'источник|出典|资料来源|completion time|'
-    || '(last )?updated|(generated|exported|extracted|created|printed)( \w+)?)( ?\d)? ?[:：]|'
-    || '\(\d+ rows?|\d+ (rows?|records?) (selected|affected|in set)|©|copyright |[*†‡]+ ?\pL+ \w)');
+CREATE OR REPLACE TEMP MACRO qid__opens_a_footer(cell) AS regexp_matches(cell, '(?i)^{{footer.FOOTER_START}}');
 
 -- Two stray quotes swallow the lines between them, each with one tab or bar fewer than the table has columns.
 CREATE OR REPLACE TEMP MACRO qid__width_of_lines_within(cell) AS
@@ -38,10 +34,12 @@ CREATE OR REPLACE TEMP MACRO qid__text_file(path) AS TABLE
                 'with the options that it needs')
         WHEN qid__is_its_name(#1) AND least(UNPACK(qid__is_its_name(COLUMNS(*)))) THEN
             qid__refuse_text(path, 'begins with a blank line, or has its header twice', 'that skips or filters lines')
-        WHEN regexp_matches(#1, '^(--|==)[-=]') AND least(UNPACK(qid__is_dashes(COLUMNS(*)))) THEN
+        WHEN qid__is_dashes(#1) AND least(UNPACK(qid__is_dashes(COLUMNS(*))))
+            AND regexp_matches(concat_ws(',', *COLUMNS(*)), '{{footer.RULE_STROKE}}') THEN
             qid__refuse_text(path, 'has a line of dashes', 'that keeps that row or leaves it out')
-        WHEN qid__opens_a_footer(#1)
-            AND (list_count([*COLUMNS(*)]) = 1 OR regexp_matches(#1, '(?i)^(data )?sources? ?: ')) THEN
+        WHEN qid__opens_a_footer(coalesce(UNPACK(qid__cleaned(COLUMNS(*)))))
+            AND (list_count([UNPACK(qid__cleaned(COLUMNS(*)))]) <= if(len([*COLUMNS(*)]) > 3, 2, 1)
+                OR regexp_matches(#1, '(?i)^(data )?sources? ?: ')) THEN
             qid__refuse_text(path, 'seems to have notes under its table', 'that keeps those rows or leaves them out')
         WHEN greatest(UNPACK(qid__width_of_lines_within(COLUMNS(*)))) = len([UNPACK(alias(COLUMNS(*)))]) THEN
             qid__refuse_text(path, 'has a quoted cell that seems to have swallowed rows', 'that sets quote')

@@ -56,7 +56,7 @@ CREATE OR REPLACE TEMP MACRO qid__pruned(grouped, start, nulls) AS TABLE
 -- its own figures follow those of the empty set.
 CREATE OR REPLACE TEMP MACRO qid__verified(relation, brief, nulls) AS TABLE
     WITH qid__single_rows AS NOT MATERIALIZED (
-        SELECT COLUMNS('^(lot$|:)'), 1::BIGINT AS f FROM query_table(relation)
+        SELECT COLUMNS('^(batch$|:)'), 1::BIGINT AS f FROM query_table(relation)
     ), qid__first_choice AS MATERIALIZED (
         SELECT in_order[:lengths[1]] AS chosen FROM query_table(brief)
     ), qid__first_groups AS MATERIALIZED (

@@ -7,7 +7,7 @@ CREATE OR REPLACE TEMP MACRO qid__published_names(known, sensitive, carry) AS
 
 -- A published cell, in the type of the source's column.
 CREATE OR REPLACE TEMP MACRO qid__published_cell(text, cell, name) AS
-    CASE WHEN regexp_matches(typeof(cell), '\b(UNION\(|VARIANT\b|GEOMETRY\b)')
+    CASE WHEN regexp_matches(typeof(cell), qid__lost_in_text())
     THEN error(printf('qid_anonymize cannot return the %s column %s; cast it in a view', typeof(cell), name))
     ELSE cast_to_type(text, cell) END;
 
@@ -25,9 +25,9 @@ CREATE OR REPLACE TEMP MACRO qid__release_query(source, names, texts) AS
     || ' ORDER BY ALL ASC NULLS LAST';
 
 CREATE OR REPLACE TEMP MACRO qid_anonymize(
-    source, columns, min_k := 5, sensitive := NULL, min_l := NULL, max_t := NULL, carry := [], person := NULL,
-    recoding := 'global', max_suppressed := 0.05, hierarchies := NULL, save_hierarchies := NULL, levels := NULL,
-    importance := NULL, timeout := 60, nulls := 'equal'
+    source, columns, min_k := {{defaults.RELEASE_K}}, sensitive := NULL, min_l := NULL, max_t := NULL, carry := [],
+    person := NULL, recoding := 'global', max_suppressed := {{defaults.MAX_SUPPRESSED}}, hierarchies := NULL,
+    save_hierarchies := NULL, levels := NULL, importance := NULL, timeout := {{defaults.TIMEOUT}}, nulls := 'equal'
 ) AS TABLE
     WITH qid__different AS MATERIALIZED (
         SELECT unnest(from_json(result ->> '$', '[["VARCHAR"]]')) AS entry

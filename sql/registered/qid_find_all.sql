@@ -1,6 +1,7 @@
 CREATE OR REPLACE TEMP MACRO qid_find_all(
-    source, epsilon := 0.001, delta := 0.01, max_size := NULL, ratio := 'separation', max_results := 100000,
-    timeout := 60, columns := NULL, exclude := [], sample_size := NULL, seed := 0, nulls := 'equal'
+    source, epsilon := {{defaults.EPSILON}}, delta := {{defaults.DELTA}}, max_size := NULL, ratio := 'separation',
+    max_results := {{defaults.MAX_SETS}}, timeout := {{defaults.TIMEOUT}}, columns := NULL, exclude := [],
+    sample_size := NULL, seed := 0, nulls := 'equal'
 ) AS TABLE
     FROM qid__listing('find_all', source, {
         'epsilon': epsilon, 'delta': delta, 'max_size': max_size, 'ratio': ratio, 'max_results': max_results,

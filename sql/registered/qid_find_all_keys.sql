@@ -1,6 +1,6 @@
 CREATE OR REPLACE TEMP MACRO qid_find_all_keys(
-    source, max_size := NULL, not_null := false, max_results := 100000, timeout := 60, columns := NULL, exclude := [],
-    sample_size := NULL, seed := 0, nulls := 'equal'
+    source, max_size := NULL, not_null := false, max_results := {{defaults.MAX_SETS}}, timeout := {{defaults.TIMEOUT}},
+    columns := NULL, exclude := [], sample_size := NULL, seed := 0, nulls := 'equal'
 ) AS TABLE
     FROM qid__listing('find_all_keys', source, {
         'max_size': max_size, 'not_null': not_null, 'max_results': max_results, 'timeout': timeout, 'columns': columns,

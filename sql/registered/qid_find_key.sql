@@ -1,6 +1,6 @@
 CREATE OR REPLACE TEMP MACRO qid_find_key(
-    source, max_size := NULL, not_null := false, costs := NULL, timeout := 60, columns := NULL, exclude := [],
-    sample_size := NULL, seed := 0, nulls := 'equal'
+    source, max_size := NULL, not_null := false, costs := NULL, timeout := {{defaults.TIMEOUT}}, columns := NULL,
+    exclude := [], sample_size := NULL, seed := 0, nulls := 'equal'
 ) AS TABLE
     FROM qid__finding('find_key', source, {
         'max_size': max_size, 'not_null': not_null, 'costs': costs, 'timeout': timeout, 'columns': columns,

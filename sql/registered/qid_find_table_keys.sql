@@ -1,5 +1,5 @@
 CREATE OR REPLACE TEMP MACRO qid_find_table_keys(
-    source := NULL, tables := NULL, not_null := false, max_size := NULL, timeout := 60
+    source := NULL, tables := NULL, not_null := false, max_size := NULL, timeout := {{defaults.TIMEOUT}}
 ) AS TABLE
     SELECT unnest(result::STRUCT(
         "table" VARCHAR, "rows" BIGINT, likely VARCHAR[], "columns" VARCHAR[], declared VARCHAR[], smallest BOOLEAN,

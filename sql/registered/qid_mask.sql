@@ -1,6 +1,6 @@
 CREATE OR REPLACE TEMP MACRO qid_mask(
-    source, min_k := NULL, max_unique := NULL, max_separation := NULL, keep := [], timeout := 60, columns := NULL,
-    exclude := [], nulls := 'equal', carry := []
+    source, min_k := NULL, max_unique := NULL, max_separation := NULL, keep := [], timeout := {{defaults.TIMEOUT}},
+    columns := NULL, exclude := [], nulls := 'equal', carry := []
 ) AS TABLE
     SELECT * REPLACE (qid__as_measure(measure) AS measure) FROM (
         SELECT unnest(result::STRUCT(

@@ -1,5 +1,6 @@
 CREATE OR REPLACE TEMP MACRO qid_rank(
-    source, max_size := 3, top := 20, columns := NULL, exclude := [], nulls := 'equal', timeout := NULL
+    source, max_size := {{defaults.RANK_SIZE}}, top := {{defaults.RANK_TOP}}, columns := NULL, exclude := [],
+    nulls := 'equal', timeout := NULL
 ) AS TABLE
     SELECT unnest(qid__as_measure(measure)) FROM (
         SELECT unnest(result::JSON[]) AS measure

@@ -1,7 +1,7 @@
 -- A row for each row at risk. Its values are text, since a macro's types are fixed before Python has read the source.
 CREATE OR REPLACE TEMP MACRO qid_risky_rows(
-    source, columns, threshold := 0.2, person := NULL, weights := NULL, max_size := NULL, max_results := 100,
-    timeout := 60, nulls := 'equal'
+    source, columns, threshold := {{defaults.THRESHOLD}}, person := NULL, weights := NULL, max_size := NULL,
+    max_results := {{defaults.MAX_ROWS}}, timeout := {{defaults.TIMEOUT}}, nulls := 'equal'
 ) AS TABLE
     SELECT unnest(risky), complete, contributions, notes FROM (
         SELECT unnest("rows") AS risky, * EXCLUDE ("rows") FROM (

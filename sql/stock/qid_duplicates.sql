@@ -1,4 +1,6 @@
-CREATE OR REPLACE TEMP MACRO qid_duplicates(source, columns := NULL, max_results := 100, nulls := 'equal') AS TABLE
+CREATE OR REPLACE TEMP MACRO qid_duplicates(
+    source, columns := NULL, max_results := {{defaults.MAX_GROUPS}}, nulls := 'equal'
+) AS TABLE
     WITH qid__unvetted AS NOT MATERIALIZED (
         FROM qid__named(source, columns)
     ), qid__table AS NOT MATERIALIZED (

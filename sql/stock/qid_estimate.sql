@@ -1,6 +1,6 @@
 CREATE OR REPLACE TEMP MACRO qid_estimate(
-    source, columns, alpha := 0.01, tolerance := 0.1, delta := 0.01, sampling := 'rows', sample_size := NULL,
-    seed := 0, nulls := 'equal'
+    source, columns, alpha := {{defaults.ALPHA}}, tolerance := {{defaults.TOLERANCE}}, delta := {{defaults.DELTA}},
+    sampling := 'rows', sample_size := NULL, seed := 0, nulls := 'equal'
 ) AS TABLE
     WITH qid__table AS (FROM qid__named(source, columns)),
     qid__unvetted AS (FROM qid__named(source, columns)),
@@ -16,17 +16,27 @@ CREATE OR REPLACE TEMP MACRO qid_estimate(
             qid__backing(whole, size, needed, bought, delta) AS backing
         FROM (SELECT *, qid__estimator_delta(alpha::DOUBLE, tolerance::DOUBLE, size, sampling) AS bought
             FROM qid__interval('qid__seen', qid__surprise(0, delta, sampling)))
+    ), qid__in_sql AS (
+        SELECT names AS "columns", least(greatest(scaled, low), high) AS unseparated_pairs, low, high,
+            qid__below_share(high, table_pairs, alpha) AS small, size AS sample_size, backing.basis AS basis,
+            table_rows AS "rows", backing.delta AS delta,
+            backing.notes || CASE WHEN backing.delta <= delta::DOUBLE THEN [] ELSE [format(
+                'The tolerance is at risk with this sample; the interval still holds at delta := {:g}.',
+                delta::DOUBLE)
+            ] END AS notes
+        FROM qid__checked(qid__require_given(columns) AND qid__in_range(
+                alpha := alpha, tolerance := tolerance, delta := delta, sampling := sampling, sample_size := sample_size,
+                seed := seed, nulls := nulls)),
+            qid__header('qid__table'), qid__scaled
+    ), qid__in_python AS (
+        SELECT unnest(result::STRUCT(
+            "columns" VARCHAR[], unseparated_pairs HUGEINT, low HUGEINT, high HUGEINT, small BOOLEAN,
+            sample_size BIGINT, basis VARCHAR, "rows" BIGINT, delta DOUBLE, notes VARCHAR[]))
+        FROM qid__python('estimate', source, {
+            'columns': columns, 'alpha': alpha, 'tolerance': tolerance, 'delta': delta, 'sampling': sampling,
+            'sample_size': sample_size, 'seed': seed, 'nulls': nulls})
     )
-    SELECT names AS "columns", least(greatest(scaled, low), high) AS unseparated_pairs, low, high,
-        qid__below_share(high, table_pairs, alpha) AS small, size AS sample_size, backing.basis AS basis,
-        table_rows AS "rows", backing.delta AS delta,
-        backing.notes || CASE WHEN backing.delta <= delta::DOUBLE THEN [] ELSE [format(
-            'The tolerance is at risk with this sample; the interval still holds at delta := {:g}.', delta::DOUBLE)
-        ] END AS notes
-    FROM qid__checked(qid__require_given(columns) AND qid__in_range(
-            alpha := alpha, tolerance := tolerance, delta := delta, sampling := sampling, sample_size := sample_size,
-            seed := seed, nulls := nulls)),
-        qid__header('qid__table'), qid__scaled;
+    FROM query_table(qid__answerer(source));
 
 COMMENT ON MACRO TABLE qid_estimate IS
     'From a sample: how many pairs of rows the columns leave unseparated, with an interval that holds at 1 - delta.';

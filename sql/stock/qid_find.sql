@@ -62,8 +62,9 @@ CREATE OR REPLACE TEMP MACRO qid__find_greedily(
 
 -- Only Python's exact search proves a set the smallest, weighs costs, or tells that none within max_size qualifies.
 CREATE OR REPLACE TEMP MACRO qid_find(
-    source, epsilon := 0.001, delta := 0.01, max_size := NULL, sampling := 'rows', verify := true, columns := NULL,
-    exclude := [], sample_size := NULL, seed := 0, nulls := 'equal', smallest := false, costs := NULL, timeout := 60
+    source, epsilon := {{defaults.EPSILON}}, delta := {{defaults.DELTA}}, max_size := NULL, sampling := 'rows',
+    verify := true, columns := NULL, exclude := [], sample_size := NULL, seed := 0, nulls := 'equal', smallest := false,
+    costs := NULL, timeout := {{defaults.TIMEOUT}}
 ) AS TABLE
     WITH qid__in_sql AS (
         FROM qid__find_greedily(
@@ -83,7 +84,7 @@ CREATE OR REPLACE TEMP MACRO qid_find(
             CASE WHEN qid__has_python() THEN 'qid__in_python'
             ELSE qid__needs_python('qid_find with smallest or costs', 'find') END
         WHEN qid__has_python() AND verify AND max_size IS NOT NULL THEN 'qid__in_python'
-        ELSE 'qid__in_sql' END);
+        ELSE qid__answerer(source) END);
 
 COMMENT ON MACRO TABLE qid_find IS
     'A few columns that tell apart at least 1 - epsilon of all pairs of rows: found on a sample, verified on all rows.';

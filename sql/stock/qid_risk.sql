@@ -21,7 +21,7 @@ CREATE OR REPLACE TEMP MACRO qid__risk(source, columns, threshold, sensitive, nu
                 'The risks are estimates for the population, from the weights in ' || read.names[-1]
                 || ', by Benedetti and Franconi''s negative binomial model. They assume that the outsider does not '
                 || 'know who is in the table.')
-            || list_transform(with_nulls, lambda place: read.names[len(known.names) + place]
+            || list_transform(with_nulls, lambda col: read.names[len(known.names) + col]
                 || ' holds NULLs. They count as one sensitive value, which comes last among numbers.') AS notes,
         people, unique_people, expected_reidentifications, NULL::DOUBLE AS population_uniqueness
     FROM qid__header('qid__known') AS known, qid__header('qid__table') AS read, qid__in_rows,
@@ -33,8 +33,8 @@ CREATE OR REPLACE TEMP MACRO qid__risk(source, columns, threshold, sensitive, nu
 
 -- `threshold` stands third, so that a second column outside the brackets is an error and not the sensitive one.
 CREATE OR REPLACE TEMP MACRO qid_risk(
-    source, columns, threshold := 0.2, sensitive := NULL, nulls := 'equal', person := NULL, weights := NULL,
-    population := NULL
+    source, columns, threshold := {{defaults.THRESHOLD}}, sensitive := NULL, nulls := 'equal', person := NULL,
+    weights := NULL, population := NULL
 ) AS TABLE
     WITH qid__in_sql AS (
         FROM qid__risk(source, columns, threshold, sensitive, nulls, person, weights)
@@ -63,7 +63,7 @@ CREATE OR REPLACE TEMP MACRO qid_risk(
             AND qid__require_apart('sensitive', sensitive, 'weights', weights)
             AND qid__require_apart('person', person, 'weights', weights))
             THEN NULL
-        WHEN population IS NULL AND nulls <> 'wildcard' THEN 'qid__in_sql'
+        WHEN population IS NULL AND nulls <> 'wildcard' THEN qid__answerer(source)
         WHEN qid__has_python() THEN 'qid__in_python'
         ELSE qid__needs_python('qid_risk with population or wildcards', 'risk') END);
 

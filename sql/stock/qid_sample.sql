@@ -1,6 +1,6 @@
 CREATE OR REPLACE TEMP MACRO qid_sample(
-    source, epsilon := 0.001, delta := 0.01, max_size := NULL, alpha := NULL, tolerance := 0.1, sample_size := NULL,
-    seed := 0, columns := NULL, exclude := []
+    source, epsilon := {{defaults.EPSILON}}, delta := {{defaults.DELTA}}, max_size := NULL, alpha := NULL,
+    tolerance := {{defaults.TOLERANCE}}, sample_size := NULL, seed := 0, columns := NULL, exclude := []
 ) AS TABLE
     WITH qid__table AS (FROM qid__candidates(source, columns, exclude)),
     qid__unvetted AS (FROM qid__candidates(source, columns, exclude)),

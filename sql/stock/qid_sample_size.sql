@@ -1,5 +1,5 @@
 CREATE OR REPLACE TEMP MACRO qid_sample_size(
-    n_columns, epsilon := 0.001, delta := 0.01, max_size := NULL, sampling := 'rows'
+    n_columns, epsilon := {{defaults.EPSILON}}, delta := {{defaults.DELTA}}, max_size := NULL, sampling := 'rows'
 ) AS
     CASE WHEN qid__require_whole('n_columns', n_columns, 1)
         AND qid__in_range(epsilon := epsilon, delta := delta, max_size := max_size, sampling := sampling)

@@ -22,13 +22,13 @@ def write(folder, files):
 
 
 @pytest.mark.parametrize("name", ["plain.csv", "it's [1]; DROP TABLE t; --.CSV", "packed.csv.gz", "tabs.tsv"])
-def test_a_text_file_is_read_as_text(db, tmp_path, name):
+def test_a_text_file_is_read_as_text(db, stock, tmp_path, name):
     cells = ["7"] * 30_000 + ["007", "7.0", " 7\xa0", "1" * 20, "1" * 19 + "2", "", " ", "#7", "é", "e\u0301"]
     text = "code,n\n" + "".join(f"{cell},1\n" for cell in cells)
     data = text.replace(",", "\t" if name.endswith(".tsv") else ",").encode()
     (tmp_path / name).write_bytes(gzip.compress(data) if name.endswith(".gz") else data)
     (tmp_path / name.replace("[1]", "1")).touch()
-    found = row(db, "measure", str(tmp_path / name), "code")
+    found = row(stock, "measure", str(tmp_path / name), "code")
     assert (found["rows"], found["groups"]) == (len(cells), 8)
     assert row(db, "find_key", str(tmp_path / name))["measure"]["groups"] == 8
 
@@ -47,19 +47,19 @@ def test_a_text_file_is_read_as_text(db, tmp_path, name):
     ],
     ids=["ragged", "title", "unclosed quote", "tildes", "spaces", "no header", "ragged late", "unclosed quote late"],
 )
-def test_a_file_that_would_lose_a_row_is_refused(db, tmp_path, text):
+def test_a_file_that_would_lose_a_row_is_refused(stock, tmp_path, text):
     (tmp_path / "bad.csv").write_text(text)
     with pytest.raises(duckdb.Error, match=r"read_csv|CSV Error"):
-        row(db, "find", str(tmp_path / "bad.csv"))
+        row(stock, "find", str(tmp_path / "bad.csv"))
 
 
 @pytest.mark.parametrize("suffix", ["parquet", "jsonl"])
-def test_a_glob_reads_every_file(db, tmp_path, suffix):
+def test_a_glob_reads_every_file(db, stock, tmp_path, suffix):
     for part in (1, 2):
         db.execute(
             f"COPY (SELECT range AS id FROM range(5)) TO '{tmp_path}/{part}.{suffix}' (FORMAT {suffix.rstrip('l')})"
         )
-    found = row(db, "measure", f"{tmp_path}/*.{suffix}", "id")
+    found = row(stock, "measure", f"{tmp_path}/*.{suffix}", "id")
     assert (found["rows"], found["k"]) == (10, 2)
 
 

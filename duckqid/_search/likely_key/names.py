@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from enum import Enum, auto
 from functools import cached_property
 
-from duckqid._kinds.words import words_of
+from duckqid._kinds.words import has_words, words_of
 
 
 class Says(Enum):
@@ -17,7 +17,7 @@ class Says(Enum):
     #: Unique to its owner by custom, as an email address is.
     HANDLE = auto()
     PERIOD = auto()
-    #: A place in a sequence: a line, a rank, a version.
+    #: A position in a sequence: a line, a rank, a version.
     ORDINAL = auto()
     #: When the row was written, or when something happened to it.
     BOOKKEEPING = auto()
@@ -26,23 +26,32 @@ class Says(Enum):
 
 
 _ID_WORD = "id|key|code|cd|no|nr|nbr|num|number|uuid|guid|sku|serial|ref|pk|sk|identifier"
-_ID_ENDING = re.compile(r"(.*?)(uuid|guid|id|key|code|number|nummer|nbr|num|no|nr)")
-_ONLY_ENDS_LIKE_ONE = re.compile(r".*(paid|valid|grid|fluid|liquid|solid|rapid|humid|hybrid|acid|void)|bid|mid|.*ino")
+_ID_ENDING = "uuid|guid|id|key|code|number|nummer|nbr|num|no|nr"
 _MEASURE = (
     "amount|price|cost|total|balance|salary|income|wage|revenue|sales|profit|budget|discount|quantity|weight|height|"
     "length|distance|duration|delay|score|population|volume|percent|seconds|minutes|bytes"
 )
-_MEASURE_WORD = re.compile(
-    f".*({_MEASURE})s?|amt|bal|sum|fee|tax|qty|rate|ratio|count|cnt|avg|mean|pct|size|area|value"
-)
-_LAST_WORDS = {
-    Says.HANDLE: re.compile(".*(email|username|login|slug)|mail|url|uri|path|hash|sha|isbn|iban|ssn|vin|ean|symbol"),
-    Says.PERIOD: re.compile(".*(year|month)|yr|quarter|week|day|hour|period|season"),
-    Says.ORDINAL: re.compile("line|seq|sequence|position|pos|rank|index|idx|version|revision|step|round|.*order"),
-    Says.TEXT: re.compile(".*(comment|description|remark)s?|desc|notes?|text|body|message|summary"),
+_SHORT_MEASURE = "amt|bal|sum|fee|tax|qty|rate|ratio|count|cnt|avg|mean|pct|size|area|value"
+_COUNT = "^(num|number|n|nb) (.*s$|(.* )?of)"  # num_items, number_of_staff
+
+# These patterns are for `has_words`, so `$` marks the last word. The stock macros use them too.
+#: The first that matches decides: `price_id` is an identifier.
+MEANINGS = {
+    Says.IDENTIFIER: f"({_ID_WORD})$|^(id|pk|cod)",
+    Says.HANDLE: "(.*(email|username|login|slug)|mail|url|uri|path|hash|sha|isbn|iban|ssn|vin|ean|symbol)$",
+    Says.PERIOD: "(.*(year|month)|yr|quarter|week|day|hour|period|season)$",
+    Says.ORDINAL: "(line|seq|sequence|position|pos|rank|index|idx|version|revision|step|round|.*order)$",
+    Says.TEXT: "(.*(comment|description|remark)s?|desc|notes?|text|body|message|summary)$",
+    Says.BOOKKEEPING: "at$|.*(creat|updat|modif|insert|loaded|ingest|synced).*",
+    Says.MEASURE: f".*({_MEASURE})s?|{_SHORT_MEASURE}|{_COUNT}",
 }
-_BOOKKEEPING = re.compile("creat|updat|modif|insert|loaded|ingest|synced")
-_COUNTS = ("num", "number", "n", "nb")  # before a plural
+ENDS_LIKE_AN_IDENTIFIER = f".*({_ID_ENDING})$"
+PLAIN_WORD_AT_THE_END = "(.*(paid|valid|grid|fluid|liquid|solid|rapid|humid|hybrid|acid|void|ino)|bid|mid)$"
+#: `id`, `code` or `o_id`: with no subject of its own, it can only be about its table.
+BARE_IDENTIFIER = f"^([^ ][^ ]? )?(({_ID_WORD}) )*({_ID_WORD})$"
+
+#: What readers call a first column without a name, such as the index that pandas writes.
+UNNAMED = ("column0", "column00", "column000", "column1", "Unnamed: 0", "__index_level_0__")
 # Tables share these names without referring to each other.
 _COMMON_WORDS = re.compile("name|title|label|type|kind|status|date|time|address|city|phone")
 _TABLE_AFFIXES = {"tbl", "tb", "t", "dim", "fact", "fct", "stg", "raw", "src", "table", "data"}
@@ -53,27 +62,16 @@ def says(name: str) -> Says | None:
     >>> [says(name).name for name in ("price_id", "tax_year", "num_items", "lastUpdate", "unitprice")]
     ['IDENTIFIER', 'PERIOD', 'MEASURE', 'BOOKKEEPING', 'MEASURE']
     """
-    words = words_of(name)
-    if re.fullmatch(_ID_WORD, words[-1]) or words[0] in ("id", "pk", "cod"):
-        return Says.IDENTIFIER
-    for meaning, pattern in _LAST_WORDS.items():
-        if pattern.fullmatch(words[-1]):
-            return meaning
-    if words[-1] == "at" or _BOOKKEEPING.search("".join(words)):
-        return Says.BOOKKEEPING
-    is_a_count = words[0] in _COUNTS and (words[-1].endswith("s") or "of" in words)
-    return Says.MEASURE if is_a_count or any(map(_MEASURE_WORD.fullmatch, words)) else None
+    return next((meaning for meaning, pattern in MEANINGS.items() if has_words(pattern, name)), None)
 
 
 def ends_like_an_identifier(name: str) -> bool:
     """As `custkey` does. So do some plain words, so the values must agree."""
-    last = words_of(name)[-1]
-    return bool(_ID_ENDING.fullmatch(last)) and not _ONLY_ENDS_LIKE_ONE.fullmatch(last)
+    return has_words(ENDS_LIKE_AN_IDENTIFIER, name) and not has_words(PLAIN_WORD_AT_THE_END, name)
 
 
 def is_unnamed(name: str) -> bool:
-    """Whether it is what a reader calls a first column without a name, such as the index that pandas writes."""
-    return name in ("column0", "column1", "Unnamed: 0", "__index_level_0__")
+    return name in UNNAMED
 
 
 def names_the_table(column: str, table: str) -> bool:
@@ -86,19 +84,16 @@ def names_the_table(column: str, table: str) -> bool:
     return bool(subject and whole) and (_singular(subject) == whole or (len(subject) > 2 and _is_short(subject, whole)))
 
 
-def is_bare_identifier(column: str) -> bool:
-    """`id`, `code` or `o_id`: with no subject of its own, it can only be about its table."""
-    return not _subject(column) and bool(re.fullmatch(_ID_WORD, words_of(column)[-1]))
-
-
 def _subject(column: str) -> str:
     """The name without a table's initials before it, and without its word for an identifier."""
     words = words_of(column)
     if len(words) > 1 and len(words[0]) <= 2:
         words = words[1:]
     rest = "".join(word for word in words if not re.fullmatch(_ID_WORD, word))
-    ending = _ID_ENDING.fullmatch(rest) if rest == "".join(words) else None
-    return ending[1] if ending else rest.removeprefix("id") if len(words) == 1 else rest
+    had_no_id_word = rest == "".join(words)
+    if had_no_id_word and (glued := re.fullmatch(f"(.*?)({_ID_ENDING})", rest)):  # custkey
+        return glued[1]
+    return rest.removeprefix("id") if len(words) == 1 else rest  # idcliente
 
 
 def _is_short(subject: str, whole: str) -> bool:
@@ -137,7 +132,7 @@ class Schema:
     def is_shared(self, table: str, column: str) -> bool:
         """Whether some other tables have the column too. One that nearly all have is bookkeeping."""
         others = len(self._tables_with.get(_joined(column), set()) - {table})
-        is_common = _COMMON_WORDS.fullmatch(words_of(column)[-1]) or is_bare_identifier(column)
+        is_common = _COMMON_WORDS.fullmatch(words_of(column)[-1]) or has_words(BARE_IDENTIFIER, column)
         return 0 < others <= max(2, len(self.tables) // 2) and not is_common
 
     def names_another_table(self, table: str, column: str) -> bool:

@@ -8,22 +8,22 @@ from duckqid._codes.group_sizes import GroupSizes
 from duckqid._engines.table import ColumnSet, Table
 from duckqid._results.finding import NEAR_KEY
 from duckqid._search.figures import Tally
-from duckqid._search.likely_key.roles import Role, Sense
+from duckqid._search.likely_key.roles import Profile, Role
 
 _NEAR = 0.9  # the distinction from which the remaining ties look like duplicates
 _MOST_RIVALS = 4
 _DUPLICATES = "The near-key is {names}, with {rows} that may be duplicates; {call} shows them."
 
 
-def near_key_notes(tally: Tally, key: ColumnSet, senses: Mapping[int, Sense], *, has_grain: bool) -> Notes:
-    """`has_grain` says that a more sensible key is on offer beside this one."""
+def near_key_notes(tally: Tally, key: ColumnSet, profiles: Mapping[int, Profile], *, has_grain: bool) -> Notes:
+    """`has_grain` says that a likelier key is on offer beside this one."""
     table = tally.table
-    amounts = tuple(column for column in key if senses[column].role == Role.MEASURE)
+    amounts = tuple(column for column in key if profiles[column].role == Role.MEASURE)
     measures = listed(table.names(amounts))
-    rivals = _rivals(key, amounts, senses)
+    rivals = _rivals(key, amounts, profiles)
     near = [rival for rival, sizes in zip(rivals, tally.of(rivals), strict=True) if _is_near(sizes)]
     if near:
-        best = min(near, key=lambda rival: (max(senses[c].role for c in rival), tally[rival].surplus_rows))
+        best = min(near, key=lambda rival: (max(profiles[c].role for c in rival), tally[rival].surplus_rows))
         cause = "{measures}: a measurement that only breaks a few ties. " if amounts else ""
         names, rows = listed(table.names(best)), counted(tally[best].surplus_rows, "surplus row")
         call = duplicates_call(table, best)
@@ -39,18 +39,19 @@ def duplicates_call(table: Table, columns: ColumnSet) -> Call:
     return Call("duplicates", table.names(columns), options)
 
 
-def _rivals(key: ColumnSet, amounts: ColumnSet, senses: Mapping[int, Sense]) -> list[ColumnSet]:
+def _rivals(key: ColumnSet, amounts: ColumnSet, profiles: Mapping[int, Profile]) -> list[ColumnSet]:
     """The sets worth counting on all rows. A key of identifiers and steps is beyond doubt, and has none."""
-    if all(senses[column].role in (Role.IDENTIFIER, Role.STEP) for column in key):
+    if all(profiles[column].role in (Role.IDENTIFIER, Role.STEP) for column in key):
         return []
     singles = [
         column
-        for column, sense in senses.items()
-        if (sense.is_own or (amounts and sense.role <= Role.LABEL)) and sense.sizes.groups >= _NEAR * sense.sizes.rows
+        for column, profile in profiles.items()
+        if (profile.is_own or (amounts and profile.role <= Role.LABEL))
+        and profile.sizes.groups >= _NEAR * profile.sizes.rows
     ]
-    best_liked = sorted(singles, key=lambda column: senses[column].dislike)[:_MOST_RIVALS]
+    least_penalised = sorted(singles, key=lambda column: profiles[column].penalty)[:_MOST_RIVALS]
     rest = tuple(column for column in key if column not in amounts)
-    return [*([rest] if amounts and rest else []), *((column,) for column in best_liked)]
+    return [*([rest] if amounts and rest else []), *((column,) for column in least_penalised)]
 
 
 def _is_near(sizes: GroupSizes) -> bool:

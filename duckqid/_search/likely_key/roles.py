@@ -1,4 +1,4 @@
-"""The part that each column plays in its table, and how much a key is disliked for holding it."""
+"""The part that each column plays in its table, and the penalty that a key pays for holding it."""
 
 from dataclasses import dataclass, field
 from enum import IntEnum
@@ -8,13 +8,14 @@ from duckqid._base.messages import FileName, Message
 from duckqid._codes.codes import Codes
 from duckqid._codes.group_sizes import GroupSizes
 from duckqid._engines.table import ColumnSet, Table
+from duckqid._kinds.words import has_words
 from duckqid._search.likely_key import names
 from duckqid._search.likely_key.names import Says, Schema
 from duckqid._search.likely_key.values import Shape, shape_of
 
 
 class Role(IntEnum):
-    """The value is the dislike, before the smaller clues."""
+    """The value is the penalty, before the smaller clues."""
 
     IDENTIFIER = 50
     CODE = 56
@@ -31,14 +32,47 @@ class Role(IntEnum):
     MEASURE = 240
 
 
-# How much each clue takes off the dislike. Together they stay below that of an identifier.
-_OWN, _BARE, _NAMED, _SHARED, _COUNTER, _FIRST, _LAST = 16, 12, 8, 6, 5, 4, 2
-# And how much these add.
-_FOREIGN, _NULLS = 5, 60
+class Clue(IntEnum):
+    """What each adds to the penalty. Those that take some off stay, together, below the penalty of an identifier."""
+
+    OWN = -16
+    BARE = -12
+    NAMED = -8
+    SHARED = -6
+    COUNTER = -5
+    FIRST = -4
+    LAST = -2
+    FOREIGN = 5
+    NULLS = 60
+
+
+def _all_shapes_but(*shapes: Shape) -> tuple[Shape, ...]:
+    return tuple(shape for shape in Shape if shape not in shapes)
+
 
 _NUMBERS = (Shape.COUNTER, Shape.SERIAL, Shape.RISING, Shape.YEAR, Shape.WHOLE)
-_TIMES = (Shape.SERIES, Shape.TIME)
-_ROLE_BY_SHAPE = {
+ROLE_BY_MEANING = {
+    Says.IDENTIFIER: Role.IDENTIFIER,
+    Says.HANDLE: Role.CODE,
+    Says.PERIOD: Role.STEP,
+    Says.ORDINAL: Role.STEP,
+    Says.BOOKKEEPING: Role.MOMENT,
+    Says.TEXT: Role.BULKY,
+    Says.MEASURE: Role.MEASURE,
+}
+#: The values that bear out what a name says.
+SHAPES_OF_MEANING = {
+    Says.IDENTIFIER: tuple(Shape),
+    Says.HANDLE: _all_shapes_but(Shape.FRACTION),
+    Says.PERIOD: _all_shapes_but(Shape.BULK, Shape.FRACTION, Shape.WHOLE),
+    Says.ORDINAL: _all_shapes_but(Shape.BULK, Shape.FRACTION, Shape.WHOLE),
+    Says.BOOKKEEPING: (*_NUMBERS, Shape.SERIES, Shape.TIME),
+    Says.TEXT: _all_shapes_but(*_NUMBERS),
+    Says.MEASURE: (*_NUMBERS, Shape.FRACTION),
+}
+#: And those that bear out a name which only ends like an identifier's.
+SHAPES_OF_IDENTIFIERS = (*_NUMBERS, Shape.CODE)
+ROLE_BY_SHAPE = {
     Shape.COUNTER: Role.IDENTIFIER,
     Shape.UUID: Role.IDENTIFIER,
     Shape.SERIAL: Role.CODE,
@@ -53,7 +87,7 @@ _ROLE_BY_SHAPE = {
     Shape.FRACTION: Role.MEASURE,
 }
 # A value that many rows share is not unique by accident, and does not count the rows.
-_ROLE_WHEN_REPEATED = {
+ROLE_WHEN_REPEATED = {
     **dict.fromkeys((Shape.COUNTER, Shape.SERIAL, Shape.RISING, Shape.WHOLE, Shape.LABEL), Role.CATEGORY),
     Shape.TIME: Role.STEP,
     Shape.FRACTION: Role.NUMBER,  # such as the latitudes of a grid
@@ -78,12 +112,14 @@ class Setting:
 
 
 @dataclass(frozen=True)
-class Sense:
+class Profile:
+    """What one column seems to be, from its name and its first values."""
+
     role: Role
     #: The role that says how likely it is to be unique by accident: its own, or a worse one.
     doubt: Role
     shape: Shape
-    dislike: int
+    penalty: int
     #: Its groups in the first rows.
     sizes: GroupSizes
     #: As far as the values at hand show.
@@ -96,8 +132,8 @@ class Sense:
         return _repeats(self.sizes)
 
 
-def senses(table: Table, first_rows: Codes, columns: ColumnSet, setting: Setting) -> dict[int, Sense]:
-    return {place: _sense(table, first_rows, setting, place) for place in columns}
+def profiles(table: Table, first_rows: Codes, columns: ColumnSet, setting: Setting) -> dict[int, Profile]:
+    return {column: _profile(table, first_rows, setting, column) for column in columns}
 
 
 def role_of(name: str, shape: Shape, *, repeats: bool) -> Role:
@@ -106,23 +142,12 @@ def role_of(name: str, shape: Shape, *, repeats: bool) -> Role:
     >>> [role_of(name, Shape.WHOLE, repeats=False).name for name in ("custkey", "acctbal_total", "x")]
     ['IDENTIFIER', 'MEASURE', 'NUMBER']
     """
-    is_number = shape in _NUMBERS
-    match names.says(name):
-        case Says.IDENTIFIER:
-            return Role.IDENTIFIER
-        case Says.HANDLE if shape != Shape.FRACTION:
-            return Role.CODE
-        case Says.PERIOD | Says.ORDINAL if shape not in (Shape.BULK, Shape.FRACTION, Shape.WHOLE):
-            return Role.STEP
-        case Says.BOOKKEEPING if is_number or shape in _TIMES:
-            return Role.MOMENT
-        case Says.TEXT if not is_number:
-            return Role.BULKY
-        case Says.MEASURE if is_number or shape == Shape.FRACTION:
-            return Role.MEASURE
-    if names.ends_like_an_identifier(name) and (is_number or shape == Shape.CODE):
+    meaning = names.says(name)
+    if meaning and shape in SHAPES_OF_MEANING[meaning]:
+        return ROLE_BY_MEANING[meaning]
+    if names.ends_like_an_identifier(name) and shape in SHAPES_OF_IDENTIFIERS:
         return Role.IDENTIFIER
-    return _ROLE_WHEN_REPEATED[shape] if repeats and shape in _ROLE_WHEN_REPEATED else _ROLE_BY_SHAPE[shape]
+    return ROLE_WHEN_REPEATED[shape] if repeats and shape in ROLE_WHEN_REPEATED else ROLE_BY_SHAPE[shape]
 
 
 @dataclass(frozen=True)
@@ -149,41 +174,41 @@ class _Ties:
         return cls(
             is_named,
             is_own,
-            is_bare=is_named and not is_own and names.is_bare_identifier(name),
+            is_bare=is_named and not is_own and has_words(names.BARE_IDENTIFIER, name),
             is_shared=may_identify and schema.is_shared(table, name),
             is_foreign=not is_own and schema.names_another_table(table, name),
         )
 
 
-def _sense(table: Table, first_rows: Codes, setting: Setting, place: int) -> Sense:
-    column, coded, sizes = table.columns[place], first_rows.columns[place], first_rows.group_sizes([place])
+def _profile(table: Table, first_rows: Codes, setting: Setting, column: int) -> Profile:
+    described, coded, sizes = table.columns[column], first_rows.columns[column], first_rows.group_sizes([column])
     has_nulls = coded.values is not None and coded.values.null_count > 0
-    shape = shape_of(column.type, coded, coded.cardinality if sizes.surplus_rows else table.rough_count())
-    if place in setting.primary_key and not has_nulls:
-        return Sense(Role.IDENTIFIER, Role.IDENTIFIER, shape, 1, sizes, has_nulls, is_own=False)
+    shape = shape_of(described.type, coded, coded.cardinality if sizes.surplus_rows else table.rough_count())
+    if column in setting.primary_key and not has_nulls:
+        return Profile(Role.IDENTIFIER, Role.IDENTIFIER, shape, 1, sizes, has_nulls, is_own=False)
 
-    role = role_of(column.name, shape, repeats=_repeats(sizes))
-    if shape == Shape.COUNTER and not _repeats(sizes) and _only_numbers_the_rows(table, place):
+    role = role_of(described.name, shape, repeats=_repeats(sizes))
+    if shape == Shape.COUNTER and not _repeats(sizes) and _only_numbers_the_rows(table, column):
         role = Role.ROW_NUMBER
-    ties = _Ties.of(column.name, role, setting)
+    ties = _Ties.of(described.name, role, setting)
     if ties.is_own or (ties.is_shared and shape != Shape.FRACTION):
         role = min(role, Role.CODE)
     clues = [
-        (-_OWN, ties.is_own),
-        (-_BARE, ties.is_bare),
-        (-_NAMED, ties.is_named),
-        (-_SHARED, ties.is_shared),
-        (-_COUNTER, shape == Shape.COUNTER),
-        (-_FIRST, place == 0),
-        (-_LAST, place == len(table.columns) - 1),
-        (_FOREIGN, ties.is_foreign),
-        (_NULLS, has_nulls),
+        (Clue.OWN, ties.is_own),
+        (Clue.BARE, ties.is_bare),
+        (Clue.NAMED, ties.is_named),
+        (Clue.SHARED, ties.is_shared),
+        (Clue.COUNTER, shape == Shape.COUNTER),
+        (Clue.FIRST, column == 0),
+        (Clue.LAST, column == len(table.columns) - 1),
+        (Clue.FOREIGN, ties.is_foreign),
+        (Clue.NULLS, has_nulls),
     ]
     # Of two columns that complete a key, the one with fewer values is less likely to do so by chance.
-    dislike = role + sum(weight for weight, holds in clues if holds) + sizes.groups.bit_length()
+    penalty = role + sum(weight for weight, holds in clues if holds) + sizes.groups.bit_length()
     is_own = ties.is_own or ties.is_bare
-    doubt = role if is_own or _repeats(sizes) else max(role, _luck(shape, ties, is_first=place == 0))
-    return Sense(role, doubt, shape, dislike, sizes, has_nulls, is_own)
+    doubt = role if is_own or _repeats(sizes) else max(role, _luck(shape, ties, is_first=column == 0))
+    return Profile(role, doubt, shape, penalty, sizes, has_nulls, is_own)
 
 
 def _luck(shape: Shape, ties: _Ties, *, is_first: bool) -> Role:
@@ -200,7 +225,7 @@ def _repeats(sizes: GroupSizes) -> bool:
     return 2 * sizes.groups <= sizes.rows
 
 
-def _only_numbers_the_rows(table: Table, place: int) -> bool:
+def _only_numbers_the_rows(table: Table, column: int) -> bool:
     """In a file without a header no column has a name, and the first may well be a real identifier."""
-    others = (column.name for other, column in enumerate(table.columns) if other != place)
-    return names.is_unnamed(table.columns[place].name) and not all(name.startswith("column") for name in others)
+    others = (each.name for other, each in enumerate(table.columns) if other != column)
+    return names.is_unnamed(table.columns[column].name) and not all(name.startswith("column") for name in others)

@@ -34,18 +34,18 @@ class Shape(Enum):
     BULK = auto()
 
 
-_VALUES_SEEN = 100
-_SHORT_TEXT, _FEW_SPACES = 40, 4  # on average, in a name or a title
-_DENSE = 1.25  # the most that the span of a counter exceeds its number of values, since rows get deleted
-_RISING_VALUES = 10  # fewer may rise by chance
-_NEARLY_ALL = 0.9  # the rest may be markers such as N/A
-_YEARS = range(1800, 2101)
+VALUES_SEEN = 100
+SHORT_TEXT, FEW_SPACES = 40, 4  # on average, in a name or a title
+DENSE = 1.25  # the most that the span of a counter exceeds its number of values, since rows get deleted
+RISING_VALUES = 10  # fewer may rise by chance
+NEARLY_ALL = 0.9  # the rest may be markers such as N/A
+FIRST_YEAR, LAST_YEAR = 1800, 2100
 
-_WHOLE = re.compile(r"[-+]?(0|[1-9]\d{0,37})(\.0)?")  # pandas writes 7.0 in a column that has a NULL
-_FRACTION = re.compile(r"[-+(]?[$€£¥]? ?(\d[\d, ]*)?[.,]\d+([eE][-+]?\d+)? ?[$€£¥%)]?")
-_TIME = re.compile(r"(\d{4}[-/]\d\d[-/]\d\d|\d\d?[-/.]\d\d?[-/.]\d{4}|\d\d?:\d\d)([ T:].*)?")
-_UUID = re.compile(r"[\da-fA-F]{8}(-[\da-fA-F]{4}){3}-[\da-fA-F]{12}")
-_CODE = re.compile(r"(?=.*\d)[A-Z\d][A-Z\d_./#-]*")
+WHOLE = re.compile(r"[-+]?(0|[1-9]\d{0,37})(\.0)?", re.ASCII)  # pandas writes 7.0 in a column that has a NULL
+FRACTION = re.compile(r"[-+(]?[$€£¥]? ?(\d[\d, ]*)?[.,]\d+([eE][-+]?\d+)? ?[$€£¥%)]?", re.ASCII)
+TIME = re.compile(r"(\d{4}[-/]\d\d[-/]\d\d|\d\d?[-/.]\d\d?[-/.]\d{4}|\d\d?:\d\d)([ T:].*)?", re.ASCII)
+UUID = re.compile(r"[\da-fA-F]{8}(-[\da-fA-F]{4}){3}-[\da-fA-F]{12}", re.ASCII)
+CODE = re.compile(r"([A-Z][A-Z_./#-]*)?\d[A-Z\d_./#-]*", re.ASCII)  # capitals, with at least one digit
 
 
 def shape_of(type_: str, coded: CodedColumn, distinct: int) -> Shape:
@@ -54,7 +54,7 @@ def shape_of(type_: str, coded: CodedColumn, distinct: int) -> Shape:
         return Shape.UUID
     if coded.values is None or type_ == "boolean":
         return Shape.LABEL
-    seen = coded.values[:_VALUES_SEEN]  # in order of first appearance
+    seen = coded.values[:VALUES_SEEN]  # in order of first appearance
     if type_.startswith(("date", "time")):
         is_temporal = pa.types.is_temporal(seen.type)
         ticks = _filled(seen.view(pa.int32() if seen.type.bit_width == 32 else pa.int64())) if is_temporal else []
@@ -74,35 +74,35 @@ def shape_of_texts(texts: Sequence[str], distinct: int) -> Shape:
     """
     if not texts:
         return Shape.LABEL
-    others = list(filterfalse(_WHOLE.fullmatch, texts))
-    wholes = [int(text.removesuffix(".0")) for text in filter(_WHOLE.fullmatch, texts)]
-    fractions = sum(bool(_FRACTION.fullmatch(text)) for text in others)
+    others = list(filterfalse(WHOLE.fullmatch, texts))
+    wholes = [int(text.removesuffix(".0")) for text in filter(WHOLE.fullmatch, texts)]
+    fractions = sum(bool(FRACTION.fullmatch(text)) for text in others)
     if fractions and 2 * (fractions + len(wholes)) > len(texts):
         return Shape.FRACTION
     is_zero_padded = any(text.isdigit() for text in others)
-    if len(wholes) >= _NEARLY_ALL * len(texts) and not is_zero_padded:
+    if len(wholes) >= NEARLY_ALL * len(texts) and not is_zero_padded:
         return _shape_of_numbers(wholes, distinct)
-    if all(map(_TIME.fullmatch, texts)):
+    if all(map(TIME.fullmatch, texts)):
         return Shape.SERIES if _is_regular(_ticks(texts)) else Shape.TIME
-    if all(map(_UUID.fullmatch, texts)):
+    if all(map(UUID.fullmatch, texts)):
         return Shape.UUID
     spaces, widths = sum(text.count(" ") for text in texts), set(map(len, texts))
     has_one_width = len(widths) == 1 and not any(text.isalpha() and not text.isupper() for text in texts)
-    if not spaces and (has_one_width or all(map(_CODE.fullmatch, texts))):
+    if not spaces and (has_one_width or all(map(CODE.fullmatch, texts))):
         return Shape.CODE
-    is_long = sum(map(len, texts)) > _SHORT_TEXT * len(texts) or spaces > _FEW_SPACES * len(texts)
+    is_long = sum(map(len, texts)) > SHORT_TEXT * len(texts) or spaces > FEW_SPACES * len(texts)
     return Shape.BULK if is_long else Shape.LABEL
 
 
 def _shape_of_numbers(numbers: Sequence[int], distinct: int) -> Shape:
     least, greatest = min(numbers), max(numbers)
-    if least >= 0 and greatest <= _DENSE * distinct:
+    if least >= 0 and greatest <= DENSE * distinct:
         return Shape.COUNTER
-    if least in _YEARS and greatest in _YEARS:
+    if least >= FIRST_YEAR and greatest <= LAST_YEAR:
         return Shape.YEAR
-    if least >= 0 and len(numbers) > 2 and greatest - least < _DENSE * distinct:
+    if least >= 0 and len(numbers) > 2 and greatest - least < DENSE * distinct:
         return Shape.SERIAL
-    rises = len(numbers) >= _RISING_VALUES and all(before < after for before, after in pairwise(numbers))
+    rises = len(numbers) >= RISING_VALUES and all(before < after for before, after in pairwise(numbers))
     return Shape.RISING if least >= 0 and rises else Shape.WHOLE
 
 
