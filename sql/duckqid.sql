@@ -1054,7 +1054,8 @@ CREATE OR REPLACE TEMP MACRO qid__ordered_distance(frequencies) AS TABLE
         SELECT g, ranks, sum(f) OVER in_group::DOUBLE / sum(f) OVER (PARTITION BY g) AS p,
             i - 1 AS i_before, coalesce(lead(i - 1) OVER in_group, ranks) AS i_last,
             s - q AS s_before, coalesce(lead(s - q) OVER in_group, s_total) AS s_last
-        FROM query_table(frequencies) JOIN qid__ranks USING (i), (SELECT max(i) AS ranks, max(s) AS s_total FROM qid__ranks)
+        FROM query_table(frequencies) JOIN qid__ranks USING (i),
+            (SELECT max(i) AS ranks, max(s) AS s_total FROM qid__ranks)
         WINDOW in_group AS (PARTITION BY g ORDER BY i ASC)
     ), qid__crossings AS (
         SELECT qid__runs.*, least(greatest(i, i_before), i_last) AS i_cross,
@@ -1425,8 +1426,8 @@ CREATE OR REPLACE TEMP MACRO qid__hash_if_chosen(cell, kept) AS
         END
     THEN hash(cell) END;
 
--- Each row with a `fingerprint`. Rows that agree on the chosen columns have the same one, so only rows that share theirs need
--- be compared. A row that is like no other for holding a NULL has none.
+-- Each row with a `fingerprint`. Rows that agree on the chosen columns have the same one, so only rows that share
+-- theirs need be compared. A row that is like no other for holding a NULL has none.
 CREATE OR REPLACE TEMP MACRO qid__with_fingerprints(relation, choice, nulls) AS TABLE
     SELECT COLUMNS('^:'),
         CASE WHEN nulls = 'distinct' AND greatest(UNPACK(qid__is_chosen_null(COLUMNS('^:'), kept))) THEN NULL
@@ -1467,7 +1468,8 @@ CREATE OR REPLACE TEMP MACRO qid__tried(few, many, everything, choice, nulls) AS
     ), qid__fingerprinted AS NOT MATERIALIZED (
         FROM qid__with_fingerprints('qid__on_trial', choice, nulls)
     ), qid__shared AS MATERIALIZED (
-        SELECT coalesce(sum(f), 0) AS "rows", list(fingerprint) FILTER (f > 1 AND fingerprint IS NOT NULL) AS fingerprints
+        SELECT coalesce(sum(f), 0) AS "rows",
+            list(fingerprint) FILTER (f > 1 AND fingerprint IS NOT NULL) AS fingerprints
         FROM (SELECT fingerprint, count(*) AS f FROM qid__fingerprinted GROUP BY fingerprint)
     ), qid__suspects AS MATERIALIZED (
         FROM qid__fingerprinted WHERE fingerprint IN (SELECT unnest(fingerprints) FROM qid__shared)
@@ -1691,7 +1693,8 @@ CREATE OR REPLACE TEMP MACRO qid_estimate(
             qid__below_share(high, table_pairs, alpha) AS small, size AS sample_size, backing.basis AS basis,
             table_rows AS "rows", backing.delta AS delta,
             backing.notes || CASE WHEN backing.delta <= delta::DOUBLE THEN [] ELSE [format(
-                'The tolerance is at risk with this sample; the interval still holds at delta := {:g}.', delta::DOUBLE)
+                'The tolerance is at risk with this sample; the interval still holds at delta := {:g}.',
+                delta::DOUBLE)
             ] END AS notes
         FROM qid__checked(qid__require_given(columns) AND qid__in_range(
                 alpha := alpha, tolerance := tolerance, delta := delta, sampling := sampling, sample_size := sample_size,

@@ -25,7 +25,7 @@ CREATE OR REPLACE TEMP MACRO qid__one_spelling(cell, row_no) AS
         OVER (PARTITION BY CASE WHEN qid__needs_one_spelling(cell) THEN cell END ORDER BY row_no ASC)
     ELSE cell::VARCHAR END;
 
--- Each row's `row_no`, and its `cells` as a struct. One of the two branches is known to be empty before any row is read,
+-- Each row's `row_no`, and its `cells` as a struct. One of the two branches is known to be empty before a row is read,
 -- which spares most tables a sort.
 CREATE OR REPLACE TEMP MACRO qid__travelling(relation) AS TABLE
     WITH qid__numbered AS NOT MATERIALIZED (
