@@ -1,7 +1,8 @@
 """A table of a SQLite file."""
 
 from duckqid._base.errors import SourceError
-from duckqid._sources.databases.opening import open_foreign
+from duckqid._sources.databases.sqlite.connection import read_only
+from duckqid._sources.databases.sqlite.database import SqliteDatabase
 from duckqid._sources.files.request import Request
 from duckqid._sources.source import Source
 
@@ -11,5 +12,6 @@ def read(request: Request) -> Source:
     if len(request.parts) > 1:
         raise SourceError(f"{label} holds SQLite files that are not one table; name a file, or give a pattern")
     assert con is not None
-    database = request.cleanup.enter_context(open_foreign(request.contents[0], con, label))
+    connection = request.cleanup.enter_context(read_only(request.contents[0].absolute(), label))
+    database = SqliteDatabase(connection, label, con)
     return request.cleanup.enter_context(database.open_text(None if table is None else str(table)))

@@ -35,26 +35,25 @@ class Body:
     suspect: int | None = None
 
     def plain_csv(self, scratch: Scratch, *, at_origin: bool) -> PlainCsv:
-        text = self.text
-        header = self.start == self.top.end
-        whole = at_origin and (header or self.start == self.top.start) and self.end == text.path.stat().st_size
-        marks = [text.escape, text.comment, *([text.quote, '"'] if text.quote != '"' else [])]
-        with text.path.open("rb") as stream:
+        """The file itself, or a copy. `at_origin` says whether DuckDB would start to read it at `top`."""
+        path, has_header = self.text.path, self.start == self.top.end
+        fills_file = at_origin and (has_header or self.start == self.top.start) and self.end == path.stat().st_size
+        # DuckDB must pass over the header of a file that it reads where it lies, so that has to be plain too.
+        may_stay = fills_file and len(self.top.cells) == len(self.names)
+        with path.open("rb") as stream:
             newline = _newline_before(stream, self.top.end)
-            survey = BlockSurvey(self.delimiter, newline, len(self.names), self.end, [m.encode() for m in marks if m])
-            # DuckDB must pass over the header of a file that it reads in place, so that has to be plain too.
-            in_place = whole and len(self.top.cells) == len(self.names)
-            end = survey.plain_until(stream, self.top.start if in_place else self.start)
-            if in_place and end == self.end:
-                return PlainCsv(text.path, self.delimiter, newline, header, multiline=survey.multiline)
+            survey = BlockSurvey(self.delimiter, newline, len(self.names), self.end, self._unusual_marks())
+            plain_end = survey.plain_until(stream, self.top.start if may_stay else self.start)
+            if may_stay and plain_end == self.end:
+                return PlainCsv(path, self.delimiter, newline, has_header, multiline=survey.multiline)
+            # Plain stretches are copied as they are, and what lies between them is mended.
             copy = PlainCsv(scratch.new(), self.delimiter, newline)
-            start, end = self.start, max(end, self.start)
-            while True:
-                _append(stream, start, end, copy.path)
-                if end >= self.end:
-                    break
-                start = self._mend(end, copy)
-                end = survey.plain_until(stream, start)
+            plain_end = max(plain_end, self.start)
+            _append(stream, self.start, plain_end, copy.path)
+            while plain_end < self.end:
+                mended_end = self._mend(plain_end, copy)
+                plain_end = survey.plain_until(stream, mended_end)
+                _append(stream, mended_end, plain_end, copy.path)
         copy.multiline |= survey.multiline
         return copy
 
@@ -93,6 +92,12 @@ class Body:
         except (OSError, UnicodeError):
             pass  # the file has changed since it was opened
         return self._ragged(first_comment) if first_comment else None
+
+    def _unusual_marks(self) -> list[bytes]:
+        """Those that DuckDB would read otherwise, since it is told of nothing but the double quote."""
+        text = self.text
+        quotes = [] if text.quote == '"' else [text.quote, '"']
+        return [mark.encode() for mark in (text.escape, text.comment, *quotes) if mark]
 
     def _records(self, start: int) -> Iterator[CsvRecord]:
         with closing(self.text.records(start, self.delimiter)) as records:

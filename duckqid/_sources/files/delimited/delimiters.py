@@ -56,7 +56,9 @@ def find_delimiter(text: Text, start: int) -> tuple[str, list[Note]]:
     if not fits:
         return _spaces_or_one_column(text, start)
     best = max(fits.values())
-    tied = [delimiter for delimiter, fit in fits.items() if fit._replace(width=best.width) == best]  # but for width
+    tied = [each for each, fit in fits.items() if fit.even_rows == best.even_rows]
+    tied = [each for each in tied if fits[each].splits_first_row == best.splits_first_row]
+    # Where several cut the rows equally well, take the one that is least likely to be part of a cell.
     if seldom := [delimiter for delimiter in _SELDOM_IN_TEXT if delimiter in tied]:
         chosen = seldom[0]
     elif ";" in tied and not any(re.search(r"\D,|,\D", cell) for row in heads[";"] for cell in row.cells):

@@ -77,40 +77,42 @@ class BlockSurvey:
         delimiters = codes == ord(self.delimiter)
         if np.count_nonzero(delimiters) != lines * (self.width - 1):
             return False
-        faint = codes.view(np.int8) <= ord(" ")
-        faint |= delimiters
-        return not (faint[0] or np.logical_and(ends[:-1], faint[1:], out=ends[:-1]).any())
+        # A row that starts with a space, a delimiter or a byte beyond ASCII may be blank.
+        may_be_blank = codes.view(np.int8) <= ord(" ")
+        may_be_blank |= delimiters
+        return not (may_be_blank[0] or np.logical_and(ends[:-1], may_be_blank[1:], out=ends[:-1]).any())
 
     def _by_bits(self, block: bytes, codes: NDArray[np.uint8]) -> int:
+        """As `_plain_length`. Each mask has a bit for each byte, so `mask << 1` marks the bytes that follow."""
         is_quote = codes == _QUOTE
-        quotes, inside = _bits(is_quote), _inside(is_quote)
+        in_quotes = _inside(is_quote)
         feeds, returns = _bits(codes == _LF), _bits(codes == _CR) if b"\r" in block else 0
-        ends = (returns if self.newline == "\r" else feeds) & ~inside
+        ends = (returns if self.newline == "\r" else feeds) & ~in_quotes
         length = ends.bit_length()
-        outside = ((1 << length) - 1) & ~inside
+        whole_records = (1 << length) - 1
+        inside, outside = whole_records & in_quotes, whole_records & ~in_quotes
+        starts = (ends << 1 | 1) & whole_records
         breaks = (feeds | returns) & outside
         delimiters = _bits(codes == ord(self.delimiter)) & outside
-        starts = (ends << 1 | 1) & ((1 << length) - 1)
+        quotes = _bits(is_quote)
 
-        if self.newline == "\r\n" and (returns & outside) << 1 != ends:
-            return 0
-        if self.newline != "\r\n" and breaks != ends:
-            return 0
+        lines_end_alike = ends == ((returns & outside) << 1 if self.newline == "\r\n" else breaks)
         edges = delimiters | breaks | quotes
-        opening, closing = quotes & inside & ((1 << length) - 1), quotes & outside
-        if opening & ~(edges << 1 | 1) or closing << 1 & ~edges:
+        opens_within_a_cell = quotes & inside & ~(edges << 1 | 1)
+        closes_within_a_cell = (quotes & outside) << 1 & ~edges
+        if not lines_end_alike or opens_within_a_cell or closes_within_a_cell:
             return 0
         empty_lines = (starts & breaks).bit_count()
         if delimiters.bit_count() != (ends.bit_count() - empty_lines) * (self.width - 1):
             return 0
-        # Adding a line's first bit to its run of filler carries to the byte after the run.
+        # Adding a line's first bit to its run of filler carries to the byte after it: in a blank row, the line end.
         filler = (_spaces(block, codes) | delimiters | quotes) & ~breaks
         if ((starts & filler) + filler) & breaks:
             return 0
         # DuckDB reads an empty line of one column as NULL, and takes a long run of them for one long line.
         if empty_lines > (0 if self.width == 1 else BLOCK_BYTES // 4):
             return 0
-        if (feeds | returns) & inside & ((1 << length) - 1):
+        if (feeds | returns) & inside:
             self.multiline = True
             if self._hides_rows(block[:length]):
                 return 0

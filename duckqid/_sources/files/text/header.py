@@ -46,7 +46,7 @@ def judge(row: Row, below: Sequence[Row]) -> Verdict:
         for is_period, (cell, values) in zip(periods, columns, strict=True)
     )
     names, data = votes[True], votes[False]
-    if names or data:
+    if names or data:  # sure where one side has over three times the votes of the other
         return Verdict(names >= data, sure=min(names, data) * 3 < max(names, data))
     if any(_reads_as_name(cell, values) for cell, values in columns):
         return Verdict(True, sure=True)

@@ -32,7 +32,8 @@ def text_source(request: Request, read_table: TableReader) -> Source:
         notes[_MOST_NOTES:] = [Note("more-notes", "{more} on {files} went unsaid.", more=more, files=label)]
 
     names, blocks = list(columns[0]), None
-    if len(parts) == 1 and not parts[0].partition and len(names) == len(tables[0].names):
+    is_one_whole_file = len(parts) == 1 and not parts[0].partition and len(names) == len(tables[0].names)
+    if is_one_whole_file:
         sql, blocks = scans[0], Blocks(tables[0].file, len(names), lambda: _fault_in(label, tables))
     else:
         names, sql = _stacked(request, scans, columns, keyed=all(table.keyed for table in tables))
