@@ -7,7 +7,6 @@ import duckdb
 import pytest
 
 import duckqid
-from duckqid._sources.opening import open_database
 
 URLS = [
     "mysql://ann:s3cret@db.invalid/shop",
@@ -21,7 +20,7 @@ WAYS = {
     "source": lambda url, con: duckqid.find_key(url),
     "name": lambda url, con: duckqid.find_key(url, con=con),
     "path": lambda url, con: duckqid.find_key(Path(url)),
-    "database": lambda url, con: open_database(url).__enter__(),
+    "database": lambda url, con: duckqid.find_key("t", con=url),
     "query": lambda url, con: duckqid.find_key(f"FROM read_csv('{url}')", con=con),
     "broken query": lambda url, con: duckqid.find_key(f"FROM read_csv('{url}", con=con),
     "output": lambda url, con: duckqid.mask("FROM range(3)", min_k=1, output=f"{url}/t.csv"),

@@ -1,4 +1,4 @@
-"""From the names that a user gives to places in the table.
+"""From the names that a user gives to the indexes of columns.
 
 >>> ColumnNames(["Age", "zip code"]).indexes(["ZIP code", "age"])
 (1, 0)
@@ -7,11 +7,12 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Mapping
+from itertools import combinations
 from typing import Self
 
-from duckqid._api.options import checked
+from duckqid._api.options import COST
 from duckqid._base.errors import ColumnError, OptionError
-from duckqid._base.messages import Message
+from duckqid._base.messages import Message, Option
 from duckqid._base.text import listed, suggestion
 from duckqid._engines.table import ColumnSet, Table
 
@@ -22,7 +23,7 @@ Columns = str | Iterable[str]
 class ColumnNames:
     def __init__(self, names: Iterable[str]) -> None:
         self._names = tuple(names)
-        self._exact = {name: place for place, name in enumerate(self._names)}
+        self._exact = {name: column for column, name in enumerate(self._names)}
 
     @classmethod
     def of(cls, table: Table) -> Self:
@@ -34,11 +35,12 @@ class ColumnNames:
             columns = [columns]
         if not isinstance(columns, Iterable):
             raise OptionError(f"columns are given as a name or a list of names, not as {columns!r}")
-        return tuple(dict.fromkeys(map(self._place, columns)))
+        return tuple(dict.fromkeys(map(self.index, columns)))
 
     def some(self, columns: Columns) -> ColumnSet:
-        if places := self.indexes(columns):
-            return places
+        """As `indexes`, and at least one."""
+        if chosen := self.indexes(columns):
+            return chosen
         raise ColumnError("no column was given; name at least one")
 
     def candidates(self, columns: Columns | None, exclude: Columns) -> ColumnSet:
@@ -53,11 +55,12 @@ class ColumnNames:
         if not isinstance(costs, Mapping | None):
             raise OptionError(f"costs must map column names to numbers, not be {costs!r}")
         for cost in (costs or {}).values():
-            checked(cost=cost)
-        given = {self._place(name): float(cost) for name, cost in (costs or {}).items()}
+            COST.check("cost", cost)
+        given = {self.index(name): float(cost) for name, cost in (costs or {}).items()}
         return {column: given.get(column, 1) for column in candidates}
 
-    def _place(self, name: str) -> int:
+    def index(self, name: str) -> int:
+        """Letter case and outer spaces matter only where they tell two columns apart."""
         if not isinstance(name, str):
             raise OptionError(f"a column's name is text, not {name!r}")
         if name in self._exact:
@@ -73,6 +76,14 @@ class ColumnNames:
         if not alike:
             raise ColumnError(f"there is no column named {name!r}{suggestion(name, self._names)}")
         return self._exact[alike[0]]
+
+
+def refuse_overlaps(table: Table, **options: ColumnSet) -> None:
+    """No column may be in two of these options."""
+    for one, other in combinations(options, 2):
+        if shared := table.names(column for column in options[one] if column in options[other]):
+            template = "{names} is in both {one} and {other}; leave it out of one"
+            raise OptionError(Message(template, names=listed(shared), one=Option(one), other=Option(other)))
 
 
 def _folded(name: str) -> str:

@@ -3,15 +3,16 @@
 from collections.abc import Mapping
 
 from duckqid._api.columns import Columns
-from duckqid._api.opening import Connection, Nulls, opened
-from duckqid._api.options import checked
+from duckqid._api.opening import Connection, opened
+from duckqid._api.options import checks_options
 from duckqid._base.deadline import Deadline
-from duckqid._base.defaults import MAX_SETS, TIMEOUT
+from duckqid._base.defaults import MAX_SETS, TIMEOUT, Nulls
 from duckqid._results.finding import Finding
 from duckqid._results.listing import Listing
 from duckqid._search.keys import KeySearch
 
 
+@checks_options
 def find_key(
     source: object,
     *,
@@ -31,13 +32,13 @@ def find_key(
     >>> find_key("SELECT range // 3 AS basket, range % 3 AS line, 1 AS shop FROM range(999)").columns
     ('basket', 'line')
     """
-    checked(max_size=max_size, not_null=not_null, timeout=timeout, sample_size=sample_size, seed=seed)
     with opened(source, con, nulls) as (table, names):
         candidates = names.candidates(columns, exclude)
         search = KeySearch(table, candidates, not_null, max_size, sample_size, seed, Deadline(timeout))
         return search.smallest(names.costs(candidates, costs))
 
 
+@checks_options
 def find_all_keys(
     source: object,
     *,
@@ -57,8 +58,6 @@ def find_all_keys(
     >>> find_all_keys("SELECT range AS id, range // 3 AS basket, range % 3 AS line FROM range(999)").sets
     (('id',), ('basket', 'line'))
     """
-    checked(max_size=max_size, not_null=not_null, max_results=max_results)
-    checked(timeout=timeout, sample_size=sample_size, seed=seed)
     with opened(source, con, nulls) as (table, names):
         candidates = names.candidates(columns, exclude)
         search = KeySearch(table, candidates, not_null, max_size, sample_size, seed, Deadline(timeout))

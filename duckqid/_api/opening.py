@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Literal, TypeAlias
+from typing import TYPE_CHECKING, TypeAlias
 
 import duckdb
 
 from duckqid._api.columns import ColumnNames
-from duckqid._api.options import checked
 from duckqid._base import progress
+from duckqid._base.defaults import Nulls
 from duckqid._codes import loops
 from duckqid._engines.opening import open_table
 from duckqid._engines.table import Table
@@ -19,13 +19,10 @@ if TYPE_CHECKING:
 
 #: Where a table's name or a SELECT is looked up. Text is the file of a DuckDB or SQLite database, or a Postgres URL.
 Connection: TypeAlias = "duckdb.DuckDBPyConnection | sqlite3.Connection | str | os.PathLike[str] | None"
-Nulls = Literal["equal", "distinct"]
-Sampling = Literal["rows", "pairs"]
 
 
 @contextmanager
 def opened(source: object, con: Connection, nulls: Nulls) -> Iterator[tuple[Table, ColumnNames]]:
-    checked(nulls=nulls)
     with progress.shown(), open_table(source, con, nulls) as table:
         yield table, ColumnNames.of(table)
     loops.warn_once_if_slow()

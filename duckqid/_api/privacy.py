@@ -1,16 +1,22 @@
-"""For a table that is about to be released."""
+"""How easily the rows of a table are singled out, and by which columns."""
 
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
-from itertools import combinations
-from typing import Literal
 
-from duckqid._api.columns import ColumnNames, Columns
-from duckqid._api.opening import Connection, Nulls, opened
-from duckqid._api.options import bad_option, checked, output_path, refuse_overlap
+from duckqid._api.columns import ColumnNames, Columns, refuse_overlaps
+from duckqid._api.opening import Connection, opened
+from duckqid._api.options import checks_options, output_path
 from duckqid._base.deadline import Deadline, out_of_time_note
-from duckqid._base.defaults import MAX_ROWS, RANK_SIZE, RANK_TOP, THRESHOLD, TIMEOUT
+from duckqid._base.defaults import (
+    MAX_ROWS,
+    RANK_SIZE,
+    RANK_TOP,
+    THRESHOLD,
+    TIMEOUT,
+    Nulls,
+    RiskNulls,
+)
 from duckqid._base.errors import ColumnError, OptionError
 from duckqid._base.messages import Message, Option
 from duckqid._engines.table import ColumnSet, Table
@@ -24,9 +30,8 @@ from duckqid._results.risk import Risk
 from duckqid._results.risky_rows import RiskyRows
 from duckqid._search.figures import measure_of
 
-RiskNulls = Literal["equal", "distinct", "wildcard"]
 
-
+@checks_options
 def risk(
     source: object,
     columns: Columns,
@@ -50,13 +55,14 @@ def risk(
     >>> risk("SELECT range // 5 AS zip, range // 5 AS patient FROM range(10)", ["zip"], person="patient").k
     1
     """
-    checked(threshold=threshold, population=population)
     with _opened_to_count(source, con, nulls, person, weights) as (table, names, counting):
-        known, secret = names.some(columns), () if sensitive is None else names.some(sensitive)
+        known = names.some(columns)
+        secret = () if sensitive is None else names.some(sensitive)
         refuse_shared_columns(table, counting, columns=known, sensitive=secret)
         return risk_of(table, known, secret, threshold, counting, population and int(population))
 
 
+@checks_options
 def risky_rows(
     source: object,
     columns: Columns,
@@ -80,7 +86,6 @@ def risky_rows(
     >>> row.position, row.values, row.smallest_set
     (11, {'sex': 0, 'zip': 1}, ('zip',))
     """
-    checked(threshold=threshold, max_size=max_size, max_results=max_results, timeout=timeout)
     path, deadline = output_path(output), Deadline(timeout)
     with _opened_to_count(source, con, nulls, person, weights) as (table, names, counting):
         known = names.some(columns)
@@ -99,10 +104,11 @@ def risky_rows(
         )
 
 
+@checks_options
 def rank(
     source: object,
     *,
-    max_size: int = RANK_SIZE,
+    max_size: int | None = RANK_SIZE,
     top: int = RANK_TOP,
     timeout: float | None = None,
     columns: Columns | None = None,
@@ -117,35 +123,31 @@ def rank(
     >>> [found.columns for found in rank("SELECT range % 2 AS a, range % 3 AS b FROM range(8)")]
     [('a', 'b'), ('b',), ('a',)]
     """
-    checked(max_size=max_size, top=top, timeout=timeout)
     with opened(source, con, nulls) as (table, names):
         candidates = names.candidates(columns, exclude)
         ranking = Ranking(table, top, Deadline(timeout))
         ranked = ranking.search(candidates, max_size or len(candidates))
         cut_short = () if ranking.complete else (out_of_time_note("riskier sets may exist"),)
-        return [measure_of(table.names(places), sizes, cut_short + table.notes(places)) for places, sizes in ranked]
+        return [measure_of(table.names(chosen), sizes, cut_short + table.notes(chosen)) for chosen, sizes in ranked]
 
 
 def counting_of(names: ColumnNames, person: str | None, weights: str | None, *, wildcard: bool = False) -> Counting:
-    whose, how_many = (None if name is None else names.indexes(name)[0] for name in (person, weights))
-    return Counting(whose, how_many, wildcard)
+    person_column = None if person is None else names.index(person)
+    weight_column = None if weights is None else names.index(weights)
+    return Counting(person_column, weight_column, wildcard)
 
 
 def refuse_shared_columns(table: Table, counting: Counting, **options: ColumnSet) -> None:
-    """Each column has one role."""
+    """No column may be in two of these options, or also be the person or the weights."""
     roles = {"person": counting.person, "weights": counting.weights}
     options |= {role: (column,) for role, column in roles.items() if column is not None}
-    for one, other in combinations(options, 2):
-        refuse_overlap(table.names(column for column in options[one] if column in options[other]), one, other)
+    refuse_overlaps(table, **options)
 
 
 @contextmanager
 def _opened_to_count(
     source: object, con: Connection, nulls: RiskNulls, person: str | None, weights: str | None
 ) -> Iterator[tuple[Table, ColumnNames, Counting]]:
-    checked(person=person, weights=weights)
-    if not isinstance(nulls, str) or nulls not in ("equal", "distinct", "wildcard"):
-        raise bad_option("nulls", "'equal' or 'distinct' or 'wildcard'", nulls)
     if nulls == "wildcard" and person is not None:
         template = "{option.person} does not go with {rule}, which makes no groups to count people in; leave one out"
         raise OptionError(Message(template, rule=Option("nulls", nulls)))

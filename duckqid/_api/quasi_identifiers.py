@@ -1,18 +1,18 @@
 """Search for quasi-identifiers: sets of columns that tell nearly all rows apart."""
 
 from collections.abc import Mapping
-from typing import Literal
 
 from duckqid._api.columns import Columns
-from duckqid._api.opening import Connection, Nulls, Sampling, opened
-from duckqid._api.options import checked
+from duckqid._api.opening import Connection, opened
+from duckqid._api.options import checks_options
 from duckqid._base.deadline import Deadline
-from duckqid._base.defaults import DELTA, EPSILON, MAX_SETS, TIMEOUT
+from duckqid._base.defaults import DELTA, EPSILON, MAX_SETS, TIMEOUT, Nulls, Ratio, Sampling
 from duckqid._results.finding import Finding
 from duckqid._results.listing import Listing
 from duckqid._search.quasi_identifiers import Search
 
 
+@checks_options
 def find(
     source: object,
     *,
@@ -39,8 +39,6 @@ def find(
     >>> find("SELECT range % 2 AS a, range % 400 AS b, range % 9 AS c FROM range(10000)").columns
     ('b', 'c')
     """
-    checked(epsilon=epsilon, delta=delta, max_size=max_size, sampling=sampling, verify=verify, smallest=smallest)
-    checked(timeout=timeout, sample_size=sample_size, seed=seed)
     with opened(source, con, nulls) as (table, names):
         candidates = names.candidates(columns, exclude)
         prices = names.costs(candidates, costs)
@@ -50,13 +48,14 @@ def find(
         return search.smallest(prices) if smallest else search.minimal(sampling, prices)
 
 
+@checks_options
 def find_all(
     source: object,
     *,
     epsilon: float = EPSILON,
     delta: float = DELTA,
     max_size: int | None = None,
-    ratio: Literal["separation", "distinction"] = "separation",
+    ratio: Ratio = "separation",
     max_results: int | None = MAX_SETS,
     timeout: float | None = TIMEOUT,
     columns: Columns | None = None,
@@ -71,8 +70,6 @@ def find_all(
     >>> find_all("SELECT range AS id, range % 50 AS b, range % 49 AS c FROM range(10000)").sets
     (('id',), ('b', 'c'))
     """
-    checked(epsilon=epsilon, delta=delta, max_size=max_size, ratio=ratio, max_results=max_results)
-    checked(timeout=timeout, sample_size=sample_size, seed=seed)
     with opened(source, con, nulls) as (table, names):
         candidates = names.candidates(columns, exclude)
         search = Search(table, candidates, epsilon, delta, max_size, sample_size, seed, Deadline(timeout))

@@ -7,14 +7,15 @@ duckqid._base.errors.OptionError: skip must be a whole number from 0 up, not -1
 
 import os
 from collections.abc import Iterable
-from numbers import Integral
+from typing import Any
 
-from duckqid._api.options import bad_option, checked
+from duckqid._api.options import bad_option, checks_options
 from duckqid._sources.files.file import File
 
 _TAB_SPELLINGS = ("\\t", "tab")  # a tab is hard to type in a shell
 
 
+@checks_options
 def read(
     path: str | os.PathLike[str],
     *,
@@ -39,7 +40,7 @@ def read(
         header: Whether the table's first row names the columns.
         skip: How many lines, or rows of a sheet, stand above the table.
         sheet: A workbook's sheet, by name or by number from 1; the table of a database file; or the
-            place of the rows in a JSON file, such as `"data.items"`.
+            path to the rows in a JSON file, such as `"data.items"`.
         null_values: Cells to read as NULL, besides empty ones.
         ignore_case: Whether to compare cells without regard to letter case.
         quote: The one character around a cell that holds a delimiter or a line end, or `"none"`.
@@ -51,29 +52,22 @@ def read(
         quote = ""
     if isinstance(delimiter, str) and delimiter.lower() in _TAB_SPELLINGS:
         delimiter = "\t"
-    many = isinstance(null_values, Iterable) and not isinstance(null_values, str | bytes)
-    markers = tuple(null_values) if many else (null_values,)
-    texts = tuple(marker for marker in markers if isinstance(marker, str) and _is_spellable(marker))
 
     _require(isinstance(path, str | os.PathLike), "path", "text or a path", type(path))
     _require(encoding is None or _is_encoding(encoding), "encoding", "a text encoding such as 'cp1252'", encoding)
     _require(
-        delimiter is None or (_is_mark(delimiter) and delimiter != '"'),
+        delimiter is None or (_is_symbol(delimiter) and delimiter != '"'),
         "delimiter",
         "'tab' or one character that is not a letter, a digit, a double quote or a line end",
         delimiter,
     )
     sign = "one character that is not a letter, a digit, a space or the delimiter"
-    _require(quote in (None, "") or _is_sign(quote, delimiter), "quote", f"'none' or {sign}", quote)
-    _require(escape is None or _is_sign(escape, delimiter), "escape", sign, escape)
+    _require(quote in (None, "") or _is_quote_or_escape(quote, delimiter), "quote", f"'none' or {sign}", quote)
+    _require(escape is None or _is_quote_or_escape(escape, delimiter), "escape", sign, escape)
     _require(comment is None or _is_start_of_line(comment), "comment", "the start of a line, such as '#'", comment)
     if escape == ('"' if quote is None else quote):
         escape = None  # a doubled quote is always understood
-    checked(header=header, skip=skip, sheet=sheet, ignore_case=ignore_case)
-    is_count = isinstance(skip_footer, Integral) and not isinstance(skip_footer, bool) and int(skip_footer) >= 0
-    _require(skip_footer is None or is_count, "skip_footer", "a whole number from 0 up", skip_footer)
-    _require(len(texts) == len(markers), "null_values", "text or a list of texts", markers if many else null_values)
-    _require(many or "," not in str(null_values), "null_values", "a list where it holds a comma", null_values)
+    markers = _null_markers(null_values)
     return File(
         os.fsdecode(path),
         encoding,
@@ -81,13 +75,22 @@ def read(
         header,
         skip,
         sheet,
-        texts,
+        markers,
         ignore_case,
         quote,
         escape,
         comment,
         skip_footer,
     )
+
+
+def _null_markers(given: Any) -> tuple[str, ...]:
+    is_list = isinstance(given, Iterable) and not isinstance(given, str | bytes)
+    markers = tuple(given) if is_list else (given,)
+    are_texts = all(isinstance(marker, str) and _is_spellable(marker) for marker in markers)
+    _require(are_texts, "null_values", "text or a list of texts", markers if is_list else given)
+    _require(is_list or "," not in str(given), "null_values", "a list where it holds a comma", given)
+    return markers
 
 
 def _require(holds: bool, option: str, expected: str, given: object) -> None:
@@ -103,13 +106,14 @@ def _is_encoding(name: str) -> bool:
     return True
 
 
-def _is_mark(value: object) -> bool:
-    one = isinstance(value, str) and len(value) == 1 and _is_spellable(value)
-    return one and not (str(value).isalnum() or value in ("\r", "\n"))
+def _is_symbol(value: object) -> bool:
+    if not isinstance(value, str) or len(value) != 1:
+        return False
+    return _is_spellable(value) and not value.isalnum() and value not in "\r\n"
 
 
-def _is_sign(value: object, delimiter: str | None) -> bool:
-    return _is_mark(value) and not str(value).isspace() and value != (delimiter or ",")
+def _is_quote_or_escape(value: object, delimiter: str | None) -> bool:
+    return _is_symbol(value) and not str(value).isspace() and value != (delimiter or ",")
 
 
 def _is_start_of_line(value: object) -> bool:

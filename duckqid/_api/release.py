@@ -2,15 +2,14 @@
 
 import os
 from collections.abc import Mapping
-from itertools import combinations
 from pathlib import Path
-from typing import Literal, TypeVar
+from typing import TypeVar
 
-from duckqid._api.columns import ColumnNames, Columns
-from duckqid._api.opening import Connection, Nulls, opened
-from duckqid._api.options import bad_option, checked, output_path, refuse_overlap
+from duckqid._api.columns import ColumnNames, Columns, refuse_overlaps
+from duckqid._api.opening import Connection, opened
+from duckqid._api.options import IMPORTANCE, LEVEL, Rule, checks_options, output_path
 from duckqid._base.deadline import Deadline
-from duckqid._base.defaults import MAX_SUPPRESSED, RELEASE_K, TIMEOUT
+from duckqid._base.defaults import MAX_SUPPRESSED, RELEASE_K, TIMEOUT, Nulls, Recoding
 from duckqid._base.errors import OptionError
 from duckqid._base.messages import Message, Option
 from duckqid._base.text import listed
@@ -27,6 +26,7 @@ from duckqid._results.release import Release
 _Value = TypeVar("_Value")
 
 
+@checks_options
 def anonymize(
     source: object,
     columns: Columns,
@@ -37,7 +37,7 @@ def anonymize(
     max_t: float | None = None,
     carry: Columns = (),
     person: str | None = None,
-    recoding: Literal["global", "local"] = "global",
+    recoding: Recoding = "global",
     max_suppressed: float = MAX_SUPPRESSED,
     hierarchies: str | os.PathLike[str] | Mapping[str, Given] | None = None,
     save_hierarchies: str | os.PathLike[str] | None = None,
@@ -57,31 +57,29 @@ def anonymize(
     >>> release.dropped, release.risk.k, release.to_arrow()["age"].unique().to_pylist()[:3]
     (('id',), 10, ['25-29', '30-34', '35-39'])
     """
-    if min_k is None:
-        raise bad_option("min_k", "a whole number from 1 up", min_k)
-    checked(min_k=min_k, min_l=min_l, max_t=max_t, max_suppressed=max_suppressed, recoding=recoding)
-    checked(save_hierarchies=save_hierarchies, timeout=timeout)
     limits, path = Limits(min_k, min_l, max_t, max_suppressed), output_path(output)
     if limits.concern_sensitive and sensitive is None:
         limit = Option("max_t" if min_l is None else "min_l")
         raise OptionError(
             Message("{limit} is a limit on sensitive columns; name them in {option.sensitive}", limit=limit)
         )
-    if not isinstance(person, str | None):
-        raise bad_option("person", "the name of a column", person)
     with opened(source, con, nulls) as (table, names):
-        known, secret = names.some(columns), () if sensitive is None else names.some(sensitive)
-        carried, people = names.indexes(carry), () if person is None else names.indexes(person)
-        _refuse_overlaps(table, columns=known, sensitive=secret, carry=carried)
-        _refuse_overlaps(table, columns=known, sensitive=secret, person=people)
+        known = names.some(columns)
+        secret = () if sensitive is None else names.some(sensitive)
+        carried = names.indexes(carry)
+        people = () if person is None else names.indexes(person)
+        refuse_overlaps(table, columns=known, sensitive=secret, carry=carried)
+        refuse_overlaps(table, columns=known, sensitive=secret, person=people)
+        if isinstance(hierarchies, str | os.PathLike):
+            hierarchies = files_in(Path(hierarchies), table.names(known))
         plan = Plan(
             known,
             secret,
             carried,
             person=people[0] if people else None,
-            hierarchies=_given_hierarchies(hierarchies, table, names, known),
-            levels={c: int(level) for c, level in _for_known("levels", levels, table, names, known).items()},
-            importance={c: float(x) for c, x in _for_known("importance", importance, table, names, known).items()},
+            hierarchies=_by_column("hierarchies", hierarchies, names),
+            levels={c: int(level) for c, level in _for_known("levels", levels, LEVEL, table, known).items()},
+            importance={c: float(x) for c, x in _for_known("importance", importance, IMPORTANCE, table, known).items()},
             local=recoding == "local",
         )
         if not any(plan.importance.get(column, 1) for column in known):
@@ -90,6 +88,7 @@ def anonymize(
         return release_of(table, plan, limits, Deadline(timeout), path, folder)
 
 
+@checks_options
 def mask(
     source: object,
     *,
@@ -112,7 +111,6 @@ def mask(
     >>> mask("SELECT range AS id, range % 2 AS a, range % 5 AS b FROM range(100)", min_k=10).columns
     ('a', 'b')
     """
-    checked(min_k=min_k, max_unique=max_unique, max_separation=max_separation, timeout=timeout)
     limits, path = masking.MaskLimits(min_k, max_unique, max_separation), output_path(output)
     if limits == masking.MaskLimits():
         raise OptionError(
@@ -121,7 +119,7 @@ def mask(
     with opened(source, con, nulls) as (table, names):
         kept, carried, barred = names.indexes(keep), names.indexes(carry), names.indexes(exclude)
         candidates = tuple(c for c in names.candidates(columns, table.names(barred)) if c not in carried)
-        _refuse_overlaps(table, keep=kept, carry=carried, exclude=barred)
+        refuse_overlaps(table, keep=kept, carry=carried, exclude=barred)
         if not candidates and not kept:
             raise OptionError(Message("{option.carry} leaves no column to judge; carry fewer"))
         if carried:  # so that they come from the same reading of the source as the columns that are judged
@@ -130,33 +128,21 @@ def mask(
         return publishing.published(table, found, carried, limits, path)
 
 
-def _refuse_overlaps(table: Table, **options: ColumnSet) -> None:
-    for one, other in combinations(options, 2):
-        refuse_overlap(table.names(column for column in options[one] if column in options[other]), one, other)
-
-
-def _by_place(option: str, by_name: Mapping[str, _Value] | None, names: ColumnNames) -> dict[int, _Value]:
-    if not isinstance(by_name, Mapping | None):  # what it is stays unsaid: the lines of a hierarchy hold values
+def _by_column(option: str, by_name: Mapping[str, _Value] | None, names: ColumnNames) -> dict[int, _Value]:
+    if not isinstance(by_name, Mapping | None):  # the message shows only the type, since a hierarchy holds values
         template = "{name} must map column names to their settings, not be a {kind}"
         raise OptionError(Message(template, name=Option(option), kind=type(by_name).__name__))
-    return {names.indexes([name])[0]: value for name, value in (by_name or {}).items()}
+    return {names.index(name): value for name, value in (by_name or {}).items()}
 
 
 def _for_known(
-    option: str, by_name: Mapping[str, _Value] | None, table: Table, names: ColumnNames, known: ColumnSet
+    option: str, by_name: Mapping[str, _Value] | None, rule: Rule, table: Table, known: ColumnSet
 ) -> dict[int, _Value]:
-    by_place = _by_place(option, by_name, names)
-    for value in by_place.values():
-        checked(**{option: value})
-    if strays := table.names(column for column in by_place if column not in known):
+    """An option that gives a number for some of the columns to coarsen."""
+    by_column = _by_column(option, by_name, ColumnNames.of(table))
+    for value in by_column.values():
+        rule.check(option, value)
+    if strays := table.names(column for column in by_column if column not in known):
         template = "{name} names {strays}, which is not among the {option.columns} to coarsen"
         raise OptionError(Message(template, name=Option(option), strays=listed(strays)))
-    return by_place
-
-
-def _given_hierarchies(
-    given: str | os.PathLike[str] | Mapping[str, Given] | None, table: Table, names: ColumnNames, known: ColumnSet
-) -> dict[int, Given]:
-    if isinstance(given, str | os.PathLike):
-        given = files_in(Path(given), table.names(known))
-    return _by_place("hierarchies", given, names)
+    return by_column

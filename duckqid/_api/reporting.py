@@ -1,24 +1,25 @@
-"""For a reader who will not run the code."""
+"""The report: one page on a table, for a reader who will not run the code."""
 
 import logging
 import os
 from pathlib import Path
 
-from duckqid._api.columns import ColumnNames, Columns
-from duckqid._api.opening import Connection, Nulls, opened
-from duckqid._api.options import bad_option, checked
+from duckqid._api.columns import ColumnNames, Columns, refuse_overlaps
+from duckqid._api.opening import Connection, opened
+from duckqid._api.options import PATH, checks_options
 from duckqid._api.privacy import counting_of, refuse_shared_columns
 from duckqid._base.deadline import Deadline
-from duckqid._base.defaults import REPORT_K, TIMEOUT
+from duckqid._base.defaults import REPORT_K, TIMEOUT, Nulls
 from duckqid._base.errors import ColumnError, OutputError
 from duckqid._base.messages import Message
 from duckqid._base.output import replacing
 from duckqid._engines.table import Table, union_of
 from duckqid._privacy.report.audit import audit
 from duckqid._privacy.report.roles import Roles
-from duckqid._privacy.risk.counting import BY_ROWS, Counting
+from duckqid._privacy.risk.counting import Counting
 
 
+@checks_options
 def report(
     source: object,
     path: str | os.PathLike[str],
@@ -46,9 +47,7 @@ def report(
     """
     from duckqid._pages.report import page_of
 
-    checked(path=path, min_k=min_k, person=person, weights=weights, timeout=timeout)
-    if min_k is None:
-        raise bad_option("min_k", "a whole number from 1 up", min_k)
+    PATH.check("path", path)
     target, deadline = Path(path).expanduser(), Deadline(timeout)
     with opened(source, con, nulls) as (table, names), replacing(path, table.paths) as draft:
         if target.suffix.lower() not in (".html", ".htm") and target.exists() and target.stat().st_size:
@@ -78,7 +77,7 @@ def _roles(
     offered = names.candidates(columns, table.names(barred))
     refuse_shared_columns(table, counting, sensitive=secret, columns=() if columns is None else offered)
     refuse_shared_columns(table, counting, keep=kept)
-    refuse_shared_columns(table, BY_ROWS, keep=kept, exclude=barred)
+    refuse_overlaps(table, keep=kept, exclude=barred)
     known = tuple(column for column in union_of([offered, kept]) if column not in (*secret, *counting.columns))
     if not known:
         template = "{option.sensitive}, {option.person} and {option.weights} leave no column to examine; name fewer"

@@ -3,9 +3,9 @@
 from dataclasses import replace
 
 from duckqid._api.columns import Columns
-from duckqid._api.opening import Connection, Nulls, Sampling, opened
-from duckqid._api.options import checked
-from duckqid._base.defaults import ALPHA, DELTA, EPSILON, TOLERANCE
+from duckqid._api.opening import Connection, opened
+from duckqid._api.options import checks_options
+from duckqid._base.defaults import ALPHA, DELTA, EPSILON, TOLERANCE, Nulls, Sampling
 from duckqid._results.sampled import Check, Estimate
 from duckqid._sampling.bounds import Estimator, Filter, log_antichain
 from duckqid._sampling.samples import as_pairs, draw, draw_rows
@@ -15,6 +15,7 @@ from duckqid._search.greedy.filter import filtered
 _ONE_SET = 0.0  # the log of the number of sets, when the set is fixed before the sample is drawn
 
 
+@checks_options
 def sample_size(
     n_columns: int,
     *,
@@ -28,10 +29,10 @@ def sample_size(
     >>> sample_size(13), sample_size(1000, max_size=3)
     (493, 874)
     """
-    checked(n_columns=n_columns, epsilon=epsilon, delta=delta, max_size=max_size, sampling=sampling)
     return Filter(log_antichain(n_columns, max_size), epsilon, sampling).size(delta)
 
 
+@checks_options
 def check(
     source: object,
     columns: Columns,
@@ -49,15 +50,15 @@ def check(
     >>> check("SELECT range AS id FROM range(100000)", ["id"]).accepted
     True
     """
-    checked(epsilon=epsilon, delta=delta, sampling=sampling, sample_size=sample_size, seed=seed)
     guarantee = Filter(_ONE_SET, epsilon, sampling)
     with opened(source, con, nulls) as (table, names):
-        places = names.indexes(columns)
-        sample = draw(table, places or (0,), sample_size or guarantee.size(delta), seed, sampling)
-        result = filtered(sample, places, table.names(places), guarantee, delta)
-        return replace(result, notes=result.notes + table.notes(places))
+        chosen = names.indexes(columns)
+        sample = draw(table, chosen or (0,), sample_size or guarantee.size(delta), seed, sampling)
+        result = filtered(sample, chosen, table.names(chosen), guarantee, delta)
+        return replace(result, notes=result.notes + table.notes(chosen))
 
 
+@checks_options
 def estimate(
     source: object,
     columns: Columns,
@@ -77,12 +78,11 @@ def estimate(
     >>> found.low <= 49_999_500_000 <= found.high, found.basis
     (True, 'sample')
     """
-    checked(alpha=alpha, tolerance=tolerance, delta=delta, sampling=sampling, sample_size=sample_size, seed=seed)
     guarantee = Estimator(_ONE_SET, alpha, tolerance, sampling)
     size = sample_size or guarantee.size(delta)
     with opened(source, con, nulls) as (table, names):
-        places = names.indexes(columns)
-        rows = draw_rows(table, places or (0,), size if sampling == "rows" else 2 * size, seed)
+        chosen = names.indexes(columns)
+        rows = draw_rows(table, chosen or (0,), size if sampling == "rows" else 2 * size, seed)
         sample = rows if sampling == "rows" or rows.is_whole else as_pairs(rows, size, seed)
-        result = estimated(sample, places, table.names(places), guarantee, delta)
-        return replace(result, notes=result.notes + table.notes(places))
+        result = estimated(sample, chosen, table.names(chosen), guarantee, delta)
+        return replace(result, notes=result.notes + table.notes(chosen))

@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from duckqid._api.columns import ColumnNames, Columns
-from duckqid._api.opening import Connection, Nulls, Sampling, opened
-from duckqid._api.options import checked
-from duckqid._base.defaults import ALPHA, DELTA, EPSILON, TOLERANCE
+from duckqid._api.opening import Connection, opened
+from duckqid._api.options import PATH, checks_options
+from duckqid._base.defaults import ALPHA, DELTA, EPSILON, TOLERANCE, Nulls, Sampling
 from duckqid._base.errors import OptionError
 from duckqid._base.messages import Message, Option
 from duckqid._base.output import replacing
@@ -59,16 +59,16 @@ class Sketch:
 
     def accepts(self, columns: Columns) -> bool:
         """The verdict of `check`."""
-        return self._filter_sample.unseparated(self._places(columns)) == 0
+        return self._filter_sample.unseparated(self._indexes(columns)) == 0
 
     def check(self, columns: Columns) -> Check:
-        places = self._places(columns)
-        result = filtered(self._filter_sample, places, self._named(places), self._filter, self._settings.delta)
+        chosen = self._indexes(columns)
+        result = filtered(self._filter_sample, chosen, self._named(chosen), self._filter, self._settings.delta)
         return replace(result, notes=result.notes + self._settings.notes)
 
     def estimate(self, columns: Columns) -> Estimate:
-        places = self._places(columns)
-        result = estimated(self._sample, places, self._named(places), self._estimator, self._settings.delta)
+        chosen = self._indexes(columns)
+        result = estimated(self._sample, chosen, self._named(chosen), self._estimator, self._settings.delta)
         return replace(result, notes=result.notes + self._settings.notes)
 
     def find(
@@ -97,17 +97,13 @@ class Sketch:
         """Write one Parquet file, whole or not at all."""
         from duckqid._sampling import sketch_file
 
-        checked(path=path)
+        PATH.check("path", path)
         with replacing(path, self._inputs) as draft:
             sketch_file.write(draft, self._sample, self._settings)
 
     def to_dict(self) -> dict[str, Any]:
         """What the sketch was drawn from, and for."""
-        settings = {
-            **asdict(self._settings),
-            "columns": list(self.columns),
-            "notes": list(self._settings.notes),
-        }
+        settings = asdict(self._settings) | {"columns": list(self.columns), "notes": list(self._settings.notes)}
         return {"rows": self.rows, "sample_size": self.sample_size, **settings}
 
     def __repr__(self) -> str:
@@ -117,17 +113,19 @@ class Sketch:
     def __str__(self) -> str:
         return View(repr(self)[1:-1] + ".", notes=self._settings.notes).text()
 
-    def _places(self, columns: Columns) -> ColumnSet:
-        places, most = self._names.indexes(columns), self._settings.max_size
-        if most and len(places) > most:
+    def _indexes(self, columns: Columns) -> ColumnSet:
+        chosen = self._names.indexes(columns)
+        most = self._settings.max_size
+        if most and len(chosen) > most:
             template = "this sketch answers for at most {most} columns; draw one with {needed}"
-            raise OptionError(Message(template, most=most, needed=Option("max_size", len(places))))
-        return places
+            raise OptionError(Message(template, most=most, needed=Option("max_size", len(chosen))))
+        return chosen
 
-    def _named(self, places: ColumnSet) -> Names:
-        return tuple(self.columns[place] for place in places)
+    def _named(self, chosen: ColumnSet) -> Names:
+        return tuple(self.columns[column] for column in chosen)
 
 
+@checks_options
 def sketch(
     source: object,
     *,
@@ -150,19 +148,18 @@ def sketch(
     >>> drawn.accepts(["id"]), drawn.accepts(["day"])
     (True, False)
     """
-    checked(epsilon=epsilon, delta=delta, max_size=max_size, alpha=ALPHA if alpha is None else alpha)
-    checked(tolerance=tolerance, sampling=sampling, sample_size=sample_size, seed=seed)
     with opened(source, con, nulls) as (table, names):
-        places = names.candidates(columns, exclude)
-        size = filter_size = sample_size or Filter(log_antichain(len(places), max_size), epsilon, sampling).size(delta)
+        chosen = names.candidates(columns, exclude)
+        filter_size = sample_size or Filter(log_antichain(len(chosen), max_size), epsilon, sampling).size(delta)
+        size = filter_size
         if alpha and not sample_size:
-            size = max(size, Estimator(log_subsets(len(places), max_size), alpha, tolerance, sampling).size(delta))
-        sample = draw(table, places, size, seed, sampling).with_columns(places, range(len(places)))
+            size = max(size, Estimator(log_subsets(len(chosen), max_size), alpha, tolerance, sampling).size(delta))
+        sample = draw(table, chosen, size, seed, sampling).with_columns(chosen, range(len(chosen)))
         if sample.is_whole and sampling == "pairs":
             filter_size = sample.size
         settings = SketchSettings(
-            table.names(places), float(epsilon), float(delta), max_size and int(max_size), alpha and float(alpha),
-            float(tolerance), sampling, nulls, int(seed), int(filter_size), table.notes(places),
+            table.names(chosen), float(epsilon), float(delta), max_size and int(max_size), alpha and float(alpha),
+            float(tolerance), sampling, nulls, int(seed), int(filter_size), table.notes(chosen),
         )  # fmt: skip
         return Sketch(sample, settings, (*table.paths, *map(Path.absolute, table.paths)))
 
@@ -171,5 +168,5 @@ def load_sketch(path: str | os.PathLike[str]) -> Sketch:
     """Open a file that `Sketch.save` wrote, in this release or an earlier one."""
     from duckqid._sampling import sketch_file
 
-    checked(path=path)
+    PATH.check("path", path)
     return Sketch(*sketch_file.read(Path(path).expanduser()))

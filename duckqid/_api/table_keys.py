@@ -2,14 +2,15 @@
 
 from collections.abc import Iterable
 
-from duckqid._api.options import bad_option, checked
+from duckqid._api.options import bad_option, checks_options
 from duckqid._base import progress
 from duckqid._base.defaults import TIMEOUT
 from duckqid._results.table_keys import TableKeys
 from duckqid._search.table_keys import TableKeySearch
-from duckqid._sources.databases.opening import open_tables
+from duckqid._sources.databases.tables import open_tables
 
 
+@checks_options
 def find_table_keys(
     source: object,
     *,
@@ -33,7 +34,6 @@ def find_table_keys(
     >>> print(find_table_keys(con).to_sql(), end="")
     ALTER TABLE "main"."sales" ADD PRIMARY KEY ("basket", "line");
     """
-    checked(not_null=not_null, max_size=max_size, timeout=timeout)
     names = None if tables is None else _names(tables)
     with progress.shown(), open_tables(source) as database:
         return TableKeySearch(database, not_null, max_size, timeout).of(names)

@@ -4,14 +4,14 @@ import math
 import time
 from collections.abc import Iterable
 
-from duckqid._base.messages import Note
+from duckqid._base.messages import Note, has_note
 
 _OUT_OF_TIME = "out-of-time"
 _GRACE_SECONDS = 0.5
 
 
 class OutOfTimeError(Exception):
-    """Unwinds a search to the place that holds its best answer so far."""
+    """Unwinds a search to the caller that holds its best answer so far."""
 
 
 class Deadline:
@@ -41,4 +41,4 @@ def out_of_time_note(consequence: str) -> Note:
 
 
 def ran_out_of_time(notes: Iterable[str]) -> bool:
-    return any(isinstance(note, Note) and note.kind == _OUT_OF_TIME for note in notes)
+    return has_note(notes, _OUT_OF_TIME)

@@ -1,4 +1,13 @@
-"""The defaults that Python and the command share. A test holds the macros to them."""
+"""The defaults and choices that Python and the command share. A test holds the macros to them."""
+
+from typing import Literal
+
+# Of each set of choices, the first is the default.
+Nulls = Literal["equal", "distinct"]
+RiskNulls = Literal[Nulls, "wildcard"]
+Sampling = Literal["rows", "pairs"]
+Ratio = Literal["separation", "distinction"]
+Recoding = Literal["global", "local"]
 
 EPSILON = 0.001
 DELTA = 0.01

@@ -133,13 +133,17 @@ class Note(Message):
 Notes = tuple[Note, ...]
 
 
+def has_note(notes: Iterable[str], kind: str) -> bool:
+    return any(isinstance(note, Note) and note.kind == kind for note in notes)
+
+
 def joined(separator: str, parts: Iterable[object]) -> Message:
     """As `str.join`, for facts.
 
     >>> joined(" and ", [Option("min_k"), Option("max_unique", 0.1)])
     'min_k and max_unique=0.1'
     """
-    facts = {f"part{place}": part for place, part in enumerate(parts)}
+    facts = {f"part{number}": part for number, part in enumerate(parts)}
     return Message(separator.join(f"{{{name}}}" for name in facts), **facts)
 
 

@@ -10,9 +10,8 @@ from duckqid._base.errors import Error, worded_for
 from duckqid._base.passwords import without_passwords
 from duckqid._base.text import printable
 from duckqid._cli.commands import duckqid_command
+from duckqid._cli.statuses import BAD_INPUT, INTERRUPTED
 from duckqid._cli.wording import SHELL
-
-BAD_INPUT, INTERRUPTED = 2, 130
 
 
 class _Warnings(logging.Handler):

@@ -2,13 +2,16 @@
 
 import csv
 from collections.abc import Callable
-from typing import Any
+from contextlib import suppress
+from typing import Any, get_args
 
 import click
 
 from duckqid._base import defaults
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
+
+_LETTERS = {int: "N", float: "X"}  # what the help shows for a number
 
 
 def flags(*each: Decorator) -> Decorator:
@@ -29,31 +32,35 @@ def split_names(_: click.Context, __: click.Parameter, given: tuple[str, ...]) -
     return [name for line in lines for name in line] or None
 
 
-def _costs(context: click.Context, parameter: click.Parameter, given: tuple[str, ...]) -> dict[str, float] | None:
-    items = [item.rpartition("=") for item in split_names(context, parameter, given) or ()]
-    try:
-        if all(equals for _, equals, _ in items):
-            return {name: float(cost) for name, _, cost in items} or None
-    except ValueError:
-        pass
-    raise click.BadParameter("write it as name=cost,name=cost")
-
-
 def names(flag: str, help_: str, *, required: bool = False) -> Decorator:
     return click.option(flag, multiple=True, callback=split_names, required=required, metavar="A,B", help=help_)
 
 
 def value(flag: str, type_: Any, help_: str, default: object = None) -> Decorator:
-    metavar = {int: "N", float: "X"}.get(type_)
-    return click.option(flag, type=type_, default=default, show_default=True, metavar=metavar, help=help_)
+    return click.option(flag, type=type_, default=default, show_default=True, metavar=_LETTERS.get(type_), help=help_)
 
 
 def switch(flag: str, help_: str) -> Decorator:
     return click.option(flag, is_flag=True, help=help_)
 
 
-def choice(flag: str, choices: list[str], help_: str) -> Decorator:
+def choice(flag: str, literal: object, help_: str) -> Decorator:
+    choices = get_args(literal)
     return value(flag, click.Choice(choices), help_, choices[0])
+
+
+def by_column(flag: str, type_: type[float], word: str, help_: str) -> Decorator:
+    """A flag that takes `age=2,zip=1`, and may be repeated. An error calls each number `word`."""
+
+    def parse(context: click.Context, parameter: click.Parameter, given: tuple[str, ...]) -> dict[str, float] | None:
+        items = [item.rpartition("=") for item in split_names(context, parameter, given) or ()]
+        with suppress(ValueError):
+            if all(equals for _, equals, _ in items):
+                return {name: type_(number) for name, _, number in items} or None
+        raise click.BadParameter(f"write it as name={word},name={word}")
+
+    letter = _LETTERS[type_]
+    return click.option(flag, multiple=True, callback=parse, metavar=f"A={letter},B={letter}", help=help_)
 
 
 def output(help_: str, *, required: bool = False) -> Decorator:
@@ -65,7 +72,7 @@ CANDIDATES = flags(names("--columns", "Use only these columns."), names("--exclu
 EPSILON = value("--epsilon", float, "The share of all pairs of rows that may stay unseparated.", defaults.EPSILON)
 DELTA = value("--delta", float, "The chance that the sample may mislead.", defaults.DELTA)
 MAX_SIZE = value("--max-size", int, "The most columns in a set.")
-SAMPLING = choice("--sampling", ["rows", "pairs"], "Sample rows, or pairs of rows as Motwani and Xu do.")
+SAMPLING = choice("--sampling", defaults.Sampling, "Sample rows, or pairs of rows as Motwani and Xu do.")
 SAMPLE = flags(
     value("--sample-size", int, "Sample this many, in place of the computed size."),
     value("--seed", int, "The same seed draws the same sample.", 0),
@@ -74,22 +81,17 @@ ACCURACY = flags(
     value("--alpha", float, "The least share of all pairs that must be estimated well.", defaults.ALPHA),
     value("--tolerance", float, "The relative error allowed in such an estimate.", defaults.TOLERANCE),
 )
-COSTS = click.option(
-    "--costs",
-    multiple=True,
-    callback=_costs,
-    metavar="A=X,B=X",
-    help="What each column costs; 1 if not named.",
-)
+COSTS = by_column("--costs", float, "cost", "What each column costs; 1 if not named.")
 TIMEOUT = value(
     "--timeout", float, "Seconds to search before giving the best answer so far; inf for no limit.", defaults.TIMEOUT
 )
 MAX_SETS = value("--max-results", int, "The most sets to list.", defaults.MAX_SETS)
 NOT_NULL = switch("--not-null", "Use only columns without NULLs, as a primary key must.")
 FROM_SKETCH = switch("--from-sketch", "SOURCE is a file that the sketch command wrote.")
+PERSON = click.option("--person", metavar="A", help="The column that says whose row it is; groups then count people.")
 JSON = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
 
-NULLS = choice("--nulls", ["equal", "distinct"], "Compare NULLs as GROUP BY does, or as UNIQUE does.")
+NULLS = choice("--nulls", defaults.Nulls, "Compare NULLs as GROUP BY does, or as UNIQUE does.")
 
 LIMITS = flags(
     click.option("--memory-limit", metavar="SIZE", help="DuckDB's limit, such as 4GB. Past it, work spills to disk."),
@@ -104,7 +106,7 @@ READING = flags(
     click.option("--header/--no-header", default=None, help="Whether the first row names the columns."),
     value("--skip", int, "Lines to pass over at the top."),
     value("--skip-footer", int, "Lines to pass over at the bottom."),
-    value("--sheet", str, "The sheet of a workbook, the table of a database file, or the rows' place in JSON."),
+    value("--sheet", str, "The sheet of a workbook, the table of a database file, or the path to the rows in JSON."),
     names("--null-values", "Cells to read as NULL, besides empty ones."),
     switch("--ignore-case", "Compare text without regard to letter case."),
 )

@@ -3,6 +3,7 @@
 import json
 import math
 from contextlib import ExitStack
+from dataclasses import fields
 from typing import Any
 
 import click
@@ -10,12 +11,14 @@ from click.core import ParameterSource
 
 import duckqid
 from duckqid._base.deadline import ran_out_of_time
+from duckqid._base.text import printable
 from duckqid._cli import flags
-from duckqid._cli.wording import NEGATIVE, SHELL, UNDECIDED, for_a_terminal
+from duckqid._cli.statuses import NEGATIVE, UNDECIDED
+from duckqid._cli.wording import SHELL, for_a_terminal
+from duckqid._sources.files.file import File
 
 _LIMITS = ("memory_limit", "threads")
-_DIALECT = ("encoding", "delimiter", "quote", "escape", "comment")
-_READING = (*_DIALECT, "header", "skip", "skip_footer", "sheet", "null_values", "ignore_case")
+_READING = tuple(field.name for field in fields(File) if field.name != "path")
 
 
 class Command(click.Command):
@@ -49,13 +52,14 @@ def call(name: str, **given: Any) -> Any:
     if typed.pop("from_sketch", False):
         return _ask_sketch(name, source, typed)
     reading = {flag: typed.pop(flag) for flag in _READING if flag in typed}
-    database, master = typed.pop("database", None), typed.pop("spark", None)
-    ways = [*list(reading)[:1], *(["database"] if database else []), *(["spark"] if master else [])]
     limits = {flag: typed.pop(flag) for flag in _LIMITS if flag in typed}
-    if master and limits:  # Spark's own configuration has these
-        ways = [next(iter(limits)), "spark"]
-    if len(ways) > 1:
-        raise click.UsageError(f"{SHELL.option(ways[0])} does not go with {SHELL.option(ways[1])}")
+    database, master = typed.pop("database", None), typed.pop("spark", None)
+    if master:  # Spark has its own limits, readers and catalog
+        _refuse_together("spark", [*limits, *reading, *(["database"] if database else [])])
+    if database:
+        _refuse_together("database", list(reading))
+    if database is not None:
+        typed["con"] = database
     with ExitStack() as stack:
         if limits:
             from duckqid._base.session import limited
@@ -63,10 +67,6 @@ def call(name: str, **given: Any) -> Any:
             stack.enter_context(limited(**limits))
         if reading:
             source = duckqid.read(source, **reading)
-        if database is not None:
-            from duckqid._sources.opening import open_database
-
-            typed["con"] = stack.enter_context(open_database(database))
         if master is not None:
             from duckqid._engines.spark.launch import spark_source
 
@@ -80,7 +80,7 @@ def show(result: Any, as_json: bool, *, negative: bool | None = None) -> int:
     from duckqid._results.result import Result, as_text
 
     if negative is None:
-        negative = not (result or isinstance(result, list))
+        negative = not result and not isinstance(result, list)  # an empty ranking is no verdict
     status = 0
     if negative:
         status = UNDECIDED if ran_out_of_time(getattr(result, "notes", ())) else NEGATIVE
@@ -95,9 +95,18 @@ def show(result: Any, as_json: bool, *, negative: bool | None = None) -> int:
     return status
 
 
+def say_written(output: str) -> None:
+    click.echo(f"Wrote {printable(output)}", err=True)
+
+
+def _refuse_together(flag: str, others: list[str], why: str = "") -> None:
+    if others:
+        raise click.UsageError(f"{SHELL.option(others[0])} does not go with {SHELL.option(flag)}{why}")
+
+
 def _ask_sketch(name: str, path: str, typed: dict[str, Any]) -> Any:
-    if fixed := [flag for flag in typed if flag not in ("columns", "exclude", "costs")]:
-        raise click.UsageError(f"{SHELL.option(fixed[0])} does not go with --from-sketch; the sketch has its settings")
+    fixed = [flag for flag in typed if flag not in ("columns", "exclude", "costs")]
+    _refuse_together("from_sketch", fixed, "; the sketch has its settings")
     return getattr(duckqid.load_sketch(path), name)(**typed)
 
 

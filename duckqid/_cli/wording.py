@@ -14,9 +14,7 @@ import shlex
 import click
 
 from duckqid._base.messages import Call, Face
-
-#: Exit statuses: a negative verdict, and a search whose time ran out with no answer.
-NEGATIVE, UNDECIDED = 1, 3
+from duckqid._cli.statuses import NEGATIVE, UNDECIDED
 
 
 class _Shell(Face):

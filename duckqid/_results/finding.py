@@ -38,7 +38,7 @@ class Finding(Result):
     notes: tuple[str, ...] = field(default=(), compare=False)
     #: False when a timeout ended the search. Without `columns`, it is then unknown whether a set exists.
     complete: bool = True
-    #: The confirmed minimal key that a person would declare: `columns`, unless a longer one makes plainly more sense.
+    #: The confirmed minimal key that a person would declare: `columns`, unless a longer one is plainly meant.
     #: None when there is no key, or the search was not for one.
     likely: Names | None = None
 
@@ -46,7 +46,7 @@ class Finding(Result):
         return self.columns is not None
 
     def _view(self) -> View:
-        kind, measure = self._kind, self.measure
+        measure = self.measure
         if self.columns is None:
             meaning = effect_of(measure, "All {count} together") if measure else ""
             return View(self._without_columns(), meaning=meaning, notes=self.notes)
@@ -56,30 +56,36 @@ class Finding(Result):
                 f"an accident of today's rows. Both are confirmed on all {counted(measure.rows, 'row')}."
             )
             return View(f"Likely key: {listed(self.likely)}", meaning=meaning, notes=self.notes)
-        table = [("column", "pairs gained", "separation", "unique rows")] if self.steps else []
-        pairs = self.steps[0].gain + self.steps[0].unseparated_pairs if self.steps else 0
+        headline = f"{self._kind.capitalize()}: {listed(self.columns)}"
+        return View(headline, self._steps_table(), self._meaning(), self.notes)
+
+    def _steps_table(self) -> list[tuple[str, str, str, str]]:
+        if not self.steps:
+            return []
+        pairs = self.steps[0].gain + self.steps[0].unseparated_pairs
+        table = [("column", "pairs gained", "separation", "unique rows")]
         for step in self.steps:
             unique = "unknown" if step.unique_rows is None else f"{step.unique_rows:,}"
             table.append((step.column, f"{step.gain:,}", percent(pairs - step.unseparated_pairs, pairs), unique))
+        return table
+
+    def _meaning(self) -> str:
         if not self.columns:
-            meaning = NOTHING_TO_TELL_APART
-        elif measure:
-            proof = f"No {kind} is smaller or cheaper." if self.smallest else "No column can be dropped."
+            return NOTHING_TO_TELL_APART
+        if self.measure:
+            proof = f"No {self._kind} is smaller or cheaper." if self.smallest else "No column can be dropped."
             if self.epsilon:
-                effect = f"{effect_of(measure, 'These columns')} Counted on all rows."
+                effect = f"{effect_of(self.measure, 'These columns')} Counted on all rows."
             else:
-                effect = f"Confirmed on all {counted(measure.rows, 'row')}: each is unique."
-            meaning = f"{effect} {proof if self.complete else ''}"
-        elif self.basis == "exact":
-            meaning = f"The sample held all {counted(self.sample_size, 'row')}, so the figures are exact."
-        else:
-            promise = f"With probability {percent(1 - self.delta)} these" if self.basis == "sample" else "These may"
-            meaning = (
-                f"{promise} tell apart at least {percent(1 - self.epsilon)} of all pairs of rows; fewer columns may "
-                f"do as well. The figures are those of a sample of {self.sample_size:,}. "
-                f"{UNIQUE_ROWS_UNKNOWN}; verifying can."
-            )
-        return View(f"{kind.capitalize()}: {listed(self.columns)}", table, meaning, self.notes)
+                effect = f"Confirmed on all {counted(self.measure.rows, 'row')}: each is unique."
+            return f"{effect} {proof if self.complete else ''}"
+        if self.basis == "exact":
+            return f"The sample held all {counted(self.sample_size, 'row')}, so the figures are exact."
+        promise = f"With probability {percent(1 - self.delta)} these" if self.basis == "sample" else "These may"
+        return (
+            f"{promise} tell apart at least {percent(1 - self.epsilon)} of all pairs of rows; fewer columns may do as "
+            f"well. The figures are those of a sample of {self.sample_size:,}. {UNIQUE_ROWS_UNKNOWN}; verifying can."
+        )
 
     def _without_columns(self) -> str:
         if not self.complete:

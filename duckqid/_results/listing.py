@@ -27,10 +27,8 @@ class Listing(Result):
         if not self.epsilon:
             noun, meaning = "minimal key", "Each makes every row unique."
         elif self.ratio == "distinction":
-            noun, meaning = (
-                "minimal near-key",
-                f"Each is a key once at most {percent(self.epsilon)} of rows are removed.",
-            )
+            noun = "minimal near-key"
+            meaning = f"Each is a key once at most {percent(self.epsilon)} of rows are removed."
         else:
             noun = "minimal quasi-identifier"
             meaning = (

@@ -42,10 +42,8 @@ class Measure(Figures):
 def ranking(measures: Sequence[Measure]) -> View:
     table = [("columns", "unique rows", "of all rows", "separation", "k")]
     for measure in measures:
-        share, separation = (
-            percent(measure.unique_rows, measure.rows),
-            separation_of(measure.unseparated_pairs, measure.rows),
-        )
+        share = percent(measure.unique_rows, measure.rows)
+        separation = separation_of(measure.unseparated_pairs, measure.rows)
         table.append((listed(measure.columns), f"{measure.unique_rows:,}", share, separation, f"{measure.k:,}"))
     notes = list(dict.fromkeys(note for measure in measures for note in measure.notes))
     if not measures:
@@ -84,15 +82,12 @@ def effect_of(measure: Measure, several: str) -> str:
 
 
 def figures_table(measure: Figures) -> list[tuple[str, str, str]]:
+    unique_share = percent(measure.unique_rows, measure.rows or 1)
     return [
         ("figure", "value", "meaning"),
         ("rows", f"{measure.rows:,}", ""),
         ("groups", f"{measure.groups:,}", "different combinations of values"),
-        (
-            "unique rows",
-            f"{measure.unique_rows:,}",
-            f"{percent(measure.unique_rows, measure.rows or 1)} of rows are alone in their group",
-        ),
+        ("unique rows", f"{measure.unique_rows:,}", f"{unique_share} of rows are alone in their group"),
         ("k", f"{measure.k:,}", "rows in the smallest group"),
         ("unseparated pairs", f"{measure.unseparated_pairs:,}", "pairs of rows that share a group"),
         ("separation", separation_of(measure.unseparated_pairs, measure.rows), "of all pairs are told apart"),

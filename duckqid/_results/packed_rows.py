@@ -18,6 +18,7 @@ class PackedRows:
     repeats: Ints
 
     def unpacked(self) -> pa.Table:
-        indexes = np.repeat(np.arange(len(self.repeats)), self.repeats)
-        pieces = (arrow_integers(indexes[start : start + BATCH_ROWS]) for start in range(0, len(indexes), BATCH_ROWS))
+        row_numbers = np.repeat(np.arange(len(self.repeats)), self.repeats)
+        starts = range(0, len(row_numbers), BATCH_ROWS)
+        pieces = (arrow_integers(row_numbers[start : start + BATCH_ROWS]) for start in starts)
         return pa.concat_tables(self.rows.take(piece) for piece in pieces)

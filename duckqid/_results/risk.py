@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from duckqid._base.messages import Note
+from duckqid._base.messages import has_note
 from duckqid._base.text import listed, percent
 from duckqid._results.measure import Figures, figures_table, separation_of, unique_rows_of
 from duckqid._results.view import View
@@ -43,8 +43,9 @@ class Risk(Figures):
         if self.l_diversity is not None and self.t_closeness is not None:
             table.append(("l-diversity", f"{self.l_diversity:,}", "fewest sensitive values in a group"))
             table.append(("t-closeness", f"{self.t_closeness:.4f}", "furthest a group's values are from the table's"))
-        for name, rows in self.contributions.items() if self.unique_rows else ():
-            table.append((f"without {name}", f"{rows:,}", "rows stop being unique"))
+        if self.unique_rows:
+            for name, rows in self.contributions.items():
+                table.append((f"without {name}", f"{rows:,}", "rows stop being unique"))
         unique, unit = unique_rows_of(self), ""
         if self.people is not None:
             unique, unit = f"{unique} to one person", " person" if self.k == 1 else " people"
@@ -95,4 +96,4 @@ class Risk(Figures):
 
     @property
     def _is_weighted(self) -> bool:
-        return any(isinstance(note, Note) and note.kind == WEIGHTED for note in self.notes)
+        return has_note(self.notes, WEIGHTED)

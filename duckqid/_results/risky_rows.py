@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any
 
-from duckqid._base.messages import Note
+from duckqid._base.messages import has_note
 from duckqid._base.text import cell_text, counted, listed, percent
 from duckqid._results.result import Names, PlainData, Result
 from duckqid._results.view import View
@@ -52,7 +52,7 @@ class RiskyRows(Result):
             score = f"{row.suda:,}" if row.suda < _LONG_SCORE else f"{Decimal(row.suda):.3e}"
             why = "" if row.smallest_set is None else listed(row.smallest_set)
             table.append((f"{row.position:,}", *values, f"{row.group_size:,}", percent(row.risk), score, why))
-        if any(isinstance(note, Note) and note.kind == MORE_ROWS for note in self.notes):
+        if has_note(self.notes, MORE_ROWS):
             headline = f"The {counted(len(self.rows), 'row')} most at risk; there are more."
         else:
             headline = f"{counted(len(self.rows), 'row')} at risk."

@@ -69,7 +69,8 @@ class TableKeys(Result):
         if (finding := self.tables.get(name)) is None:
             return name, "unknown", "", "not read; see the note"
         rows = f"{finding.measure.rows:,}" if finding.measure else "unknown"
-        key = listed(target.key) if target.key else "none" if finding.complete and not finding else ""
+        without_key = "none" if finding.complete and not finding else ""  # blank unless a key was ruled out
+        key = listed(target.key) if target.key else without_key
         return name, rows, key, "; ".join(remarks(finding, target))
 
     def _notes_on_tables(self) -> Iterator[Message]:

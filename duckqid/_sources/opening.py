@@ -87,13 +87,3 @@ def _postgres_source(file: File, session: Session, stack: ExitStack) -> Source:
     assert session.con is not None
     opened = stack.enter_context(open_foreign(file.path, session.con))
     return stack.enter_context(opened.open_text(str(file.sheet)))
-
-
-@contextmanager
-def open_database(given: Any) -> Iterator[Any]:
-    """What to pass as `con`: a read-only connection to a DuckDB file, or a foreign database as it is."""
-    if is_foreign(given):
-        yield given
-    else:
-        with open_duckdb_file(given) as session:
-            yield session.con

@@ -33,7 +33,7 @@ class Source:
     #: For a file of text cells, which is costly to parse and must be read to be counted. Given SQL for
     #: a raw cell, it returns SQL for the cell as compared. Engines may apply it to distinct values alone.
     clean: Callable[[str], str] | None = None
-    #: For such a file, a quicker way into memory than SQL: given some places, the blocks that hold all rows in order.
+    #: For such a file, a quicker way into memory than SQL: given some columns, the blocks that hold all rows in order.
     blocks: Callable[[Sequence[int]], list[Block]] | None = None
     #: A stream, which can be read only once.
     once: bool = False
@@ -45,10 +45,10 @@ class Source:
     order: Order = "fixed"
     #: The files behind it, which no output may replace. `ANY_FILE` among them says that there may be others.
     paths: tuple[Path, ...] = ()
-    #: Why each of some columns cannot be used, by place.
+    #: Why each of some columns cannot be used, by index.
     refusals: Mapping[int, str] = field(default_factory=dict)
     #: What the reader guessed or noticed. Every result repeats these.
     notes: Notes = ()
-    #: For a table of another database, whose `sql` only describes the columns. Given some places, it copies those
-    #: columns unless it has them, and returns SQL to stand after FROM in which they are named `c0`, `c1`, ...
+    #: For a table of another database, whose `sql` only describes the columns. Given some columns, it copies
+    #: them unless it has them, and returns SQL to stand after FROM in which they are named `c0`, `c1`, ...
     fetch: Callable[[Iterable[int]], str] | None = None

@@ -3,6 +3,7 @@
 from typing import Any
 
 from duckqid._base import defaults
+from duckqid._base.messages import has_note
 from duckqid._cli import flags as f
 from duckqid._cli.running import call, on_source, show
 
@@ -41,8 +42,7 @@ def duplicates(as_json: bool, not_null: bool, **flags: Any) -> int:
     from duckqid._results.duplicates import HOLDS_NULLS  # here, since --help should load no library
 
     result = call("duplicates", **flags)
-    has_nulls = any(note.kind == HOLDS_NULLS for note in result.notes)
-    return show(result, as_json, negative=bool(result) or (not_null and has_nulls))
+    return show(result, as_json, negative=bool(result) or (not_null and has_note(result.notes, HOLDS_NULLS)))
 
 
 @on_source("measure people.csv --columns birth_date,sex,zip", f.COLUMNS)

@@ -24,7 +24,7 @@ def find(as_json: bool, **flags: Any) -> int:
 @on_source(
     "find-all people.csv --max-size 3\nfind-all orders.csv --ratio distinction --epsilon 0.01",
     f.CANDIDATES, f.EPSILON, f.MAX_SIZE,
-    f.choice("--ratio", ["separation", "distinction"], "Whether epsilon is a share of pairs, or of rows."),
+    f.choice("--ratio", defaults.Ratio, "Whether epsilon is a share of pairs, or of rows."),
     f.MAX_SETS, f.TIMEOUT, f.DELTA, f.SAMPLE,
 )  # fmt: skip
 def find_all(as_json: bool, **flags: Any) -> int:

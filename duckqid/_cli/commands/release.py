@@ -1,29 +1,13 @@
 """The commands that make a table fit to publish."""
 
 import os
-from collections.abc import Callable
-from contextlib import suppress
 from typing import Any
 
 import click
 
 from duckqid._base import defaults
-from duckqid._base.text import printable
 from duckqid._cli import flags as f
-from duckqid._cli.running import call, on_source, show
-
-
-def _by_column(flag: str, type_: Callable[[str], object], letter: str, help_: str) -> f.Decorator:
-    """A flag that takes `age=2,zip=1`, and may be repeated."""
-
-    def parse(context: click.Context, parameter: click.Parameter, given: tuple[str, ...]) -> dict[str, object] | None:
-        items = [item.rpartition("=") for item in f.split_names(context, parameter, given) or ()]
-        with suppress(ValueError):
-            if all(equals for _, equals, _ in items):
-                return {name: type_(value) for name, _, value in items} or None
-        raise click.BadParameter(f"write it as name={letter},name={letter}")
-
-    return click.option(flag, multiple=True, callback=parse, metavar=f"A={letter},B={letter}", help=help_)
+from duckqid._cli.running import call, on_source, say_written, show
 
 
 def _hierarchies(context: click.Context, parameter: click.Parameter, given: tuple[str, ...]) -> object:
@@ -49,16 +33,16 @@ _CARRY = f.names("--carry", "More columns to publish as they are. The limits do 
     f.value("--min-l", int, "The fewest different sensitive values in any group."),
     f.value("--max-t", float, "The furthest a group's sensitive values may be from the release's, from 0 to 1."),
     _CARRY,
-    click.option("--person", metavar="A", help="The column that says whose row it is; groups then count people."),
-    f.choice("--recoding", ["global", "local"], "Choose one level for each column, or levels for each group."),
+    f.PERSON,
+    f.choice("--recoding", defaults.Recoding, "Choose one level for each column, or levels for each group."),
     f.value("--max-suppressed", float, "The share of rows that may be left out.", defaults.MAX_SUPPRESSED),
     click.option(
         "--hierarchies", multiple=True, callback=_hierarchies, metavar="FOLDER",
         help="A folder of COLUMN.csv in ARX's format, or A=FILE,B=FILE. Other columns get automatic ones.",
     ),
     click.option("--save-hierarchies", metavar="FOLDER", help="Write the hierarchies used, to edit or use again."),
-    _by_column("--levels", int, "N", "Fix the level of some columns; 0 is unchanged."),
-    _by_column("--importance", float, "X", "Each column's weight in the loss; 1 if not named."),
+    f.by_column("--levels", int, "N", "Fix the level of some columns; 0 is unchanged."),
+    f.by_column("--importance", float, "X", "Each column's weight in the loss; 1 if not named."),
     f.output("Write the release to this .csv or .parquet file. Without it, nothing is written."),
     f.TIMEOUT,
 )  # fmt: skip
@@ -85,5 +69,5 @@ def mask(as_json: bool, **flags: Any) -> int:
 def _shown_and_written(result: Any, as_json: bool, output: str | None) -> int:
     status = show(result, as_json)
     if result and output:
-        click.echo(f"Wrote {printable(output)}", err=True)
+        say_written(output)
     return status

@@ -8,19 +8,17 @@ import click
 from duckqid._base import defaults
 from duckqid._base.text import printable
 from duckqid._cli import flags as f
-from duckqid._cli.running import call, on_source, show
+from duckqid._cli.running import call, on_source, say_written, show
 
 _THRESHOLD = f.value(
     "--threshold", float, "A row is at risk above this; its risk is 1 / its group's size.", defaults.THRESHOLD
 )
 _SENSITIVE = f.names("--sensitive", "Columns whose values must not be guessable.")
 _COUNTING = f.flags(
-    click.option("--person", metavar="A", help="The column that says whose row it is; groups then count people."),
+    f.PERSON,
     click.option("--weights", metavar="A", help="A column of survey weights, to estimate risks in the population."),
 )
-_NULLS = f.choice(
-    "--nulls", ["equal", "distinct", "wildcard"], "Compare NULLs as GROUP BY does, as UNIQUE does, or as any value."
-)
+_NULLS = f.choice("--nulls", defaults.RiskNulls, "Compare NULLs as GROUP BY does, as UNIQUE does, or as any value.")
 
 
 @on_source(
@@ -58,7 +56,7 @@ def risky_rows(as_json: bool, **flags: Any) -> int:
     result = call("risky_rows", **flags)
     show(result, as_json)
     if flags["output"]:
-        click.echo(f"Wrote {printable(flags['output'])}", err=True)
+        say_written(flags["output"])
     return int(bool(result))  # which rows are at risk never depends on the time
 
 

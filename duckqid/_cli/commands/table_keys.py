@@ -10,13 +10,13 @@ from duckqid._base.deadline import ran_out_of_time
 from duckqid._base.text import printable
 from duckqid._cli import flags as f
 from duckqid._cli.running import Command, call, show
-from duckqid._cli.wording import NEGATIVE, SHELL, UNDECIDED
+from duckqid._cli.statuses import BAD_INPUT, NEGATIVE, UNDECIDED
+from duckqid._cli.wording import SHELL
 
 _EXAMPLES = """\
 find-table-keys shop.sqlite
 find-table-keys exports/ --format sql
 find-table-keys postgresql://host/shop --format dbt > models/schema.yml"""
-_UNREADABLE = 2  # as for any bad input
 
 
 @click.command(cls=Command, epilog=_EXAMPLES)
@@ -54,7 +54,7 @@ def _print_script(script: str) -> None:
 
 def _status(result: Any) -> int:
     if not all(ran_out_of_time([reason]) for reason in result.errors.values()):
-        return _UNREADABLE
+        return BAD_INPUT
     if any(finding.complete and not finding for finding in result.tables.values()):
         return NEGATIVE
     return 0 if result else UNDECIDED

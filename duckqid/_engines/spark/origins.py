@@ -46,4 +46,4 @@ def _has_no_file(leaf: Any) -> bool:
 
 def _items(sequence: Any) -> list[Any]:
     """Of a Scala sequence."""
-    return [sequence.apply(place) for place in range(sequence.size())]
+    return [sequence.apply(index) for index in range(sequence.size())]

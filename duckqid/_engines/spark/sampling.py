@@ -1,7 +1,7 @@
 """A uniform, repeatable sample of a Spark frame, of which nothing else reaches the driver.
 
 Split the rows into parts, each in a fixed order, and count the parts. That numbers all rows, so the driver can draw
-places as it does for DuckDB, and a second query fetches just those. Skew and sorting make no difference.
+row numbers as it does for DuckDB, and a second query fetches just those. Skew and sorting make no difference.
 
 `TABLESAMPLE (n ROWS)` is a mere LIMIT, and `rand(seed)` changes with the partitions.
 """
@@ -47,7 +47,7 @@ class Numbering:
 
     @classmethod
     def by_value(cls, columns: ColumnSet) -> Self:
-        """Rows in buckets, sorted, for a frame that has no order of its own. Equal rows take a run of places."""
+        """Rows in buckets, sorted, for a frame that has no order of its own. Equal rows take a run of numbers."""
         names = listed(columns)
         part = f"pmod(xxhash64({names}), {_BUCKETS})"
         fetch = f"""
@@ -70,10 +70,10 @@ def draw(table: Any, columns: ColumnSet, size: int, seed: int) -> tuple[pa.Table
     parts, sizes = (counted[name].to_numpy().astype(np.int64) for name in ("part", "f"))
     rows, starts = int(sizes.sum()), sizes.cumsum() - sizes
 
-    places = row_numbers.places(rows, size, seed)
-    # The part of each place is the last one that starts at or before it.
-    within = starts.searchsorted(places, "right") - 1
-    wanted = pa.table({"part": parts[within], "offset": places - starts[within], "turn": np.arange(len(places))})
+    drawn = row_numbers.places(rows, size, seed)
+    # The part of each drawn row is the last one that starts at or before it.
+    within = starts.searchsorted(drawn, "right") - 1
+    wanted = pa.table({"part": parts[within], "offset": drawn - starts[within], "turn": np.arange(len(drawn))})
     with jobs.worded():
         frame = table.sparkSession.createDataFrame(wanted, "part long, `offset` long, turn long")
     return jobs.query(numbering.fetch, table, wanted=frame).sort_by("turn").drop_columns("turn"), rows

@@ -48,16 +48,16 @@ def padded(column: str, field: Any, spark: Any) -> str:
 
 
 def refusals(schema: Any, spark: Any) -> dict[int, str]:
-    """Why each of the columns that cannot be used cannot, by place."""
+    """For the index of each column that cannot be used, the reason."""
     uses = Counter(schema.names)
     found = {}
-    for place, field in enumerate(schema):
+    for column, field in enumerate(schema):
         if uses[field.name] > 1:
-            found[place] = f"{uses[field.name]} columns are named {field.name!r}; rename or drop all but one"
+            found[column] = f"{uses[field.name]} columns are named {field.name!r}; rename or drop all but one"
         elif obstacle := _obstacle(field.dataType):
-            found[place] = f"column {field.name!r} cannot be compared on Spark: it holds {obstacle}, or leave it out"
+            found[column] = f"column {field.name!r} cannot be compared on Spark: it holds {obstacle}, or leave it out"
         elif re.search(r"[<:]char\(", field.metadata.get(_DECLARED_TYPE, "")) and not _pads_on_reading(spark):
-            found[place] = (
+            found[column] = (
                 f"column {field.name!r} holds CHAR values that this session does not pad, so equal ones could count as "
                 "different; turn spark.sql.readSideCharPadding on and spark.sql.legacy.charVarcharAsString off"
             )

@@ -37,10 +37,10 @@ class SparkTable(SqlTable):
             if frame.isStreaming:
                 raise SourceError("a streaming frame has no last row; read the table with spark.read instead")
             fields = frame.schema
-            by_place = frame.toDF(*(f"c{place}" for place in range(len(fields))))
-            cells = [schema.padded(f"c{place}", field, frame.sparkSession) for place, field in enumerate(fields)]
+            renamed = frame.toDF(*(f"c{column}" for column in range(len(fields))))
+            cells = [schema.padded(f"c{column}", field, frame.sparkSession) for column, field in enumerate(fields)]
             # A query drops its view of the frame, which uncaches any frame with the same plan. So ours must differ.
-            self._frame = by_place.selectExpr(*cells, "0 AS qid__own")
+            self._frame = renamed.selectExpr(*cells, "0 AS qid__own")
             unusable = schema.refusals(fields, frame.sparkSession)
         remarks = remarks_on(frame)
         self.columns, self.nulls = schema.columns_of(fields), nulls

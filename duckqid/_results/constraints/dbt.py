@@ -21,10 +21,10 @@ _YAML_WORDS = {"y", "n", "yes", "no", "on", "off", "true", "false", "null"}
 def schema_yml(script: Script) -> str:
     targets, dialect = script.targets, script.dialect
     keyless = [printable(f"# {target.entry.name}: {target.why_none}") for target in targets if not target.key]
-    keyed = sorted((target for target in targets if target.key), key=_place)
+    keyed = sorted((target for target in targets if target.key), key=_database_and_schema)
     lines = ["version: 2", "", *keyless, "sources:" if keyed else "sources: []"]
     sources: set[str] = set()
-    for (*database, schema), tables in groupby(keyed, _place):
+    for (*database, schema), tables in groupby(keyed, _database_and_schema):
         lines.append(f"  - name: {_yaml(_free_name('_'.join([*database, schema]), sources))}")
         lines += [f"    database: {_in_sql(name)}" for name in database]
         lines.append(f"    schema: {_in_sql(schema)}")
@@ -36,7 +36,7 @@ def schema_yml(script: Script) -> str:
     return "".join(f"{line}\n" for line in lines)
 
 
-def _place(target: Target) -> tuple[str, ...]:
+def _database_and_schema(target: Target) -> tuple[str, ...]:
     return target.entry.parts[:-1]
 
 

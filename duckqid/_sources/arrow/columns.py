@@ -63,7 +63,7 @@ def arrow_source(label: str, data: ArrowData, session: Session, refusals: Mappin
         readable = _Stream(schema, batches)
     else:
         readable = data.whole
-    refused = {place: cannot_compare(names[place]) for place, route in enumerate(routes) if route.refused}
+    refused = {column: cannot_compare(names[column]) for column, route in enumerate(routes) if route.refused}
     return Source(
         label,
         session,

@@ -65,8 +65,8 @@ class Carrier:
         if isinstance(type_, pa.DictionaryType):
             return self.carry(self.carry(array.dictionary).take(array.indices))
         if isinstance(type_, pa.RunEndEncodedType):
-            places = np.arange(array.offset, array.offset + len(array))
-            return self.carry(self.carry(array.values).take(np.searchsorted(array.run_ends, places, side="right")))
+            rows = np.arange(array.offset, array.offset + len(array))
+            return self.carry(self.carry(array.values).take(np.searchsorted(array.run_ends, rows, side="right")))
         if isinstance(type_, pa.StructType):
             return self._struct(array)
         if isinstance(type_, pa.MapType):
@@ -126,7 +126,7 @@ class Carrier:
         names = [member.name for member in array.type]
         if not names or "" in names or len({name.lower() for name in names}) < len(names):
             raise NoCarrierError
-        members = [self.carry(array.field(place)) for place in range(len(names))]
+        members = [self.carry(array.field(number)) for number in range(len(names))]
         if array.null_count:  # `flatten` would do this too, but in Arrow 21 it crashes on a union
             rows = pa.array(np.arange(len(array)), mask=array.is_null().to_numpy(zero_copy_only=False))
             members = [self.carry(member.take(rows)) for member in members]
@@ -145,11 +145,11 @@ class Carrier:
         rows = np.arange(array.offset, array.offset + len(array))
         codes = np.frombuffer(array.buffers()[1] or b"", np.int8)[rows]
         dense = type_.mode == "dense"
-        places = np.frombuffer(array.buffers()[2] or b"", np.int32)[rows] if dense else np.arange(len(array))
+        in_member = np.frombuffer(array.buffers()[2] or b"", np.int32)[rows] if dense else np.arange(len(array))
         numbers, members = np.zeros(len(array), np.int8), []
         for number, code in enumerate(type_.type_codes):
             numbers[codes == code] = number
-            members.append(self.carry(array.field(number)).take(pa.array(places, mask=codes != code)))
+            members.append(self.carry(array.field(number)).take(pa.array(in_member, mask=codes != code)))
         return pa.UnionArray.from_sparse(pa.array(numbers), members, [member.name for member in type_])
 
 

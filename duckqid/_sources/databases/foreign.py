@@ -47,7 +47,7 @@ class ForeignColumn:
 class Description:
     columns: Sequence[ForeignColumn]
     notes: Notes = ()
-    #: Why each of some columns cannot be used, by place.
+    #: Why each of some columns cannot be used, by index.
     refusals: dict[int, str] = field(default_factory=dict)
 
 
@@ -107,7 +107,7 @@ class ForeignDatabase(Database):
             described = self._describe(relation, entry)
             if not described.columns:
                 raise SourceError(f"{label} has no columns")
-            cells = ", ".join(f"NULL::{column.type} AS c{place}" for place, column in enumerate(described.columns))
+            cells = ", ".join(f"NULL::{column.type} AS c{index}" for index, column in enumerate(described.columns))
             is_stored = entry is not None and not entry.is_view
             yield Source(
                 label,
@@ -133,15 +133,15 @@ class _LocalCopy:
     columns: Sequence[ForeignColumn]
     scratch: Scratch
     snapshot: ExitStack
-    _places: frozenset[int] = frozenset()
+    _indexes: frozenset[int] = frozenset()
     _sql: str | None = None
 
-    def of(self, places: Iterable[int]) -> str:
+    def of(self, indexes: Iterable[int]) -> str:
         """SQL to stand after FROM, with at least these columns."""
-        wanted = self._places | set(places)
-        if self._sql is None or wanted != self._places:
+        wanted = self._indexes | set(indexes)
+        if self._sql is None or wanted != self._indexes:
             self._sql = self._copied(sorted(wanted)) if wanted else self._counted()
-            self._places = wanted
+            self._indexes = wanted
             if len(wanted) == len(self.columns):  # nothing is left to read, so let writers go on
                 self.snapshot.close()
         return self._sql
@@ -150,22 +150,22 @@ class _LocalCopy:
         [(rows,)] = self.database.rows(f"SELECT count(*) FROM {self.relation}")
         return f"range({rows}) AS t"
 
-    def _copied(self, places: Sequence[int]) -> str:
+    def _copied(self, indexes: Sequence[int]) -> str:
         progress.say(f"Reading {self.label}")
-        columns = [self.columns[place] for place in places]
-        schema = pa.schema({f"c{place}": self.columns[place].stored_as for place in places})
+        columns = [self.columns[index] for index in indexes]
+        schema = pa.schema({f"c{index}": self.columns[index].stored_as for index in indexes})
         try:
             path = self.scratch.new(".parquet")
-            with closing(self.database.batches(self._select(places), columns)) as batches:
+            with closing(self.database.batches(self._select(indexes), columns)) as batches:
                 _write(batches, schema, path)
         except OSError:
             template = "cannot write a private copy of {label}; point TMPDIR to a larger disk"
             raise SourceError(Message(template, label=self.label)) from None
-        cells = ", ".join(f"c{place}::{self.columns[place].type} AS c{place}" for place in places)
+        cells = ", ".join(f"c{index}::{self.columns[index].type} AS c{index}" for index in indexes)
         return f"(SELECT {cells} FROM read_parquet({self.scratch.literal(path)}, hive_partitioning = false)) AS t"
 
-    def _select(self, places: Sequence[int]) -> str:
-        columns = [self.columns[place] for place in places]
+    def _select(self, indexes: Sequence[int]) -> str:
+        columns = [self.columns[index] for index in indexes]
         names = [identifier(column.name) for column in columns]
 
         def sent(cells: Iterable[str]) -> str:
@@ -173,9 +173,9 @@ class _LocalCopy:
 
         if not any(column.respelled for column in columns):
             return f"SELECT {sent(f't.{name}' for name in names)} FROM {self.relation}"
-        renamed = ", ".join(f"t.{name} AS c{place}" for name, place in zip(names, places, strict=True))
-        numbered = f"SELECT {renamed}, row_number() OVER () AS place FROM {self.relation}"
-        return f"SELECT {sent(f't.c{place}' for place in places)} FROM ({numbered}) AS t ORDER BY t.place"
+        renamed = ", ".join(f"t.{name} AS c{index}" for name, index in zip(names, indexes, strict=True))
+        numbered = f"SELECT {renamed}, row_number() OVER () AS row_number FROM {self.relation}"
+        return f"SELECT {sent(f't.c{index}' for index in indexes)} FROM ({numbered}) AS t ORDER BY t.row_number"
 
 
 def _write(batches: Iterable[list[pa.Array]], schema: pa.Schema, path: Path) -> None:

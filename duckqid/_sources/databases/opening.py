@@ -1,4 +1,4 @@
-"""Tell what kind of database the user gave, and open it for reading only. Drivers are imported when first needed."""
+"""Tell a database by its URL, its connection or its first bytes, and open it for reading only."""
 
 import os
 import sys
@@ -12,13 +12,11 @@ import duckdb
 from duckqid._base.errors import SourceError
 from duckqid._base.messages import FileName
 from duckqid._base.session import Session
-from duckqid._sources.files.file import File
 from duckqid._sources.files.scratch import first_bytes
 
 if TYPE_CHECKING:
     import sqlite3
 
-    from duckqid._sources.databases.database import Database
     from duckqid._sources.databases.foreign import ForeignDatabase
 
 
@@ -55,35 +53,9 @@ def open_foreign(given: Any, con: duckdb.DuckDBPyConnection, label: str | None =
 def open_duckdb_file(given: str | os.PathLike[str]) -> Session:
     if not os.path.isfile(_path(given)):  # noqa: PTH113 - pathlib raises on text that is too long for a path
         raise SourceError(f"there is no database file named {os.fsdecode(given)!r}")
-    if not _is_duckdb_file(given):
+    if not is_duckdb_file(given):
         raise SourceError(f"{os.fsdecode(given)} is neither a DuckDB nor a SQLite database")
     return Session.embedded(str(_path(given)))
-
-
-@contextmanager
-def open_tables(source: object) -> Iterator["Database"]:
-    """Anything that holds several tables."""
-    from duckqid._sources.databases.duckdb_database import DuckDBDatabase
-    from duckqid._sources.databases.folder import Folder
-
-    if isinstance(source, File) and source == File(source.path):
-        source = source.path
-    with ExitStack() as stack:
-        if isinstance(source, duckdb.DuckDBPyConnection):
-            yield DuckDBDatabase(stack.enter_context(Session.on(source)), "the connection")
-        elif is_foreign(source):
-            yield stack.enter_context(open_foreign(source, own_connection(stack)))
-        elif not isinstance(source, File | str | os.PathLike):
-            raise SourceError(
-                f"cannot list the tables of a {type(source).__name__}; give a DuckDB or SQLite file or connection, "
-                "a Postgres URL, a workbook or a folder"
-            )
-        elif isinstance(source, File):
-            yield Folder(source, own_connection(stack))
-        elif _is_duckdb_file(source):
-            yield DuckDBDatabase(stack.enter_context(open_duckdb_file(source)), FileName(os.fsdecode(source)))
-        else:
-            yield Folder(File(os.fsdecode(source)), own_connection(stack))
 
 
 def own_connection(stack: ExitStack) -> duckdb.DuckDBPyConnection:
@@ -97,7 +69,7 @@ def _is_sqlite_connection(given: object) -> TypeGuard["sqlite3.Connection"]:
     return "sqlite3" in sys.modules and isinstance(given, sys.modules["sqlite3"].Connection)
 
 
-def _is_duckdb_file(given: object) -> bool:
+def is_duckdb_file(given: object) -> bool:
     return _start_of(given)[8:12] == b"DUCK"
 
 

@@ -17,6 +17,7 @@ def derived_source(label: str, sql: str, session: Session, definition: str | Non
     """`definition` is the query behind `sql`, where the catalog does not have it."""
     plan = plan_of(f"FROM {sql}", session)
     inputs = inputs_of(f"FROM {sql}" if definition is None else definition, plan, session)
+    unknown_files = () if inputs.complete else (ANY_FILE,)
     return Source(
         label,
         session,
@@ -25,7 +26,7 @@ def derived_source(label: str, sql: str, session: Session, definition: str | Non
         derived=True,
         order=plan.order(),
         refusals=rounded_columns(sql, plan, inputs.files, session),
-        paths=(*database_files(session), *inputs.files, *(() if inputs.complete else (ANY_FILE,))),
+        paths=(*database_files(session), *inputs.files, *unknown_files),
     )
 
 

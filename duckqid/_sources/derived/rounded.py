@@ -13,7 +13,7 @@ _COARSE_TYPES = ("date", "boolean")  # a query that makes these of a finer value
 
 
 def rounded_columns(sql: str, plan: Operator, files: Sequence[Path], session: Session) -> dict[int, str]:
-    """Why each such column cannot be used, by place."""
+    """Why each such column cannot be used, by index."""
     paths = [file for file in files if is_parquet(file)] if plan.outside_scans() & PARQUET_SCANS else []
     if not paths:
         return {}
@@ -27,12 +27,12 @@ def rounded_columns(sql: str, plan: Operator, files: Sequence[Path], session: Se
     if not (lost := losses(paths, doubtful)):
         return {}
     columns = session.describe(f"FROM {sql}")
-    aliases = ", ".join(f"c{place}" for place in range(len(columns)))
+    aliases = ", ".join(f"c{column}" for column in range(len(columns)))
     refusals = {}
-    for place, (name, type_) in enumerate(columns):
-        own_plan = plan_of(f"SELECT c{place} FROM {sql} AS t({aliases})", session)
+    for column, (name, type_) in enumerate(columns):
+        own_plan = plan_of(f"SELECT c{column} FROM {sql} AS t({aliases})", session)
         if type_ not in _COARSE_TYPES and (origins := [each for each in lost if _reads(own_plan, each)]):
-            refusals[place] = (
+            refusals[column] = (
                 f"{name!r} depends on the Parquet column {origins[0]!r}, which DuckDB rounds; give the file itself "
                 "as the source, or leave the column out"
             )

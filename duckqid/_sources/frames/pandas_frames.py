@@ -104,19 +104,19 @@ def _numbers(values: list[int | float | None]) -> pa.Array:
 
 
 def _moments(values: list[Any]) -> pa.Array:
-    zones = {getattr(value, "tzinfo", None) is not None for value in values if value is not None}
-    if len(zones) > 1:  # Arrow would take those without a zone for UTC
+    is_zoned = {getattr(value, "tzinfo", None) is not None for value in values if value is not None}
+    if len(is_zoned) > 1:  # Arrow would take those without a zone for UTC
         raise NoCarrierError
     if any(_has_nanoseconds(value) for value in values):
-        return pa.array(pd.to_datetime(values, utc=True in zones))
-    return pa.array(values, pa.timestamp("us", "UTC" if True in zones else None))
+        return pa.array(pd.to_datetime(values, utc=any(is_zoned)))
+    return pa.array(values, pa.timestamp("us", "UTC" if any(is_zoned) else None))
 
 
 def _has_nanoseconds(value: object) -> bool:
     if isinstance(value, np.datetime64 | np.timedelta64):
         if np.datetime_data(value.dtype)[0] in ("ps", "fs", "as"):
             raise NoCarrierError
-        return True  # or may have; Arrow cannot mix NumPy's units
+        return True  # pandas converts all of NumPy's times, since Arrow cannot mix their units
     return bool(getattr(value, "nanosecond", 0) or getattr(value, "nanoseconds", 0))
 
 

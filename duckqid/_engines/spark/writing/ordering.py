@@ -40,9 +40,9 @@ def arranged(table: Any, columns: Sequence[int], rows: int) -> Any:
     ordered = _in_own_order(table, cells)
     if ordered is None:
         return table.select(*cells).repartition(parts, *published).sortWithinPartitions(*published)
-    numbered = ordered.select(*cells).zipWithIndex("place")
-    part = (numbered["place"] / PART_ROWS).cast("int")
-    return numbered.repartitionById(parts, part).sortWithinPartitions("place").drop("place")
+    numbered = ordered.select(*cells).zipWithIndex("row_number")
+    part = (numbered["row_number"] / PART_ROWS).cast("int")
+    return numbered.repartitionById(parts, part).sortWithinPartitions("row_number").drop("row_number")
 
 
 def _in_own_order(table: Any, published: Sequence[Any]) -> Any | None:
@@ -102,5 +102,5 @@ def _is_stored_order(operator: SparkOperator, files: Sequence[str]) -> bool:
 
 def _by_file_name(table: Any) -> Any:
     """Spark reads the largest file first, and the size of a file depends on all its columns."""
-    place = "struct(input_file_name(), input_file_block_start(), monotonically_increasing_id()) AS qid__place"
-    return table.selectExpr("*", place).orderBy("qid__place")
+    position = "struct(input_file_name(), input_file_block_start(), monotonically_increasing_id()) AS qid__position"
+    return table.selectExpr("*", position).orderBy("qid__position")

@@ -39,7 +39,7 @@ def location(path: Path) -> str:
 
 
 def storage_of(spark: Any, target: str) -> Storage | None:
-    """None for a Connect client that cannot reach the place where its server writes."""
+    """None for a Connect client that cannot reach the folder that its server writes to."""
     if not jobs.is_connect(spark):
         return _Hadoop(spark, target)
     if "://" in target:

@@ -55,7 +55,7 @@ class Csv:
         cells.toDF(*map(inert, self.names)).write.csv(folder, mode="error", **_CSV)
 
     def read(self, spark: Any, folder: str) -> Any:
-        schema = ", ".join(f"c{place} STRING" for place in range(len(self.names)))
+        schema = ", ".join(f"c{column} STRING" for column in range(len(self.names)))
         # Given a NULL marker that never occurs, Spark still reads nothing as NULL, but keeps the empty text.
         marker = "" if self._quoted_nulls else fresh_name()
         reader = spark.read.schema(schema).options(**_CSV, multiLine=True, mode="FAILFAST", nullValue=marker)

@@ -106,13 +106,13 @@ def connected(url: str) -> Iterator[Connection]:
 
 def _completed(url: str) -> str:
     """Refuse a URL in which libpq would take part of the password for a host, a port or a database, and quote it."""
-    user, at, place = url.partition("://")[2].rpartition("@")
+    user, at, address = url.partition("://")[2].rpartition("@")
     at_is_in_a_parameter = re.fullmatch(r"(?:[^@/]*@)?(?:[^@/:]|:\d+|\[[^\]]*\])*(?:/[^@?]*)?\?\w+=.*", user)
     if "\0" in url or (at and re.search("[@/]", user) and not at_is_in_a_parameter):
         raise SourceError(_BAD_URL)
     if "connect_timeout=" in url or "PGCONNECT_TIMEOUT" in os.environ:
         return url
-    separator = "&" if "?" in place or at_is_in_a_parameter else "?"
+    separator = "&" if "?" in address or at_is_in_a_parameter else "?"
     return f"{url.rstrip('&')}{'' if url.endswith('?') else separator}connect_timeout={_CONNECT_SECONDS}"
 
 

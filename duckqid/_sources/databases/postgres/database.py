@@ -106,8 +106,8 @@ class PostgresDatabase(ForeignDatabase):
             for name, _, collation, _ in found
         ]
         refusals = {
-            place: f"Postgres does not let this user read {name!r}; leave it out"
-            for place, (name, _, _, is_allowed) in enumerate(found)
+            index: f"Postgres does not let this user read {name!r}; leave it out"
+            for index, (name, _, _, is_allowed) in enumerate(found)
             if not is_allowed
         }
         as_text = [name for name, type_ in types.items() if not type_.is_comparable]

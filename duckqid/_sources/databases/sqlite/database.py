@@ -69,7 +69,7 @@ class SqliteDatabase(ForeignDatabase):
 
     def _table(self, name: str) -> Entry:
         columns = self.rows("SELECT name, pk FROM pragma_table_info(?, 'main')", name)
-        key = tuple(column for column, place in sorted(columns, key=lambda each: each[1]) if place)
+        key = tuple(column for column, key_order in sorted(columns, key=lambda each: each[1]) if key_order)
         indexes = self.rows("""SELECT name FROM pragma_index_list(?, 'main') WHERE "unique" AND NOT partial""", name)
         unique = tuple(
             tuple(column for (column,) in self.rows("SELECT name FROM pragma_index_info(?, 'main')", index))
