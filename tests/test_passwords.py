@@ -42,3 +42,4 @@ def test_a_password_is_in_no_error_and_no_log_line(way, caplog):
 def test_the_command_prints_no_password(run):
     done = run("find-key", "t", "--database", URLS[0])
     assert (done.returncode, "s3cret" in done.stderr) == (2, False)
+    assert "mysql://***@db.invalid/shop" in done.stderr

@@ -73,7 +73,7 @@ def test_a_connection_that_may_not_read_files_does_not(con, tmp_path):
     (tmp_path / "t.csv").write_text("a\n1\n2\n")
     register(con)
     con.execute("SET enable_external_access = false")
-    with pytest.raises(duckdb.PermissionException):
+    with pytest.raises(duckdb.PermissionException, match="file system operations are disabled"):
         row(con, "find_key", str(tmp_path / "t.csv"))
 
 

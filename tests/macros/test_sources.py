@@ -139,7 +139,7 @@ def test_a_source_may_be_one_select(db, stock, select):
 def test_nothing_but_a_select_is_run(db, text):
     store(db, "SELECT 1 AS a")
     for macro in ("duplicates", "find_key"):
-        with pytest.raises(duckdb.Error):
+        with pytest.raises(duckdb.Error, match=r"(?i)single SELECT|name DROP TABLE t does not exist"):
             rows(db, macro, text)
     assert db.execute("FROM t").fetchall() == [(1,)]
 
@@ -195,13 +195,14 @@ def test_a_spent_stream_has_no_key(stock):
 
 
 @pytest.mark.parametrize("rows_in_all", [2, 5000])
-def test_a_stream_gives_its_true_key_or_is_refused(db, stock, rows_in_all):
+def test_a_stream_gives_its_true_key_where_duckdb_keeps_it(db, stock, rows_in_all):
     table = pa.table({"a": [0, *range(rows_in_all - 1)], "b": range(rows_in_all), "nothing": pa.nulls(rows_in_all)})
     for con in (db, stock):
         con.register("stream", table.to_reader(100))
     answers = [row(db, "find_key", "stream")]
-    try:
+    if duckdb.__version__.startswith("1."):  # 1.5 does not keep a stream for a second pass
+        with pytest.raises(duckdb.Error, match="changed while it was read"):
+            row(stock, "find_key", "stream")
+    else:
         answers.append(row(stock, "find_key", "stream"))
-    except duckdb.Error as error:  # DuckDB 1.5 does not keep a stream for a second pass
-        assert "changed while it was read" in str(error)
     assert {(*found["columns"], found["measure"]["rows"]) for found in answers} == {("b", rows_in_all)}

@@ -45,6 +45,7 @@ def test_the_command_runs_in_a_shell_and_does_what_the_page_says(page, tmp_path)
     release = json.loads(subprocess.run(["sh", "-c", script], cwd=tmp_path, capture_output=True, check=True).stdout)
     assert (release["columns"], release["levels"]["a=b"]) == ([*NAMES, "ill"], 0)
     assert f"lose {percent(release['loss'])} of their detail" in words(shown, "fix")
+    assert release["notes"]
     for note, loss in zip(release["notes"], release["loss_by_column"].values(), strict=False):
         assert f"{note.removesuffix('.').replace(': ', ' ', 1)} {percent(loss)}" in words(shown, "fix")
     assert sorted(path.name for path in tmp_path.iterdir()) == ["-my table.csv", "release.csv", "report.html"]

@@ -223,12 +223,15 @@ def test_a_stream_is_read_once_for_the_whole_page(page):
     assert page(table.to_reader()).replace("the stream", "the frame") == page(table)
 
 
-@pytest.mark.parametrize("name", ["people.csv", "missing/report.html", "."])
-def test_a_bad_output_path_fails_before_any_counting(tmp_path, monkeypatch, name):
+@pytest.mark.parametrize(
+    ("name", "cause"),
+    [("people.csv", "the input itself"), ("missing/report.html", "cannot write"), (".", "not a regular file")],
+)
+def test_a_bad_output_path_fails_before_any_counting(tmp_path, monkeypatch, name, cause):
     source = tmp_path / "people.csv"
     source.write_text("a,b\n1,2\n")
     monkeypatch.setattr("duckqid._api.reporting.audit", lambda *_: pytest.fail("the table was counted"))
-    with pytest.raises(duckqid.OutputError):
+    with pytest.raises(duckqid.OutputError, match=cause):
         report(source, tmp_path / name)
     assert source.read_text() == "a,b\n1,2\n"
 
@@ -251,7 +254,7 @@ def test_the_file_behind_a_view_is_not_replaced(con, tmp_path):
 
 def test_a_failure_leaves_the_earlier_page_as_it_was(page, tmp_path):
     earlier = page(PAIRED)
-    with pytest.raises(duckqid.ColumnError):
+    with pytest.raises(duckqid.ColumnError, match="no column named 'unknown'"):
         page(PAIRED, exclude="unknown")
     assert [path.read_text(encoding="utf-8") for path in tmp_path.iterdir()] == [earlier]
 

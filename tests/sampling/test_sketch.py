@@ -108,7 +108,8 @@ def test_no_flipped_byte_changes_an_answer(saved):
         saved.write_bytes(whole[:place] + bytes([whole[place] ^ 0x11]) + whole[place + 1 :])
         try:
             assert answers(duckqid.load_sketch(saved)) == expected
-        except duckqid.SketchError:
+        except duckqid.SketchError as refusal:
+            assert saved.name in str(refusal)
             refused += 1
     assert refused > 20
 

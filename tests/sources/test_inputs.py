@@ -100,6 +100,7 @@ def test_what_comes_through_a_pipe_may_be_any_file(run):
     before = Path(CSV).read_text()
     done = run("mask", "-", "--min-k", 2, "--output", CSV, input=before)
     assert (done.returncode, Path(CSV).read_text()) == (2, before)
+    assert CSV in done.stderr
 
 
 def test_an_attached_database_is_an_input(con):

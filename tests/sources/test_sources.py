@@ -82,8 +82,14 @@ def test_a_call_sees_and_spares_the_open_transaction(shop, route, tmp_path):
     assert duckqid.find_key("t", con=shop).columns is duckqid.find_key("v", con=shop).columns is None
     assert duckqid.find("t", con=shop).measure.rows == 3001
     (tmp_path / "bad.parquet").write_text("not Parquet")
-    for bad in ("missing", "SELECT FROM WHERE", "SELECT nothing FROM t", tmp_path / "bad.parquet"):
-        with pytest.raises(duckqid.SourceError):
+    causes = {
+        "missing": "no table, view or file",
+        "SELECT FROM WHERE": "syntax error",
+        "SELECT nothing FROM t": '"nothing" not found',
+        tmp_path / "bad.parquet": "is damaged",
+    }
+    for bad, cause in causes.items():
+        with pytest.raises(duckqid.SourceError, match=cause):
             duckqid.find(bad, con=shop)
     shop.execute("COMMIT")
     assert shop.sql("SELECT count(*) FROM t").fetchall() == [(3001,)]
@@ -132,7 +138,9 @@ def test_ctrl_c_stops_a_query_and_leaves_nothing_behind(as_relation, shop):
 )
 def test_anything_but_one_select_is_refused_before_it_runs(sql, shop):
     before = state(shop)
-    with pytest.raises(duckqid.SourceError):
+    with pytest.raises(
+        duckqid.SourceError, match=r"one (valid )?SELECT|data-modifying|no table, view or file named 't; DROP"
+    ):
         duckqid.find(sql, con=shop)
     assert (state(shop), shop.sql("SELECT count(*) FROM t").fetchall()) == (before, [(3000,)])
 
@@ -144,7 +152,7 @@ def test_an_unknown_table_suggests_the_nearest(shop):
 
 @pytest.mark.parametrize("source", [42, [1, 2], None, "", pd.Series([1]), pa.chunked_array([[1]])], ids=type)
 def test_what_is_no_table_is_refused(source):
-    with pytest.raises(duckqid.SourceError):
+    with pytest.raises(duckqid.SourceError, match="; give a table"):
         duckqid.find(source)
 
 

@@ -199,5 +199,5 @@ def test_a_spent_stream_behind_a_name_is_not_an_empty_table(con):
     con.register("stream", pa.table({"b": [1, 1, 1]}).to_reader())
     con.sql("FROM stream").fetchall()
     for source in "stream", "SELECT b FROM stream":
-        with pytest.raises(duckqid.SourceError):
+        with pytest.raises(duckqid.SourceError, match=r"could not read the source|stream"):
             duckqid.check(source, "b", con=con)

@@ -48,6 +48,7 @@ def repeat_rows(table):
 def test_the_statements_run_and_then_keep_duplicates_out(database):
     keyed = fill(database)
     database.run(duckqid.find_table_keys(database.address).to_sql())
+    assert keyed
     with database.writer() as run:
         for table in keyed:
             with pytest.raises(Exception, match=r"(?i)unique|duplicate"):
@@ -64,7 +65,7 @@ def test_the_statements_go_round_what_duckdb_will_not_alter(duck):
         CREATE TABLE computed (a INT, id INT AS (a + 1)); INSERT INTO computed VALUES (5), (9)""")
     duck.run(duckqid.find_table_keys(duck.address).to_sql())
     for change in ("indexed VALUES (1, 2)", "parent VALUES (1, 90)", "child VALUES (50)", "computed VALUES (5)"):
-        with pytest.raises(duckdb.ConstraintException):
+        with pytest.raises(duckdb.ConstraintException, match="Duplicate key"):
             duck.run(f"INSERT INTO {change}")
 
 

@@ -83,7 +83,7 @@ def test_the_source_is_a_table_a_view_or_a_select(foreign, run):
 def test_sql_that_would_write_is_refused(foreign):
     people(foreign)
     for text in ("DELETE FROM people", "SELECT 1; DELETE FROM people", "WITH d AS (DELETE FROM people) SELECT 1"):
-        with pytest.raises(duckqid.SourceError):
+        with pytest.raises(duckqid.SourceError, match=r"syntax error|data-modifying|read-only"):
             duckqid.find_key(text, con=foreign.address)
     assert duckqid.measure("people", [], con=foreign.address).rows == 60
 

@@ -82,7 +82,7 @@ def test_the_file_is_known_by_its_bytes_and_is_never_changed(sqlite, tmp_path):
     before = Path(sqlite.address).read_bytes()
     (odd := tmp_path / "a ?#%20.csv").write_bytes(before)
     assert duckqid.find_key("t", con=odd).columns == ("id",)
-    with pytest.raises(duckqid.OutputError):
+    with pytest.raises(duckqid.OutputError, match="is the input itself"):
         duckqid.mask("t", min_k=1, output=odd, con=odd)
     assert odd.read_bytes() == before
 

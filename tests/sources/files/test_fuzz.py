@@ -64,14 +64,17 @@ def trials(sample, name):
 
 @pytest.mark.parametrize("sample", DELIMITED, ids=range(len(DELIMITED)))
 def test_damaged_text_gives_rows_or_our_error(read, sample):
-    for content, options in trials(sample, "t.csv"):
-        outcome(read, content, "t.csv", options)
+    outcomes = [outcome(read, content, "t.csv", options) for content, options in trials(sample, "t.csv")]
+    assert {type(each) for each in outcomes} == {tuple, str}, "some must be read, and some refused"
 
 
 @pytest.mark.parametrize("sample", JSON, ids=range(len(JSON)))
 def test_damaged_json_gives_rows_or_our_error_and_the_same_through_arrow(read, monkeypatch, sample):
+    outcome_types = set()
     for content, options in trials(sample, "t.json"):
         expected = outcome(read, content, "t.json", options)
+        outcome_types.add(type(expected))
         with monkeypatch.context() as patch:
             patch.setattr(json_reader, "_WORTH_ARROW_BYTES", 0)
             assert outcome(read, content, "t.json", options) == expected, content
+    assert outcome_types == {tuple, str}, "some must be read, and some refused"

@@ -89,7 +89,7 @@ def test_copies_are_private_and_are_removed(save, con, temporary_folder):
     with open_source(save("a,b\n1,2\n".encode("utf-16")), con):
         [folder] = temporary_folder.iterdir()
         assert stat.S_IMODE(folder.stat().st_mode) == 0o700
-    with pytest.raises(duckqid.SourceError):
+    with pytest.raises(duckqid.SourceError, match="has 1 cell where line 1 has 2"):
         duckqid.measure(save("a,b\n1\n".encode("utf-16")), "a")
     assert list(temporary_folder.iterdir()) == []
 
