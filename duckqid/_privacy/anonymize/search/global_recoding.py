@@ -76,7 +76,6 @@ class _NodeSearch:
         self._lattice, self._limits, self._deadline = lattice, limits, deadline
         self._most_suppressed = limits.most_suppressed(lattice.rows)
         self._verdicts: dict[Node, _Verdict] = {}
-        self._roll_ups = _RollUps(lattice)
         self.best: Node | None = None
         self._least_loss = to_beat
 
@@ -181,7 +180,7 @@ class _NodeSearch:
         return self._verdicts[node]
 
     def _evaluated(self, node: Node) -> _Verdict:
-        lattice, limits = self._roll_ups.serving(node), self._limits
+        lattice, limits = self._lattice, self._limits
 
         def loss_of(kept: Flags) -> float:
             too_many = lattice.base.rows_outside(kept) > self._most_suppressed
@@ -195,25 +194,6 @@ class _NodeSearch:
         loss = loss_of(kept_within_t(groups, kept, limits, self._most_suppressed))
         # If no row may go, t is monotone too: a group that is too far from the table has a part that is.
         return _Verdict(loss, bound if self._most_suppressed else loss)
-
-
-class _RollUps:
-    """The lattice with its two widest columns coarsened in advance, which leaves far fewer base groups."""
-
-    def __init__(self, lattice: Lattice) -> None:
-        self._lattice = lattice
-        self._widest = lattice.widest_first[:2]
-        self._made = {lattice.bottom: lattice}
-
-    def serving(self, node: Node) -> Lattice:
-        bottom = self._lattice.bottom
-        base = tuple(level if column in self._widest else bottom[column] for column, level in enumerate(node))
-        if base not in self._made:
-            finer = [made for other, made in self._made.items() if all(map(int.__le__, other, base))]
-            smallest = min(finer, key=lambda made: len(made.base))
-            rolled = smallest.rolled_up(base)
-            self._made[base] = rolled if 4 * len(rolled.base) < 3 * len(smallest.base) else smallest
-        return self._made[base]
 
 
 def _with_level(node: Node, column: int, level: int) -> Node:

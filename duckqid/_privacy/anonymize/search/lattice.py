@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Self
 
 import numpy as np
 
@@ -43,13 +42,8 @@ class Lattice:
         self.columns = range(len(hierarchies))
         self.bottom: Node = tuple(fixed.get(column, 0) for column in self.columns)
         self.top: Node = tuple(fixed.get(column, len(hierarchies[column].levels) - 1) for column in self.columns)
-        self._fixed, self._nulls = fixed, nulls
+        self._nulls = nulls
         self._labels: dict[tuple[int, int], Ints] = {}
-
-    def rolled_up(self, node: Node) -> Self:
-        """A lattice of fewer base groups that gives the same answers for this node and all above it."""
-        base, _ = self.base.merged(self.labels_at(node))
-        return type(self)(base, self.hierarchies, self.weights.tolist(), self._fixed, self._nulls)
 
     @property
     def widest_first(self) -> list[int]:
