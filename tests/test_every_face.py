@@ -1,7 +1,6 @@
 """One set of awkward files on every face. Each gives the answer, or the refusal, that is written down for it."""
 
 import json
-from dataclasses import replace
 from functools import partial
 
 import duckdb
@@ -62,13 +61,6 @@ def ask_sql(con, source, case):
     return answer
 
 
-def ask_registered(con, source, case):
-    """With a limit that any groups meet, `qid_mask` measures the column that it must keep."""
-    query = "SELECT measure FROM qid_mask($1, columns := $2, keep := $2, min_k := 1)"
-    [(answer,)] = con.execute(query, [source, case.column]).fetchall()
-    return answer
-
-
 def assert_outcome(ask, case, error, refusal):
     if refusal:
         with pytest.raises(error, match=refusal):
@@ -103,8 +95,7 @@ def test_the_stock_macros(stock, source, case):
 
 @each_case
 def test_the_registered_macros(registered, source, case):
-    case = replace(case, t=None)  # qid_mask counts no t
-    assert_outcome(partial(ask_registered, registered, source, case), case, duckdb.Error, case.python)
+    assert_outcome(partial(ask_sql, registered, source, case), case, duckdb.Error, case.python)
 
 
 @each_case
