@@ -9,7 +9,7 @@ from duckqid._base.deadline import Deadline
 from duckqid._base.defaults import MAX_SETS, TIMEOUT, Nulls
 from duckqid._results.finding import Finding
 from duckqid._results.listing import Listing
-from duckqid._search.keys import KeySearch
+from duckqid._search.key_search import KeySearch
 
 
 @checks_options

@@ -23,7 +23,7 @@ _PAIRS_AT_ONCE = 2**15  # between two looks at the clock
 
 
 def minimal_difference_sets(codes: Codes, columns: Sequence[int], deadline: Deadline) -> list[int]:
-    """Each as an integer with a bit for every column, at the column's place."""
+    """Each is an integer, whose bit number c stands for column c."""
     planes = _bit_planes(codes, columns)
     kept, size = np.empty((0, planes.shape[1]), np.uint64), 0
     rows_at_once = max(_PAIRS_AT_ONCE // max(codes.rows, 1), 1)

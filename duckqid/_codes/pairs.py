@@ -68,18 +68,18 @@ class Pairs:
         """For the `limit` most similar pairs, the columns on which each agrees, as the bits of an integer."""
         flags = self.flags()
         closest = np.argsort(-flags.sum(axis=0, dtype=np.int32), kind="stable")[:limit]
-        by_place = np.zeros((len(closest), max(self.columns, default=0) + 1), np.bool_)
-        by_place[:, list(self.columns)] = flags.T[closest]
-        packed = np.packbits(by_place, axis=1, bitorder="little")
+        by_column = np.zeros((len(closest), max(self.columns, default=0) + 1), np.bool_)
+        by_column[:, list(self.columns)] = flags.T[closest]
+        packed = np.packbits(by_column, axis=1, bitorder="little")
         return list(dict.fromkeys(int.from_bytes(row.tobytes(), "little") for row in packed))
 
     def _only(self, wanted: Bits) -> tuple[Bits, Bits]:
         """Fewer words that hold all the wanted pairs, and which of their bits those are."""
         if np.bitwise_count(wanted).sum() > 2 * len(wanted):
             return self.bits, wanted
-        places = np.flatnonzero(np.unpackbits(wanted.view(np.uint8), bitorder="little").view(np.bool_))
-        flags = self.bits.view(np.uint8).take(places >> 3, axis=1) & (1 << (places & 7)).astype(np.uint8)
-        return _packed(flags), _packed(np.ones((1, len(places)), np.uint8))[0]
+        indexes = np.flatnonzero(np.unpackbits(wanted.view(np.uint8), bitorder="little").view(np.bool_))
+        flags = self.bits.view(np.uint8).take(indexes >> 3, axis=1) & (1 << (indexes & 7)).astype(np.uint8)
+        return _packed(flags), _packed(np.ones((1, len(indexes)), np.uint8))[0]
 
     @cached_property
     def _row(self) -> dict[int, int]:

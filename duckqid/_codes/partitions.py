@@ -27,7 +27,7 @@ Digits = tuple[Ints, int]
 
 #: A partition's groups, times the spans of the columns that split it at one go, must stay below this.
 KEY_SPAN = 2**64
-#: The loops keep the places of rows in 32 bits, and those of twice as many slots.
+#: The loops keep row numbers in 32 bits, and number twice as many slots as rows.
 MOST_ROWS = 2**31 - 1
 
 _DIRECT_SPAN = 2**18  # a table with a slot for each of so many keys stays in the processor's cache
@@ -59,12 +59,12 @@ class Partition:
         keys, span = self._keys(columns)
         if loops.are_compiled():
             labels, counts = self._labels(keys, span)
-            places, ends = np.empty(len(keys), np.uint32), np.empty(len(keys) // 2, np.uint32)
-            ends = ends[: grouping.gather(labels.data, counts.data, places.data, ends.data)].copy()
-            places = places[: ends[-1] if len(ends) else 0]
+            indexes, ends = np.empty(len(keys), np.uint32), np.empty(len(keys) // 2, np.uint32)
+            ends = ends[: grouping.gather(labels.data, counts.data, indexes.data, ends.data)].copy()
+            indexes = indexes[: ends[-1] if len(ends) else 0]
         else:
-            places, ends = _runs(*_sorted(*self._with_groups(keys, span)))
-        return type(self)(places.copy() if self.rows is None else self.rows.take(places), ends)
+            indexes, ends = _runs(*_sorted(*self._with_groups(keys, span)))
+        return type(self)(indexes.copy() if self.rows is None else self.rows.take(indexes), ends)
 
     def shared_sizes(self, columns: Sequence[Digits]) -> Ints:
         """The sizes of the groups of two or more rows that `split` would give. It is quicker than splitting."""
@@ -81,16 +81,16 @@ class Partition:
         return counts[: grouping.keep_shared(counts.data)]
 
     def head(self, rows: int) -> Self:
-        """The first groups, with at least so many rows. They must not be all rows as one group."""
+        """The first groups of a partition that has been split, as many as hold `rows` rows."""
         assert self.rows is not None
         ends = self.ends[: self.ends.searchsorted(np.uint32(rows)) + 1]
         return type(self)(self.rows[: ends[-1]], ends)
 
     def neighbours(self, gap: int = 1) -> tuple[Ints, Ints]:
-        """The pairs of rows that share a group, and stand so far apart in it."""
+        """The pairs of rows that share a group, and stand `gap` rows apart in it."""
         rows = np.arange(len(self)) if self.rows is None else self.rows
-        places = np.flatnonzero(np.arange(gap, len(self) + gap) < self.ends.repeat(self.sizes()))
-        return rows.take(places), rows.take(places + gap)
+        indexes = np.flatnonzero(np.arange(gap, len(self) + gap) < self.ends.repeat(self.sizes()))
+        return rows.take(indexes), rows.take(indexes + gap)
 
     def _keys(self, columns: Sequence[Digits]) -> Digits:
         if self.rows is not None:
@@ -138,12 +138,14 @@ def _hashed_counts(keys: Ints) -> Ints:
 
 def packed(columns: Sequence[Digits]) -> Digits:
     """One key for several columns. The narrowest two are joined first, so that most of the work is on few bytes."""
-    heap = [(span, place, codes) for place, (codes, span) in enumerate(columns)]  # a joined key has a place below 0
+    # The middle entry breaks ties. It is negative for a key that was made here, which may be overwritten.
+    heap = [(span, index, codes) for index, (codes, span) in enumerate(columns)]
     heapq.heapify(heap)
     while len(heap) > 1:
-        (low_span, _, low), (high_span, place, high) = heapq.heappop(heap), heapq.heappop(heap)
+        low_span, _, low = heapq.heappop(heap)
+        high_span, index, high = heapq.heappop(heap)
         span = low_span * high_span
-        keys = high.astype(np.min_scalar_type(span), copy=place >= 0)  # a column's own codes must not be overwritten
+        keys = high.astype(np.min_scalar_type(span), copy=index >= 0)
         keys *= keys.dtype.type(low_span)
         np.add(keys, low, out=keys, casting="unsafe")
         heapq.heappush(heap, (span, -len(heap) - 1, keys))
@@ -155,19 +157,19 @@ def packed(columns: Sequence[Digits]) -> Digits:
 
 
 def _sorted(keys: Ints, span: int) -> tuple[Ints, Ints]:
-    """The places in order of their keys, and the keys in that order."""
-    place_bits = len(keys).bit_length()
-    if span << place_bits > KEY_SPAN:
+    """The indexes that sort the keys, and the sorted keys."""
+    index_bits = len(keys).bit_length()
+    if span << index_bits > KEY_SPAN:
         order = np.argsort(keys, kind="stable")
         return order, keys.take(order)
-    # Sorting plain integers is several times quicker than argsort, so each key carries its place.
-    placed = keys.astype(np.uint64) << place_bits | np.arange(len(keys), dtype=np.uint64)
-    placed.sort()
-    return placed & (1 << place_bits) - 1, placed >> place_bits
+    # Sorting plain integers is several times quicker than argsort, so each key carries its index.
+    tagged = keys.astype(np.uint64) << index_bits | np.arange(len(keys), dtype=np.uint64)
+    tagged.sort()
+    return tagged & (1 << index_bits) - 1, tagged >> index_bits
 
 
 def _runs(order: Ints, sorted_keys: Ints) -> tuple[Ints, Ints]:
-    """The places in runs of two or more equal keys, and where those runs end."""
+    """The indexes in runs of two or more equal keys, and where those runs end."""
     sizes = _run_lengths(sorted_keys)
     shared = sizes > 1
     return order[shared.repeat(sizes)].astype(np.uint32), sizes[shared].cumsum(dtype=np.uint32)

@@ -3,7 +3,7 @@
 >>> repeats = Repeats(rows=5)
 >>> repeats.add(np.array([11, 22], np.uint64))
 >>> repeats.add(np.array([NO_HASH, NO_HASH, 11], np.uint64))
->>> repeats.places
+>>> repeats.row_numbers
 [0, 4]
 """
 
@@ -14,7 +14,7 @@ from duckqid._codes.loops import hashing
 
 #: Stands for a row that is like no other.
 NO_HASH = 0
-#: Eight for the hash, and two slots of four.
+#: Eight bytes for the row's hash, and two slots of four bytes in the hash table.
 BYTES_PER_ROW = 16
 
 _PAIRS = 16  # they are fetched from the table, to learn from
@@ -27,8 +27,8 @@ class Repeats:
         self._slots = np.zeros(2 * rows, np.uint32)
         #: How many hashes were added.
         self.seen = 0
-        #: The places of some rows whose hash came twice, in order.
-        self.places: list[int] = []
+        #: Some rows whose hash came twice, in ascending order.
+        self.row_numbers: list[int] = []
 
     def add(self, hashes: NDArray[np.uint64]) -> None:
         start, self.seen = self.seen, self.seen + len(hashes)
@@ -37,4 +37,4 @@ class Repeats:
             known[start:] = hashes[: len(known) - start]
             pairs = np.empty((_PAIRS, 2), np.uint32)
             found = hashing.find_repeats(known.data, start, self._slots.data, pairs.data)
-            self.places = sorted({*self.places, *pairs[:found].ravel().tolist()})
+            self.row_numbers = sorted({*self.row_numbers, *pairs[:found].ravel().tolist()})

@@ -1,4 +1,4 @@
-"""Count sets of columns on the groups of a superset, in place of on all rows.
+"""Count sets of columns on the groups of a superset, rather than on all rows.
 
 A few columns with few values make far fewer groups than there are rows. Once those groups are known, each with its
 number of rows as a weight, any subset of the columns is counted on them alone.

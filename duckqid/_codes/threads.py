@@ -43,8 +43,8 @@ def mapped(function: Callable[[_In], _Out], items: Sequence[_In], *, worthwhile:
 
     def work() -> None:
         while task := _next_of(waiting):
-            place, item = task
-            results[place] = function(item)
+            index, item = task
+            results[index] = function(item)
 
     helpers = [_pool(os.getpid()).submit(work) for _ in range(min(count(), len(items)) - 1)]
     try:
@@ -54,7 +54,7 @@ def mapped(function: Callable[[_In], _Out], items: Sequence[_In], *, worthwhile:
         wait(started := [helper for helper in helpers if not helper.cancel()])
     for helper in started:
         helper.result()
-    return [results[place] for place in range(len(items))]
+    return [results[index] for index in range(len(items))]
 
 
 def _next_of(waiting: deque[_In]) -> _In | None:

@@ -31,7 +31,7 @@ from duckqid._base import progress
 from duckqid._base.deadline import Deadline
 from duckqid._codes import loops
 from duckqid._codes.codes import Codes
-from duckqid._codes.loops.uniques import Walk
+from duckqid._codes.loops.singling_out import UniquesWalk
 from duckqid._codes.partitions import Ints
 
 _STORE_BYTES = 2**29  # for the sets found so far; only what is filled takes memory
@@ -66,10 +66,10 @@ class UniqueSearch:
         """The table must have two or more people. `rows` is the number in each class."""
         loops.warn_once_if_slow()
         columns = list(codes.columns.values())
-        self._places = np.argsort([-codes.unseparated_pairs([column]) for column in codes.columns], kind="stable")
+        self._column_order = np.argsort([-codes.unseparated_pairs([column]) for column in codes.columns], kind="stable")
         self._span = max(column.cardinality for column in columns)
-        self._order = np.lexsort([columns[place].codes for place in self._places[::-1]])
-        self._codes = np.array([columns[place].codes.take(self._order) for place in self._places], np.intc)
+        self._order = np.lexsort([columns[column].codes for column in self._column_order[::-1]])
+        self._codes = np.array([columns[column].codes.take(self._order) for column in self._column_order], np.intc)
         self._runs = np.zeros_like(self._codes)
         starts_run = np.zeros(codes.rows - 1, bool)
         for earlier, runs in zip(self._codes, self._runs[1:], strict=False):
@@ -80,7 +80,7 @@ class UniqueSearch:
     def up_to(self, most: int, deadline: Deadline) -> Uniques:
         width, classes = self._codes.shape
         found = Uniques.none(classes, width, most)
-        walk = Walk(self._arrays(found, most), most)
+        walk = UniquesWalk(self._arrays(found, most), most)
         while walk.depth >= 0:
             deadline.check()
             progress.say(f"Looking for sets of up to {most} columns that single a row out")
@@ -89,8 +89,8 @@ class UniqueSearch:
                 raise TooManySetsError
         as_given = np.empty(classes, np.intp)
         as_given[self._order] = np.arange(classes)
-        smallest = np.append(self._places, -1).astype(np.intc)[found.smallest[as_given]]
-        return Uniques(found.by_class[as_given], found.by_column[self._places.argsort()], smallest, walk.was_cut)
+        smallest = np.append(self._column_order, -1).astype(np.intc)[found.smallest[as_given]]
+        return Uniques(found.by_class[as_given], found.by_column[self._column_order.argsort()], smallest, walk.was_cut)
 
     def _arrays(self, found: Uniques, most: int) -> dict[str, tuple[memoryview, ...]]:
         width, classes = self._codes.shape

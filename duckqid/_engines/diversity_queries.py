@@ -1,6 +1,6 @@
 """l-diversity and t-closeness as whole-table queries, in the manner of `queries`.
 
-Each starts from the cells: how many rows (`f`) of each group have each sensitive value (`v`).
+Each starts from the frequencies: how many rows (`f`) of each group have each sensitive value (`v`).
 Every ORDER BY states its direction and where NULLs go, since a connection may have defaults of its own.
 """
 
@@ -40,19 +40,20 @@ def as_number(sensitive: int) -> str:
 
 
 def l_diversity(table: str, columns: ColumnSet, value: str, nulls: str) -> str:
-    cells, group = _cells(table, columns, value, nulls)
-    return f"WITH {cells} SELECT min(l) FROM (SELECT count(*) AS l FROM qid__cells GROUP BY {group}) AS per_group"
+    frequencies, group = _frequencies(table, columns, value, nulls)
+    per_group = f"SELECT count(*) AS l FROM qid__frequencies GROUP BY {group}"
+    return f"WITH {frequencies} SELECT min(l) FROM ({per_group}) AS per_group"
 
 
 def equal_distance(table: str, columns: ColumnSet, value: str, nulls: str, rows: int) -> str:
     """t when all values are equally far apart: the share of a group that is in excess of the table's."""
-    cells, group = _cells(table, columns, value, nulls)
+    frequencies, group = _frequencies(table, columns, value, nulls)
     return f"""
-        WITH {cells},
+        WITH {frequencies},
         qid__shares AS (
             SELECT {group}, CAST(f AS DOUBLE) / sum(f) OVER (PARTITION BY {group}) AS p,
                 CAST(sum(f) OVER (PARTITION BY v) AS DOUBLE) / {rows} AS q
-            FROM qid__cells)
+            FROM qid__frequencies)
         SELECT max(t) FROM (SELECT sum(greatest(p - q, 0)) AS t FROM qid__shares GROUP BY {group}) AS per_group"""
 
 
@@ -66,18 +67,18 @@ def ordered_distance(table: str, columns: ColumnSet, value: str, nulls: str, row
     Shares are counted in rows of the table: `q_rows` is Q(i), `q_sum` is Q(1) + ... + Q(i), and `level` is a run's P.
     A run covers the ranks after `before`, up to and including `until`.
     """
-    cells, group = _cells(table, columns, value, nulls)
+    frequencies, group = _frequencies(table, columns, value, nulls)
     so_far = "ROWS BETWEEN UNBOUNDED PRECEDING AND CURRENT ROW"
     by_value = f"ORDER BY v ASC NULLS LAST {so_far}"
     by_group = ", ".join(f"{name} ASC NULLS LAST" for name in group.split(", "))
     in_group = f"PARTITION BY {group} ORDER BY i ASC NULLS LAST"
     merged = f"ORDER BY level ASC NULLS LAST, is_run ASC NULLS LAST {so_far}"
     return f"""
-        WITH {cells},
+        WITH {frequencies},
         qid__cumulative AS (
             SELECT v, row_number() OVER (ORDER BY v ASC NULLS LAST) AS i,
                 CAST(sum(f) OVER ({by_value}) AS DOUBLE) AS q_rows
-            FROM (SELECT v, sum(f) AS f FROM qid__cells GROUP BY v) AS per_value),
+            FROM (SELECT v, sum(f) AS f FROM qid__frequencies GROUP BY v) AS per_value),
         qid__ranks AS (
             SELECT v AS ranked, i, q_rows, sum(q_rows) OVER ({by_value}) AS q_sum FROM qid__cumulative),
         qid__ends AS (SELECT max(i) AS ranks, max(q_sum) AS q_total FROM qid__ranks),
@@ -86,7 +87,7 @@ def ordered_distance(table: str, columns: ColumnSet, value: str, nulls: str, row
                 coalesce(lead(i - 1) OVER ({in_group}), ranks) AS until,
                 coalesce(lead(q_sum - q_rows) OVER ({in_group}), q_total) AS sum_until,
                 CAST(sum(f) OVER ({in_group} {so_far}) AS DOUBLE) / sum(f) OVER (PARTITION BY {group}) * {rows} AS level
-            FROM qid__cells JOIN qid__ranks ON v IS NOT DISTINCT FROM ranked CROSS JOIN qid__ends),
+            FROM qid__frequencies JOIN qid__ranks ON v IS NOT DISTINCT FROM ranked CROSS JOIN qid__ends),
         qid__merged AS (
             SELECT *, coalesce(max(CASE WHEN is_run = 0 THEN until END) OVER ({merged}), 0) AS crossing,
                 coalesce(max(CASE WHEN is_run = 0 THEN sum_until END) OVER ({merged}), 0) AS sum_crossing
@@ -103,13 +104,13 @@ def ordered_distance(table: str, columns: ColumnSet, value: str, nulls: str, row
         FROM qid__distances CROSS JOIN qid__ends"""
 
 
-def _cells(table: str, columns: ColumnSet, value: str, nulls: str) -> tuple[str, str]:
-    """The step `qid__cells` of a WITH clause, and the list of its columns that tell the groups apart."""
+def _frequencies(table: str, columns: ColumnSet, value: str, nulls: str) -> tuple[str, str]:
+    """The step `qid__frequencies` of a WITH clause, and the list of its columns that tell the groups apart."""
     # A row with a distinct NULL is a group by itself. Such rows with the same value are as one such group.
     apart = f"CASE WHEN {any_null(columns)} THEN {value} END" if nulls == "distinct" else "0"
     group = f"{listed(columns)}, apart"
     valued = f"SELECT {listed(columns)}, {apart} AS apart, {value} AS v FROM {table}"
     return (
-        f"qid__cells AS (SELECT {group}, v, count(*) AS f FROM ({valued}) AS valued GROUP BY {group}, v)",
+        f"qid__frequencies AS (SELECT {group}, v, count(*) AS f FROM ({valued}) AS valued GROUP BY {group}, v)",
         group,
     )

@@ -68,12 +68,12 @@ def colliding_rows(table: str, columns: ColumnSet, compared: ColumnSet, nulls: s
     return f"""
         SELECT {listed(compared)} FROM (
             SELECT {listed(compared)},
-                row_number() OVER (PARTITION BY {listed(columns)} ORDER BY hash({listed(compared)}) ASC) AS place
+                row_number() OVER (PARTITION BY {listed(columns)} ORDER BY hash({listed(compared)}) ASC) AS nth
             FROM {table} SEMI JOIN (
                 SELECT {keys} FROM {table} {_shared_groups(columns, nulls)}
                 ORDER BY hash({", ".join(f"k{c}" for c in columns)}) ASC LIMIT {FETCHED_GROUPS}
             ) AS shared ON {same}
-        ) AS numbered WHERE place <= {FETCHED_ROWS} ORDER BY hash({listed(compared)}) ASC"""
+        ) AS numbered WHERE nth <= {FETCHED_ROWS} ORDER BY hash({listed(compared)}) ASC"""
 
 
 def every_colliding_row(table: str, columns: ColumnSet, compared: ColumnSet, nulls: str) -> str:

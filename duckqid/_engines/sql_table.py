@@ -20,7 +20,7 @@ _REFUTING_PAIRS = 1024
 class SqlTable(Table):
     #: How many sets one query groups. Each needs a hash table of its own.
     _sets_in_a_pass = 1
-    #: Why each of some columns cannot be used, by place.
+    #: Why each of some columns cannot be used.
     _refusals: Mapping[int, str]
 
     def __init__(self) -> None:
@@ -32,7 +32,7 @@ class SqlTable(Table):
 
     @abstractmethod
     def _from(self, columns: ColumnSet) -> str:
-        """SQL to stand after FROM, with at least these columns, named `c0`, `c1`, ... by their place."""
+        """SQL to stand after FROM, with at least these columns, named `c0`, `c1`, ... in the table's order."""
 
     @abstractmethod
     def _rows(self, sql: str) -> list[tuple[Any, ...]]:
@@ -141,7 +141,7 @@ class SqlTable(Table):
         self._count = rows
 
     def _passes(self, sets: Sequence[ColumnSet]) -> Iterator[list[ColumnSet]]:
-        """The distinct, non-empty sets, in lots that one query can group."""
+        """The distinct, non-empty sets, in batches that one query can group."""
         pending = list(dict.fromkeys(tuple(sorted(columns)) for columns in sets if columns))
         union = union_of(pending)
         most = len(pending) if union in pending else self._sets_in_a_pass

@@ -1,4 +1,4 @@
-"""What a search may ask of a whole table. Columns are known by their place in it."""
+"""What a search may ask of a whole table. A column is its index, from 0."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Sequence
@@ -73,19 +73,19 @@ class Table(ABC):
     def names(self, columns: Iterable[int]) -> tuple[str, ...]:
         return tuple(self.columns[column].name for column in columns)
 
-    # Three hints from a search. An engine may use them to keep columns in memory, and need not.
+    # What a search knows of its next questions. An engine that has no use for it ignores it.
 
     def pin(self, columns: ColumnSet) -> None:  # noqa: B027
-        """Several questions about these columns may follow, and all must be answered from the same rows."""
+        """Answer all later questions about these columns from the same rows, even if the source changes."""
 
     def load(self, columns: ColumnSet) -> None:  # noqa: B027
-        """Many questions about these columns are certain to follow."""
+        """Bring these columns into memory now if they fit, since many questions about them are certain to follow."""
 
     def narrow_to(self, columns: ColumnSet) -> None:  # noqa: B027
         """The next several questions are about these columns only."""
 
     def in_memory(self, columns: ColumnSet) -> Codes | None:
-        """All the rows, if the engine has kept these columns."""
+        """All the rows, if the engine has loaded these columns."""
         return None
 
     def rough_count(self) -> int:

@@ -39,10 +39,10 @@ class RowSample:
     def head(self, size: int) -> Self:
         return type(self)(self.codes.take(slice(size)), self.table_rows)
 
-    def with_columns(self, columns: ColumnSet, places: Iterable[int]) -> Self:
-        """Just these columns, known by new places, and without their values."""
+    def with_columns(self, columns: ColumnSet, renumbered: Iterable[int]) -> Self:
+        """Just these columns, without their values. They get the indexes in `renumbered`."""
         coded = (replace(self.codes.columns[column], values=None) for column in columns)
-        return type(self)(Codes(dict(zip(places, coded, strict=True)), self.size), self.table_rows)
+        return type(self)(Codes(dict(zip(renumbered, coded, strict=True)), self.size), self.table_rows)
 
     def unseparated(self, columns: ColumnSet) -> int:
         return self.codes.unseparated_pairs(columns)
@@ -85,9 +85,9 @@ class PairSample:
     def head(self, size: int) -> Self:
         return type(self)(self.pairs.head(size), self.table_rows)
 
-    def with_columns(self, columns: ColumnSet, places: Iterable[int]) -> Self:
+    def with_columns(self, columns: ColumnSet, renumbered: Iterable[int]) -> Self:
         bits = self.pairs.bits[[self.columns.index(column) for column in columns]]
-        return type(self)(Pairs(tuple(places), bits, self.size), self.table_rows)
+        return type(self)(Pairs(tuple(renumbered), bits, self.size), self.table_rows)
 
     def unseparated(self, columns: ColumnSet) -> int:
         return self.pairs.unseparated(columns)
@@ -117,7 +117,7 @@ def draw(table: Table, columns: ColumnSet, size: int, seed: int, sampling: str) 
 def as_pairs(rows: RowSample, size: int, seed: int) -> PairSample:
     """Independent, uniform pairs of the table, made from at least twice as many sampled rows, or from all.
 
-    The pairs are drawn among the table's places, and the sampled rows stand in for the places that occur.
+    The pairs are drawn among the table's row numbers, and the sampled rows stand in for the numbers that occur.
     """
     _, stand_ins = np.unique(np.concatenate(_random_pairs(rows.table_rows, size, seed)), return_inverse=True)
     return PairSample(rows.codes.pairs(stand_ins[:size], stand_ins[size:]), rows.table_rows)

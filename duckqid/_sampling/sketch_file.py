@@ -30,7 +30,7 @@ def write(path: Path, sample: Sample, settings: SketchSettings) -> None:
         holds, cells = "pairs", [flags.view(np.uint8) for flags in sample.pairs.flags()]
     header = json.dumps({"format": FORMAT, "holds": holds, "table_rows": sample.table_rows, **asdict(settings)})
     metadata = {_KEY: header, _DIGEST_KEY: _digest(header.encode(), cells)}
-    names = [f"c{place}" for place in range(len(cells))]
+    names = [f"c{column}" for column in range(len(cells))]
     table = pa.Table.from_arrays([arrow_integers(column) for column in cells], names, metadata=metadata)
     pq.write_table(table, path, compression="zstd")
 
@@ -63,12 +63,12 @@ def _rebuilt(header: dict[str, Any], cells: list[Ints]) -> tuple[Sample, SketchS
     size = len(cells[0])
     if holds == "pairs":
         return PairSample(Pairs.from_flags(tuple(range(len(cells))), (c != 0 for c in cells), size), rows), settings
-    columns = {place: CodedColumn(codes, int(codes.max(initial=0)) + 1) for place, codes in enumerate(cells)}
+    columns = {column: CodedColumn(codes, int(codes.max(initial=0)) + 1) for column, codes in enumerate(cells)}
     return RowSample(Codes(columns, size), rows), settings
 
 
 def _by_first_use(codes: Ints) -> Ints:
-    """Renumbered in order of appearance, so that a code tells nothing of its value's rank or place."""
+    """Renumbered in order of appearance, so that a code tells nothing of its value's rank."""
     _, first, inverse = np.unique(codes, return_index=True, return_inverse=True)
     return first.argsort().argsort().astype(np.uint32)[inverse]
 

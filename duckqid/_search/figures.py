@@ -49,7 +49,7 @@ def prefixes(columns: ColumnSet) -> list[ColumnSet]:
 
 
 def without_each(columns: ColumnSet) -> list[ColumnSet]:
-    return [columns[:place] + columns[place + 1 :] for place in range(len(columns))]
+    return [columns[:index] + columns[index + 1 :] for index in range(len(columns))]
 
 
 def steps_of(names: Names, unseparated: Sequence[int], unique: Sequence[int | None]) -> tuple[Step, ...]:

@@ -16,7 +16,7 @@ from duckqid._engines.table import Table, union_of
 from duckqid._results.constraints.target import Script, Target
 from duckqid._results.finding import Finding
 from duckqid._results.table_keys import TableKeys
-from duckqid._search.keys import KeySearch
+from duckqid._search.key_search import KeySearch
 from duckqid._search.likely_key.names import Schema
 from duckqid._search.likely_key.roles import Setting
 from duckqid._sources.databases.database import Database, Entry
@@ -85,18 +85,18 @@ class TableKeySearch:
     def _search(
         self, table: Table, source: Source, entry: Entry, schema: Schema, deadline: Deadline
     ) -> tuple[Finding, Target]:
-        places = {column.name: place for place, column in enumerate(table.columns)}
-        barred = {*source.refusals, *(places[name] for name in entry.unindexable if name in places)}
-        columns = tuple(place for place in places.values() if place not in barred)
+        by_name = {column.name: index for index, column in enumerate(table.columns)}
+        barred = {*source.refusals, *(by_name[name] for name in entry.unindexable if name in by_name)}
+        columns = tuple(column for column in by_name.values() if column not in barred)
         if not columns:
             raise ColumnError(f"no column of {table.label} can be read and be part of a key")
-        declared = tuple(places[name] for name in entry.primary_key if name in places)
+        declared = tuple(by_name[name] for name in entry.primary_key if name in by_name)
         setting = Setting(_short_name(entry), schema, declared if barred.isdisjoint(declared) else ())
         search = KeySearch(table, columns, self.not_null, self.max_size, None, 0, deadline, setting)
         finding = search.smallest(dict.fromkeys(columns, 1))
 
-        key = tuple(places[name] for name in finding.likely or ())
-        partitioning = tuple(places[name] for name in entry.partitioned_by if name in places)
+        key = tuple(by_name[name] for name in finding.likely or ())
+        partitioning = tuple(by_name[name] for name in entry.partitioned_by if name in by_name)
         with_nulls = table.with_nulls(union_of([key, partitioning, setting.primary_key]))
         notes = (*finding.notes, *_on_barred(table.names(sorted(barred))))
         return replace(finding, notes=notes), Target(

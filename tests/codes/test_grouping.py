@@ -20,10 +20,10 @@ def random_codes(seed, width=7, rows=(0, 1, 2, 3, 40, 300, 300, 300)):
     """Some columns claim so many values that three of them overflow a key."""
     rng = random.Random(seed)
     count, columns = rng.choice(rows), {}
-    for place in range(width):
+    for column in range(width):
         span = rng.choice([1, 2, 3, 10, 255, 256, 257, 70_000, 2**31])
         values = [rng.randrange(span) for _ in range(rng.choice([2, 5, 200]))] + [span - 1]
-        columns[place] = CodedColumn(
+        columns[column] = CodedColumn(
             np.array(
                 rng.choices(values, [rng.choice([1, 900]), *[1] * (len(values) - 1)], k=count), np.min_scalar_type(span)
             ),
@@ -111,4 +111,4 @@ def test_a_repeated_hash_is_found_among_the_rows_that_fit(seed):
     repeats = Repeats(rows=40)
     for start in range(0, 50, 7):
         repeats.add(np.array(hashes[start : start + 7], np.uint64))
-    assert (repeats.places, repeats.seen) == ([first, second] if second < 40 else [], 50)
+    assert (repeats.row_numbers, repeats.seen) == ([first, second] if second < 40 else [], 50)

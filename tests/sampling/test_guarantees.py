@@ -44,7 +44,7 @@ def unseparated(codes):
 
 @cache
 def drawn_places(rows, size, seed):
-    return row_numbers.places(rows, size, seed)
+    return row_numbers.sampled(rows, size, seed)
 
 
 def samples(codes, size, sampling, trials=TRIALS):

@@ -22,7 +22,7 @@ def test_sample_sizes_are_those_of_the_bound():
 @pytest.mark.parametrize(("rows", "size"), [(10, 3), (3000, 40), (3000, 2000), (300_000, 100)])
 def test_samples_have_the_mean_and_the_spread_of_uniform_subsets(rows, size):
     trials = 400
-    samples = [row_numbers.places(rows, size, seed) for seed in range(trials)]
+    samples = [row_numbers.sampled(rows, size, seed) for seed in range(trials)]
     assert all(len(set(places)) == size and 0 <= min(places) <= max(places) < rows for places in samples)
     for fifth in range(5):
         within = [np.sum(places * 5 // rows == fifth) for places in samples]
@@ -34,14 +34,14 @@ def test_samples_have_the_mean_and_the_spread_of_uniform_subsets(rows, size):
 
 def test_using_sample_chooses_the_rows_even_of_a_vast_table(caplog):
     with caplog.at_level(logging.DEBUG, "duckqid"):
-        places = row_numbers.places(10**11, 100, seed=0)
+        places = row_numbers.sampled(10**11, 100, seed=0)
     assert 35 < np.sum(places > 10**11 / 2) < 65
     assert all("USING SAMPLE" in statement and "bernoulli" in statement for statement in caplog.messages or [""])
 
 
 def test_the_sample_is_independent_of_data_generated_from_the_same_seed():
     values = np.random.default_rng(0).random(1000)
-    assert np.mean(values[row_numbers.places(1000, 500, seed=0)]) == pytest.approx(0.5, abs=0.05)
+    assert np.mean(values[row_numbers.sampled(1000, 500, seed=0)]) == pytest.approx(0.5, abs=0.05)
 
 
 @pytest.mark.parametrize("rate", [0.1, 0.01])
@@ -59,8 +59,8 @@ def test_sampling_in_runs_still_chooses_each_row_by_itself(rate):
 @pytest.mark.parametrize("batch", [7, 1000, 50_000])
 def test_a_stream_gives_the_same_sample_however_it_is_cut(batch):
     batches = pa.table({"place": np.arange(20_000)}).to_batches(batch)
-    sample, rows = row_numbers.sample(batches, 100, seed=3)
-    assert (sample["place"].to_pylist(), rows) == (row_numbers.places(20_000, 100, seed=3).tolist(), 20_000)
+    sample, rows = row_numbers.sample_stream(batches, 100, seed=3)
+    assert (sample["place"].to_pylist(), rows) == (row_numbers.sampled(20_000, 100, seed=3).tolist(), 20_000)
 
 
 def drawn(source, con, seed=0):
@@ -80,7 +80,7 @@ def test_every_form_of_a_table_gives_the_same_sample_at_any_thread_count(threads
     arrow = con.table("t").to_arrow_table()
     forms = ["t", "gaps", "shuffled", tmp_path / "t.csv", tmp_path / "t.parquet", arrow, arrow.to_reader(999)]
     for form in forms:
-        assert drawn(form, con) == (row_numbers.places(400_000, 50, 0).tolist(), 400_000)
+        assert drawn(form, con) == (row_numbers.sampled(400_000, 50, 0).tolist(), 400_000)
     assert drawn("t", con, seed=1) != drawn("t", con)
 
 

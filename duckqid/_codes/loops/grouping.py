@@ -95,18 +95,18 @@ def label(
 
 
 def gather(
-    labels: cython.uint[::1], counts: cython.uint[::1], places: cython.uint[::1], ends: cython.uint[::1]
+    labels: cython.uint[::1], counts: cython.uint[::1], gathered: cython.uint[::1], ends: cython.uint[::1]
 ) -> cython.Py_ssize_t:
-    """Put the places of each label's rows next to each other, and leave out the rows that stand alone.
+    """Put the numbers of each label's rows next to each other, and leave out the rows that stand alone.
 
-    Fills `places` and each group's end in it, and returns the number of groups. It uses up `counts`.
+    Fills `gathered` and each group's end in it, and returns the number of groups. It uses up `counts`.
     """
     row: cython.Py_ssize_t
     each: cython.Py_ssize_t
     groups: cython.Py_ssize_t = 0
     end: cython.uint = 0
     with cython.nogil:
-        for each in range(1, len(counts)):  # a count becomes 1 + the group's next free place, or 0 for a lone row
+        for each in range(1, len(counts)):  # a count becomes 1 + the group's next free index, or 0 for a lone row
             size: cython.uint = counts[each]
             counts[each] = 0
             if size > 1:
@@ -117,7 +117,7 @@ def gather(
         for row in range(len(labels)):
             after: cython.uint = counts[labels[row]]
             if after:
-                places[after - 1] = row
+                gathered[after - 1] = row
                 counts[labels[row]] = after + 1
     return groups
 

@@ -81,15 +81,15 @@ class Walk:
     def _choose(self, depth: cython.int, column: cython.int) -> cython.void:
         """Fill the next depth's lists. An edge that holds the column is critical for no other, and is not missed."""
         run: cython.int
-        place: cython.Py_ssize_t
+        index: cython.Py_ssize_t
         end: cython.Py_ssize_t = 0
         word: cython.Py_ssize_t = column >> 6
         shift: cython.int = column & 63
         for run in range(depth + 2):
             source: cython.int = min(run, depth)  # the missed edges make two runs: those that it hits, and the rest
             keep: cython.ulonglong = run == depth
-            for place in range(self.bounds[depth, source], self.bounds[depth, source + 1]):
-                edge: cython.int = self.lists[depth, place]
+            for index in range(self.bounds[depth, source], self.bounds[depth, source + 1]):
+                edge: cython.int = self.lists[depth, index]
                 self.lists[depth + 1, end] = edge
                 end += (self.edges[edge, word] >> shift & 1) == keep
             self.bounds[depth + 1, run + 1] = end
@@ -132,9 +132,9 @@ class Walk:
         self, depth: cython.int, run: cython.int, word: cython.Py_ssize_t, columns: cython.ulonglong
     ) -> cython.ulonglong:
         """Those of the columns that every edge of the run holds."""
-        place: cython.Py_ssize_t
-        for place in range(self.bounds[depth, run], self.bounds[depth, run + 1]):
-            columns &= self.edges[self.lists[depth, place], word]
+        index: cython.Py_ssize_t
+        for index in range(self.bounds[depth, run], self.bounds[depth, run + 1]):
+            columns &= self.edges[self.lists[depth, index], word]
             if not columns:
                 break
         return columns
@@ -144,16 +144,16 @@ class Walk:
     @cython.exceptval(check=False)
     def _narrowest_missed(self, depth: cython.int) -> cython.int:
         """The missed edge with the fewest allowed columns."""
-        place: cython.Py_ssize_t
+        index: cython.Py_ssize_t
         word: cython.Py_ssize_t
         best: cython.int = 0
         fewest: cython.int = 1 << 30
-        for place in range(self.bounds[depth, depth], self.bounds[depth, depth + 1]):
+        for index in range(self.bounds[depth, depth], self.bounds[depth, depth + 1]):
             options: cython.int = 0
             for word in range(self.edges.shape[1]):
-                options += _bit_count(self.edges[self.lists[depth, place], word] & self.allowed[depth, word])
+                options += _bit_count(self.edges[self.lists[depth, index], word] & self.allowed[depth, word])
             if options < fewest:
-                best, fewest = self.lists[depth, place], options
+                best, fewest = self.lists[depth, index], options
                 if fewest < 2:
                     break
         return best
@@ -162,11 +162,11 @@ class Walk:
     @cython.nogil
     @cython.exceptval(check=False)
     def _report(self, depth: cython.int, word: cython.Py_ssize_t, finishers: cython.ulonglong) -> cython.void:
-        place: cython.int
+        index: cython.int
         while finishers:
             self.found[self.count, 0] = depth + 1
-            for place in range(depth):
-                self.found[self.count, place + 1] = self.path[place]
+            for index in range(depth):
+                self.found[self.count, index + 1] = self.path[index]
             self.found[self.count, depth + 1] = 64 * word + _lowest(finishers)
             self.count += 1
             finishers &= finishers - 1

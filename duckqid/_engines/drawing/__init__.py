@@ -1,1 +1,1 @@
-"""Choose the rows of a sample by their places, so that every engine draws the same ones."""
+"""Choose the rows of a sample by their row numbers, so that every engine draws the same ones."""

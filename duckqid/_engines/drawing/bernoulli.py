@@ -35,7 +35,7 @@ def bernoulli_sample(rows: int, rate: float, rng: np.random.Generator) -> Ints:
     log_miss = math.log1p(-rate)
     run_rate = -math.expm1(run_length * log_miss)
     starts = run_length * _using_sample(math.ceil(rows / run_length), run_rate, rng)
-    # Given that a run holds a chosen row, the place of the first is geometric, cut off at the run's end.
+    # Given that a run holds a chosen row, the offset of the first is geometric, cut off at the run's end.
     firsts = np.minimum(np.log1p(-run_rate * rng.random(len(starts))) // log_miss, run_length - 1).astype(np.int64)
     # The rows after the first are still each chosen by itself.
     run, offset = np.divmod(_using_sample(len(starts) * run_length, rate, rng), run_length)

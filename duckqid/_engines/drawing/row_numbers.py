@@ -1,11 +1,11 @@
-"""A uniform sample without replacement that depends on the seed and the rows' places, and on nothing else.
+"""A uniform sample without replacement that depends on the seed and the row numbers, and on nothing else.
 
 Give every row a random key, and keep the rows with the smallest keys. Only a key below the largest one kept so far
 can matter, and each later row has such a key by itself, with one known probability. So the rows that contend are a
 Bernoulli sample, which `USING SAMPLE` draws, and only they are given keys. The table is taken in ever longer blocks,
 so a table whose length is known and a stream that passes once give the same sample.
 
->>> places(1_000_000, 3, seed=0).shape, sorted(places(3, 10, seed=0).tolist())
+>>> sampled(1_000_000, 3, seed=0).shape, sorted(sampled(3, 10, seed=0).tolist())
 ((3,), [0, 1, 2])
 """
 
@@ -24,25 +24,25 @@ _SHORTEST_BLOCK = 8192  # shorter blocks take more queries, and longer ones draw
 
 
 class _Contenders:
-    """The places that may end up in the sample, and their keys, in order of place."""
+    """The row numbers that may end up in the sample, in ascending order, and their random keys."""
 
     def __init__(self, size: int, seed: int) -> None:
         self._blocks = _blocks(size, np.random.default_rng([seed, _SALT]))
-        self._end, self._places, self._keys = next(self._blocks)
+        self._end, self._row_numbers, self._keys = next(self._blocks)
 
     def before(self, end: int) -> tuple[Ints, NDArray[np.float64]]:
         """Those before `end` that have not been asked for yet."""
         while self._end < end:
-            self._end, more_places, more_keys = next(self._blocks)
-            self._places, self._keys = np.append(self._places, more_places), np.append(self._keys, more_keys)
-        cut = np.searchsorted(self._places, end)
-        found = self._places[:cut], self._keys[:cut]
-        self._places, self._keys = self._places[cut:], self._keys[cut:]
+            self._end, more_rows, more_keys = next(self._blocks)
+            self._row_numbers, self._keys = np.append(self._row_numbers, more_rows), np.append(self._keys, more_keys)
+        cut = np.searchsorted(self._row_numbers, end)
+        found = self._row_numbers[:cut], self._keys[:cut]
+        self._row_numbers, self._keys = self._row_numbers[cut:], self._keys[cut:]
         return found
 
 
 def _blocks(size: int, rng: np.random.Generator) -> Iterator[tuple[int, Ints, NDArray[np.float64]]]:
-    """Where each block ends, and the places and keys of its contenders."""
+    """Where each block ends, and the row numbers and keys of its contenders."""
     end, first_keys = 0, []
     while end < max(size, 1):  # the first `size` rows all contend; they come in parts, as the table may have far fewer
         start, end = end, min(2 * end + _SHORTEST_BLOCK, max(size, 1))
@@ -58,13 +58,13 @@ def _blocks(size: int, rng: np.random.Generator) -> Iterator[tuple[int, Ints, ND
         kept = np.partition(np.append(kept, keys), len(kept) - 1)[: len(kept)]
 
 
-def places(rows: int, size: int, seed: int) -> Ints:
-    """The places of the sampled rows in a table of so many, in random order."""
+def sampled(rows: int, size: int, seed: int) -> Ints:
+    """The numbers of `size` rows of a table that has `rows`, in random order."""
     contenders, keys = _Contenders(size, seed).before(rows)
     return contenders[_smallest(keys, size)]
 
 
-def sample(batches: Iterable[pa.RecordBatch], size: int, seed: int) -> tuple[pa.Table, int]:
+def sample_stream(batches: Iterable[pa.RecordBatch], size: int, seed: int) -> tuple[pa.Table, int]:
     """The same sample from one pass over one or more batches, and the number of rows that passed."""
     contenders = _Contenders(size, seed)
     kept: list[pa.Table] = []

@@ -108,14 +108,14 @@ class DuckDBTable(SqlTable):
         if self.untyped and self._keeping.announced:  # drawing parses the whole file anyway
             self._keep(self._keeping.announced)
         if held := self.in_memory(columns):
-            return held.take(row_numbers.places(held.rows, size, seed), columns)
+            return held.take(row_numbers.sampled(held.rows, size, seed), columns)
         if self._source.order != "fixed":
             self._copy(columns)
         if self._scans.is_copied(columns) or (self.rereadable and not self.untyped):
-            self._drawn = self._fetch(columns, row_numbers.places(self.count(), size, seed))
+            self._drawn = self._fetch(columns, row_numbers.sampled(self.count(), size, seed))
         else:
             batches = self._session.batches(self._scans.in_order(self._scans.raw, columns))
-            rows, total = row_numbers.sample(batches, size, seed)
+            rows, total = row_numbers.sample_stream(batches, size, seed)
             self._counted(total)
             self._drawn = self._raw_encoder.encode(f"FROM {self._session.register(rows)}", columns)
         return self._drawn
@@ -223,7 +223,7 @@ class DuckDBTable(SqlTable):
 
     def _fetch(self, columns: ColumnSet, places: Ints) -> Codes:
         """The rows at these places, in that order."""
-        codes = self._codes(self._scans.at_places(columns, places, self.count()), columns)
+        codes = self._codes(self._scans.at_row_numbers(columns, places, self.count()), columns)
         if codes.rows != len(places):
             raise SourceError(f"{self.label} changed while it was read; copy it into a table first")
         return codes.take(places.argsort().argsort())
@@ -249,7 +249,7 @@ class DuckDBTable(SqlTable):
         rows = self.count()
         affordable = int(min(rows, MOST_ROWS, self._budget / repeats.BYTES_PER_ROW / len(sets)))
         found = probe(self._session, self._from(union_of(sets)), sets, self.nulls, affordable)
-        outcomes = [(each.places, each.seen) for each in found]
+        outcomes = [(each.row_numbers, each.seen) for each in found]
         del found  # its hash tables are large
         suspects = np.unique([place for places, _ in outcomes for place in places])
         fetched = self._fetch(compared, suspects) if len(suspects) else None

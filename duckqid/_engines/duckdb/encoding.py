@@ -67,15 +67,15 @@ class Encoder:
 
         return self._codes(parsed(), columns, budget, None)
 
-    def _codes(self, lots: Iterable[list[Piece]], columns: Sequence[int], budget: float, total: int | None) -> Codes:
-        """`lots` has, for one run of rows after another, a piece of each column."""
+    def _codes(self, batches: Iterable[list[Piece]], columns: Sequence[int], budget: float, total: int | None) -> Codes:
+        """A batch is a run of rows, and comes as one piece for each column."""
         by_column: list[list[Piece]] = [[] for _ in columns]
         rows = used = 0
-        for lot in lots:
-            for pieces, piece in zip(by_column, lot, strict=True):
+        for batch in batches:
+            for pieces, piece in zip(by_column, batch, strict=True):
                 pieces.append(piece)
-            rows += len(lot[0][0])
-            used += sum(2 * (places.nbytes + values.nbytes) for places, values in lot)  # twice, while they are merged
+            rows += len(batch[0][0])
+            used += sum(2 * (codes.nbytes + values.nbytes) for codes, values in batch)  # twice, while they are merged
             if used + rows * _working_bytes() > budget or rows > MOST_ROWS:
                 raise OverBudgetError
             if total:
@@ -102,7 +102,8 @@ class Encoder:
         forms = ", ".join(f"{form(f't.c{c}', type_)} AS c{c}" for c, type_ in types.items())
         if " OVER " not in forms:
             return f"SELECT {forms} FROM ({select}) AS t"
-        return f"SELECT {forms} FROM (SELECT *, row_number() OVER () AS place FROM ({select})) AS t ORDER BY place ASC"
+        numbered = f"SELECT *, row_number() OVER () AS row_no FROM ({select})"  # a window may reorder the rows
+        return f"SELECT {forms} FROM ({numbered}) AS t ORDER BY row_no ASC"
 
     def _collated(self, select: str, columns: Sequence[int]) -> set[int]:
         text = [c for c in columns if self.columns[c].type == "varchar"]
@@ -147,17 +148,17 @@ def _uniform(name: str, type_: str) -> str:
         return f"CASE WHEN {name} = 0 THEN 0 WHEN isnan({name}) THEN 'nan'::{type_} ELSE {name} END"
     if type_ in _AS_IS or type_ in _AS_TEXT or type_ == "boolean":
         return name
-    return f"first_value({name}) OVER (PARTITION BY {name} ORDER BY place ASC)"
+    return f"first_value({name}) OVER (PARTITION BY {name} ORDER BY row_no ASC)"
 
 
 def _cleaned(dictionaries: list[pa.Array], clean: Callable[[str], str], session: Session) -> list[pa.Array]:
     """Clean the distinct values of all columns in one query."""
     raw = pa.chunked_array(dictionaries)
-    name = session.register(pa.Table.from_arrays([raw, arrow_integers(np.arange(len(raw)))], ["cell", "place"]))
-    batches = list(session.batches(f"SELECT {clean('cell')}, place FROM {name}"))
+    name = session.register(pa.Table.from_arrays([raw, arrow_integers(np.arange(len(raw)))], ["cell", "row_no"]))
+    batches = list(session.batches(f"SELECT {clean('cell')}, row_no FROM {name}"))
     cells = pa.chunked_array([batch.column(0).cast(pa.large_string()) for batch in batches])
-    places = numpy_integers(pa.concat_arrays([batch.column(1) for batch in batches]))
-    if (places[1:] < places[:-1]).any():  # a connection need not keep the order of rows
-        cells = cells.take(arrow_integers(places.argsort()))
+    order = numpy_integers(pa.concat_arrays([batch.column(1) for batch in batches]))
+    if (order[1:] < order[:-1]).any():  # a connection need not keep the order of rows
+        cells = cells.take(arrow_integers(order.argsort()))
     ends = np.cumsum([len(values) for values in dictionaries]).tolist()
     return [cells[end - len(values) : end].combine_chunks() for values, end in zip(dictionaries, ends, strict=True)]

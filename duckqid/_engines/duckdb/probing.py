@@ -23,10 +23,10 @@ def probe(session: Session, table: str, sets: Sequence[ColumnSet], nulls: str, r
     with closing(session.batches(select)) as batches:
         for batch in batches:
             for repeats, hashes in zip(found, batch.columns, strict=True):
-                if not repeats.places:
+                if not repeats.row_numbers:
                     repeats.add(numpy_integers(hashes))
             progress.say("Testing keys on all rows", max(repeats.seen for repeats in found), rows)
-            if all(repeats.places or repeats.seen > rows for repeats in found):
+            if all(repeats.row_numbers or repeats.seen > rows for repeats in found):
                 break
     return found
 

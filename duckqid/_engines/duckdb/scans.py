@@ -1,6 +1,6 @@
 """Spell the reading of a source's rows, from the source itself or from a temporary copy of it.
 
-The columns are named `c0`, `c1`, ... by their place. A row's `place` is its number, from 0.
+The columns are named `c0`, `c1`, ... in the table's order. Row numbers start at 0.
 """
 
 from dataclasses import dataclass
@@ -12,7 +12,7 @@ from duckqid._sources.source import Source
 
 
 @dataclass(frozen=True)
-class _Copy:
+class _TemporaryTable:
     name: str
     columns: ColumnSet
 
@@ -21,7 +21,7 @@ class Scans:
     def __init__(self, source: Source, width: int) -> None:
         self._source, self._session = source, source.session
         self._every_column = tuple(range(width))
-        self._copy: _Copy | None = None
+        self._copy: _TemporaryTable | None = None
         #: The source as it is: the cells of a text file are not cleaned yet.
         self.raw = f"{source.sql} AS t({queries.listed(self._every_column)})"
 
@@ -49,15 +49,16 @@ class Scans:
         else:
             turn = ", row_number() OVER () AS turn" if self._source.order == "sorted" else ""
             select = f"SELECT {cells}{turn} FROM {table} ORDER BY {queries.ascending(columns)}"
-        self._copy = _Copy(self._session.copy(select), columns)
+        self._copy = _TemporaryTable(self._session.copy(select), columns)
         return int(self._session.rows(queries.count(self._copy.name))[0][0])
 
     def in_order(self, table: str, columns: ColumnSet) -> str:
-        """A query for the rows in the order of their places."""
+        """A query for the rows in the order of their row numbers."""
         cells = queries.listed(columns)
         if self._session.setting("preserve_insertion_order"):
             return f"SELECT {cells} FROM {table}"
-        return f"SELECT {cells} FROM (SELECT {cells}, row_number() OVER () AS place FROM {table}) ORDER BY place ASC"
+        numbered = f"SELECT {cells}, row_number() OVER () AS row_no FROM {table}"
+        return f"SELECT {cells} FROM ({numbered}) ORDER BY row_no ASC"
 
     def to_publish(self, columns: ColumnSet) -> str:
         """A query for the rows in the order that the user gave them. Rows that have none are sorted by their values.
@@ -70,19 +71,20 @@ class Scans:
         order = "turn ASC" if self._source.order == "sorted" else queries.ascending(columns)
         return f"SELECT {queries.listed(columns)} FROM {table} ORDER BY {order}"
 
-    def at_places(self, columns: ColumnSet, places: Ints, rows: int) -> str:
-        """A query for some of the table's `rows`, in the order of their places."""
+    def at_row_numbers(self, columns: ColumnSet, row_numbers: Ints, rows: int) -> str:
+        """A query for some of the table's `rows`, in the order of their row numbers."""
         table, cells = self.table(columns), queries.listed(columns)
         if row_id := self._row_id(columns, rows):
-            numbered = f"SELECT {cells}, {row_id} AS place FROM {table}"
+            numbered = f"SELECT {cells}, {row_id} AS row_no FROM {table}"
         else:
-            numbered = f"SELECT {cells}, row_number() OVER () - 1 AS place FROM {table}"
+            numbered = f"SELECT {cells}, row_number() OVER () - 1 AS row_no FROM {table}"
         # One string is parsed far more quickly than a list of many numbers.
-        wanted = f"SELECT unnest(string_split('{' '.join(map(str, places.tolist())) or -1}', ' '))::BIGINT"
-        return f"SELECT {cells} FROM ({numbered}) WHERE place IN ({wanted}) ORDER BY place ASC"
+        listed = " ".join(map(str, row_numbers.tolist())) or "-1"
+        wanted = f"SELECT unnest(string_split('{listed}', ' '))::BIGINT"
+        return f"SELECT {cells} FROM ({numbered}) WHERE row_no IN ({wanted}) ORDER BY row_no ASC"
 
     def _row_id(self, columns: ColumnSet, rows: int) -> str | None:
-        """The hidden column that holds each row's place, if there is one."""
+        """The hidden column that holds each row's number, if there is one."""
         row_id = "rowid" if self.is_copied(columns) else self._source.row_id
         if row_id == "rowid" and self._session.rows(f"SELECT max(rowid) + 1 FROM {self.table(columns)}") != [(rows,)]:
             return None  # deleted and uncommitted rows leave gaps

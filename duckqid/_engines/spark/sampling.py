@@ -70,7 +70,7 @@ def draw(table: Any, columns: ColumnSet, size: int, seed: int) -> tuple[pa.Table
     parts, sizes = (counted[name].to_numpy().astype(np.int64) for name in ("part", "f"))
     rows, starts = int(sizes.sum()), sizes.cumsum() - sizes
 
-    drawn = row_numbers.places(rows, size, seed)
+    drawn = row_numbers.sampled(rows, size, seed)
     # The part of each drawn row is the last one that starts at or before it.
     within = starts.searchsorted(drawn, "right") - 1
     wanted = pa.table({"part": parts[within], "offset": drawn - starts[within], "turn": np.arange(len(drawn))})

@@ -20,7 +20,7 @@ from duckqid._results.finding import Finding
 from duckqid._results.mask import Mask
 from duckqid._results.measure import Measure
 from duckqid._search.figures import Tally, measure_of
-from duckqid._search.keys import KeySearch
+from duckqid._search.key_search import KeySearch
 
 Part = Literal["riskiest", "without", "path", "key", "fix", "mask"]
 

@@ -15,7 +15,7 @@ from duckqid._base.errors import SourceError
 from duckqid._base.session import Session
 from duckqid._codes.codes import Codes
 from duckqid._codes.group_sizes import GroupSizes
-from duckqid._codes.loops.uniques import CROWD, NOBODY
+from duckqid._codes.loops.singling_out import CROWD, NOBODY
 from duckqid._codes.partitions import Ints
 from duckqid._codes.pieces import numpy_integers
 from duckqid._engines.duckdb.budget import budget_of

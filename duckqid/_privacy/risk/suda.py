@@ -19,7 +19,7 @@ import numpy as np
 from duckqid._base.deadline import Deadline, OutOfTimeError, out_of_time_note
 from duckqid._base.messages import Note, Notes, Option
 from duckqid._base.text import counted
-from duckqid._codes.loops.uniques import CROWD, NOBODY
+from duckqid._codes.loops.singling_out import CROWD, NOBODY
 from duckqid._codes.partitions import Ints
 from duckqid._codes.uniques import TooManySetsError, Uniques, UniqueSearch, uniques_by_level
 from duckqid._codes.wildcards import matches

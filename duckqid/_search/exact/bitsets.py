@@ -32,7 +32,7 @@ def members(bitset: int) -> tuple[int, ...]:
 
 
 def transposed(bitsets: Sequence[int], width: int) -> list[int]:
-    """For each number below `width`, the places of the sets that hold it.
+    """For each number below `width`, the indexes of the sets that hold it.
 
     >>> transposed([0b01, 0b11], 2)
     [3, 2]

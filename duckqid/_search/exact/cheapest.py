@@ -37,7 +37,7 @@ def cut_short(*, found: bool) -> Notes:
 
 
 def cheapest(referee: Referee, prices: Prices, max_size: int | None, deadline: Deadline) -> Best:
-    search = _Search(referee, prices, max_size)
+    search = _CheapestSearch(referee, prices, max_size)
     with suppress(OutOfTimeError):
         return search.proof(deadline.share(_SHARE_BEFORE_SETTLING))
     with suppress(OutOfTimeError):
@@ -46,7 +46,7 @@ def cheapest(referee: Referee, prices: Prices, max_size: int | None, deadline: D
     return Best(search.in_hand, proven=not referee.graph.can_be_hit)
 
 
-class _Search:
+class _CheapestSearch:
     def __init__(self, referee: Referee, prices: Prices, max_size: int | None) -> None:
         self._referee, self._prices, self._max_size = referee, prices, max_size
         self._weights = prices.weights()

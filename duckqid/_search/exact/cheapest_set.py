@@ -19,14 +19,14 @@ class Prices:
     #: Whole numbers, so that sums compare exactly.
     costs: Mapping[int, int]
     #: Positive. Their sum decides between sets of equal cost.
-    dislikes: Mapping[int, int]
+    penalties: Mapping[int, int]
 
     def cost(self, columns: int) -> int:
         return sum(self.costs[column] for column in members(columns))
 
     def weights(self) -> dict[int, int]:
-        scale = sum(self.dislikes.values()) + 1
-        return {column: cost * scale + self.dislikes[column] for column, cost in self.costs.items()}
+        scale = sum(self.penalties.values()) + 1
+        return {column: cost * scale + self.penalties[column] for column, cost in self.costs.items()}
 
 
 def cheapest_set(graph: Hypergraph, prices: Prices, max_size: int | None, deadline: Deadline) -> int | None:
@@ -37,7 +37,7 @@ def cheapest_set(graph: Hypergraph, prices: Prices, max_size: int | None, deadli
     if search.finishes():
         return search.best
     solved = solve(graph, prices.costs, max_size, deadline)
-    found = [each for each in (search.best, solved) if each is not None]  # in a tie, the first has heeded the dislikes
+    found = [each for each in (search.best, solved) if each is not None]  # in a tie, the first has heeded the penalties
     return _made_minimal(graph, min(found, key=prices.cost), prices) if found else None
 
 

@@ -27,7 +27,7 @@ _turn = threading.Lock()  # highspy refuses to start while any other solver of t
 def solve(graph: Hypergraph, costs: Mapping[int, int], max_size: int | None, deadline: Deadline) -> int | None:
     """A hitting set of least cost among those of at most `max_size` columns, if there is one."""
     columns = members(graph.columns)
-    program = _Program()
+    program = _IntegerProgram()
     taken = {column: program.variable(most=1) for column in columns}
     for edge in graph.edges():
         program.require({taken[column]: 1 for column in members(edge)}, least=1)
@@ -66,7 +66,7 @@ def _units(largest: int) -> list[int]:
     return units
 
 
-class _Program:
+class _IntegerProgram:
     """Variables are whole numbers from 0 up. A sum is given as `terms`: the factor of each variable in it."""
 
     def __init__(self) -> None:

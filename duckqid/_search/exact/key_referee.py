@@ -136,8 +136,10 @@ class KeyReferee(EvidenceReferee):
         return self._table.most_values(self.columns)
 
     def _fetch_better_evidence(self, candidate: ColumnSet) -> None:
-        """Of a set's colliding pairs, a thousandth of the rows holds a millionth. A thousandth of the values of one of
-        its columns, with all their rows, holds a thousandth. That is worth a pass, where passes cannot stop early.
+        """Sample by value, not by row.
+
+        A 0.1% sample of rows holds both rows of a duplicate one time in a million. Duplicates share a column's value,
+        so all rows of 0.1% of its values hold one in a thousand. That is worth a pass, where passes cannot stop early.
         """
         if candidate and not self._table.stops_early(candidate) and self._sliced_by.isdisjoint(candidate):
             column = min(candidate, key=lambda column: self._first_rows.columns[column].agreement)

@@ -8,12 +8,12 @@ from duckqid._search.figures import as_written
 from duckqid._search.greedy.cover import Costs
 
 
-def prices_of(costs: Costs, dislikes: Mapping[int, int] | None = None) -> Prices:
-    """Among sets of equal cost the least disliked wins, and among those the one with the earlier columns."""
+def prices_of(costs: Costs, penalties: Mapping[int, int] | None = None) -> Prices:
+    """Among sets of equal cost the one with the least penalty wins, and then the one with the earlier columns."""
     exact = {column: as_written(cost) for column, cost in costs.items()}
     unit = math.lcm(*(cost.denominator for cost in exact.values()))
     scale = sum(costs) + 1
     return Prices(
         {column: int(cost * unit) for column, cost in exact.items()},
-        {column: (dislikes[column] if dislikes else 1) * scale + column for column in costs},
+        {column: (penalties[column] if penalties else 1) * scale + column for column in costs},
     )

@@ -2,7 +2,7 @@
 
 A search proposes sets that hit every known edge. A referee confirms each, or refutes it and adds the edges that
 say why. Only true edges are ever added, so whatever is minimal or cheapest among the hitting sets, and confirmed,
-is so among all answers. `cheapest` and `listing.minimal` are the two searches.
+is so among all answers. `cheapest` and `enumeration.minimal` are the two searches.
 """
 
 from abc import ABC, abstractmethod

@@ -57,25 +57,25 @@ class _RowCover:
     def __init__(self, codes: Codes, session: Session) -> None:
         cells = {
             "col": np.repeat(np.array(list(codes.columns), np.int32), codes.rows),
-            "place": np.tile(np.arange(codes.rows, dtype=np.int32), len(codes.columns)),
+            "row_no": np.tile(np.arange(codes.rows, dtype=np.int32), len(codes.columns)),
             "code": np.concatenate([column.codes for column in codes.columns.values()]),
         }
         self._session = session
         self._cells = session.register(pa.Table.from_arrays([*map(arrow_integers, cells.values())], list(cells)))
-        self._parts = f"(SELECT range::INTEGER AS place, 0 AS part FROM range({codes.rows}))"
+        self._parts = f"(SELECT range::INTEGER AS row_no, 0 AS part FROM range({codes.rows}))"
 
     def left_with_each(self) -> dict[int, int]:
         return dict(
             self._session.rows(f"""
                 SELECT col, sum(f * (f - 1) // 2) FROM (
-                    SELECT col, count(*) AS f FROM {self._cells} JOIN {self._parts} USING (place)
+                    SELECT col, count(*) AS f FROM {self._cells} JOIN {self._parts} USING (row_no)
                     GROUP BY col, part, code
                 ) GROUP BY col""")
         )
 
     def take(self, column: int) -> None:
         self._parts = self._session.copy(f"""
-            SELECT place, min(place) OVER clique AS part FROM {self._cells} JOIN {self._parts} USING (place)
+            SELECT row_no, min(row_no) OVER clique AS part FROM {self._cells} JOIN {self._parts} USING (row_no)
             WHERE col = {column}
             WINDOW clique AS (PARTITION BY part, code) QUALIFY count(*) OVER clique > 1""")
 

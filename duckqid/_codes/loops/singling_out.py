@@ -1,8 +1,8 @@
-"""Walk the groups of every set of columns, for minimal sample uniques. `_codes/uniques.py` explains and drives it."""
+"""UniquesWalk the groups of every set of columns, for minimal sample uniques. `_codes/uniques.py` explains and drives it."""
 
 import cython
 
-#: In place of a person: two or more of them, and rows that are known to be nobody's in particular.
+#: The owner of a class whose rows belong to two or more people, and of one whose rows belong to nobody known.
 CROWD, NOBODY = -1, -2
 
 _CROWD = cython.declare(cython.int, CROWD)
@@ -12,7 +12,7 @@ _ONE = cython.declare(cython.ulonglong, 1)
 
 @cython.final
 @cython.cclass
-class Walk:
+class UniquesWalk:
     """A depth-first walk that can pause. A set of columns is a row of 64-bit words.
 
     The group at a depth is `members[depth]`, from `starts[depth]` to `stops[depth]`, and `path[depth]` is the column
@@ -37,7 +37,7 @@ class Walk:
     # For sorting a group by a column's codes.
     slots: cython.int[::1]
     seen: cython.int[::1]
-    # The sets found so far, in a linked list for each class and last column. Place 0 ends a list.
+    # The sets found so far, in a linked list for each class and last column. Index 0 ends a list.
     newest: cython.int[:, ::1]
     older: cython.int[::1]
     sets: cython.ulonglong[:, ::1]
@@ -101,7 +101,7 @@ class Walk:
     def _split(self, depth: cython.int, column: cython.int) -> cython.Py_ssize_t:
         """Record the parts that are one person's, and line up the others. Returns the steps that recording took."""
         part: cython.int
-        place: cython.int
+        index: cython.int
         start: cython.int = 0
         kept: cython.int = 0
         steps: cython.Py_ssize_t = 0
@@ -113,8 +113,8 @@ class Walk:
             if values == 1:  # the column adds nothing here, so no minimal set has it
                 break
             if not self._is_crowd(depth + 1, start, stop):
-                for place in range(start, stop):
-                    steps += self._record(self.members[depth + 1, place], depth + 1, column)
+                for index in range(start, stop):
+                    steps += self._record(self.members[depth + 1, index], depth + 1, column)
             elif column > 0 and not (depth + 1 == self.most and self.was_cut):
                 end: cython.int = self._merge(depth + 1, start, stop, column, kept)
                 if end > kept and depth + 1 == self.most:
@@ -130,21 +130,21 @@ class Walk:
     @cython.exceptval(check=False)
     def _sort(self, depth: cython.int, column: cython.int) -> cython.int:
         """A stable counting sort into the next depth. Lists the codes in `seen`, and each one's end in `slots`."""
-        place: cython.int
+        index: cython.int
         code: cython.int
         values: cython.int = 0
         end: cython.int = 0
-        for place in range(self.starts[depth], self.stops[depth]):
-            code = self.codes[column, _class_of(self.members[depth, place])]
+        for index in range(self.starts[depth], self.stops[depth]):
+            code = self.codes[column, _class_of(self.members[depth, index])]
             self.seen[values] = code
             values += self.slots[code] == 0
             self.slots[code] += 1
-        for place in range(values):
-            size: cython.int = self.slots[self.seen[place]]
-            self.slots[self.seen[place]] = end
+        for index in range(values):
+            size: cython.int = self.slots[self.seen[index]]
+            self.slots[self.seen[index]] = end
             end += size
-        for place in range(self.starts[depth], self.stops[depth]):
-            member: cython.int = self.members[depth, place]
+        for index in range(self.starts[depth], self.stops[depth]):
+            member: cython.int = self.members[depth, index]
             code = self.codes[column, _class_of(member)]
             self.members[depth + 1, self.slots[code]] = member
             self.slots[code] += 1
@@ -155,10 +155,10 @@ class Walk:
     @cython.nogil
     @cython.exceptval(check=False)
     def _is_crowd(self, depth: cython.int, start: cython.int, stop: cython.int) -> cython.bint:
-        place: cython.int
+        index: cython.int
         only: cython.int = _NOBODY
-        for place in range(start, stop):
-            member: cython.int = self.members[depth, place]
+        for index in range(start, stop):
+            member: cython.int = self.members[depth, index]
             owner: cython.int = _CROWD if member < 0 else self.owners[member]
             if owner == _CROWD or (owner != only and owner != _NOBODY and only != _NOBODY):
                 return True
@@ -175,7 +175,7 @@ class Walk:
 
         Returns its new end, which is `to` if it has only such crowds.
         """
-        place: cython.int
+        index: cython.int
         end: cython.int = to
         is_open: cython.bint = False
         while start < stop:
@@ -189,8 +189,8 @@ class Walk:
                 end += 1
             else:
                 is_open = True
-                for place in range(start, after):
-                    self.members[depth, end] = self.members[depth, place]
+                for index in range(start, after):
+                    self.members[depth, end] = self.members[depth, index]
                     end += 1
             start = after
         return end if is_open else to
@@ -201,7 +201,7 @@ class Walk:
     def _record(self, unique: cython.int, size: cython.int, column: cython.int) -> cython.Py_ssize_t:
         """Count the chosen set for a class, unless a subset was counted. Returns how many sets it looked at."""
         word: cython.Py_ssize_t
-        place: cython.int
+        index: cython.int
         steps: cython.Py_ssize_t = 0
         earlier: cython.int = self.newest[column, unique]
         while earlier:
@@ -213,11 +213,11 @@ class Walk:
             earlier = self.older[earlier]
             steps += 1
         self.by_class[unique, size] += 1
-        for place in range(size):
-            self.by_column[self.path[place], size] += self.rows[unique]
+        for index in range(size):
+            self.by_column[self.path[index], size] += self.rows[unique]
         if self.smallest[unique, 0] < 0 or (size < self.most and self.smallest[unique, size] >= 0):
-            for place in range(self.most):
-                self.smallest[unique, place] = self.path[place] if place < size else -1
+            for index in range(self.most):
+                self.smallest[unique, index] = self.path[index] if index < size else -1
         if size < self.most:  # one of the largest size is a subset of no other
             self._store(unique, column)
         return steps
