@@ -9,7 +9,7 @@ import pytest
 
 import duckqid
 from duckqid._codes import loops
-from duckqid._engines.duckdb import budget, duckdb_table, keeping, probing
+from duckqid._engines.duckdb import budget, duckdb_table, loading, probing, scanned_table
 from duckqid._engines.opening import open_table
 from tests import oracle
 from tests.tables import random_case
@@ -24,8 +24,8 @@ def every_table_is_tall(monkeypatch):
 
 
 @pytest.fixture
-def never_kept(monkeypatch):
-    monkeypatch.setattr(keeping, "_COST_OF_KEEPING", 1e9)
+def never_loaded(monkeypatch):
+    monkeypatch.setattr(loading, "_COST_OF_LOADING", 1e9)
 
 
 @pytest.fixture
@@ -49,9 +49,9 @@ def stored(case, form, con, folder):
 def test_keys_equal_brute_force_however_the_table_is_asked(seed, con, tmp_path, monkeypatch):
     case, rng = random_case(seed, rows=[2, 25, 60], width=[6, 7]), random.Random(seed)
     case.rows = [row for row in case.rows if any(value is not None for value in row.values())]
-    monkeypatch.setattr(keeping, "_COST_OF_KEEPING", rng.choice([0.6, 2, 1e9]))
+    monkeypatch.setattr(loading, "_COST_OF_LOADING", rng.choice([0.6, 2, 1e9]))
     budget = rng.choice([0, 400, 1e9, 1e9])
-    monkeypatch.setattr(duckdb_table, "budget_of", lambda _: budget)
+    monkeypatch.setattr(scanned_table, "budget_of", lambda _: budget)
     source = stored(case, ["table", "parquet", "csv"][seed % 3], con, tmp_path)
     keys = oracle.minimal_sets(case.rows, case.names, nulls=case.nulls)
     options = {"con": con, "nulls": case.nulls, "sample_size": rng.choice([2, 8])}
@@ -73,13 +73,13 @@ def test_keys_equal_brute_force_however_the_table_is_asked(seed, con, tmp_path, 
         ("TIMESTAMPTZ", "2024-01-01 01:00:00+01", "2024-01-01 00:00:00+00"),
     ],
 )
-def test_equal_values_that_are_stored_differently_refute_a_key(con, never_kept, type_, one, same):
+def test_equal_values_that_are_stored_differently_refute_a_key(con, never_loaded, type_, one, same):
     con.execute(f"CREATE TABLE t (v {type_}); INSERT INTO t VALUES ('{one}'), (NULL), ('{same}')")
     assert duckqid.find_key("t", con=con, sample_size=2).columns is None
 
 
 @compiled
-def test_equal_hashes_of_different_values_refute_nothing(con, never_kept, monkeypatch):
+def test_equal_hashes_of_different_values_refute_nothing(con, never_loaded, monkeypatch):
     monkeypatch.setattr(probing, "_hash", lambda columns, nulls: "1::UBIGINT")
     con.execute("CREATE TABLE t AS SELECT range AS id FROM range(50)")
     assert duckqid.find_key("t", con=con, sample_size=2).columns == ("id",)
