@@ -5,10 +5,8 @@ Under `nulls="distinct"` every NULL has a code of its own, and nothing downstrea
 """
 
 import math
-import threading
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from itertools import accumulate
 from typing import Self, TypeVar
 
 import numpy as np
@@ -19,18 +17,14 @@ from duckqid._codes.columns import CodedColumn
 from duckqid._codes.group_sizes import GroupSizes
 from duckqid._codes.numbering import groups_of
 from duckqid._codes.pairs import Pairs
+from duckqid._codes.partition_cache import PartitionCache
 from duckqid._codes.partitions import KEY_SPAN, Digits, Ints, Partition, packed
 from duckqid._codes.siblings import Parent, parents_of
 
-_CACHED_GROUPS = 2**16  # a hash table of more groups outgrows the processor's cache
+_FEW_GROUPS = 2**16  # a hash table of more groups outgrows the processor's cache
 _FEW_KEYS = 2**13  # so few need not be renumbered
-_MANY_SKEWED = 6  # columns; visiting their rare rows is then quicker than packing them all
 _THREADED_ROWS = 40_000  # with fewer, threads mostly wait for the interpreter
-_CACHED_TABLES = 8  # the cached partitions together hold at most this many times the rows,
-_CACHED_ROWS = 2**23  # or this many if that is more, in 32 MB,
-_CACHED_PARTITIONS = 256  # and are few enough to look through
 _FIRST_LOOK = 2**12  # rows; most sets that are no key show it among so few
-_WORTH_TRYING = 8  # trying each column on the first rows pays, with this many times as many to follow
 _WORTH_CACHING = 4  # a partition saves work once it has stripped all but one row in so many
 
 _T = TypeVar("_T")
@@ -40,8 +34,7 @@ class Codes:
     def __init__(self, columns: Mapping[int, CodedColumn], rows: int) -> None:
         self.columns = columns
         self.rows = rows
-        self._partitions: dict[frozenset[int], Partition] = {}  # the most recently used last
-        self._lock = threading.Lock()
+        self._cache = PartitionCache(rows)
         recycle_arrays_up_to(32 * rows)
 
     @property
@@ -58,13 +51,13 @@ class Codes:
         return GroupSizes.of_shared(self._shared_sizes(self._in_order(columns)), self.rows)
 
     def unseparated_pairs(self, columns: Iterable[int]) -> int:
-        return _pairs_within(self._shared_sizes(self._in_order(columns)))
+        return _pairs_in_groups(self._shared_sizes(self._in_order(columns)))
 
     def each_group_sizes(self, sets: Sequence[Collection[int]]) -> list[GroupSizes]:
         return self._each(sets, lambda sizes: GroupSizes.of_shared(sizes, self.rows))
 
     def each_unseparated_pairs(self, sets: Sequence[Collection[int]]) -> list[int]:
-        return self._each(sets, _pairs_within)
+        return self._each(sets, _pairs_in_groups)
 
     def groups(self, columns: Iterable[int]) -> tuple[Ints, int]:
         """The number of each row's group, and how many groups there are."""
@@ -77,7 +70,7 @@ class Codes:
         return Pairs.from_flags(wanted, (codes.take(left) == codes.take(right) for codes in cells), len(left))
 
     def first_collisions(self, columns: Iterable[int]) -> Partition:
-        """Some groups of two or more rows, and none only for a key.
+        """Some of the groups of two or more rows. The result is empty only if the columns are a key.
 
         It looks at a few groups first. A set that passes is split one column at a time, since keys tend to share
         their most telling columns, and a cached partition by those has few rows left.
@@ -86,13 +79,8 @@ class Codes:
         done, partition = self._cached(order)
         pending = [column for column in order if column not in done]
         while pending and len(partition) > _FIRST_LOOK:
-            if done:
-                head = partition.head(_FIRST_LOOK)
-                if len(shared := self._split(head, pending)):
-                    return shared
-                if len(pending) > 1 and len(partition) > _WORTH_TRYING * len(head):
-                    # Columns may depend on each other, so see which one leaves the fewest rows here.
-                    pending.sort(key=lambda column: int(head.shared_sizes(self._digits([column])).sum()))
+            if done and (shared := self._split(partition.head(_FIRST_LOOK), pending)):
+                return shared
             done, partition = self._split_and_cache(done, partition, pending.pop(0))
         return self._split(partition, pending)
 
@@ -116,24 +104,20 @@ class Codes:
         """A summary of each set's shared groups. Common columns go first, so that one partition serves many."""
         uses = Counter(column for columns in sets for column in columns)
         orders = [self._in_order(columns, uses) for columns in sets]
-        alike = sorted(set(orders))
-        parent_of = parents_of(alike) | self._parents_of_pairs(alike) if self.is_tall else {}
-        wanted = [columns for columns in set(parent_of.values()) if self._likely_groups(columns) <= _CACHED_GROUPS]
-        parents = dict(zip(wanted, threads.mapped(self._parent, wanted, worthwhile=True), strict=True))
+        distinct = sorted(set(orders))  # neighbours start alike, and so find each other's partitions in the cache
+        shared_columns = parents_of(distinct) if self.is_tall else {}
+        coarse = [each for each in set(shared_columns.values()) if self._likely_groups(each) <= _FEW_GROUPS]
+        parents = dict(zip(coarse, threads.mapped(self._parent, coarse, worthwhile=True), strict=True))
 
         def summarised(order: tuple[int, ...]) -> _T:
-            if (shared := parent_of.get(order, ())) not in parents:
+            shared = shared_columns.get(order, ())
+            if shared not in parents:
                 return summary(self._shared_sizes(order))
             [column] = set(order).difference(shared)
             return summary(parents[shared].shared_sizes_with(self.columns[column]))
 
-        by_order = dict(zip(alike, threads.mapped(summarised, alike, worthwhile=self.is_tall), strict=True))
+        by_order = dict(zip(distinct, threads.mapped(summarised, distinct, worthwhile=self.is_tall), strict=True))
         return [by_order[order] for order in orders]
-
-    def _parents_of_pairs(self, sets: Sequence[tuple[int, ...]]) -> dict[tuple[int, ...], tuple[int, ...]]:
-        """One column is a parent at no cost, so each pair can leave the more skewed of its two for last."""
-        pairs = (each for each in sets if len(each) == 2)
-        return {pair: (max(pair, key=lambda column: self.columns[column].rows_to_visit),) for pair in pairs}
 
     def _parent(self, columns: tuple[int, ...]) -> Parent:
         if len(columns) == 1 and self.columns[columns[0]].cardinality <= self.rows:
@@ -148,31 +132,23 @@ class Codes:
         return min(math.prod(1 / self.columns[column].agreement for column in columns), self.rows)
 
     def _in_order(self, columns: Iterable[int], uses: Mapping[int, int] | None = None) -> tuple[int, ...]:
-        """The columns that split the most first."""
-        return tuple(sorted(columns, key=lambda c: ((uses[c] if uses else 1) * math.log(self.columns[c].agreement), c)))
+        """The columns that split the most come first. A column that many sets use counts that many times over."""
+
+        def rank(column: int) -> tuple[float, int]:
+            weight = uses[column] if uses else 1
+            return weight * math.log(self.columns[column].agreement), column
+
+        return tuple(sorted(columns, key=rank))
 
     def _partition(self, columns: Iterable[int]) -> Partition:
         return self._split(*self._start(self._in_order(columns)))
 
     def _shared_sizes(self, order: tuple[int, ...]) -> Ints:
+        """The sizes of the groups of two or more rows."""
         partition, pending = self._start(order)
-        if partition.rows is None and (skewed := self._many_skewed(pending)):
-            parent = self._parent(tuple(column for column in pending if column not in skewed))
-            return parent.shared_sizes_with(*(self.columns[column] for column in skewed))
         while len(some := self._fitting(pending, len(partition.ends))) < len(pending):
             partition, pending = partition.split(self._digits(some)), pending[len(some) :]
         return partition.shared_sizes(self._digits(pending))
-
-    def _many_skewed(self, columns: Sequence[int]) -> Sequence[int]:
-        """Those columns that are best counted by their rare rows, if there are enough for that to pay."""
-        if len(columns) < _MANY_SKEWED or not self.is_tall:
-            return ()
-        by_skew = sorted(columns, key=lambda column: self.columns[column].rows_to_visit)
-        visited = accumulate(self.columns[column].rows_to_visit for column in by_skew)
-        skewed = self._fitting(
-            by_skew[: sum(rows < self.rows / 2 for rows in visited)], groups=max(self.rows + 1, _FEW_KEYS)
-        )
-        return skewed if len(skewed) >= _MANY_SKEWED else ()
 
     def _split(self, partition: Partition, pending: Sequence[int]) -> Partition:
         if not pending:
@@ -188,7 +164,7 @@ class Codes:
         Columns that make few groups are best counted in one sweep over all rows. Otherwise it pays to start from a
         cached partition, whose groups are split one at a time.
         """
-        if self._likely_groups(order) <= _CACHED_GROUPS or len(order) < 2:
+        if self._likely_groups(order) <= _FEW_GROUPS or len(order) < 2:
             return Partition.undivided(self.rows), order
         done, partition = self._cached(order)
         pending = [column for column in order if column not in done]
@@ -198,7 +174,7 @@ class Codes:
 
     def _cached(self, order: tuple[int, ...]) -> tuple[frozenset[int], Partition]:
         """The best cached partition by some of the columns, unless the first column alone would split more."""
-        done, partition = self._recall(frozenset(order))
+        done, partition = self._cache.best_within(frozenset(order))
         if order and self.columns[order[0]].agreement < math.prod(self.columns[other].agreement for other in done):
             return frozenset(), Partition.undivided(self.rows)
         return done, partition
@@ -207,7 +183,7 @@ class Codes:
         self, done: frozenset[int], partition: Partition, column: int
     ) -> tuple[frozenset[int], Partition]:
         done, partition = done | {column}, partition.split(self._digits([column]))
-        self._remember(done, partition)
+        self._cache.add(done, partition)
         return done, partition
 
     def _strips_most_rows(self, partition: Partition, column: int) -> bool:
@@ -218,39 +194,18 @@ class Codes:
         return partners * _WORTH_CACHING < 1
 
     def _fitting(self, pending: Sequence[int], groups: int) -> Sequence[int]:
-        """The first columns: as many as fit in one key beside the numbers of the groups."""
+        """As many of the first columns as fit in one 64-bit key, together with the number of a row's group."""
         span = max(groups, 1)
-        for place, column in enumerate(pending):
+        for index, column in enumerate(pending):
             span *= self.columns[column].cardinality
             if span >= KEY_SPAN:
-                return pending[:place]
+                return pending[:index]
         return pending
 
     def _digits(self, columns: Iterable[int]) -> list[Digits]:
         return [(self.columns[column].codes, self.columns[column].cardinality) for column in columns]
 
-    def _recall(self, columns: frozenset[int]) -> tuple[frozenset[int], Partition]:
-        """The cached partition by a subset of the columns that has the fewest rows in each group."""
-        with self._lock:
-            kept = self._partitions
-            if best := min(filter(columns.issuperset, kept), key=self._work_left, default=None):
-                kept[best] = kept.pop(best)
-                return best, kept[best]
-        return frozenset(), Partition.undivided(self.rows)
 
-    def _work_left(self, columns: frozenset[int]) -> int:
-        partition = self._partitions[columns]
-        return len(partition) - len(partition.ends)
-
-    def _remember(self, columns: frozenset[int], partition: Partition) -> None:
-        with self._lock:
-            kept = self._partitions
-            kept[columns] = partition
-            excess = sum(map(len, kept.values())) - max(_CACHED_TABLES * self.rows, _CACHED_ROWS)
-            while excess > 0 or len(kept) > _CACHED_PARTITIONS:
-                excess -= len(kept.pop(next(iter(kept))))
-
-
-def _pairs_within(sizes: Ints) -> int:
+def _pairs_in_groups(sizes: Ints) -> int:
     wide = sizes.astype(np.uint64)
     return int(wide @ (wide - np.uint64(1))) // 2

@@ -40,31 +40,20 @@ class CodedColumn:
     @cached_property
     def rare_rows(self) -> Ints | None:
         """The rows that do not have the commonest value, if most rows do."""
-        _, counts = self._sampled
+        codes, counts = self._sampled
         if not len(counts) or counts.max() < _SKEWED * counts.sum():
             return None
-        return np.flatnonzero(self.codes != self._commonest).astype(np.uint32)
+        return np.flatnonzero(self.codes != codes[counts.argmax()]).astype(np.uint32)
 
     @cached_property
-    def rare_digits(self) -> Ints:
-        """The codes of the rare rows, renumbered so that 0 stands for the commonest value and so does not occur."""
+    def rare_codes(self) -> Ints:
         assert self.rare_rows is not None
-        codes = self.codes.take(self.rare_rows).astype(np.min_scalar_type(self.cardinality))
-        return np.asarray(codes + (codes < self._commonest))
-
-    @property
-    def rows_to_visit(self) -> int:
-        return len(self.codes if self.rare_rows is None else self.rare_rows)
+        return self.codes.take(self.rare_rows)
 
     @cached_property
     def counts(self) -> Ints:
         """The rows that have each code."""
         return key_counts(*packed([(self.codes, self.cardinality)]))
-
-    @property
-    def _commonest(self) -> int:
-        codes, counts = self._sampled
-        return int(codes[counts.argmax()])
 
     @cached_property
     def _sampled(self) -> tuple[Ints, Ints]:

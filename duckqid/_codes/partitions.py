@@ -31,7 +31,6 @@ KEY_SPAN = 2**64
 MOST_ROWS = 2**31 - 1
 
 _DIRECT_SPAN = 2**18  # a table with a slot for each of so many keys stays in the processor's cache
-_FIRST_SLOTS = 2**16
 _FEW_KEYS = 2**13
 
 
@@ -72,12 +71,10 @@ class Partition:
         if not loops.are_compiled():
             counts = _counts(*self._with_groups(keys, span))
             return counts[counts > 1]
-        if self.rows is not None:
-            counts = self._labels(keys, span)[1][1:]
-        elif span <= min(_DIRECT_SPAN, 2 * len(keys)):
+        if self.rows is None and span <= min(_DIRECT_SPAN, 2 * len(keys)):
             counts = key_counts(keys, span)
         else:
-            counts = _hashed_counts(keys)
+            counts = self._labels(keys, span)[1][1:]
         return counts[: grouping.keep_shared(counts.data)]
 
     def head(self, rows: int) -> Self:
@@ -124,16 +121,6 @@ def key_counts(keys: Ints, span: int) -> Ints:
     counts: Ints = np.zeros((4 if span < _FEW_KEYS else 1, span), np.uint32)
     grouping.count(keys.data, counts.data)
     return np.asarray(counts.sum(axis=0, dtype=np.uint32) if len(counts) > 1 else counts[0])
-
-
-def _hashed_counts(keys: Ints) -> Ints:
-    """How often each key occurs, and some zeros. Most sets make few groups, so a small table is tried first."""
-    slots = min(_FIRST_SLOTS, 2 * len(keys) + 2)
-    while True:
-        counts = np.zeros(slots, np.uint32)
-        if grouping.count_hashed(keys.data, np.zeros(slots, keys.dtype).data, counts.data):
-            return counts
-        slots = min(4 * slots, 2 * len(keys) + 2)
 
 
 def packed(columns: Sequence[Digits]) -> Digits:

@@ -10,12 +10,10 @@ import numpy as np
 import pyarrow as pa
 
 from duckqid._codes.columns import CodedColumn
-from duckqid._codes.partitions import Ints, key_counts
+from duckqid._codes.partitions import Ints
 
 #: Some rows of a column, coded by themselves: each row's index in a list of values, and that list.
 Piece = tuple[Ints, pa.Array]
-
-_NARROW_RANGE = 2**13
 
 
 def arrow_integers(numbers: Ints) -> pa.Array:
@@ -30,31 +28,7 @@ def numpy_integers(numbers: pa.Array) -> Ints:
 
 
 def piece_of(array: pa.Array) -> Piece:
-    """One column of a batch, as indexes in a list of values. The list may hold a value twice."""
-    return _by_offset(array) or _by_hashing(array)
-
-
-def _by_offset(array: pa.Array) -> Piece | None:
-    """Integers within a narrow range need no hashing: a value's index is its distance from the least."""
-    if not pa.types.is_signed_integer(array.type) or array.offset or len(array) < _NARROW_RANGE:
-        return None
-    validity, data = array.buffers()
-    numbers = np.frombuffer(data, f"i{array.type.byte_width}", len(array))
-    least, span = int(numbers.min()), int(numbers.max()) - int(numbers.min()) + 1  # what lies under a NULL counts too
-    if span >= _NARROW_RANGE:
-        return None
-    indexes = np.subtract(numbers, least, dtype=np.int64).astype(np.min_scalar_type(span))
-    if array.null_count:
-        is_null = np.unpackbits(~np.frombuffer(validity, np.uint8), count=len(array), bitorder="little")
-        np.maximum(indexes, is_null * indexes.dtype.type(span), out=indexes)
-    occurs = key_counts(indexes, span + 1) > 0
-    entries = np.where(occurs, np.arange(span + 1), occurs.argmax())  # a value that does not occur must not be listed
-    values = (np.minimum(entries, span - 1) + least).astype(numbers.dtype)
-    is_valid = np.packbits(entries < span, bitorder="little")
-    return indexes, pa.Array.from_buffers(array.type, span + 1, [pa.py_buffer(is_valid), pa.py_buffer(values)])
-
-
-def _by_hashing(array: pa.Array) -> Piece:
+    """One column of a batch, as indexes in a list of its distinct values."""
     if pa.types.is_string_view(array.type) or pa.types.is_binary_view(array.type):
         array = array.cast(pa.large_string() if pa.types.is_string_view(array.type) else pa.large_binary())
     encoded = array.dictionary_encode(null_encoding="encode")
@@ -71,7 +45,7 @@ def merged(pieces: list[Piece], nulls: str = "equal", listed_values: pa.Array | 
     """
     if listed_values is None:
         listed_values = pa.concat_arrays([values for _, values in pieces])
-    code_of, values = _by_hashing(listed_values)
+    code_of, values = piece_of(listed_values)
     codes = np.empty(sum(len(indexes) for indexes, _ in pieces), code_of.dtype)
     row = entry = 0
     while pieces:

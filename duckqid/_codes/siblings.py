@@ -7,7 +7,6 @@ remaining column, only the other rows are then visited.
 {(0, 1, 2): (0, 1), (0, 1, 3): (0, 1), (4, 1, 0): (0, 1)}
 """
 
-import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -17,7 +16,7 @@ from typing import Self
 import numpy as np
 
 from duckqid._codes.columns import CodedColumn
-from duckqid._codes.partitions import Digits, Ints, Partition, key_counts
+from duckqid._codes.partitions import Ints, Partition, key_counts
 
 Order = tuple[int, ...]
 
@@ -36,7 +35,7 @@ def parents_of(sets: Sequence[Order]) -> dict[Order, Order]:
 
 @dataclass(frozen=True)
 class Parent:
-    #: Each row's group, as a place in `counts`.
+    #: Each row's group, as an index into `counts`.
     labels: Ints
     #: The rows of each group.
     counts: Ints
@@ -45,29 +44,16 @@ class Parent:
     def of(cls, labels: Ints, span: int) -> Self:
         return cls(labels, key_counts(labels, span))
 
-    def shared_sizes_with(self, *columns: CodedColumn) -> Ints:
-        """The sizes of the groups of two or more rows, once one column is added, or several that are all skewed."""
-        span, first = len(self.counts), columns[0]
-        if first.rare_rows is None:
-            return Partition.undivided(len(self.labels)).shared_sizes(
-                [(self.labels, span), (first.codes, first.cardinality)]
-            )
-        rare, digits = _rare_in_any(columns)
+    def shared_sizes_with(self, column: CodedColumn) -> Ints:
+        """The sizes of the groups of two or more rows, once the column is added."""
+        span, rare = len(self.counts), column.rare_rows
+        if rare is None:
+            return _shared_sizes(self.labels, span, column.codes, column.cardinality)
         labels = self.labels.take(rare)
-        among_the_rare = Partition.undivided(len(rare)).shared_sizes([(labels, span), digits])
+        among_the_rare = _shared_sizes(labels, span, column.rare_codes, column.cardinality)
         with_the_commonest = self.counts - key_counts(labels, span)
         return np.concatenate([among_the_rare, with_the_commonest[with_the_commonest > 1]])
 
 
-def _rare_in_any(columns: Sequence[CodedColumn]) -> tuple[Ints, Digits]:
-    """The rows that are rare in any of some skewed columns, and for each a key that tells its values in all of them."""
-    if len(columns) == 1 and (rare := columns[0].rare_rows) is not None:
-        return rare, (columns[0].rare_digits, columns[0].cardinality)
-    keys = np.zeros(len(columns[0].codes), np.min_scalar_type(math.prod(column.cardinality for column in columns)))
-    span = 1
-    for column in columns:
-        assert column.rare_rows is not None
-        np.add.at(keys, column.rare_rows, column.rare_digits * keys.dtype.type(span))
-        span *= column.cardinality
-    rare = np.flatnonzero(keys != 0)
-    return rare, (keys.take(rare), span)
+def _shared_sizes(labels: Ints, span: int, codes: Ints, cardinality: int) -> Ints:
+    return Partition.undivided(len(labels)).shared_sizes([(labels, span), (codes, cardinality)])

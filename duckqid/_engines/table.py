@@ -92,10 +92,6 @@ class Table(ABC):
         """The number of rows, or a guess at it where counting would take a pass."""
         return self.count()
 
-    def most_values(self, columns: ColumnSet) -> dict[int, int]:
-        """For any of the columns whose statistics tell, the most different values that it can hold."""
-        return {}
-
     def stops_early(self, columns: ColumnSet) -> bool:
         """Whether `refute` takes much less than a pass for a set of these columns that many rows refute."""
         return False

@@ -108,7 +108,7 @@ class KeySearch:
         return search.within(tuple(sorted(declared))) or search.instead_of(key, has_nulls=has_nulls) or key
 
     def _look_ahead(self, referee: KeyReferee) -> None:
-        """See how many keys the first rows leave possible. A few share one pass, and many repay keeping the table."""
+        """See how many keys the first rows leave possible. A few share one pass, and many repay loading the table."""
         if self.table.in_memory(self._usable):
             return
         with suppress(OutOfTimeError):  # the listing itself will say so

@@ -47,7 +47,7 @@ class Search:
                 cover, notes = smallest_cover(sample, costs, self.max_size, self.deadline)
             else:
                 cover, notes = greedy_cover(sample, costs), ()
-            if sample.is_whole or len(cover) <= (max_size or len(cover)):
+            if sample.is_whole or not max_size or len(cover) <= max_size:
                 break
         backing = Backing.of(sample, guarantee, delta)
         backing = replace(backing, delta=backing.delta * len(tries))
@@ -65,10 +65,9 @@ class Search:
         with closing(greedy(sample, costs)) as order:
             chosen, finished = verified(tally, sample, order, self.epsilon, costs, self.deadline.with_grace())
         if not finished:
-            fitting = chosen if chosen and len(chosen) <= (self.max_size or len(chosen)) else None
-            return replace(
-                self._finding(tally, fitting, False, sample, cut_short(found=fitting is not None)), complete=False
-            )
+            fits = chosen and (not self.max_size or len(chosen) <= self.max_size)
+            found = self._finding(tally, chosen if fits else None, False, sample, cut_short(found=bool(fits)))
+            return replace(found, complete=False)
         if chosen is None:
             return self._finding(tally, None, False, sample)
         if self.max_size and len(chosen) > self.max_size:

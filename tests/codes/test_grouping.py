@@ -53,9 +53,8 @@ def test_group_sizes_equal_brute_force_whatever_is_cached(seed, either_way, monk
     sets += [(*parent, last) for parent in (sets[0][:2], sets[1][:3]) for last in range(7) if last not in parent]
     for columns in sets:  # these leave partitions in the cache
         codes.first_collisions(columns)
-    monkeypatch.setattr(codes_module, "_MANY_SKEWED", 2)
     if seed % 2:
-        monkeypatch.setattr(codes_module, "_CACHED_GROUPS", 0)
+        monkeypatch.setattr(codes_module, "_FEW_GROUPS", 0)
     assert [sizes.counts for sizes in codes.each_group_sizes(sets)] == [sizes_of(codes, each) for each in sets]
     for columns in sets:
         pairs = sum(count * size * (size - 1) // 2 for size, count in sizes_of(codes, columns).items())

@@ -93,13 +93,7 @@ def test_a_key_that_the_first_rows_suggest_is_confirmed_in_one_pass(con, stateme
     assert [text for text in statements("GROUP BY") if "c0, c1" in text.split("GROUP BY")[1]] == []
 
 
-def test_too_few_values_refute_a_set_without_a_pass(con, statements):
-    con.execute("CREATE TABLE t AS SELECT range % 500 AS person, (range // 500)::TEXT AS wave FROM range(2000)")
-    assert duckqid.find_key("t", con=con, max_size=1, sample_size=100).columns is None
-    assert statements("hash(") == []
-
-
-def test_statistics_count_nulls_and_uncommitted_rows(con):
+def test_nulls_and_uncommitted_rows_count_against_a_key(con):
     con.execute("CREATE TABLE t AS SELECT range AS a FROM range(5); BEGIN; INSERT INTO t VALUES (NULL), (77)")
     assert duckqid.find_key("t", con=con, sample_size=2).columns == ("a",)
     con.execute("INSERT INTO t SELECT NULL FROM range(99)")
@@ -120,7 +114,7 @@ def test_a_near_keys_colliding_rows_answer_for_its_supersets(con, statements, mo
 
 @pytest.mark.parametrize("least", [-(2**63), -5, 2**63 - 300])
 @pytest.mark.parametrize("nulls", ["equal", "distinct"])
-def test_integers_in_a_narrow_range_keep_their_values_and_nulls(least, nulls):
+def test_loaded_integers_keep_their_values_and_nulls(least, nulls):
     rng = random.Random(least)
     values = [rng.choice([None, least, least + 7, least + 255, least + 256]) for _ in range(9000)]
     columns = {"a": values, "b": [least + 1] * 9000, "c": [None] * 9000}

@@ -20,26 +20,6 @@ def count(keys: Key[::1], counts: cython.uint[:, ::1]) -> None:
             counts[row & last_turn, keys[row]] += 1
 
 
-def count_hashed(keys: Key[::1], slot_keys: Key[::1], counts: cython.uint[::1]) -> cython.bint:
-    """As `count`, in a hash table whose `counts` start at zero. It gives up, with False, when that is half full."""
-    row: cython.Py_ssize_t
-    room: cython.ulonglong = len(counts)
-    free: cython.Py_ssize_t = room // 2
-    with cython.nogil:
-        for row in range(len(keys)):
-            key: Key = keys[row]
-            slot: cython.ulonglong = _mixed(key) * room >> 32
-            while slot_keys[slot] != key and counts[slot]:
-                slot = slot + 1 if slot + 1 < room else 0
-            if not counts[slot]:
-                slot_keys[slot] = key
-                free -= 1
-                if free == 0:
-                    break
-            counts[slot] += 1
-    return free > 0
-
-
 def keep_shared(counts: cython.uint[::1]) -> cython.Py_ssize_t:
     """Move the counts above 1 to the front, and return how many there are."""
     each: cython.Py_ssize_t

@@ -1,4 +1,4 @@
-"""UniquesWalk the groups of every set of columns, for minimal sample uniques. `_codes/uniques.py` explains and drives it."""
+"""Walk the groups of every set of columns, for minimal sample uniques. `_codes/uniques.py` explains and drives it."""
 
 import cython
 

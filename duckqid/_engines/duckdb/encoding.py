@@ -129,7 +129,7 @@ def _pieces_of_batch(batch: pa.RecordBatch) -> list[Piece]:
 
 
 def _working_bytes() -> int:
-    """For each row: the partitions that `Codes` keeps, and one in the making on each thread."""
+    """For each row: the partitions that `Codes` caches, and one in the making on each thread."""
     return 48 + 40 * threads.count()
 
 

@@ -18,7 +18,7 @@ from duckqid._codes.group_sizes import GroupSizes
 from duckqid._codes.partitions import MOST_ROWS, Ints
 from duckqid._engines import queries
 from duckqid._engines.drawing import row_numbers
-from duckqid._engines.duckdb import export, nanoseconds, statistics
+from duckqid._engines.duckdb import export, nanoseconds
 from duckqid._engines.duckdb.budget import budget_of
 from duckqid._engines.duckdb.encoding import Encoder
 from duckqid._engines.duckdb.grouping import stored
@@ -26,7 +26,7 @@ from duckqid._engines.duckdb.probing import probe
 from duckqid._engines.duckdb.scans import Scans
 from duckqid._engines.duckdb.shadowing import ShadowGuard
 from duckqid._engines.sql_table import SqlTable, group_sizes_from
-from duckqid._engines.table import INTEGER_TYPES, Approval, Column, ColumnSet, Grouped, Refutation, union_of
+from duckqid._engines.table import Approval, Column, ColumnSet, Grouped, Refutation, union_of
 from duckqid._sources.files.text.spellings import spelling_notes
 from duckqid._sources.source import Source
 
@@ -81,10 +81,6 @@ class ScannedTable(SqlTable):
         encoder, table = self._cheapest_to_encode(columns)
         self._drawn = encoder.encode(queries.first_rows(table, columns, size), columns)
         return self._drawn
-
-    def most_values(self, columns: ColumnSet) -> dict[int, int]:
-        integers = tuple(column for column in columns if self.columns[column].type in INTEGER_TYPES)
-        return statistics.most_integers(self._session, self._from(integers), integers, self.nulls)
 
     def stops_early(self, columns: ColumnSet) -> bool:
         return self.untyped or self._can_probe(columns)

@@ -15,7 +15,7 @@ from duckqid._base.session import Session
 FUNCTIONS = frozenset({
     *("count", "count_star", "list", "max", "min", "sum"),
     *("dense_rank", "first_value", "lead", "row_number"),
-    *("abs", "greatest", "hash", "isnan", "least", "list_sort", "range", "regexp_matches", "row", "stats"),
+    *("abs", "greatest", "hash", "isnan", "least", "list_sort", "range", "regexp_matches", "row"),
     *("string_split", "typeof", "+", "-", "*", "/", "//", "%", "|", "||"),
 })  # fmt: skip
 _TABLE_FUNCTIONS = frozenset({"range", "read_parquet"})

@@ -69,7 +69,7 @@ class _CheapestSearch:
 
     def settle(self, deadline: Deadline) -> None:
         for answer in self._ever_shorter_answers(deadline):
-            fits = answer.bit_count() <= (self._max_size or answer.bit_count())
+            fits = not self._max_size or answer.bit_count() <= self._max_size
             if fits and (self.in_hand is None or self._weight(answer) < self._weight(self.in_hand)):
                 self.in_hand = answer
 
@@ -83,8 +83,10 @@ class _CheapestSearch:
             chosen |= 1 << min(hits, key=lambda column: self._weights[column] / hits[column])
         yield chosen
         for column in sorted(members(chosen), key=self._weights.__getitem__, reverse=True):
-            if self._qualifies(rest := chosen & ~(1 << column), deadline):
-                yield (chosen := rest)
+            rest = chosen & ~(1 << column)
+            if self._qualifies(rest, deadline):
+                chosen = rest
+                yield chosen
 
     def _qualifies(self, columns: int, deadline: Deadline) -> bool:
         if not self._referee.graph.is_hit_by(columns):

@@ -77,8 +77,8 @@ class _BranchAndBound:
             raise _TooHardError
         self._deadline.check()
         graph, weights = self._graph, self._weights
-        last = chosen.bit_count() + 1 == self._max_size or weight + 2 * self._lightest >= self._bound
-        options = members(graph.finishers(missed, allowed) if last else graph.branches(missed, allowed))
+        must_finish = chosen.bit_count() + 1 == self._max_size or weight + 2 * self._lightest >= self._bound
+        options = members(graph.finishers(missed, allowed) if must_finish else graph.branches(missed, allowed))
         for column in sorted(options, key=lambda c: weights[c] / (graph.edges_of[c] & missed).bit_count()):
             still_missed = missed & ~graph.edges_of[column]
             allowed &= ~(1 << column)

@@ -84,7 +84,8 @@ class _Level:
     def __iter__(self) -> Iterator[list[int]]:
         graph = self._referee.graph
         while graph.can_be_hit:
-            version, stale, patience = graph.version, 0, _STALE_CANDIDATES + len(self._answers)
+            version = graph.version
+            stale, patience = 0, _STALE_CANDIDATES + len(self._answers)
             sets = MinimalSets(graph.edges(), graph.columns, range(self._size, self._size + 1), self._deadline)
             candidates = (each for batch in sets for each in map(bits, batch.tolist()) if each not in self._answers)
             while stale <= patience:
@@ -121,7 +122,9 @@ def _in_table_order(sets: Sets) -> Sets:
 
 
 def _named(sets: Sets, names: np.ndarray) -> Iterator[Names]:
-    return zip(*(names.take(columns).tolist() for columns in sets.T), strict=True) if sets.size else iter([()])
+    if not sets.size:  # the one set of no columns
+        return iter([()])
+    return zip(*(names.take(columns).tolist() for columns in sets.T), strict=True)
 
 
 def _columns_in(levels: Sequence[Sets], width: int) -> ColumnSet:

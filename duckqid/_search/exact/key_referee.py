@@ -2,15 +2,13 @@
 
 Any rows at all can refute a key, so the evidence need not be a uniform sample. From the cheapest up, it is:
 
-1. the number of values: columns with fewer combinations than there are rows are no key;
-2. the table's first rows, since neighbours agree far more often than random rows do;
-3. all the rows of some values of a column, which find what the order of the rows hides;
-4. the whole table, which alone can confirm.
+1. the table's first rows, since neighbours agree far more often than random rows do;
+2. all the rows of some values of a column, which find what the order of the rows hides;
+3. the whole table, which alone can confirm.
 """
 
 import math
 from collections.abc import Mapping, Sequence
-from functools import cached_property
 from itertools import islice
 
 from duckqid._base.deadline import Deadline
@@ -30,9 +28,9 @@ Evidence = Codes | Pairs
 SHARE_A_PASS = 8
 
 _BATCH_IN_MEMORY = 128
-_PAIRS_COMPARED = 256
+_PAIRS_COMPARED = 256  # of those that refute a candidate
 _PAIRS_LEARNT = 24  # the most similar ones; the rest mostly give edges that theirs make redundant
-_CHANCE_PAIRS = 100
+_CHANCE_PAIRS = 100  # where chance would leave fewer pairs unseparated, leaving none says little
 _PAIRS_PER_VERDICT = 3000  # comparing so many pairs of rows takes as long as judging one candidate
 _FEW_PAIRS = 1_000_000  # these are compared at the start of a listing, in some hundredths of a second
 
@@ -77,7 +75,7 @@ class KeyReferee(EvidenceReferee):
         self._keys: set[int] = set()
         self._verdicts = 0
         self._passes_that_refuted = 0
-        self._sliced_by: set[int] = set()
+        self._sampled_by: set[int] = set()
 
     @property
     def batch_size(self) -> int:
@@ -99,11 +97,12 @@ class KeyReferee(EvidenceReferee):
         return referee
 
     def every_edge(self, deadline: Deadline) -> list[int] | None:
-        held = self._table.in_memory(self.columns)
-        if not (held and self.columns and loops.are_compiled()):
+        loaded = self._table.in_memory(self.columns)
+        if not (loaded and self.columns and loops.are_compiled()):
             return None
-        affordable = _FEW_PAIRS + _PAIRS_PER_VERDICT * self._verdicts
-        return minimal_difference_sets(held, self.columns, deadline) if pairs_among(held.rows) <= affordable else None
+        if pairs_among(loaded.rows) > _FEW_PAIRS + _PAIRS_PER_VERDICT * self._verdicts:
+            return None
+        return minimal_difference_sets(loaded, self.columns, deadline)
 
     def _worth_a_pass(self, candidates: Sequence[int]) -> list[int]:
         """The candidates that no evidence refutes, and perhaps some that are likely to be asked about next."""
@@ -114,9 +113,13 @@ class KeyReferee(EvidenceReferee):
             self._fetch_better_evidence(members(passed[0]))
             passed = self._unrefuted(passed)
             if len(passed) == 1:
-                room = min(2**self._passes_that_refuted, SHARE_A_PASS) - 1
-                passed += islice((each for rival in self._rivals(passed[0]) for each in self._unrefuted([rival])), room)
+                passed += self._likely_next(passed[0])
         return passed
+
+    def _likely_next(self, candidate: int) -> list[int]:
+        """Rivals to judge in the candidate's pass. Each pass that has refuted a candidate doubles their number."""
+        room = min(2**self._passes_that_refuted, SHARE_A_PASS) - 1
+        return list(islice((rival for rival in self._rivals(candidate) if self._unrefuted([rival])), room))
 
     def _passed_by_chance(self, candidate: ColumnSet) -> bool:
         """Whether independent columns would have left few of the first rows' pairs unseparated, too."""
@@ -124,16 +127,7 @@ class KeyReferee(EvidenceReferee):
         return agreement * pairs_among(self._first_rows.rows) < _CHANCE_PAIRS
 
     def _unrefuted(self, candidates: Sequence[int]) -> list[int]:
-        passed = super().confirmed(candidates)
-        for candidate in passed:
-            combinations = math.prod(self._most_values.get(column, math.inf) for column in members(candidate))
-            if combinations < math.inf and combinations < self._table.count():
-                self._learn_that_it_fails(candidate)
-        return [candidate for candidate in passed if self.graph.is_hit_by(candidate)]
-
-    @cached_property
-    def _most_values(self) -> dict[int, int]:
-        return self._table.most_values(self.columns)
+        return super().confirmed(candidates)
 
     def _fetch_better_evidence(self, candidate: ColumnSet) -> None:
         """Sample by value, not by row.
@@ -141,9 +135,9 @@ class KeyReferee(EvidenceReferee):
         A 0.1% sample of rows holds both rows of a duplicate one time in a million. Duplicates share a column's value,
         so all rows of 0.1% of its values hold one in a thousand. That is worth a pass, where passes cannot stop early.
         """
-        if candidate and not self._table.stops_early(candidate) and self._sliced_by.isdisjoint(candidate):
+        if candidate and not self._table.stops_early(candidate) and self._sampled_by.isdisjoint(candidate):
             column = min(candidate, key=lambda column: self._first_rows.columns[column].agreement)
-            self._sliced_by.add(column)
+            self._sampled_by.add(column)
             size = self._first_rows.rows
             self._evidence.append(self._table.rows_of_some_values(column, self.columns, size, self._seed))
 
@@ -151,12 +145,12 @@ class KeyReferee(EvidenceReferee):
         """The sets that differ from it in one column and may be keys, lightest first."""
         if (weights := self._weights) is None:
             return []
-        swaps = {
-            candidate ^ bits([out, into]): weights[into] - weights[out]
-            for out in members(candidate)
-            for into in members(self.graph.finishers(candidate ^ 1 << out) & ~candidate)
-        }
-        return sorted(swaps.keys() - self._keys, key=lambda rival: (swaps[rival], rival))
+        extra_weight = {}
+        for dropped in members(candidate):
+            rest = candidate & ~bits([dropped])
+            for added in members(self.graph.finishers(rest) & ~candidate):
+                extra_weight[rest | bits([added])] = weights[added] - weights[dropped]
+        return sorted(extra_weight.keys() - self._keys, key=lambda rival: (extra_weight[rival], rival))
 
     def _ask_the_table(self, candidates: Sequence[int]) -> None:
         refutations = self._table.refute([members(candidate) for candidate in candidates], self.columns)

@@ -1,5 +1,7 @@
 """Judges quasi-identifiers: sets with at most ε of all pairs unseparated, or at most ε of all rows surplus.
 
+A set's *faults* are those pairs, or those rows, and it qualifies while they are within the limit.
+
 Here no single pair refutes a set. A failing set is instead grown for as long as some sampled pairs suggest that it
 still fails. If the grown set is then judged to fail, the columns outside it are an edge.
 """
@@ -72,6 +74,13 @@ class RatioReferee(Referee):
     def confirmed(self, candidates: Sequence[int]) -> list[int]:
         judged = self._faults(candidates)
         failing = {candidate: faults for candidate, faults in judged.items() if faults > self._limit}
+        self._learn_from_growing(failing, judged)
+        for candidate in failing:
+            self._learn_that_it_fails(candidate)
+        return [candidate for candidate in candidates if candidate not in failing]
+
+    def _learn_from_growing(self, failing: dict[int, int], judged: dict[int, int]) -> None:
+        """A larger set that fails rules out more candidates. Both arguments map a set to its faults."""
         aims = {candidate: aim for candidate, faults in failing.items() if (aim := self._aim(candidate, faults))}
         for caution in _CAUTIONS:
             if self._deadline.seconds_left <= 0:  # growing only speeds up later verdicts, and each try takes a pass
@@ -80,14 +89,12 @@ class RatioReferee(Referee):
             for candidate, aim in aims.items():
                 within_a_grown_set = any(not candidate & ~other for other in grown)
                 if self.graph.is_hit_by(candidate) and not within_a_grown_set:
-                    grown.append(self._grown(candidate, 1 - (1 - aim / failing[candidate]) / caution))
-            judged |= self._faults([columns for columns in grown if columns not in judged])
+                    share_to_lose = (1 - aim / failing[candidate]) / caution
+                    grown.append(self._grown(candidate, 1 - share_to_lose))
+            judged = judged | self._faults([columns for columns in grown if columns not in judged])
             for columns in grown:
                 if judged[columns] > self._limit:
                     self._learn_that_it_fails(columns)
-        for candidate in failing:
-            self._learn_that_it_fails(candidate)
-        return [candidate for candidate in candidates if candidate not in failing]
 
     def _aim(self, candidate: int, faults: int) -> int | None:
         """How few faults to grow a failing set down to, if at all."""
@@ -102,7 +109,8 @@ class RatioReferee(Referee):
         sample, confidence = self._sample, self._confidence
         if sample.is_whole or confidence is None or self._ratio != "separation":
             return 0
-        return 6 * self._scaled_up(self._doubtful.stop) // 5
+        least = self._scaled_up(self._doubtful.stop)
+        return least + least // 5
 
     @cached_property
     def _doubtful(self) -> range:
@@ -133,13 +141,16 @@ class RatioReferee(Referee):
 
     def _faults(self, sets: Sequence[int]) -> dict[int, int]:
         """Each set's unseparated pairs or surplus rows: exact, or at least on the right side of the limit."""
-        found: dict[int, int | None] = dict.fromkeys(sets)
+        found = {}
         if self._confidence or self._sample.is_whole:
             seen = self._seen_in_sample([members(columns) for columns in sets])
-            found |= zip(sets, map(self._from_sample, seen), strict=True)
-        unsure = [columns for columns, faults in found.items() if faults is None]
-        counted = dict(zip(unsure, map(self._count, self._table.group_sizes([*map(members, unsure)])), strict=True))
-        return {columns: counted[columns] if faults is None else faults for columns, faults in found.items()}
+            for columns, faults in zip(sets, map(self._from_sample, seen), strict=True):
+                if faults is not None:
+                    found[columns] = faults
+        unsure = [columns for columns in dict.fromkeys(sets) if columns not in found]
+        sizes = self._table.group_sizes([members(columns) for columns in unsure])
+        found.update(zip(unsure, map(self._count, sizes), strict=True))
+        return {columns: found[columns] for columns in sets}
 
     def _seen_in_sample(self, sets: Sequence[ColumnSet]) -> list[int]:
         if self._ratio == "separation":
