@@ -31,6 +31,11 @@ CREATE OR REPLACE TEMP MACRO qid__require_whole(option, given, lowest) AS
     qid__require(option, given, regexp_full_match(given::VARCHAR, '\d+') AND TRY_CAST(given AS BIGINT) >= lowest,
         'a whole number from ' || lowest || ' up');
 
+-- `choices` are words with bars between them.
+CREATE OR REPLACE TEMP MACRO qid__require_one_of(option, given, choices) AS
+    qid__require(option, given, regexp_full_match(given::VARCHAR, choices),
+        '''' || replace(choices, '|', ''' or ''') || '''');
+
 CREATE OR REPLACE TEMP MACRO qid__require_flag(option, given) AS
     qid__require(option, given, regexp_full_match(given::VARCHAR, 'true|false'), 'true or false');
 
@@ -55,10 +60,8 @@ CREATE OR REPLACE TEMP MACRO qid__in_range(
     AND qid__require_whole('max_results', coalesce(max_results::VARCHAR, '1'), 1)
     AND qid__require_whole('sample_size', coalesce(sample_size::VARCHAR, '2'), 2)
     AND qid__require_whole('seed', seed, 0)
-    AND qid__require('sampling', sampling, regexp_full_match(sampling::VARCHAR, 'rows|pairs'),
-        '''rows'' or ''pairs''')
-    AND qid__require('nulls', nulls, regexp_full_match(nulls::VARCHAR, 'equal|distinct'),
-        '''equal'' or ''distinct''')
+    AND qid__require_one_of('sampling', sampling, 'rows|pairs')
+    AND qid__require_one_of('nulls', nulls, 'equal|distinct')
     AND qid__require_flag('verify', verify)
     AND qid__require_flag('smallest', smallest)
     AND qid__require_flag('not_null', not_null)
@@ -121,16 +124,21 @@ CREATE OR REPLACE TEMP MACRO qid__require_given(names) AS
 CREATE OR REPLACE TEMP MACRO qid__is_query(source) AS regexp_matches(source,
     '(?is)^[\s(]*(--.*\n|/\*.*\*/|(select|from)[\s(*''"]|values\s*\(|with\s.*\sas\b.*\(|(un)?pivot\s.*\son\s)');
 
+-- SQL alone cannot look for a file as a query is bound. handover.sql replaces this.
+CREATE OR REPLACE TEMP MACRO qid__is_on_disk(source) AS false;
+
+-- Whether a name such as raw.data or geo.zip is that of a table in a schema, though it ends as a file's may.
+CREATE OR REPLACE TEMP MACRO qid__is_table_with_suffix(source) AS
+    CASE WHEN regexp_matches(source, '(?i)^[^/\\*]*(\.tab|\.dat|\.data|\.db|\.zip)$') THEN NOT qid__is_on_disk(source)
+    ELSE false END;
+
 -- The format that a file's name suggests. NULL if the source is no file.
 CREATE OR REPLACE TEMP MACRO qid__format(source) AS CASE
-    WHEN qid__is_query(source) THEN NULL
-    WHEN regexp_matches(source, '(?i)\.(parquet|pq)$') THEN 'parquet'
-    WHEN regexp_matches(source, '(?i)\.(json|jsonl|ndjson)(\.gz|\.zst)?$') THEN 'json'
-    WHEN regexp_matches(source,
-        '(?i)\.(xls[xm]?|ods|duckdb|ddb|sqlite3?|db3|arrows?|feather|ipc|dta|z?sav|por|sas7bdat|xpt)(\.gz|\.zst)?$')
-        THEN 'other'
-    WHEN regexp_matches(source, '(?i)^[^"]*[/\\].*\.zip$') THEN 'other'  -- without a folder, geo.zip is a table
-    WHEN regexp_matches(source, '(?i)\.(csv|tsv|psv|txt|gz|zst)$|^[^"]*[/\\]') THEN 'text' END;
+    WHEN qid__is_query(source) OR qid__is_table_with_suffix(source) THEN NULL
+    WHEN regexp_matches(source, '(?i)(\.parquet|\.pq)$') THEN 'parquet'
+    WHEN regexp_matches(source, '(?i)(\.json|\.jsonl|\.ndjson)(\.gz|\.zst)?$') THEN 'json'
+    WHEN regexp_matches(source, '(?i)((\.xlsx|\.xlsm|\.xls|\.ods|\.arrow|\.arrows|\.feather|\.ipc|\.dta|\.sav|\.zsav|\.por|\.sas7bdat|\.xpt|\.parquet|\.pq|\.duckdb|\.ddb|\.sqlite|\.sqlite3|\.db3)(\.(gz|gzip|zst|zstd))?|(\.csv|\.tsv|\.tab|\.psv|\.json|\.jsonl|\.ndjson)\.(gzip|zstd)|\.db|\.zip)$') THEN 'other'
+    WHEN regexp_matches(source, '(?i)(\.csv|\.tsv|\.tab|\.psv|\.txt|\.dat|\.data|\.db|\.gz|\.zst|\.zip)$|^[^"]*[/\\]') THEN 'text' END;
 
 -- Text must be parsed anew for each pass, and a query may do any amount of work, or give other rows.
 CREATE OR REPLACE TEMP MACRO qid__is_cheap_to_read(source) AS
@@ -292,7 +300,8 @@ CREATE OR REPLACE TEMP MACRO qid__count_words(text) AS len(regexp_extract_all(te
 
 -- Whether the only column of a file may be several, split by a mark or by spaces.
 CREATE OR REPLACE TEMP MACRO qid__may_split(name, cell) AS
-    regexp_matches(concat(name, cell), '[,;|\t]') OR regexp_matches(name, '[\^~\x01\x1f]')
+    regexp_matches(concat(name, cell), ',|\x{9}|;|\|')
+    OR regexp_matches(name, '\^|\~|\x{1}|\x{1f}')
     OR qid__count_words(name) > 2 AND qid__count_words(cell) = qid__count_words(name);
 
 CREATE OR REPLACE TEMP MACRO qid__is_its_name(cell) AS coalesce(encode(trim(cell)) = encode(alias(cell)), false);
@@ -441,7 +450,7 @@ CREATE OR REPLACE TEMP MACRO qid__problems_of_text(path) AS TABLE
     WITH qid__cells AS (SELECT COLUMNS(*) AS ":\0" FROM qid__as_read('text', path))
     SELECT NULL::VARCHAR AS name, CASE
         WHEN regexp_full_match(names[1], '[-+]?[\d.]+')
-            OR qid__names_matching(names, '[-+]?\d[-\d.:/ ]*') > qid__names_matching(names, '(19|20)\d\d([-/][-/\d]+)?')
+            OR qid__names_matching(names, '[-+]?\d[-\d.:/ ]*') > qid__names_matching(names, '(19|20)\d\d([-/]\d\d?){0,2}')
                 AND qid__names_matching(names, '1|2') < 2
             THEN 'its first row holds a number, so read_csv must be told whether it has a header'
         WHEN len(names) > 2 AND qid__names_matching(names[2:], 'column\d+') = len(names) - 1
@@ -706,7 +715,8 @@ CREATE OR REPLACE TEMP MACRO qid__halves(width, steps) AS
 
 -- The λ for which λ = target + ln(1 + λ).
 CREATE OR REPLACE TEMP MACRO qid__lambda(target) AS
-    list_reduce(list_resize([target], 61, target), lambda qid__guess, qid__target: qid__target + ln(1 + qid__guess));
+    list_reduce(list_resize([target], 1 + 60, target),
+        lambda qid__guess, qid__target: qid__target + ln(1 + qid__guess));
 
 -- Theorem 1: with so many rows or pairs, every set below 1 − epsilon leaves a sampled pair unseparated.
 CREATE OR REPLACE TEMP MACRO qid__filter_size(log_sets, epsilon, delta, sampling) AS
@@ -1127,7 +1137,7 @@ CREATE OR REPLACE TEMP MACRO qid__individual_risk(f, unseen) AS CASE
 
 -- A decimal, so that a sum does not depend on the threads.
 CREATE OR REPLACE TEMP MACRO qid__weight(cell) AS CASE
-    WHEN TRY_CAST(cell::VARCHAR AS DOUBLE) >= 1 AND TRY_CAST(cell::VARCHAR AS DOUBLE) < 1e15
+    WHEN TRY_CAST(cell::VARCHAR AS DOUBLE) >= 1 AND TRY_CAST(cell::VARCHAR AS DOUBLE) < 1e+15
         THEN TRY_CAST(TRY_CAST(cell::VARCHAR AS DOUBLE) AS DECIMAL(38, 12))
     ELSE error('weights must say how many people each row stands for, which is 1 or more, but a weight is ' || CASE
         WHEN cell IS NULL THEN 'missing'
@@ -1949,8 +1959,7 @@ CREATE OR REPLACE TEMP MACRO qid_risk(
     FROM query_table(CASE
         WHEN NOT (qid__require_some(columns) AND qid__require_some_unless_null(sensitive)
             AND qid__in_range(threshold := threshold)
-            AND qid__require('nulls', nulls, regexp_full_match(nulls::VARCHAR, 'equal|distinct|wildcard'),
-                '''equal'' or ''distinct'' or ''wildcard''')
+            AND qid__require_one_of('nulls', nulls, 'equal|distinct|wildcard')
             AND qid__require_one_name('person', person) AND qid__require_one_name('weights', weights)
             AND qid__require_apart('columns', columns, 'sensitive', sensitive)
             AND qid__require_apart('columns', columns, 'person', person)

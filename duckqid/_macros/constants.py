@@ -1,7 +1,7 @@
 """Fill Python's constants into the SQL, so that a rule that both faces need is written once.
 
 `{{owner.NAME}}` stands for a constant of one of the modules or classes below. Text is a pattern, and goes between
-the SQL's own quotes. Anything else becomes a literal.
+the SQL's own quotes, as do the choices of a `Literal`. Anything else becomes a literal.
 
 >>> filled("epsilon := {{defaults.EPSILON}}, regexp_matches(cell, '^({{footer.RULE_STROKE}})')")
 "epsilon := 0.001, regexp_matches(cell, '^(---|===)')"
@@ -10,18 +10,26 @@ the SQL's own quotes. Anything else becomes a literal.
 import re
 from collections.abc import Mapping
 from enum import Enum
+from typing import Literal, get_args, get_origin
 
 from duckqid._base import defaults
 from duckqid._base.quoting import literal
 from duckqid._engines import diversity_queries
 from duckqid._kinds import words
+from duckqid._macros import patterns
+from duckqid._privacy.risk import records
+from duckqid._sampling import bounds
 from duckqid._search.likely_key import likely, names, roles, values
 from duckqid._sources.files import stacking
-from duckqid._sources.files.text import cells, footer
+from duckqid._sources.files.text import cells, footer, header
 
 PLACEHOLDER = re.compile(r"\{\{(\w+)\.(\w+)\}\}")
 
-_MODULES = (cells, defaults, diversity_queries, footer, likely, names, roles, stacking, values, words)
+_MODULES = (
+    *(bounds, defaults, diversity_queries, records),
+    *(cells, footer, header, patterns, stacking),
+    *(likely, names, roles, values, words),
+)
 _OWNERS = {owner.__name__.rpartition(".")[2]: owner for owner in (*_MODULES, roles.Clue, roles.Role)}
 
 
@@ -31,6 +39,8 @@ def filled(sql: str) -> str:
 
 def constant(owner: str, name: str) -> object:
     value = getattr(_OWNERS[owner], name)
+    if get_origin(value) is Literal:
+        return "|".join(get_args(value))
     return value.pattern if isinstance(value, re.Pattern) else value
 
 

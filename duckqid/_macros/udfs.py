@@ -1,5 +1,6 @@
-"""The SQL face on a Python connection: the macros, and the two functions that `sql/handover/` calls."""
+"""The SQL face on a Python connection: the macros, and the functions that `sql/handover/` calls."""
 
+import os
 from collections.abc import Callable
 from typing import Any
 
@@ -26,6 +27,7 @@ def register(con: duckdb.DuckDBPyConnection) -> None:
         prefix = _create_functions(con)
         session.run(f"""
             CREATE OR REPLACE TEMP MACRO qid__ask(step, facts) AS {prefix}_ask(step, facts);
+            CREATE OR REPLACE TEMP MACRO qid__exists(path) AS {prefix}_exists(path);
             CREATE OR REPLACE TEMP MACRO qid__send(ticket, row_no, cells) AS {prefix}_send(ticket, row_no, cells)""")
         session.run(registered_sql())
 
@@ -38,4 +40,9 @@ def _create_functions(con: duckdb.DuckDBPyConnection) -> str:
     create: Callable[..., object] = con.create_function
     create(f"{prefix}_ask", bridge.ask, None, "VARCHAR", **options)
     create(f"{prefix}_send", bridge.send, None, "BOOLEAN", type="arrow", **options)
+    create(f"{prefix}_exists", _exists, ["VARCHAR"], "BOOLEAN")
     return prefix
+
+
+def _exists(path: str) -> bool:
+    return os.path.exists(os.path.expanduser(path))

@@ -8,6 +8,10 @@ import math
 from dataclasses import dataclass
 from typing import Protocol
 
+LAMBDA_STEPS = 60
+BISECTIONS = 50
+MOST_SURPRISE = 700.0  # −ln of the least δ that is told apart from 0
+
 
 def log_choose(n: int, k: int) -> float:
     return math.lgamma(n + 1) - math.lgamma(k + 1) - math.lgamma(n - k + 1)
@@ -45,7 +49,7 @@ class Filter:
         if self.sampling == "pairs":
             return math.ceil((self.log_sets - math.log(delta)) / self.epsilon)
         target = lam = math.log(2) + self.log_sets - math.log(delta)
-        for _ in range(60):  # λ = target + ln(1 + λ), which converges since target > ln 2
+        for _ in range(LAMBDA_STEPS):  # λ = target + ln(1 + λ), which converges since target > ln 2
             lam = target + math.log1p(lam)
         return math.ceil(lam / math.sqrt(self.epsilon)) + 1
 
@@ -73,8 +77,8 @@ class Estimator:
     def delta(self, size: int) -> float:
         if self.size(1) > size:
             return 1.0
-        low, high = -700.0, 0.0  # the logarithm of δ
-        for _ in range(50):
+        low, high = -MOST_SURPRISE, 0.0  # the logarithm of δ
+        for _ in range(BISECTIONS):
             middle = (low + high) / 2
             low, high = (low, middle) if self.size(math.exp(middle)) <= size else (middle, high)
         return math.exp(high)
@@ -86,7 +90,7 @@ class Estimator:
         # The root of the share is a mean of rows, off by a factor of at most 1 ± a. The rest is `spread` / rows.
         exponent = surprise(self.log_sets, delta, "rows")
         low, high = 0.0, self.tolerance / 2
-        for _ in range(50):
+        for _ in range(BISECTIONS):
             a = (low + high) / 2
             rows = exponent * (2 + a) / (a**2 * math.sqrt(self.alpha))
             error = (1 + a) ** 2 * (1 + 1 / (rows * self.alpha)) - 1 + spread(exponent) / (rows * self.alpha)

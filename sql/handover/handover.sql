@@ -1,12 +1,16 @@
--- Hand a source to Python, and take its answer. duckqid.register supplies two functions, which bridge.py describes:
+-- Hand a source to Python, and take its answer. duckqid.register supplies these functions; see bridge.py:
 --
 --     qid__ask(step, facts)              takes one step of a request
 --     qid__send(ticket, row_no, cells)   adds rows to the request's copy of the source
+--     qid__exists(path)                  says whether there is such a file
 --
 -- A function that queried its own connection would hang, so Python works on a second cursor. That sees no temporary
 -- table, CTE or uncommitted row. Unless it provably sees the same rows, the asking query streams them to it.
 
 CREATE OR REPLACE TEMP MACRO qid__has_python() AS true;
+
+CREATE OR REPLACE TEMP MACRO qid__is_on_disk(source) AS
+    CASE WHEN current_setting('enable_external_access') THEN qid__exists(source::VARCHAR) ELSE false END;
 
 -- One row: the `ticket` of a request about a file. glob() fails where the connection's settings forbid reading it.
 CREATE OR REPLACE TEMP MACRO qid__file_handed_over(path) AS TABLE

@@ -19,7 +19,8 @@ CREATE OR REPLACE TEMP MACRO qid__halves(width, steps) AS
 
 -- The λ for which λ = target + ln(1 + λ).
 CREATE OR REPLACE TEMP MACRO qid__lambda(target) AS
-    list_reduce(list_resize([target], 61, target), lambda qid__guess, qid__target: qid__target + ln(1 + qid__guess));
+    list_reduce(list_resize([target], 1 + {{bounds.LAMBDA_STEPS}}, target),
+        lambda qid__guess, qid__target: qid__target + ln(1 + qid__guess));
 
 -- Theorem 1: with so many rows or pairs, every set below 1 − epsilon leaves a sampled pair unseparated.
 CREATE OR REPLACE TEMP MACRO qid__filter_size(log_sets, epsilon, delta, sampling) AS
@@ -47,13 +48,13 @@ CREATE OR REPLACE TEMP MACRO qid__error_within(a, exponent, alpha) AS
 -- Theorem 2: with so many rows or pairs, a count of at least alpha of all pairs is estimated within 1 ± tolerance.
 CREATE OR REPLACE TEMP MACRO qid__estimator_size(exponent, alpha, tolerance, sampling) AS
     ceil(CASE WHEN sampling = 'pairs' THEN exponent * (2 + tolerance) / (alpha * tolerance ** 2)
-    ELSE qid__rows_within(list_reduce(qid__halves(tolerance / 2, 50), lambda qid__a, qid__more:
+    ELSE qid__rows_within(list_reduce(qid__halves(tolerance / 2, {{bounds.BISECTIONS}}), lambda qid__a, qid__more:
         CASE WHEN qid__error_within(qid__a + qid__more, exponent, alpha) <= tolerance THEN qid__a + qid__more
         ELSE qid__a END, 0::DOUBLE), exponent, alpha) END);
 
 -- The converse for one set, by bisection on −ln(delta).
 CREATE OR REPLACE TEMP MACRO qid__estimator_delta(alpha, tolerance, size, sampling) AS
-    exp(-list_reduce(qid__halves(700, 50), lambda qid__log, qid__step:
+    exp(-list_reduce(qid__halves({{bounds.MOST_SURPRISE}}, {{bounds.BISECTIONS}}), lambda qid__log, qid__step:
         CASE WHEN size >= qid__estimator_size(
             qid__surprise(qid__log + qid__step, 1, sampling), alpha, tolerance, sampling)
         THEN qid__log + qid__step ELSE qid__log END, 0::DOUBLE));

@@ -50,7 +50,7 @@ CREATE OR REPLACE TEMP MACRO qid__problems_of_text(path) AS TABLE
     WITH qid__cells AS (SELECT COLUMNS(*) AS ":\0" FROM qid__as_read('text', path))
     SELECT NULL::VARCHAR AS name, CASE
         WHEN regexp_full_match(names[1], '[-+]?[\d.]+')
-            OR qid__names_matching(names, '[-+]?\d[-\d.:/ ]*') > qid__names_matching(names, '(19|20)\d\d([-/][-/\d]+)?')
+            OR qid__names_matching(names, '[-+]?\d[-\d.:/ ]*') > qid__names_matching(names, '{{header.YEAR_FIRST}}')
                 AND qid__names_matching(names, '1|2') < 2
             THEN 'its first row holds a number, so read_csv must be told whether it has a header'
         WHEN len(names) > 2 AND qid__names_matching(names[2:], 'column\d+') = len(names) - 1

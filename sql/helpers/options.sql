@@ -12,6 +12,11 @@ CREATE OR REPLACE TEMP MACRO qid__require_whole(option, given, lowest) AS
     qid__require(option, given, regexp_full_match(given::VARCHAR, '\d+') AND TRY_CAST(given AS BIGINT) >= lowest,
         'a whole number from ' || lowest || ' up');
 
+-- `choices` are words with bars between them.
+CREATE OR REPLACE TEMP MACRO qid__require_one_of(option, given, choices) AS
+    qid__require(option, given, regexp_full_match(given::VARCHAR, choices),
+        '''' || replace(choices, '|', ''' or ''') || '''');
+
 CREATE OR REPLACE TEMP MACRO qid__require_flag(option, given) AS
     qid__require(option, given, regexp_full_match(given::VARCHAR, 'true|false'), 'true or false');
 
@@ -36,10 +41,8 @@ CREATE OR REPLACE TEMP MACRO qid__in_range(
     AND qid__require_whole('max_results', coalesce(max_results::VARCHAR, '1'), 1)
     AND qid__require_whole('sample_size', coalesce(sample_size::VARCHAR, '2'), 2)
     AND qid__require_whole('seed', seed, 0)
-    AND qid__require('sampling', sampling, regexp_full_match(sampling::VARCHAR, 'rows|pairs'),
-        '''rows'' or ''pairs''')
-    AND qid__require('nulls', nulls, regexp_full_match(nulls::VARCHAR, 'equal|distinct'),
-        '''equal'' or ''distinct''')
+    AND qid__require_one_of('sampling', sampling, '{{defaults.Sampling}}')
+    AND qid__require_one_of('nulls', nulls, '{{defaults.Nulls}}')
     AND qid__require_flag('verify', verify)
     AND qid__require_flag('smallest', smallest)
     AND qid__require_flag('not_null', not_null)

@@ -13,8 +13,8 @@ CREATE OR REPLACE TEMP MACRO qid__individual_risk(f, unseen) AS CASE
 
 -- A decimal, so that a sum does not depend on the threads.
 CREATE OR REPLACE TEMP MACRO qid__weight(cell) AS CASE
-    WHEN TRY_CAST(cell::VARCHAR AS DOUBLE) >= 1 AND TRY_CAST(cell::VARCHAR AS DOUBLE) < 1e15
-        THEN TRY_CAST(TRY_CAST(cell::VARCHAR AS DOUBLE) AS DECIMAL(38, 12))
+    WHEN TRY_CAST(cell::VARCHAR AS DOUBLE) >= 1 AND TRY_CAST(cell::VARCHAR AS DOUBLE) < {{records.LARGEST_WEIGHT}}
+        THEN TRY_CAST(TRY_CAST(cell::VARCHAR AS DOUBLE) AS {{records.EXACT}})
     ELSE error('weights must say how many people each row stands for, which is 1 or more, but a weight is ' || CASE
         WHEN cell IS NULL THEN 'missing'
         WHEN TRY_CAST(cell::VARCHAR AS DOUBLE) < 1 THEN 'negative or below 1'

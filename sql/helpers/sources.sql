@@ -3,16 +3,21 @@
 CREATE OR REPLACE TEMP MACRO qid__is_query(source) AS regexp_matches(source,
     '(?is)^[\s(]*(--.*\n|/\*.*\*/|(select|from)[\s(*''"]|values\s*\(|with\s.*\sas\b.*\(|(un)?pivot\s.*\son\s)');
 
+-- SQL alone cannot look for a file as a query is bound. handover.sql replaces this.
+CREATE OR REPLACE TEMP MACRO qid__is_on_disk(source) AS false;
+
+-- Whether a name such as raw.data or geo.zip is that of a table in a schema, though it ends as a file's may.
+CREATE OR REPLACE TEMP MACRO qid__is_table_with_suffix(source) AS
+    CASE WHEN regexp_matches(source, '(?i)^[^/\\*]*({{patterns.ALSO_A_TABLE}})$') THEN NOT qid__is_on_disk(source)
+    ELSE false END;
+
 -- The format that a file's name suggests. NULL if the source is no file.
 CREATE OR REPLACE TEMP MACRO qid__format(source) AS CASE
-    WHEN qid__is_query(source) THEN NULL
-    WHEN regexp_matches(source, '(?i)\.(parquet|pq)$') THEN 'parquet'
-    WHEN regexp_matches(source, '(?i)\.(json|jsonl|ndjson)(\.gz|\.zst)?$') THEN 'json'
-    WHEN regexp_matches(source,
-        '(?i)\.(xls[xm]?|ods|duckdb|ddb|sqlite3?|db3|arrows?|feather|ipc|dta|z?sav|por|sas7bdat|xpt)(\.gz|\.zst)?$')
-        THEN 'other'
-    WHEN regexp_matches(source, '(?i)^[^"]*[/\\].*\.zip$') THEN 'other'  -- without a folder, geo.zip is a table
-    WHEN regexp_matches(source, '(?i)\.(csv|tsv|psv|txt|gz|zst)$|^[^"]*[/\\]') THEN 'text' END;
+    WHEN qid__is_query(source) OR qid__is_table_with_suffix(source) THEN NULL
+    WHEN regexp_matches(source, '(?i)({{patterns.PARQUET_SUFFIX}})$') THEN 'parquet'
+    WHEN regexp_matches(source, '(?i)({{patterns.JSON_SUFFIX}})({{patterns.UNPACKED_BY_DUCKDB}})?$') THEN 'json'
+    WHEN regexp_matches(source, '(?i)({{patterns.ONLY_FOR_PYTHON}})$') THEN 'other'
+    WHEN regexp_matches(source, '(?i)({{patterns.TEXT_SUFFIX}})$|^[^"]*[/\\]') THEN 'text' END;
 
 -- Text must be parsed anew for each pass, and a query may do any amount of work, or give other rows.
 CREATE OR REPLACE TEMP MACRO qid__is_cheap_to_read(source) AS

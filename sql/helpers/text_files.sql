@@ -7,7 +7,8 @@ CREATE OR REPLACE TEMP MACRO qid__count_words(text) AS len(regexp_extract_all(te
 
 -- Whether the only column of a file may be several, split by a mark or by spaces.
 CREATE OR REPLACE TEMP MACRO qid__may_split(name, cell) AS
-    regexp_matches(concat(name, cell), '[,;|\t]') OR regexp_matches(name, '[\^~\x01\x1f]')
+    regexp_matches(concat(name, cell), '{{patterns.USUAL_DELIMITER}}')
+    OR regexp_matches(name, '{{patterns.RARE_DELIMITER}}')
     OR qid__count_words(name) > 2 AND qid__count_words(cell) = qid__count_words(name);
 
 CREATE OR REPLACE TEMP MACRO qid__is_its_name(cell) AS coalesce(encode(trim(cell)) = encode(alias(cell)), false);

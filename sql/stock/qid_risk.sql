@@ -53,8 +53,7 @@ CREATE OR REPLACE TEMP MACRO qid_risk(
     FROM query_table(CASE
         WHEN NOT (qid__require_some(columns) AND qid__require_some_unless_null(sensitive)
             AND qid__in_range(threshold := threshold)
-            AND qid__require('nulls', nulls, regexp_full_match(nulls::VARCHAR, 'equal|distinct|wildcard'),
-                '''equal'' or ''distinct'' or ''wildcard''')
+            AND qid__require_one_of('nulls', nulls, '{{defaults.RiskNulls}}')
             AND qid__require_one_name('person', person) AND qid__require_one_name('weights', weights)
             AND qid__require_apart('columns', columns, 'sensitive', sensitive)
             AND qid__require_apart('columns', columns, 'person', person)

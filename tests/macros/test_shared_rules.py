@@ -1,5 +1,7 @@
 """A rule that Python and the macros share means the same in both."""
 
+import gzip
+import math
 import random
 import re
 
@@ -7,11 +9,16 @@ import duckdb
 import pytest
 
 import duckqid
+from duckqid._api.options import _RULES
 from duckqid._kinds.words import words_of
 from duckqid._macros.constants import PLACEHOLDER, constant, in_sql
 from duckqid._macros.wording import SQL
+from duckqid._privacy.risk.records import LARGEST_WEIGHT
 from duckqid._results.result import as_plain_data
 from duckqid._search.likely_key import names
+from duckqid._sources.files.delimited.delimiters import RARE
+from duckqid._sources.files.formats import CSV, FORMATS
+from duckqid._sources.files.opening import OTHER_SUFFIXES
 from tests.macros.asking import row, store
 from tests.tables import ROOT
 
@@ -103,3 +110,109 @@ def test_the_cli_refuses_a_footer_that_python_leaves_out(stock, db, tmp_path):
     assert (found["rows"], found["k"]) == (40, 10)
     with pytest.raises(duckdb.Error, match="notes under its table"):
         row(stock, "risk", str(path), ["zip", "sex"])
+
+
+SUFFIXES = [suffix for each in FORMATS for suffix in each.suffixes]
+
+
+def test_every_suffix_of_python_marks_a_file_that_exists(db, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    packed = [suffix + packing for suffix in SUFFIXES for packing in (".gz", ".gzip", ".zst", ".zstd")]
+    files = [f"people{suffix}" for suffix in (*SUFFIXES, *OTHER_SUFFIXES, *packed, ".DAT")]
+    for name in files:
+        (tmp_path / name).touch()
+    query = "SELECT name FROM unnest(?) AS t(name) WHERE qid__format(name) IS NULL"
+    assert db.execute(query, [[*files, "people.orders", "raw.data"]]).fetchall() == [("people.orders",), ("raw.data",)]
+
+
+@pytest.mark.parametrize("suffix", [*CSV.suffixes, ".txt", ".dat", ".data", ".db", ".csv.gzip"])
+def test_a_file_of_text_is_read_or_refused_whatever_its_suffix(db, stock, tmp_path, monkeypatch, suffix):
+    monkeypatch.chdir(tmp_path)
+    name, text = f"people{suffix}", b"zip,sex\n10115,F\n10115,M\n"
+    (tmp_path / name).write_bytes(gzip.compress(text) if suffix.endswith("gzip") else text)
+    assert row(db, "measure", name, "zip")["k"] == row(db, "find_key", name)["measure"]["rows"] == 2
+    if suffix in (".db", ".csv.gzip"):
+        with pytest.raises(duckdb.Error, match="the stock macros read CSV"):
+            row(stock, "measure", f"./{name}", "zip")
+    else:
+        assert row(stock, "measure", f"./{name}", "zip")["k"] == 2
+
+
+@pytest.mark.parametrize("table", ["tab", "data", "zip"])
+def test_a_table_may_be_named_like_a_suffix(db, stock, table):
+    for con in (db, stock):
+        store(con, "SELECT 1 AS a FROM range(3)", table)
+        assert row(con, "measure", f"main.{table}", "a")["k"] == 3
+
+
+@pytest.mark.parametrize("delimiter", RARE)
+def test_the_cli_refuses_a_delimiter_that_only_python_finds(stock, tmp_path, delimiter):
+    (path := tmp_path / "t.csv").write_text("zip,sex\n10115,F\n10115,M\n10117,M\n".replace(",", delimiter))
+    assert duckqid.measure(path, "zip").groups == 2
+    with pytest.raises(duckdb.Error, match="does not split into columns"):
+        row(stock, "find", str(path))
+
+
+@pytest.mark.parametrize(
+    "option",
+    [
+        "epsilon",
+        "delta",
+        "alpha",
+        "tolerance",
+        "threshold",
+        "max_size",
+        "max_results",
+        "sample_size",
+        "seed",
+        "timeout",
+    ],
+)
+def test_an_option_has_the_same_range_in_the_same_words(stock, option):
+    rule = _RULES[option]
+    for value in (-1, 0, 1e-9, 0.5, 1, 1.5, 2, 2**63 - 1, 2**63):
+        query = f"SELECT qid__in_range({option} := {value})"
+        if rule.holds(value):
+            assert stock.execute(query).fetchall() == [(True,)]
+        else:
+            with pytest.raises(duckdb.Error, match=f"{option} must be {rule.expected}, not"):
+                stock.execute(query)
+
+
+@pytest.mark.parametrize(
+    ("select", "note"),
+    [
+        ("SELECT range + 0.25 AS paid FROM range(9)", "measurements"),
+        ("SELECT nullif(range, 3) AS id FROM range(9)", "NULLs"),
+        ("SELECT range AS column0, 1 AS a FROM range(9)", "no name of its own"),
+        ("SELECT range // 2 AS a FROM range(3)", "1 surplus row:"),
+        ("SELECT 1 AS a FROM range(1500)", "1,499 surplus rows"),
+    ],
+)
+def test_a_note_on_a_key_has_the_same_words(stock, db, select, note):
+    notes = row(stock, "find_key", select)["notes"]
+    assert note in " ".join(notes)
+    assert notes == row(db, "find_key", select)["notes"]
+
+
+@pytest.mark.parametrize(
+    ("source", "options", "shared"),
+    [
+        ("", {}, "the source is empty; give a table"),
+        ("t", {"nulls": "any"}, "nulls must be 'equal' or 'distinct' or 'wildcard', not"),
+        ("t", {"weights": "small"}, "weights must say how many people each row stands for, which is 1 or more, but"),
+        (
+            "t",
+            {"weights": "small"},
+            "leave those rows out, or scale the weights so that they add up to the population",
+        ),
+        ("t", {"weights": "small"}, "is negative or below 1"),
+        ("t", {"weights": "huge"}, f"is not a number below 10^{math.log10(LARGEST_WEIGHT):.0f}"),
+    ],
+)
+def test_an_error_has_the_same_words(stock, source, options, shared):
+    store(stock, f"SELECT 1 AS a, 0.5 AS small, {LARGEST_WEIGHT} AS huge")
+    with pytest.raises(duckqid.Error, match=re.escape(shared)):
+        duckqid.risk(source, "a", **options, con=stock)
+    with pytest.raises(duckdb.Error, match=re.escape(shared)):
+        row(stock, "risk", source, "a", **options)

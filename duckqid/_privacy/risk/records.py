@@ -26,7 +26,7 @@ from duckqid._privacy.risk.frequencies import Frequencies
 
 #: Weights are added up as decimals, so that a sum does not depend on the threads. These hold 10^11 of the largest.
 LARGEST_WEIGHT = 1e15
-_EXACT = "DECIMAL(38, 12)"
+EXACT = "DECIMAL(38, 12)"
 
 
 @dataclass(frozen=True, eq=False)
@@ -144,7 +144,7 @@ class Records:
         A person counts once in a group, with the least of their weights there. Rows of nobody add no person, but a
         class of only such rows is still someone's.
         """
-        key, weight = self.group_key(columns), "1" if self.weights is None else f"{self._weight}::{_EXACT}"
+        key, weight = self.group_key(columns), "1" if self.weights is None else f"{self._weight}::{EXACT}"
         if self.person is None:
             figures = f"sum(f)::BIGINT AS n, sum(f)::BIGINT AS size, sum({weight} * f)::DOUBLE AS weight, 0 AS owner"
             return f"SELECT {key}, {figures} FROM {self.sql} GROUP BY ALL"

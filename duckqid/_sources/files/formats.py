@@ -60,6 +60,8 @@ FORMATS = (
     Format("SQLite", "database.sqlite", (".sqlite", ".sqlite3", ".db3"), ("sheet",), rb"SQLite format 3\x00"),
 )
 
+PACKED = r"\.(gz|gzip|zst|zstd)"
+
 _FOREIGN = {
     b"%PDF-": "a PDF document",
     b"\xfd7zXZ\0": "compressed with xz",
@@ -73,7 +75,7 @@ _FOREIGN = {
 
 
 def format_by_name(name: str) -> Format | None:
-    name = re.sub(r"\.(gz|gzip|zst|zstd)$", "", name.lower())
+    name = re.sub(f"({PACKED})$", "", name.lower())
     return next((each for each in FORMATS if name.endswith(each.suffixes)), None)
 
 

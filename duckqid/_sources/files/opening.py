@@ -21,13 +21,13 @@ from duckqid._sources.files.request import Request
 from duckqid._sources.files.scratch import Scratch, first_bytes
 from duckqid._sources.source import Source
 
-_OTHER_SUFFIXES = (".txt", ".dat", ".data", ".db", ".gz", ".zst", ".zip")  # of files, though of no one format
+OTHER_SUFFIXES = (".txt", ".dat", ".data", ".db", ".gz", ".zst", ".zip")  # of files, though of no one format
 _ZIP_STARTS = (b"PK\x03\x04", b"PK\x05\x06")  # the second is that of an empty one
 
 
 def looks_like_file(text: str) -> bool:
     marked = text == "-" or any(mark in text for mark in ("/", os.sep, "*"))
-    return marked or format_by_name(text) is not None or text.lower().endswith(_OTHER_SUFFIXES)
+    return marked or format_by_name(text) is not None or text.lower().endswith(OTHER_SUFFIXES)
 
 
 @contextmanager

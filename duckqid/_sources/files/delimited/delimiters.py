@@ -14,9 +14,9 @@ from duckqid._sources.files.text.footer import is_labelled
 from duckqid._sources.files.text.header import Verdict, judge
 from duckqid._sources.files.text.layout import HEAD_ROWS
 
-_USUAL = {",": "comma", "\t": "tab", ";": "semicolon", "|": "bar"}
-_RARE = {"^": "caret", "~": "tilde", "\x01": "control code 01", "\x1f": "control code 1F"}
-_NAMES = _USUAL | _RARE
+USUAL = {",": "comma", "\t": "tab", ";": "semicolon", "|": "bar"}
+RARE = {"^": "caret", "~": "tilde", "\x01": "control code 01", "\x1f": "control code 1F"}
+_NAMES = USUAL | RARE
 _SELDOM_IN_TEXT = "\x01\x1f\t"
 _NUMBER = re.compile(r"-?\d+(\.\d+)?")
 _MARK = re.compile(r"[^\w.@/()+-]")  # but for those that dates, decimals and email addresses have
@@ -49,10 +49,10 @@ def head_of(text: Text, start: int, delimiter: str) -> list[CsvRecord]:
 def find_delimiter(text: Text, start: int) -> tuple[str, list[Note]]:
     """The delimiter, and a note if another fits as well. A table of one column is given the comma."""
     first_lines = first_bytes(text.path, start + _FIRST_LINES_BYTES)[start:]
-    candidates = [*_USUAL, *(delimiter for delimiter in _RARE if delimiter.encode() in first_lines)]
+    candidates = [*USUAL, *(delimiter for delimiter in RARE if delimiter.encode() in first_lines)]
     heads = {each: head_of(text, start, each) for each in candidates if each not in (text.quote, text.escape)}
     fits = {delimiter: fit for delimiter, head in heads.items() if (fit := _fit(head))}
-    fits = {delimiter: fit for delimiter, fit in fits.items() if delimiter in _USUAL or _is_table(heads[delimiter])}
+    fits = {delimiter: fit for delimiter, fit in fits.items() if delimiter in USUAL or _is_table(heads[delimiter])}
     if not fits:
         return _spaces_or_one_column(text, start)
     best = max(fits.values())
@@ -64,7 +64,7 @@ def find_delimiter(text: Text, start: int) -> tuple[str, list[Note]]:
     elif ";" in tied and not any(re.search(r"\D,|,\D", cell) for row in heads[";"] for cell in row.cells):
         chosen = ";"  # every comma is a decimal comma
     else:
-        chosen = max(tied, key=lambda delimiter: (delimiter in _USUAL, fits[delimiter]))
+        chosen = max(tied, key=lambda delimiter: (delimiter in USUAL, fits[delimiter]))
     if len(tied) == 1:
         return chosen, []
     either = " or the ".join(_NAMES[delimiter] for delimiter in tied)

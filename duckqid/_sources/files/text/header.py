@@ -18,7 +18,8 @@ from duckqid._sources.files.text.cells import Kind, kind
 Row = Sequence[str]
 
 _COMPARED_ROWS = 30
-_PERIOD = re.compile(r"(19|20)\d\d([-/]\d\d?){0,2}|\d\d?[-/.]\d\d?[-/.]\d\d(\d\d)?")
+YEAR_FIRST = r"(19|20)\d\d([-/]\d\d?){0,2}"
+_PERIOD = re.compile(YEAR_FIRST + r"|\d\d?[-/.]\d\d?[-/.]\d\d(\d\d)?")
 # What people write in a column of figures when they have none.
 _PLACEHOLDER = re.compile(
     r"[<>≤≥~].*|(not|no) .+|none|nil|unknown|missing|refused|declined|withheld|redacted|pending|tb[acd]|n/[dk]",
