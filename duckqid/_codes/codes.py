@@ -18,11 +18,9 @@ from duckqid._codes.group_sizes import GroupSizes
 from duckqid._codes.numbering import groups_of
 from duckqid._codes.pairs import Pairs
 from duckqid._codes.partition_cache import PartitionCache
-from duckqid._codes.partitions import KEY_SPAN, Digits, Ints, Partition, packed
-from duckqid._codes.siblings import Parent, parents_of
+from duckqid._codes.partitions import KEY_SPAN, Digits, Ints, Partition
 
 _FEW_GROUPS = 2**16  # a hash table of more groups outgrows the processor's cache
-_FEW_KEYS = 2**13  # so few need not be renumbered
 _THREADED_ROWS = 40_000  # with fewer, threads mostly wait for the interpreter
 _FIRST_LOOK = 2**12  # rows; most sets that are no key show it among so few
 _WORTH_CACHING = 4  # a partition saves work once it has stripped all but one row in so many
@@ -105,28 +103,12 @@ class Codes:
         uses = Counter(column for columns in sets for column in columns)
         orders = [self._in_order(columns, uses) for columns in sets]
         distinct = sorted(set(orders))  # neighbours start alike, and so find each other's partitions in the cache
-        shared_columns = parents_of(distinct) if self.is_tall else {}
-        coarse = [each for each in set(shared_columns.values()) if self._likely_groups(each) <= _FEW_GROUPS]
-        parents = dict(zip(coarse, threads.mapped(self._parent, coarse, worthwhile=True), strict=True))
 
         def summarised(order: tuple[int, ...]) -> _T:
-            shared = shared_columns.get(order, ())
-            if shared not in parents:
-                return summary(self._shared_sizes(order))
-            [column] = set(order).difference(shared)
-            return summary(parents[shared].shared_sizes_with(self.columns[column]))
+            return summary(self._shared_sizes(order))
 
         by_order = dict(zip(distinct, threads.mapped(summarised, distinct, worthwhile=self.is_tall), strict=True))
         return [by_order[order] for order in orders]
-
-    def _parent(self, columns: tuple[int, ...]) -> Parent:
-        if len(columns) == 1 and self.columns[columns[0]].cardinality <= self.rows:
-            column = self.columns[columns[0]]
-            return Parent(column.codes, column.counts)
-        if columns and math.prod(self.columns[column].cardinality for column in columns) <= _FEW_KEYS:
-            return Parent.of(*packed(self._digits(columns)))
-        labels, span = self.groups(columns)
-        return Parent.of(labels.astype(np.min_scalar_type(span)), span)
 
     def _likely_groups(self, columns: Iterable[int]) -> float:
         return min(math.prod(1 / self.columns[column].agreement for column in columns), self.rows)

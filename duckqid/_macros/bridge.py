@@ -32,7 +32,7 @@ _PATIENCE_SECONDS = 1.0  # after which the caller's thread must be busy with ano
 
 
 @dataclass
-class _Request:
+class _PendingCall:
     #: DuckDB's number for the query that asks.
     query: int
     source: object
@@ -46,7 +46,7 @@ class _Request:
 class Bridge:
     def __init__(self, con: duckdb.DuckDBPyConnection) -> None:
         self._con = weakref.ref(con)  # the connection holds this object, and must still be freed with its last name
-        self._requests: dict[str, _Request] = {}
+        self._requests: dict[str, _PendingCall] = {}
 
     def ask(self, step: Any, facts: Any) -> str | None:
         openings = (self.open_file, self.open_tables, self.open_rows)
@@ -64,7 +64,7 @@ class Bridge:
         with ExitStack() as cleanup:
             session = cleanup.enter_context(Session.embedded())
             session.run(f"SET memory_limit = {literal(memory_limit)}; SET threads = {int(threads)}")
-            return self._opened(_Request(query, read(path), session.con, cleanup.pop_all()))
+            return self._opened(_PendingCall(query, read(path), session.con, cleanup.pop_all()))
 
     def open_tables(
         self, query: int, source: str | None, tables: list[dict[str, Any]], settings: dict[str, str]
@@ -74,14 +74,14 @@ class Bridge:
         assert con is not None
         self._abandon_those_before(query)
         if source is not None:
-            return self._opened(_Request(query, source, None, ExitStack()))
+            return self._opened(_PendingCall(query, source, None, ExitStack()))
         with ExitStack() as cleanup:
             cursor = cleanup.enter_context(con.cursor())
             session = cleanup.enter_context(Session.on(cursor))
             adopt_settings(session, settings, *settings)
             seen = {oid for (oid,) in session.rows("SELECT table_oid FROM duckdb_tables()")}
             database = CallersDatabase(cursor, [table["name"] for table in tables if table["oid"] not in seen])
-            return self._opened(_Request(query, database, None, cleanup.pop_all()))
+            return self._opened(_PendingCall(query, database, None, cleanup.pop_all()))
 
     def open_rows(self, query: int, header: list[dict[str, Any]], view: dict[str, Any]) -> str:
         con, callers_view = self._con(), CallersView(**view)
@@ -90,14 +90,14 @@ class Bridge:
         with ExitStack() as cleanup:
             if cursor := cursor_with_the_same_rows(con, callers_view):
                 cleanup.enter_context(cursor)
-                request = _Request(query, callers_view.name, cursor, cleanup.pop_all())
+                request = _PendingCall(query, callers_view.name, cursor, cleanup.pop_all())
             else:
                 session = cleanup.enter_context(Session.beside(con))
                 adopt_settings(session, callers_view.settings, "Calendar")  # in which dates may travel as text
                 with suppress(SourceError):  # the configuration is locked; an instant is the same in any zone
                     adopt_settings(session, callers_view.settings, "TimeZone")
                 copy = Copy(session, [SourceColumn(**column) for column in header])
-                request = _Request(query, Copy.NAME, session.con, cleanup.pop_all(), copy)
+                request = _PendingCall(query, Copy.NAME, session.con, cleanup.pop_all(), copy)
         return json.dumps({"ticket": self._opened(request), "wants_rows": request.copy is not None})
 
     def send(self, tickets: Any, row_numbers: Any, cells: Any) -> pa.Array:
@@ -132,7 +132,7 @@ class Bridge:
             return json.dumps({"error": "Query interrupted"})
         return json.dumps({"result": as_plain_data(result, SQL)}, default=str)
 
-    def _opened(self, request: _Request) -> str:
+    def _opened(self, request: _PendingCall) -> str:
         ticket = fresh_name()
         self._requests[ticket] = request
         return ticket

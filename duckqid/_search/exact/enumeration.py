@@ -60,7 +60,7 @@ def minimal(referee: Referee, max_size: int | None, deadline: Deadline, *, may_s
         if (edges := referee.every_edge(deadline)) is not None:
             yield from _without_verdicts(edges, graph.columns, range(size, most + 1), deadline, may_sweep)
             return
-        level = _Level(referee, size, deadline)
+        level = _SetsOfOneSize(referee, size, deadline)
         for answers in level:
             found += len(answers)
             progress.say(f"Sets of {size} columns; {found:,} found")
@@ -72,7 +72,7 @@ def minimal(referee: Referee, max_size: int | None, deadline: Deadline, *, may_s
             referee.confirmed([graph.columns])
 
 
-class _Level:
+class _SetsOfOneSize:
     """The answers of one size, in batches, as the referee confirms them."""
 
     def __init__(self, referee: Referee, size: int, deadline: Deadline) -> None:

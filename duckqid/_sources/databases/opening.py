@@ -30,8 +30,8 @@ def is_foreign(given: object) -> bool:
 
 
 @contextmanager
-def open_foreign(given: Any, con: duckdb.DuckDBPyConnection, label: str | None = None) -> Iterator["ForeignDatabase"]:
-    """`con` is where DuckDB works on what is read. `label` is for a file that is a private copy."""
+def open_foreign(given: Any, con: duckdb.DuckDBPyConnection) -> Iterator["ForeignDatabase"]:
+    """`con` is where DuckDB works on what is read."""
     if is_postgres(given):
         from duckqid._sources.databases.postgres.connection import connected
         from duckqid._sources.databases.postgres.database import PostgresDatabase
@@ -45,7 +45,7 @@ def open_foreign(given: Any, con: duckdb.DuckDBPyConnection, label: str | None =
     if _is_sqlite_connection(given):
         yield SqliteDatabase(given, "the SQLite connection", con)
         return
-    label = label or FileName(os.fsdecode(given))
+    label = FileName(os.fsdecode(given))
     with read_only(_path(given), label) as connection:
         yield SqliteDatabase(connection, label, con)
 

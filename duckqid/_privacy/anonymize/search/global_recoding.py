@@ -40,7 +40,7 @@ class Outcome:
 
 
 @dataclass(frozen=True)
-class _Verdict:
+class _Evaluation:
     #: What the rows that are left out lose; infinite if they are too many.
     suppression_loss: float
     #: A lower bound on that for this node and every finer one.
@@ -75,7 +75,7 @@ class _NodeSearch:
     def __init__(self, lattice: Lattice, limits: Limits, deadline: Deadline, to_beat: float) -> None:
         self._lattice, self._limits, self._deadline = lattice, limits, deadline
         self._most_suppressed = limits.most_suppressed(lattice.rows)
-        self._verdicts: dict[Node, _Verdict] = {}
+        self._evaluations: dict[Node, _Evaluation] = {}
         self.best: Node | None = None
         self._least_loss = to_beat
 
@@ -139,7 +139,7 @@ class _NodeSearch:
                     self._deadline.check()
                     levels = dict(zip(free, map(int, np.unravel_index(index, bounds.shape)), strict=True))
                     node = tuple(levels.get(column, level) for column, level in enumerate(bottom))
-                    if self._evaluate_and_keep_best(node).bound == math.inf and len(self._verdicts) > _LONG_SEARCH:
+                    if self._evaluate_and_keep_best(node).bound == math.inf and len(self._evaluations) > _LONG_SEARCH:
                         node = self._coarsest_failure(node, free)
                     finer = bounds[tuple(slice(node[column] + 1) for column in free)]
                     np.maximum(finer, self._evaluate_and_keep_best(node).bound, out=finer)
@@ -170,16 +170,16 @@ class _NodeSearch:
     def _could_win(self, loss: float) -> bool:
         return loss < self._least_loss - _TIE
 
-    def _evaluate_and_keep_best(self, node: Node) -> _Verdict:
+    def _evaluate_and_keep_best(self, node: Node) -> _Evaluation:
         """Judge a node, and make it the best if it is."""
-        if node not in self._verdicts:
-            self._verdicts[node] = verdict = self._evaluated(node)
-            if self._could_win(loss := self._lattice.label_loss(node) + verdict.suppression_loss):
+        if node not in self._evaluations:
+            self._evaluations[node] = evaluation = self._evaluated(node)
+            if self._could_win(loss := self._lattice.label_loss(node) + evaluation.suppression_loss):
                 self.best, self._least_loss = node, loss
                 progress.say(f"Searching; the best so far loses {percent(min(loss, 1))}")
-        return self._verdicts[node]
+        return self._evaluations[node]
 
-    def _evaluated(self, node: Node) -> _Verdict:
+    def _evaluated(self, node: Node) -> _Evaluation:
         lattice, limits = self._lattice, self._limits
 
         def loss_of(kept: Flags) -> float:
@@ -190,10 +190,10 @@ class _NodeSearch:
         kept = lattice.large_and_diverse(node, groups, limits)
         bound = loss_of(kept)
         if limits.max_t is None or bound == math.inf:
-            return _Verdict(bound, bound)
+            return _Evaluation(bound, bound)
         loss = loss_of(kept_within_t(groups, kept, limits, self._most_suppressed))
         # If no row may go, t is monotone too: a group that is too far from the table has a part that is.
-        return _Verdict(loss, bound if self._most_suppressed else loss)
+        return _Evaluation(loss, bound if self._most_suppressed else loss)
 
 
 def _with_level(node: Node, column: int, level: int) -> Node:
