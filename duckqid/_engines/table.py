@@ -13,6 +13,7 @@ from duckqid._base.session import Session
 from duckqid._codes.codes import Codes
 from duckqid._codes.group_sizes import GroupSizes
 from duckqid._codes.pairs import Pairs
+from duckqid._sources.declared import NOTHING_DECLARED, Declared
 
 ColumnSet = tuple[int, ...]
 #: Given the groups of a draft, as counted on the written file, it raises an error if they may not be published.
@@ -95,6 +96,10 @@ class Table(ABC):
     def stops_early(self, columns: ColumnSet) -> bool:
         """Whether `refute` takes much less than a pass for a set of these columns that many rows refute."""
         return False
+
+    def declared(self, column: int) -> Declared:
+        """What the source says that the column holds."""
+        return NOTHING_DECLARED
 
     def notes(self, columns: ColumnSet) -> Notes:
         """What a reader of figures on these columns should know about how the table was read."""

@@ -9,6 +9,7 @@ import pyarrow as pa
 
 from duckqid._base.messages import Notes
 from duckqid._base.session import Session
+from duckqid._sources.declared import Declared
 
 Order = Literal["fixed", "sorted", "none"]
 
@@ -47,6 +48,8 @@ class Source:
     paths: tuple[Path, ...] = ()
     #: Why each of some columns cannot be used, by index.
     refusals: Mapping[int, str] = field(default_factory=dict)
+    #: What the source says of some columns, by index.
+    declared: Mapping[int, Declared] = field(default_factory=dict)
     #: What the reader guessed or noticed. Every result repeats these.
     notes: Notes = ()
     #: For a table of another database, whose `sql` only describes the columns. Given some columns, it copies

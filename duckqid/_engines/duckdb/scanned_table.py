@@ -27,6 +27,7 @@ from duckqid._engines.duckdb.scans import Scans
 from duckqid._engines.duckdb.shadowing import ShadowGuard
 from duckqid._engines.sql_table import SqlTable, group_sizes_from
 from duckqid._engines.table import Approval, Column, ColumnSet, Grouped, Refutation, union_of
+from duckqid._sources.declared import NOTHING_DECLARED, Declared
 from duckqid._sources.files.text.spellings import spelling_notes
 from duckqid._sources.source import Source
 
@@ -120,6 +121,9 @@ class ScannedTable(SqlTable):
             with export.reading_back(self._session, draft, names) as (reader, written):
                 [sizes] = group_sizes_from(reader.rows(queries.group_sizes(written, [columns], self.nulls)), sets=1)
             approve(sizes)
+
+    def declared(self, column: int) -> Declared:
+        return self._source.declared.get(column, NOTHING_DECLARED)
 
     def notes(self, columns: ColumnSet) -> Notes:
         spelled = {index: self.columns[index] for index in columns} if self.untyped else {}
