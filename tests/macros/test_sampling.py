@@ -17,16 +17,16 @@ def drawn(db, source="t", **options):
     return [n for (n,) in db.execute(f"SELECT n FROM {call('sample', source, **options)}").fetchall()]
 
 
-def sampled_places(db, rows, size, seed):
+def sampled_row_numbers(db, rows, size, seed):
     """A test holds these to `qid_sample`, which is too slow for so many seeds."""
     plan = f"SELECT {rows} AS table_rows, {size} AS sampled_rows"
-    query = f"WITH plan AS ({plan}) SELECT place FROM qid__sampled_places('plan', {seed}) ORDER BY turn"
-    return [place for (place,) in db.execute(query).fetchall()]
+    query = f"WITH plan AS ({plan}) SELECT row_no FROM qid__sampled_row_numbers('plan', {seed}) ORDER BY turn"
+    return [row_no for (row_no,) in db.execute(query).fetchall()]
 
 
 @pytest.fixture(scope="module")
 def samples(db):
-    return [sampled_places(db, ROWS, SIZE, seed) for seed in range(SEEDS)]
+    return [sampled_row_numbers(db, ROWS, SIZE, seed) for seed in range(SEEDS)]
 
 
 def test_using_sample_chooses_the_rows(db):
@@ -36,7 +36,7 @@ def test_using_sample_chooses_the_rows(db):
 
 def test_the_sample_is_the_same_at_any_thread_count(db):
     store(db, "SELECT range AS n FROM range(300000)")
-    expected = sampled_places(db, 300_000, SIZE, 1)
+    expected = sampled_row_numbers(db, 300_000, SIZE, 1)
     for settings in ("threads = 1", "threads = 4", "preserve_insertion_order = false"):
         db.execute(f"SET {settings}")
         assert drawn(db, seed=1) == expected
@@ -46,9 +46,9 @@ def test_the_sample_is_the_same_at_any_thread_count(db):
 @pytest.mark.parametrize("rows", [0, 1, 50, 3540, 3541, 3542, 56_700, 910_000, 15_000_000])
 def test_every_rate_leaves_enough_rows(db, rows):
     size = min(rows, 50)  # a rate is enough if it is expected to choose 221 rows
-    places = sampled_places(db, rows, size, 0)
-    assert len(set(places)) == size
-    assert size < 50 or min(places) < rows / 4 < 3 * rows / 4 < max(places) < rows
+    numbers = sampled_row_numbers(db, rows, size, 0)
+    assert len(set(numbers)) == size
+    assert size < 50 or min(numbers) < rows / 4 < 3 * rows / 4 < max(numbers) < rows
 
 
 def test_a_text_file_gives_the_same_sample_as_its_table(db, tmp_path):
@@ -59,14 +59,14 @@ def test_a_text_file_gives_the_same_sample_as_its_table(db, tmp_path):
 
 
 def test_a_block_of_rows_is_sampled_as_the_hypergeometric_law_says(samples):
-    counts = [sum(place < 2048 for place in sample) for sample in samples]
+    counts = [sum(row_no < 2048 for row_no in sample) for sample in samples]
     assert fmean(counts) == pytest.approx(SIZE / 4, abs=1.5)
     assert variance(counts) == pytest.approx(SIZE * 0.25 * 0.75 * (ROWS - SIZE) / (ROWS - 1), rel=0.25)
     assert abs(correlation(counts[1:], counts[:-1])) < 0.2
 
 
 def test_neighbours_are_drawn_together_as_often_as_any_two_rows(samples):
-    together = [len(set(sample) & {place + 1 for place in sample}) for sample in samples]
+    together = [len(set(sample) & {row_no + 1 for row_no in sample}) for sample in samples]
     assert fmean(together) == pytest.approx(SIZE * (SIZE - 1) / ROWS, rel=0.08)
 
 
