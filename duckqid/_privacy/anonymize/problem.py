@@ -1,23 +1,18 @@
 """From a table's groups to what the search works on. One problem serves any number of searches, at any k."""
 
-import math
-import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Self
 
 import numpy as np
-import pyarrow as pa
 
 from duckqid._base import progress
 from duckqid._base.deadline import Deadline
 from duckqid._base.errors import OptionError
 from duckqid._base.messages import Message, Notes
 from duckqid._base.text import listed
-from duckqid._codes.columns import CodedColumn
 from duckqid._codes.partitions import Ints
-from duckqid._codes.pieces import arrow_integers
-from duckqid._engines.table import FRACTION_TYPES, INTEGER_TYPES, ColumnSet, Grouped, Table, union_of
+from duckqid._engines.table import ColumnSet, Grouped, Table, union_of
 from duckqid._privacy.anonymize.fetching import Fetched, fetch, texts_of
 from duckqid._privacy.anonymize.hierarchies.automatic import automatic_hierarchy
 from duckqid._privacy.anonymize.hierarchies.files import Given, given_hierarchy
@@ -27,10 +22,8 @@ from duckqid._privacy.anonymize.search.global_recoding import Outcome, recode_gl
 from duckqid._privacy.anonymize.search.lattice import Lattice
 from duckqid._privacy.anonymize.search.limits import Limits
 from duckqid._privacy.anonymize.search.local_recoding import recode_locally
+from duckqid._privacy.anonymize.sensitive import by_rank, natural_order, number_type, recoded_in
 from duckqid._sources.files.text.spellings import spelling_notes
-
-_PLAIN_NUMBER = re.compile(r"-?(0|[1-9]\d*)(\.\d+)?([eE][-+]?\d+)?", re.ASCII)
-_EXACT_DIGITS = 15  # that a DOUBLE always keeps
 
 
 @dataclass(frozen=True)
@@ -80,7 +73,7 @@ class Problem:
             return None
         progress.say("Making the hierarchies")
         values, hierarchies = zip(*(_to_coarsen(table, fetched, plan, column) for column in plan.known), strict=True)
-        ranked = {c: _by_rank(fetched.columns[c], table.columns[c].type, grouped.untyped) for c in sensitive}
+        ranked = {c: by_rank(fetched.columns[c], table.columns[c].type, grouped.untyped) for c in sensitive}
         groups = BaseGroups(
             values,
             fetched.rows.astype(np.float64),
@@ -100,7 +93,7 @@ class Problem:
             Lattice(base, hierarchies, importance, fixed, table.nulls),
             fetched.ids,
             base_of,
-            {column: _number_type(texts_of(fetched.columns[column])) for column in as_numbers},
+            {column: number_type(texts_of(fetched.columns[column])) for column in as_numbers},
             tuple(n for c in spelled for n in spelling_notes(table.columns[c].name, texts_of(fetched.columns[c]))),
         )
 
@@ -113,8 +106,8 @@ def _to_coarsen(table: Table, fetched: Fetched, plan: Plan, column: int) -> tupl
     """Each group's value and the column's hierarchy. Values are numbered in order, whatever order the engine gave."""
     name, unordered = table.columns[column].name, fetched.columns[column]
     texts: list[Text] = texts_of(unordered).to_pylist()
-    order = sorted(range(len(texts)), key=lambda code: _natural_order(texts[code]))
-    values, codes = [texts[code] for code in order], _recoded_in(order, unordered).codes
+    order = sorted(range(len(texts)), key=lambda code: natural_order(texts[code]))
+    values, codes = [texts[code] for code in order], recoded_in(order, unordered).codes
     if column in plan.hierarchies:
         hierarchy = given_hierarchy(name, values, plan.hierarchies[column])
     else:
@@ -124,47 +117,3 @@ def _to_coarsen(table: Table, fetched: Fetched, plan: Plan, column: int) -> tupl
         facts = {"level": plan.levels[column], "name": listed([name]), "top": len(hierarchy.levels) - 1}
         raise OptionError(Message(template, **facts))
     return codes, hierarchy
-
-
-def _natural_order(text: Text) -> tuple[bool, float, str]:
-    """Numbers by size, then other text, then NULL."""
-    return text is None, float(text) if text and _PLAIN_NUMBER.fullmatch(text) else math.inf, text or ""
-
-
-def _recoded_in(order: Sequence[int], column: CodedColumn) -> CodedColumn:
-    """The same column, with its values numbered in this order of their present codes."""
-    codes = np.argsort(order).astype(column.codes.dtype).take(column.codes)
-    return CodedColumn(codes, column.cardinality, texts_of(column).take(arrow_integers(np.array(order))))
-
-
-def _by_rank(sensitive: CodedColumn, type_: str, untyped: bool) -> CodedColumn | None:
-    """A column of numbers with their ranks for codes, and NULL last, as `risk` ranks them. None for any other.
-
-    That is done only where every reader of the release will see the same numbers. Otherwise all values count as equally
-    far apart, which can only make t larger.
-    """
-    if not untyped and type_ not in INTEGER_TYPES | FRACTION_TYPES:
-        return None
-    texts: list[Text] = texts_of(sensitive).to_pylist()
-    present = [text for text in texts if text is not None]
-    if not present or not all(map(_is_exact_number, present)) or len(set(map(float, present))) < len(present):
-        return None
-    return _recoded_in(sorted(range(len(texts)), key=lambda code: _natural_order(texts[code])), sensitive)
-
-
-def _is_exact_number(text: str) -> bool:
-    """Whether a DOUBLE loses nothing of it.
-
-    >>> [_is_exact_number(text) for text in ("-7.50", "0.30000000000000004", "007", "12345678901234567891", "nan")]
-    [True, True, False, False, False]
-    """
-    if not _PLAIN_NUMBER.fullmatch(text) or not math.isfinite(float(text)):
-        return False
-    return (
-        sum(map(str.isdigit, text.rstrip("0") if "." in text else text)) <= _EXACT_DIGITS or repr(float(text)) == text
-    )
-
-
-def _number_type(values: pa.Array) -> str:
-    texts: Sequence[Text] = values.to_pylist()
-    return "BIGINT" if all(text is None or text.lstrip("-").isdigit() for text in texts) else "DOUBLE"

@@ -12,7 +12,8 @@ from collections.abc import Iterable, Sequence
 from decimal import localcontext
 
 from duckqid._codes.partitions import Ints
-from duckqid._privacy.anonymize.hierarchies import bands, categories, dates, numbers, prefixes
+from duckqid._kinds import numbers
+from duckqid._privacy.anonymize.hierarchies import bands, categories, dates, prefixes
 from duckqid._privacy.anonymize.hierarchies.hierarchy import Hierarchy, Level, Text
 from duckqid._sources.files.text.cells import MARKERS
 
@@ -38,7 +39,7 @@ def _levels(name: str, values: Sequence[Text], rows: Ints) -> Iterable[Level]:
 
     if fits := fit(days := dates.parsed(texts)):
         return _beside_misfits(values, fits, dates.levels([day for day in days if day], rows[fits]))
-    if not prefixes.are_digit_codes(name, texts) and (fits := fit(amounts := numbers.parsed(texts))):
+    if not prefixes.are_digit_codes(name, texts) and (fits := fit(amounts := numbers.numbers_in(texts).amounts)):
         known = [amount for amount in amounts if amount is not None]
         if not numbers.look_like_categories(known, rows[fits]):
             return _beside_misfits(values, fits, bands.levels(known, rows[fits]))
