@@ -19,7 +19,7 @@ import pyarrow as pa
 from duckqid._codes.columns import CodedColumn
 from duckqid._codes.pieces import arrow_integers
 from duckqid._engines.table import INTEGER_TYPES, ColumnSet
-from duckqid._privacy.anonymize.hierarchies import dates
+from duckqid._kinds.dates import dates_in
 from duckqid._privacy.rank import is_direct, risk_order
 from duckqid._privacy.report import names
 from duckqid._search.figures import Tally
@@ -157,6 +157,7 @@ def _are_of_one_length(texts: Sequence[str]) -> bool:
 
 def _years_of_full_dates(texts: Sequence[str]) -> list[int]:
     """In order; none unless most of the values are dates with a day."""
-    days = zip(texts, dates.parsed(texts), strict=True)
-    years = sorted(day.year for text, day in days if day and not _MONTH.fullmatch(text))
+    days = zip(texts, dates_in(texts).days, strict=True)
+    # A date of three numbers has a day, even if it is not certain which one that is.
+    years = sorted(day.year for text, day in days if day and (day.day or len(re.findall(r"\d+", text)) >= 3))
     return years if len(years) >= _MOST * len(texts) else []

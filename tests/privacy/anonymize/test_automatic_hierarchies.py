@@ -93,7 +93,7 @@ def test_amounts_are_read_as_people_write_them(spelled):
 def test_dates_go_to_month_year_and_decade(form):
     days = [date(1950, 1, 1) + timedelta(9 * step) for step in range(2000)] + [date(1984, 2, 5)]
     lines = lines_of(day.strftime(form) for day in days)
-    assert lines[days[-1].strftime(form)] == ["1984-02", "1984-Q1", "1984", "1980-1984", "1980-1989", "*"]
+    assert lines[days[-1].strftime(form)] == ["1984-02", "1984-Q1", "1984", "1980-1984", "1980-1989", "1980+", "*"]
 
 
 def test_times_go_to_their_day_first():

@@ -13,6 +13,7 @@ from decimal import localcontext
 
 from duckqid._codes.partitions import Ints
 from duckqid._kinds import numbers
+from duckqid._kinds.dates import dates_in
 from duckqid._privacy.anonymize.hierarchies import bands, categories, dates, prefixes
 from duckqid._privacy.anonymize.hierarchies.hierarchy import Hierarchy, Level, Text
 from duckqid._sources.files.text.cells import MARKERS
@@ -37,7 +38,7 @@ def _levels(name: str, values: Sequence[Text], rows: Ints) -> Iterable[Level]:
         fits = [each is not None for each in parsed]
         return fits if present and sum(fits) >= _FITTING_SHARE * present else None
 
-    if fits := fit(days := dates.parsed(texts)):
+    if fits := fit(days := dates_in(texts).days):
         return _beside_misfits(values, fits, dates.levels([day for day in days if day], rows[fits]))
     if not prefixes.are_digit_codes(name, texts) and (fits := fit(amounts := numbers.numbers_in(texts).amounts)):
         known = [amount for amount in amounts if amount is not None]
