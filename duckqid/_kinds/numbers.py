@@ -25,8 +25,11 @@ _LONGEST = 100
 _LONG_EXPONENT = re.compile("[eE][-+]?[0-9]{3}")
 _MOST_CATEGORIES = 30
 
-UNIT = "[$€£¥₹₩₽₺₪%]"
+_CURRENCIES = "$€£¥₹₩₽₺₪"
 _SPACES = " \xa0\u2009\u202f"
+UNIT = f"[{_CURRENCIES}%]"
+#: What may stand in a number and says nothing of its size, but for a point or a comma.
+ORNAMENTS = f"{_CURRENCIES}%{_SPACES}'’"
 
 
 def _notation(decimal_mark: str, other_mark: str) -> str:
@@ -61,18 +64,19 @@ class Numbers:
 def numbers_in(texts: Sequence[str], *, is_known_number: bool = False) -> Numbers:
     """Read a column's different values in the notation that fits more of them.
 
-    Where both fit as many, `1.250` has a decimal point. `1,250` is in doubt, or a thousand and more if
-    `is_known_number`.
+    Where both fit as many, `1.250` has a decimal point and `$1,250` has none. `1,250` is in doubt, unless
+    `is_known_number`, and then its comma marks thousands.
     """
     texts = ["" if len(text) > _LONGEST or _LONG_EXPONENT.search(text) else text.strip() for text in texts]
     mark, amounts = ".", [amount_of(text, ".") for text in texts]
     if any("," in text or text.count(".") > 1 for text in texts):
         with_comma = [amount_of(text, ",") for text in texts]
         gained = sum(amount is None for amount in amounts) - sum(amount is None for amount in with_comma)
-        has_commas = any("," in text and amount is not None for text, amount in zip(texts, with_comma, strict=True))
+        with_commas = [text for text in texts if "," in text and WITH_COMMA.fullmatch(text)]
+        is_money = all(set(text) & set(_CURRENCIES) and WITH_POINT.fullmatch(text) for text in with_commas)
         if gained > 0:
             mark, amounts = ",", with_comma
-        elif gained == 0 and has_commas and not is_known_number:
+        elif gained == 0 and with_commas and not is_money and not is_known_number:
             return Numbers([None] * len(texts), "its commas may mark decimals or thousands")
     numeric = "".join(text for text, amount in zip(texts, amounts, strict=True) if amount is not None)
     if len(set(re.findall(UNIT, numeric))) > 1:
