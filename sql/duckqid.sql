@@ -2047,7 +2047,8 @@ CREATE OR REPLACE TEMP MACRO qid__release_query(source, names, texts) AS
 CREATE OR REPLACE TEMP MACRO qid_anonymize(
     source, columns, min_k := 5, sensitive := NULL, min_l := NULL, max_t := NULL, carry := [],
     person := NULL, recoding := 'global', max_suppressed := 0.05, hierarchies := NULL,
-    save_hierarchies := NULL, levels := NULL, importance := NULL, timeout := 60, nulls := 'equal'
+    save_hierarchies := NULL, levels := NULL, importance := NULL, timeout := 60, nulls := 'equal',
+    kinds := NULL
 ) AS TABLE
     WITH qid__different AS MATERIALIZED (
         SELECT unnest(from_json(result ->> '$', '[["VARCHAR"]]')) AS entry
@@ -2055,7 +2056,7 @@ CREATE OR REPLACE TEMP MACRO qid_anonymize(
             'columns': columns, 'min_k': min_k, 'sensitive': sensitive, 'min_l': min_l, 'max_t': max_t, 'carry': carry,
             'person': person, 'recoding': recoding, 'max_suppressed': max_suppressed, 'hierarchies': hierarchies,
             'save_hierarchies': save_hierarchies, 'levels': levels, 'importance': importance, 'timeout': timeout,
-            'nulls': nulls, 'wanted': qid__published_names(columns, sensitive, carry),
+            'nulls': nulls, 'kinds': kinds, 'wanted': qid__published_names(columns, sensitive, carry),
             'as_text': qid__is_published_as_text(source), 'may_use_files': current_setting('enable_external_access')},
             needed := qid__published_names(columns, sensitive, carry) || qid__list(person))
     ), qid__published AS (

@@ -12,8 +12,10 @@ duckqid._base.errors.OptionError: epsilon must be a number above 0 and below 1, 
 
 import inspect
 import os
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from datetime import UTC, datetime
 from functools import wraps
 from numbers import Integral, Real
 from pathlib import Path
@@ -55,6 +57,20 @@ def _path_of(what: str) -> Rule:
 
 def _is_sheet(value: object) -> bool:
     return value != "" if isinstance(value, str) else _whole(1).holds(value)
+
+
+def _is_kind(value: object) -> bool:
+    if not isinstance(value, str):
+        return False
+    if value in ("category", "number", "code", "date"):
+        return True
+    moment = datetime(2001, 2, 3, tzinfo=UTC)
+    try:
+        return (
+            bool(re.search("%[YyGcx]", value)) and datetime.strptime(moment.strftime(value), value).year == moment.year
+        )
+    except (ValueError, re.error):
+        return False
 
 
 _PROPER_SHARE = _number("a number above 0 and below 1", lambda value: 0 < value < 1)
@@ -99,10 +115,11 @@ _RULES = {
 #: For the `path` of a file to write or to load.
 PATH = _path_of("file")
 
-# For each value of an option that maps columns to numbers.
+# For each value of an option that maps columns to their settings.
 COST = _number("0, or a number from 1e-6 to 1e12", lambda value: value == 0 or 1e-6 <= value <= 1e12)
 IMPORTANCE = _number("a number from 0 to 1e6", lambda value: 0 <= value <= 1e6)
 LEVEL = _whole(0)
+KIND = Rule("'category', 'number', 'code', 'date', or a strptime pattern with a year", _is_kind)
 
 
 def checks_options(function: Callable[_P, _T]) -> Callable[_P, _T]:

@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from duckqid._api.columns import ColumnNames, Columns, refuse_overlaps
 from duckqid._api.opening import Connection, opened
-from duckqid._api.options import IMPORTANCE, LEVEL, Rule, checks_options, output_path
+from duckqid._api.options import IMPORTANCE, KIND, LEVEL, Rule, checks_options, output_path
 from duckqid._base.deadline import Deadline
 from duckqid._base.defaults import MAX_SUPPRESSED, RELEASE_K, TIMEOUT, Nulls, Recoding
 from duckqid._base.errors import OptionError
@@ -47,6 +47,7 @@ def anonymize(
     timeout: float | None = TIMEOUT,
     con: Connection = None,
     nulls: Nulls = "equal",
+    kinds: Mapping[str, str] | None = None,
 ) -> Release:
     """Coarsen `columns`, and leave out a few rows, until every group has `min_k` rows, losing as little as possible.
 
@@ -80,6 +81,7 @@ def anonymize(
             hierarchies=_by_column("hierarchies", hierarchies, names),
             levels={c: int(level) for c, level in _for_known("levels", levels, LEVEL, table, known).items()},
             importance={c: float(x) for c, x in _for_known("importance", importance, IMPORTANCE, table, known).items()},
+            kinds=_for_known("kinds", kinds, KIND, table, (*known, *secret)),
             local=recoding == "local",
         )
         if not any(plan.importance.get(column, 1) for column in known):
@@ -138,7 +140,7 @@ def _by_column(option: str, by_name: Mapping[str, _Value] | None, names: ColumnN
 def _for_known(
     option: str, by_name: Mapping[str, _Value] | None, rule: Rule, table: Table, known: ColumnSet
 ) -> dict[int, _Value]:
-    """An option that gives a number for some of the columns to coarsen."""
+    """An option that gives a setting for some of the columns to coarsen."""
     by_column = _by_column(option, by_name, ColumnNames.of(table))
     for value in by_column.values():
         rule.check(option, value)

@@ -49,17 +49,17 @@ def choice(flag: str, literal: object, help_: str) -> Decorator:
     return value(flag, click.Choice(choices), help_, choices[0])
 
 
-def by_column(flag: str, type_: type[float], word: str, help_: str) -> Decorator:
-    """A flag that takes `age=2,zip=1`, and may be repeated. An error calls each number `word`."""
+def by_column(flag: str, type_: type[float | str], word: str, help_: str) -> Decorator:
+    """A flag that takes `age=2,zip=1`, and may be repeated. An error calls each setting `word`."""
 
-    def parse(context: click.Context, parameter: click.Parameter, given: tuple[str, ...]) -> dict[str, float] | None:
+    def parse(context: click.Context, parameter: click.Parameter, given: tuple[str, ...]) -> dict[str, object] | None:
         items = [item.rpartition("=") for item in split_names(context, parameter, given) or ()]
         with suppress(ValueError):
             if all(equals for _, equals, _ in items):
-                return {name: type_(number) for name, _, number in items} or None
+                return {name: type_(setting) for name, _, setting in items} or None
         raise click.BadParameter(f"write it as name={word},name={word}")
 
-    letter = _LETTERS[type_]
+    letter = _LETTERS.get(type_, word.upper())
     return click.option(flag, multiple=True, callback=parse, metavar=f"A={letter},B={letter}", help=help_)
 
 

@@ -41,6 +41,7 @@ _CARRY = f.names("--carry", "More columns to publish as they are. The limits do 
         help="A folder of COLUMN.csv in ARX's format, or A=FILE,B=FILE. Other columns get automatic ones.",
     ),
     click.option("--save-hierarchies", metavar="FOLDER", help="Write the hierarchies used, to edit or use again."),
+    f.by_column("--kinds", str, "kind", "What columns hold: category, number, code, date, or a strptime pattern."),
     f.by_column("--levels", int, "N", "Fix the level of some columns; 0 is unchanged."),
     f.by_column("--importance", float, "X", "Each column's weight in the loss; 1 if not named."),
     f.output("Write the release to this .csv or .parquet file. Without it, nothing is written."),

@@ -13,7 +13,9 @@ from duckqid._base.messages import Message, Notes
 from duckqid._base.text import listed
 from duckqid._codes.partitions import Ints
 from duckqid._engines.table import ColumnSet, Grouped, Table, union_of
+from duckqid._kinds.contents import contents_of
 from duckqid._privacy.anonymize.fetching import Fetched, fetch, texts_of
+from duckqid._privacy.anonymize.guesses import notes_on_kinds
 from duckqid._privacy.anonymize.hierarchies.automatic import automatic_hierarchy
 from duckqid._privacy.anonymize.hierarchies.files import Given, given_hierarchy
 from duckqid._privacy.anonymize.hierarchies.hierarchy import Hierarchy, Text
@@ -38,6 +40,8 @@ class Plan:
     hierarchies: Mapping[int, Given] = field(default_factory=dict)
     levels: Mapping[int, int] = field(default_factory=dict)
     importance: Mapping[int, float] = field(default_factory=dict)
+    #: What the user says that some columns hold.
+    kinds: Mapping[int, str] = field(default_factory=dict)
     local: bool = False
 
     @property
@@ -88,13 +92,14 @@ class Problem:
         fixed = {plan.known.index(column): level for column, level in plan.levels.items()}
         as_numbers = [column for column in sensitive if ranked[column] and grouped.untyped]
         spelled = (*plan.known, *sensitive) if grouped.untyped else ()
+        on_spelling = (n for c in spelled for n in spelling_notes(table.columns[c].name, texts_of(fetched.columns[c])))
         return cls(
             plan,
             Lattice(base, hierarchies, importance, fixed, table.nulls),
             fetched.ids,
             base_of,
             {column: number_type(texts_of(fetched.columns[column])) for column in as_numbers},
-            tuple(n for c in spelled for n in spelling_notes(table.columns[c].name, texts_of(fetched.columns[c]))),
+            (*notes_on_kinds(table.names(plan.known), hierarchies), *on_spelling),
         )
 
     def solve(self, limits: Limits, deadline: Deadline) -> Outcome:
@@ -111,7 +116,9 @@ def _to_coarsen(table: Table, fetched: Fetched, plan: Plan, column: int) -> tupl
     if column in plan.hierarchies:
         hierarchy = given_hierarchy(name, values, plan.hierarchies[column])
     else:
-        hierarchy = automatic_hierarchy(name, values, np.bincount(codes, fetched.rows))
+        rows = np.bincount(codes, fetched.rows)
+        contents = contents_of(name, values, rows, table.declared(column), plan.kinds.get(column))
+        hierarchy = automatic_hierarchy(values, rows, contents)
     if plan.levels.get(column, 0) >= len(hierarchy.levels):
         template = "{option.levels} asks for level {level} of {name}, whose hierarchy ends at level {top}"
         facts = {"level": plan.levels[column], "name": listed([name]), "top": len(hierarchy.levels) - 1}

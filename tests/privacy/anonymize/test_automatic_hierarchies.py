@@ -7,16 +7,20 @@ from decimal import Decimal
 import numpy as np
 import pytest
 
+import duckqid
+from duckqid._kinds.contents import contents_of
 from duckqid._privacy.anonymize.hierarchies.automatic import automatic_hierarchy
+from duckqid._privacy.anonymize.hierarchies.hierarchy import Hierarchy, Level
+from duckqid._sources.declared import Declared
 
 
-def lines_of(cells, name="x"):
+def lines_of(cells, name="x", **said):
     """For each value, its labels from level 1 up."""
     rows = Counter(None if cell is None else str(cell) for cell in cells)
-    hierarchy = automatic_hierarchy(name, list(rows), np.array(list(rows.values())))
+    values, counts = list(rows), np.array(list(rows.values()))
+    hierarchy = automatic_hierarchy(values, counts, contents_of(name, values, counts, **said))
     return {
-        value: [level.labels[level.label_of[place]] for level in hierarchy.levels[1:]]
-        for place, value in enumerate(rows)
+        value: [level.labels[level.label_of[code]] for level in hierarchy.levels[1:]] for code, value in enumerate(rows)
     }
 
 
@@ -149,3 +153,58 @@ def test_missing_values_stay_apart_from_the_bands():
 @pytest.mark.parametrize("cells", [[None], [""], [0], [0, "0.0"], ["x"], ["", None], ["2024-01-01"], [7] * 99 + [8]])
 def test_a_column_with_next_to_nothing_in_it_is_kept_or_starred(cells):
     assert list(lines_of(cells).values()) == [["*"]] * len(set(cells))
+
+
+def test_codes_that_arrive_as_floats_are_cut_as_digits():
+    assert lines_of([*map(float, range(60600, 60660)), None], "zip")["60610.0"][0] == "6061*"
+
+
+def test_one_long_postcode_gives_no_zeros_to_all_the_others():
+    assert lines_of([*range(8000, 8100), 80331], "plz")["8001"][0] == "800*"
+
+
+@pytest.mark.parametrize("spelled", ["LS{} {}AB", "ls{}{}ab", "LS{}"])
+def test_no_prefix_of_a_district_reads_as_another_district(spelled):
+    codes = [spelled.format(district, sector) for district in range(1, 29) for sector in (1, 2)]
+    lines = lines_of([*codes, *(code.replace("LS", "BD").replace("ls", "bd") for code in codes)], "postcode")
+    assert set(lines[spelled.format(12, 1)]) - {"LS12 1A*", "LS12 1*", "LS12 *"} == {"LS*", "*"}
+
+
+def test_bands_and_unreadable_dates_are_not_cut_like_codes():
+    for values in (
+        [f"{start}-{start + 4}" for start in range(10, 95, 5)],
+        [f"31FEB{year}" for year in range(1950, 1980)],
+    ):
+        assert not any(label.endswith("*") and label != "*" for label in lines_of(values * 9)[values[0]])
+
+
+def test_null_and_empty_text_are_never_pooled():
+    lines = lines_of(["a"] * 100 + ["b"] * 100 + ["c", "d", None, ""] * 3)
+    assert [lines[value] for value in ("c", None, "")] == [["other", "*"], [None, "*"], ["", "*"]]
+
+
+def test_declared_missing_codes_are_in_no_band():
+    declared = Declared(missing=frozenset({"999"}), missing_ranges=((Decimal(-9), Decimal(-1)),))
+    lines = lines_of([*range(18, 85)] * 9 + [999, -9, -8], declared=declared)
+    assert [set(lines[code]) for code in ("999", "-9", "-8")] == [{"999", "*"}, {"-9", "*"}, {"-8", "*"}]
+    assert "80+" in lines["84"]
+
+
+def test_ordered_categories_merge_with_their_neighbours():
+    rows = {"preschool": 3, "primary": 200, "secondary": 400, "bachelor": 30, "master": 360, "doctorate": 7}
+    lines = lines_of(Counter(rows).elements(), declared=Declared("ordered", tuple(rows)))
+    assert (lines["preschool"][0], lines["doctorate"][0]) == ("up to primary", "master and above")
+    assert lines["secondary"][0] == "secondary"
+    assert "bachelor and above" in lines["bachelor"]
+
+
+def test_a_value_that_is_spelled_like_a_band_goes_up_with_it():
+    lines = lines_of([*range(18, 95)] * 9 + ["90+"])
+    assert lines["90+"][2:] == lines["93"][2:]
+    assert "80+" in lines["90+"]
+
+
+def test_a_hierarchy_that_is_no_tree_cannot_be_made():
+    levels = (Level.of(labels, "") for labels in ("abc", "xxy", "pqq"))
+    with pytest.raises(duckqid.OptionError, match="label at level 1 of a hierarchy has two above it"):
+        Hierarchy(tuple(levels))

@@ -1,59 +1,60 @@
-"""Make a hierarchy from a column's values alone. They are judged as text, so a CSV file and a typed table fare alike.
-
-It does not depend on the limits, so one hierarchy serves every k.
+"""Make a hierarchy from what a column holds. It does not depend on the limits, so one hierarchy serves every k.
 
 >>> import numpy as np
->>> zips = ["02134", "02139", "02140", "10115"]
->>> automatic_hierarchy("zip", zips, np.array([9, 9, 9, 9])).lines()[0]
+>>> from duckqid._kinds.contents import contents_of
+>>> zips, rows = ["02134", "02139", "02140", "10115"], np.array([9, 9, 9, 9])
+>>> automatic_hierarchy(zips, rows, contents_of("zip", zips, rows)).lines()[0]
 ('02134', '0213*', '021*', '*')
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from decimal import localcontext
+from itertools import compress
 
 from duckqid._codes.partitions import Ints
-from duckqid._kinds import numbers
-from duckqid._kinds.dates import dates_in
+from duckqid._kinds.codes import CodeTexts
+from duckqid._kinds.contents import Categories, Contents
+from duckqid._kinds.dates import Dates
+from duckqid._kinds.numbers import EXACT, Numbers
 from duckqid._privacy.anonymize.hierarchies import bands, categories, dates, prefixes
 from duckqid._privacy.anonymize.hierarchies.hierarchy import Hierarchy, Level, Text
-from duckqid._sources.files.text.cells import MARKERS
-
-#: So that a few words such as "unknown" among the ages do not turn them into categories.
-_FITTING_SHARE = 0.8
-#: So few values with digits in them, as in `20-29` or `Q1`, are categories unless the column's name says otherwise.
-_FEW_VALUES = 12
 
 
-def automatic_hierarchy(name: str, values: Sequence[Text], rows: Ints) -> Hierarchy:
+def automatic_hierarchy(values: Sequence[Text], rows: Ints, contents: Contents) -> Hierarchy:
     """`rows` has the number of rows that hold each value."""
-    with localcontext(numbers.EXACT):
-        return Hierarchy.automatic(values, _levels(name, values, rows))
+    fits = contents.fits
+    with localcontext(EXACT):
+        levels = _levels_of_those_that_fit(values, rows, contents) if any(fits) else ()
+        return Hierarchy.automatic(values, _beside_misfits(values, fits, levels), contents)
 
 
-def _levels(name: str, values: Sequence[Text], rows: Ints) -> Iterable[Level]:
-    texts = ["" if value is None or value in MARKERS else value for value in values]
-    present = sum(map(bool, texts))
-
-    def fit(parsed: Sequence[object]) -> list[bool] | None:
-        fits = [each is not None for each in parsed]
-        return fits if present and sum(fits) >= _FITTING_SHARE * present else None
-
-    if fits := fit(days := dates_in(texts).days):
-        return _beside_misfits(values, fits, dates.levels([day for day in days if day], rows[fits]))
-    if not prefixes.are_digit_codes(name, texts) and (fits := fit(amounts := numbers.numbers_in(texts).amounts)):
-        known = [amount for amount in amounts if amount is not None]
-        if not numbers.look_like_categories(known, rows[fits]):
-            return _beside_misfits(values, fits, bands.levels(known, rows[fits]))
-    elif (present > _FEW_VALUES or prefixes.is_named_as_code(name)) and (
-        fits := fit(codes := prefixes.parsed(name, texts))
-    ):
-        return _beside_misfits(values, fits, prefixes.levels([code for code in codes if code]))
-    return categories.levels(values, rows)
+def _levels_of_those_that_fit(values: Sequence[Text], rows: Ints, contents: Contents) -> Iterable[Level]:
+    fitting_rows = rows[contents.fits]
+    match contents.parsed:
+        case Numbers(amounts=amounts):
+            return bands.levels([amount for amount in amounts if amount is not None], fitting_rows)
+        case Dates(days=days):
+            return dates.levels([day for day in days if day], fitting_rows)
+        case CodeTexts() as codes:
+            return prefixes.levels(codes)
+        case Categories(ranks=ranks, are_ordered=are_ordered):
+            names = [value or "" for value in compress(values, contents.fits)]
+            if are_ordered:
+                return categories.runs(names, [rank for rank in ranks if rank is not None], fitting_rows / rows.sum())
+            return categories.pools(names, fitting_rows / rows.sum())
 
 
-def _beside_misfits(values: Sequence[Text], fits: Sequence[bool], levels: Iterable[Level]) -> Iterable[Level]:
-    """Given levels for the values that fit, add the others. NULL and "unknown" belong in no band, and stay."""
+def _beside_misfits(values: Sequence[Text], fits: Sequence[bool], levels: Iterable[Level]) -> Iterator[Level]:
+    """Given levels for the values that fit, add the others. NULL and "unknown" belong in no band, and stay as they are.
+
+    A value that is spelled like a label, as "90+" may be among ages, is that label from then on, and goes up with it.
+    """
+    misfits = {index: value for index, value in enumerate(values) if not fits[index]}
+    below: list[Text] = []
     for level in levels:
-        labels = (level.labels[place] for place in level.label_of.tolist())
-        label_by_value = (next(labels) if fit else value or None for value, fit in zip(values, fits, strict=True))
-        yield Level.of(label_by_value, level.meaning)
+        labels = [level.labels[code] for code in level.label_of.tolist()]
+        if misfits and below:
+            above = dict(zip(below, labels, strict=True))
+            misfits = {index: above.get(label, label) for index, label in misfits.items()}
+        fitting, below = iter(labels), labels
+        yield Level.of((next(fitting) if fit else misfits[index] for index, fit in enumerate(fits)), level.meaning)

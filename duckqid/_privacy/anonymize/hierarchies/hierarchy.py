@@ -12,13 +12,16 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from pathlib import Path
 from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
 
+from duckqid._base.errors import OptionError
 from duckqid._codes.partitions import Ints
+from duckqid._kinds.contents import Contents
 
 Floats = NDArray[np.float64]
 #: A value or a label as text; None for NULL.
@@ -35,16 +38,16 @@ _MERGING = 0.85
 @dataclass(frozen=True, eq=False)
 class Level:
     labels: Sequence[Text]
-    #: For each of the column's values, the place of its label.
+    #: For each of the column's values, the index of its label.
     label_of: Ints
     #: What the level does to the column, in words that quote no value.
     meaning: str
 
     @classmethod
     def of(cls, label_by_value: Iterable[Text], meaning: str) -> Self:
-        places: dict[Text, int] = {}
-        label_of = [places.setdefault(label, len(places)) for label in label_by_value]
-        return cls(list(places), np.array(label_of, np.min_scalar_type(len(places))), meaning)
+        codes: dict[Text, int] = {}
+        label_of = [codes.setdefault(label, len(codes)) for label in label_by_value]
+        return cls(list(codes), np.array(label_of, np.min_scalar_type(len(codes))), meaning)
 
     @cached_property
     def losses(self) -> Floats:
@@ -61,19 +64,29 @@ class Hierarchy:
     given: Sequence[Line] | None = None
     #: The file that they came from.
     path: Path | None = None
+    #: What an automatic hierarchy took its column to hold.
+    contents: Contents | None = None
+
+    def __post_init__(self) -> None:
+        """The searches prune, and count the rows to leave out, on the promise that a coarser level only merges."""
+        for number, (level, above) in enumerate(pairwise(self.levels)):
+            parent_of = np.empty(len(level.labels), above.label_of.dtype)
+            parent_of[level.label_of] = above.label_of
+            if not np.array_equal(parent_of[level.label_of], above.label_of):
+                raise OptionError(f"a label at level {number} of a hierarchy has two above it, so that is no tree")
 
     @classmethod
-    def automatic(cls, values: Sequence[Text], proposed: Iterable[Level]) -> Self:
+    def automatic(cls, values: Sequence[Text], proposed: Iterable[Level], contents: Contents | None = None) -> Self:
         """The values, those of the proposed levels that merge enough labels and leave several, and `*`."""
         levels = [Level.of(values, UNCHANGED)]
         for level in proposed:
             most_labels = len(values) - 1 if len(levels) == 1 else _MERGING * len(levels[-1].labels)
             if sum(map(bool, level.labels)) > 1 and len(level.labels) <= most_labels:
                 levels.append(level)
-        return cls((*levels, Level.of([STAR] * len(values), HIDDEN)))
+        return cls((*levels, Level.of([STAR] * len(values), HIDDEN)), contents=contents)
 
     def lines(self) -> Sequence[Line]:
         if self.given is not None:
             return self.given
-        columns = ([level.labels[place] or "" for place in level.label_of.tolist()] for level in self.levels)
+        columns = ([level.labels[code] or "" for code in level.label_of.tolist()] for level in self.levels)
         return list(dict.fromkeys(zip(*columns, strict=True)))
