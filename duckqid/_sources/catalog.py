@@ -5,6 +5,7 @@
 """
 
 import re
+from functools import partial
 
 import duckdb
 
@@ -12,6 +13,7 @@ from duckqid._base.errors import SourceError
 from duckqid._base.quoting import identifier
 from duckqid._base.session import Session
 from duckqid._base.text import suggestion
+from duckqid._sources.categories import of_enum
 from duckqid._sources.derived.opening import database_files, derived_source
 from duckqid._sources.derived.plan import plan_of
 from duckqid._sources.source import Source
@@ -45,7 +47,8 @@ def table_source(label: str, sql: str, session: Session) -> Source:
         plan = plan_of(f"FROM {sql}", session)
         stored = any(operator.name == "SEQ_SCAN" for operator in plan.walk())  # and not another system's table
         row_id = "rowid" if stored else None
-        return Source(label, session, sql, row_id=row_id, order=plan.order(), paths=database_files(session))
+        paths, declared = database_files(session), partial(of_enum, sql, session)
+        return Source(label, session, sql, row_id=row_id, order=plan.order(), paths=paths, declared=declared)
     return derived_source(label, sql, session)
 
 

@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from duckqid._base.messages import Notes
 from duckqid._base.session import Session
-from duckqid._sources.declared import Declared
+from duckqid._sources.declared import NOTHING_DECLARED, Declared
 
 Order = Literal["fixed", "sorted", "none"]
 
@@ -48,8 +48,8 @@ class Source:
     paths: tuple[Path, ...] = ()
     #: Why each of some columns cannot be used, by index.
     refusals: Mapping[int, str] = field(default_factory=dict)
-    #: What the source says of some columns, by index.
-    declared: Mapping[int, Declared] = field(default_factory=dict)
+    #: What the source says of a column, given its index. It may have to read the column, so it waits to be asked.
+    declared: Callable[[int], Declared] = lambda column: NOTHING_DECLARED
     #: What the reader guessed or noticed. Every result repeats these.
     notes: Notes = ()
     #: For a table of another database, whose `sql` only describes the columns. Given some columns, it copies

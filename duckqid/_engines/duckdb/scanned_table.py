@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import AbstractContextManager
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -27,7 +27,7 @@ from duckqid._engines.duckdb.scans import Scans
 from duckqid._engines.duckdb.shadowing import ShadowGuard
 from duckqid._engines.sql_table import SqlTable, group_sizes_from
 from duckqid._engines.table import Approval, Column, ColumnSet, Grouped, Refutation, union_of
-from duckqid._sources.declared import NOTHING_DECLARED, Declared
+from duckqid._sources.declared import Declared
 from duckqid._sources.files.text.spellings import spelling_notes
 from duckqid._sources.source import Source
 
@@ -55,6 +55,7 @@ class ScannedTable(SqlTable):
         self._encoder = Encoder(self._session, self.columns, nulls)
         self._raw_encoder = Encoder(self._session, self.columns, nulls, source.clean)
         self._scans = Scans(source, len(self.columns))
+        self._declared = cache(source.declared)
         self._drawn: Codes | None = None
         self._spellings: dict[Column, list[Note]] = {}  # a ranking asks about the same columns set after set
 
@@ -123,7 +124,7 @@ class ScannedTable(SqlTable):
             approve(sizes)
 
     def declared(self, column: int) -> Declared:
-        return self._source.declared.get(column, NOTHING_DECLARED)
+        return self._declared(column)
 
     def notes(self, columns: ColumnSet) -> Notes:
         spelled = {index: self.columns[index] for index in columns} if self.untyped else {}

@@ -11,6 +11,7 @@ import pyarrow as pa
 from duckqid._base.errors import SourceError
 from duckqid._base.messages import Note
 from duckqid._base.session import Session
+from duckqid._sources.arrow.declarations import of_field
 from duckqid._sources.arrow.types import Carrier, NoCarrierError, arrives_whole
 from duckqid._sources.source import Source
 
@@ -71,8 +72,15 @@ def arrow_source(label: str, data: ArrowData, session: Session, refusals: Mappin
         names=tuple(names),  # DuckDB renames those that differ only in case
         once=data.pieces is None,
         refusals={**refused, **(refusals or {})},
+        declared=lambda column: of_field(data.schema[column], _pieces(data, names[column]), session),
         notes=tuple(change_note(route.field.name, change) for route in routes for change in sorted(route.changes)),
     )
+
+
+def _pieces(data: ArrowData, name: str) -> Iterator[pa.Array]:
+    """Nothing is read until one is asked for. A stream has none to show."""
+    if data.pieces:
+        yield from data.pieces(name)
 
 
 def cannot_compare(name: str) -> str:

@@ -1,9 +1,11 @@
 """A view, a query or a relation as a `Source`."""
 
+from functools import partial
 from pathlib import Path
 
 from duckqid._base.output import ANY_FILE
 from duckqid._base.session import Session
+from duckqid._sources.categories import of_enum
 from duckqid._sources.derived.inputs import inputs_of
 from duckqid._sources.derived.plan import plan_of
 from duckqid._sources.derived.rounded import rounded_columns
@@ -26,6 +28,7 @@ def derived_source(label: str, sql: str, session: Session, definition: str | Non
         derived=True,
         order=plan.order(),
         refusals=rounded_columns(sql, plan, inputs.files, session),
+        declared=partial(of_enum, sql, session),
         paths=(*database_files(session), *inputs.files, *unknown_files),
     )
 

@@ -5,8 +5,10 @@ drops nanoseconds, the zones of times and the difference between a missing key a
 So objects go by a list of kinds, at any depth.
 """
 
+from dataclasses import replace
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
+from functools import partial
 from itertools import accumulate, chain
 from types import NoneType
 from typing import Any
@@ -17,7 +19,9 @@ import pandas as pd
 import pyarrow as pa
 
 from duckqid._base.session import Session
+from duckqid._sources.arrow.declarations import of_dictionaries
 from duckqid._sources.arrow.types import NoCarrierError
+from duckqid._sources.declared import Declared
 from duckqid._sources.frames.converted import converted_source
 from duckqid._sources.source import Source
 
@@ -45,7 +49,22 @@ def pandas_source(frame: pd.DataFrame, session: Session) -> Source:
     levels = [level for level, name in enumerate(frame.index.names) if name is not None and name not in frame.columns]
     frame = frame.reset_index(levels) if levels else frame
     columns = [_column(column) for _, column in frame.items()]
-    return converted_source([*map(str, frame.columns)], columns, len(frame), session)
+    source = converted_source([*map(str, frame.columns)], columns, len(frame), session)
+    return replace(source, declared=partial(_declared, frame, source))
+
+
+def _declared(frame: pd.DataFrame, converted: Source, column: int) -> Declared:
+    """On the way to Arrow, categories became plain values, and objects with a zone went to UTC."""
+    values, declared = frame.iloc[:, column], converted.declared(column)
+    if isinstance(values.dtype, pd.CategoricalDtype):
+        categories = _column(values.cat.categories.to_series())
+        dictionaries = [] if categories is None else [categories]
+        return of_dictionaries(dictionaries, converted.session, is_ordered=values.cat.ordered)
+    if values.dtype == object and declared.time_zone:
+        one_of_each_zone = {str(value.tzinfo): value for value in values.dropna()}.values()
+        zones = {pa.scalar(value).type.tz for value in one_of_each_zone}
+        return Declared(time_zone=zones.pop() if len(zones) == 1 else None)
+    return declared
 
 
 def _column(column: pd.Series) -> pa.Array | None:

@@ -53,6 +53,9 @@ def _collected_source(frame: pl.DataFrame, session: Session) -> Source:
 
 def _column(column: pl.Series) -> tuple[pa.Array | None, bool]:
     """The column unless Arrow cannot hold it, and whether its 128-bit integers, which Arrow lacks, became text."""
+    if column.dtype == pl.Enum:  # older releases of Polars do not tell Arrow that it is ordered
+        array = column.to_arrow()
+        return pa.DictionaryArray.from_arrays(array.indices, array.dictionary, ordered=True), False
     for carrier in (pl.Decimal(MOST_DIGITS, 0), pl.String()):
         with suppress(NoCarrierError, pl.exceptions.PolarsError, pa.ArrowException):
             dtype = _exportable(column.dtype, carrier)

@@ -1,19 +1,14 @@
-"""A data set of Stata, SPSS or SAS, as the text of its stored values. Labels play no part.
+"""A data set of Stata, SPSS or SAS, as the text of its stored values.
 
 A column of numbers may also hold missing codes such as `.a` and `.b`, which no one numeric type keeps apart.
-
->>> _spelled([1.0, 2.5, "a", None], day_zero=None), _spelled([366, 0.5], day_zero=date(1960, 1, 1))
-(['1', '2.5', '.a', None], ['1961-01-01', '0.5'])
 """
 
 import codecs
 import re
 import warnings
 from collections.abc import Iterator
-from contextlib import suppress
-from datetime import date, timedelta
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from duckqid._base.errors import SourceError
 from duckqid._base.messages import Message, Note
@@ -21,31 +16,14 @@ from duckqid._base.text import listed
 from duckqid._sources.files import size_limits
 from duckqid._sources.files.file import File
 from duckqid._sources.files.formats import SAS, SAS_TRANSPORT, SPSS, SPSS_PORTABLE, STATA
+from duckqid._sources.files.microdata.variables import Variable
 from duckqid._sources.files.request import Request
 from duckqid._sources.files.scratch import Scratch, first_bytes
 from duckqid._sources.files.text.plain_csv import PlainCsv, TextTable
 from duckqid._sources.files.text.source import text_source
 from duckqid._sources.source import Source
 
-
-class _Flavour(NamedTuple):
-    """How one of these formats is parsed, and how it stores a day."""
-
-    parser: str
-    day_formats: str
-    day_zero: date
-    units_a_day: int = 1
-
-
-_SAS_DAYS = r"(DATE|YYMMDD|MMDDYY|DDMMYY|[EB]8601DA)[BCDNPS]?[\d.]*"
-_SPSS_DAYS = r"[AEJS]?DATE[\d.]*"
-_FLAVOURS = {
-    STATA: _Flavour("dta", r"%-?t?d.*", date(1960, 1, 1)),
-    SAS: _Flavour("sas7bdat", _SAS_DAYS, date(1960, 1, 1)),
-    SAS_TRANSPORT: _Flavour("xport", _SAS_DAYS, date(1960, 1, 1)),
-    SPSS: _Flavour("sav/zsav", _SPSS_DAYS, date(1582, 10, 14), 86_400),
-    SPSS_PORTABLE: _Flavour("por", _SPSS_DAYS, date(1582, 10, 14), 86_400),
-}
+_PARSERS = {STATA: "dta", SAS: "sas7bdat", SAS_TRANSPORT: "xport", SPSS: "sav/zsav", SPSS_PORTABLE: "por"}
 _CHUNK_CELLS = 1_000_000  # each is a Python object
 _TRANSPORT_RECORD_BYTES = 80
 
@@ -56,25 +34,27 @@ def read(request: Request) -> Source:
 
 def _read_table(path: Path, label: str, file: File, scratch: Scratch) -> TextTable:
     start = first_bytes(path, 512)
-    flavour = next(flavour for format_, flavour in _FLAVOURS.items() if format_.signs(start))
-    if flavour.parser == "xport":
+    parser = next(parser for format_, parser in _PARSERS.items() if format_.signs(start))
+    if parser == "xport":
         _check_transport(path, label)
-    _, about = _parsed(path, label, flavour, file, metadataonly=True)
+    _, about = _parsed(path, label, parser, file, metadataonly=True)
     names = about.column_names
     if not names or None in names:
         raise SourceError(f"{label} is damaged, or has no variable; save it again")
     size_limits.check_columns(label, len(names))
+    variables = {name: Variable.described(name, about, parser, ignore_case=file.ignore_case) for name in names}
     copy, coded = PlainCsv(scratch.new()), set(about.missing_ranges)
     with copy.appending() as append:
-        for chunk, about in _chunks(path, label, flavour, file, width=len(names)):
+        for chunk, about in _chunks(path, label, parser, file, width=len(names)):
             coded.update(about.missing_user_values)
-            append(zip(*(_cells(chunk[name], name, about, flavour) for name in names), strict=True))
+            append(zip(*(variables[name].cells(chunk[name]) for name in names), strict=True))
     template = (
         "The missing codes of {names} count as values, each apart from the others; "
         "to count some as NULL, give them in {option.null_values}."
     )
     with_codes = listed(name for name in names if name in coded)
-    return TextTable(copy, names, [Note("missing-codes", template, names=with_codes)] if coded else [])
+    notes = [Note("missing-codes", template, names=with_codes)] if coded else []
+    return TextTable(copy, names, notes, declared={name: variable.declared for name, variable in variables.items()})
 
 
 def _check_transport(path: Path, label: str) -> None:
@@ -87,12 +67,12 @@ def _check_transport(path: Path, label: str) -> None:
             raise SourceError(f"{label} holds several data sets; save the one that you need by itself")
 
 
-def _chunks(path: Path, label: str, flavour: _Flavour, file: File, width: int) -> Iterator[tuple[Any, Any]]:
+def _chunks(path: Path, label: str, parser: str, file: File, width: int) -> Iterator[tuple[Any, Any]]:
     """To reach a chunk, the parser may go over all rows before it. So chunks grow, and time stays in proportion."""
     done = 0
     while True:
         wanted = max(_CHUNK_CELLS // width, done // 4, 1)
-        chunk, about = _parsed(path, label, flavour, file, row_offset=done, row_limit=wanted)
+        chunk, about = _parsed(path, label, parser, file, row_offset=done, row_limit=wanted)
         yield chunk, about
         found = len(next(iter(chunk.values())))
         if found < wanted:
@@ -100,7 +80,7 @@ def _chunks(path: Path, label: str, flavour: _Flavour, file: File, width: int) -
         done += found
 
 
-def _parsed(path: Path, label: str, flavour: _Flavour, file: File, **part: Any) -> tuple[Any, Any]:
+def _parsed(path: Path, label: str, parser: str, file: File, **part: Any) -> tuple[Any, Any]:
     """The values of each column, and pyreadstat's description of them."""
     try:
         import pyreadstat
@@ -116,32 +96,10 @@ def _parsed(path: Path, label: str, flavour: _Flavour, file: File, **part: Any) 
     stored = {"user_missing": True, "disable_datetime_conversion": True, "output_format": "dict"}
     try:
         with warnings.catch_warnings(action="ignore"):  # on repeated names, which it numbers
-            values, about = parser_entry_point(str(path), flavour.parser, encoding=encoding, **stored, **part)
+            values, about = parser_entry_point(str(path), parser, encoding=encoding, **stored, **part)
     except (pyreadstat.ReadstatError, pyreadstat.PyreadstatError, ValueError, LookupError, MemoryError) as error:
         if isinstance(error, UnicodeError) or re.search("encoding|character set", str(error)):
             template = "the text in {file} is not in the encoding that was expected; set {option.encoding}"
             raise SourceError(Message(template, file=label)) from None
         raise SourceError(f"{label} is truncated or damaged; save it again") from None
     return values, about
-
-
-def _cells(values: list[Any], name: str, about: Any, flavour: _Flavour) -> list[str | None]:
-    if about.readstat_variable_types[name] == "string":
-        return values
-    is_day = re.fullmatch(flavour.day_formats, about.original_variable_types[name] or "")
-    return _spelled(values, flavour.day_zero if is_day else None, flavour.units_a_day)
-
-
-def _spelled(numbers: list[Any], day_zero: date | None, units_a_day: int = 1) -> list[str | None]:
-    """Only a whole day becomes a date, so that no two numbers share a spelling."""
-
-    def spelled(number: float | str) -> str:
-        if isinstance(number, str):
-            return f".{number}"
-        if day_zero and number % units_a_day == 0:
-            with suppress(OverflowError):
-                return str(day_zero + timedelta(days=number // units_a_day))
-        return str(int(number)) if number % 1 == 0 else repr(number)
-
-    spellings = {number: spelled(number) for number in set(numbers) - {None}}
-    return list(map(spellings.get, numbers))

@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Sequence
+from functools import partial
 
 from duckqid._base.errors import SourceError
 from duckqid._base.messages import Message
 from duckqid._base.quoting import identifier
 from duckqid._base.session import fresh_name
 from duckqid._sources.files.locating import Part
+from duckqid._sources.files.parquet.declarations import of_files
 from duckqid._sources.files.parquet.schemas import SCAN_OPTIONS, check_stackable, doubtful_columns, schemas_of
 from duckqid._sources.files.request import Request
 from duckqid._sources.files.scratch import last_bytes
@@ -37,7 +39,8 @@ def read(request: Request) -> Source:
     if keys := request.folder_keys(own):
         sql = _with_partitions(arguments, files, parts, keys, own)
     numbered = len(parts) == 1 and not keys and "file_row_number" not in own
-    source = Source(label, session, sql, row_id="file_row_number" if numbered else None, notes=tuple(notes))
+    row_id, declared = "file_row_number" if numbered else None, partial(of_files, request.contents, sql, session)
+    source = Source(label, session, sql, row_id=row_id, declared=declared, notes=tuple(notes))
 
     if doubtful := [name for schema in schemas for name in doubtful_columns(schema)]:
         from duckqid._sources.files.parquet import precision  # most files are opened sooner without

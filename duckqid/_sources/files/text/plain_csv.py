@@ -1,7 +1,7 @@
 """What CSV, JSON and workbooks all become: a plain CSV file that DuckDB reads with nothing left to guess."""
 
 import csv
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Set
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -9,6 +9,7 @@ from pathlib import Path
 from duckqid._base.errors import SourceError
 from duckqid._base.messages import Note
 from duckqid._base.quoting import literal
+from duckqid._sources.declared import Declared
 from duckqid._sources.files.file import File
 from duckqid._sources.files.scratch import Scratch
 
@@ -78,6 +79,8 @@ class TextTable:
     keyed: bool = False
     #: Whether the names may really be cells.
     guessed_names: bool = False
+    #: By a column's name, what the file says of it, given its different values.
+    declared: Mapping[str, Callable[[Set[str]], Declared]] = field(default_factory=dict)
 
 
 #: Reads one file, given its path, its label, the user's options and a folder for copies.

@@ -1,12 +1,14 @@
 """One or more files of text cells as a `Source`."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 
 from duckqid._base.errors import SourceError
 from duckqid._base.messages import Note
 from duckqid._base.session import Session
 from duckqid._base.text import counted
+from duckqid._sources.declared import Declared, agreed
 from duckqid._sources.files import size_limits
 from duckqid._sources.files.request import Request
 from duckqid._sources.files.stacking import stacked_names
@@ -40,6 +42,11 @@ def text_source(request: Request, read_table: TableReader) -> Source:
     size_limits.check_columns(label, len(names))
     clean = cleaner(file.null_values, file.ignore_case)
     guessed = any(table.guessed_names for table in tables)
+
+    def distinct(column: int) -> set[str]:
+        raw = f"SELECT DISTINCT #{column + 1} AS cell FROM {sql}"
+        return {value for (value,) in session.rows(f"SELECT {clean('cell')} FROM ({raw})") if value is not None}
+
     return Source(
         label,
         session,
@@ -48,8 +55,16 @@ def text_source(request: Request, read_table: TableReader) -> Source:
         guessed_names=guessed,
         clean=clean,
         blocks=blocks.of if blocks and blocks.are_possible else None,
+        declared=lambda column: _declared(tables, names[column], partial(distinct, column)),
         notes=tuple(notes),
     )
+
+
+def _declared(tables: Sequence[TextTable], name: str, distinct: Callable[[], set[str]]) -> Declared:
+    """Each file is judged on the values of all, so that files agree where only their rows differ."""
+    declares = [each for table in tables for own, each in table.declared.items() if own.casefold() == name.casefold()]
+    values = distinct() if declares else set()
+    return agreed([declare(values) for declare in declares])
 
 
 def _columns(table: TextTable, scan: str, session: Session) -> dict[str, str]:
