@@ -23,6 +23,8 @@ _WHOLE_FLOAT = re.compile(r"\d+\.0", re.ASCII)
 _BRITISH = re.compile(r"(?P<district>[A-Z]{1,2}\d[A-Z\d]?) *(?P<inward>\d[A-Z]{2})?", re.ASCII | re.IGNORECASE)
 _ZIP_DIGITS = 5
 _NEARLY_ALL = 0.8
+#: If more than this share of postcodes are shorter than the longest, the longest are the odd ones.
+_STRAY_BEYOND = 0.9
 
 
 @dataclass(frozen=True)
@@ -79,13 +81,13 @@ def _without_float_endings(texts: list[str]) -> list[str]:
 
 
 def _with_lost_zeros(texts: list[str]) -> tuple[list[str], str | None]:
-    """A postcode that was stored as a number gets its leading zeros back, unless the shorter ones are the rule."""
+    """A postcode that was stored as a number gets its leading zeros back, unless nearly all are as short."""
     widths = [len(text) for text in texts if text.isdecimal()]
     width = min(_ZIP_DIGITS, max(widths, default=0))
     shorter = sum(each < width for each in widths)
     if not shorter:
         return texts, None
-    if 2 * shorter > len(widths):
+    if shorter > _STRAY_BEYOND * len(widths):
         return texts, "its shorter codes may have lost leading zeros, which were not put back"
     return [text.zfill(width) if text.isdecimal() else text for text in texts], None
 

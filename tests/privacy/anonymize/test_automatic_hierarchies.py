@@ -156,7 +156,7 @@ def test_a_column_with_next_to_nothing_in_it_is_kept_or_starred(cells):
 
 
 def test_codes_that_arrive_as_floats_are_cut_as_digits():
-    assert lines_of([*map(float, range(60600, 60660)), None], "zip")["60610.0"][0] == "6061*"
+    assert lines_of([*map(float, [*range(60600, 60660), *range(2100, 2280)]), None], "zip")["60610.0"][0] == "6061*"
 
 
 def test_one_long_postcode_gives_no_zeros_to_all_the_others():
