@@ -82,6 +82,8 @@ class Session:
         self.sees_macros = True
         #: Set by an engine that may refuse a statement, given its text.
         self.vet: Callable[[str], None] = lambda sql: None
+        #: Asks for the caller's time zone, if that is not this connection's own setting.
+        self.callers_time_zone: Callable[[], str] | None = None
 
     @classmethod
     def embedded(cls, database: str | None = None) -> Self:
@@ -96,6 +98,7 @@ class Session:
             raise SourceError(_without_cells(error)) from None
         session = cls(con.sql, con)
         session.sees_macros = database is not None
+        session.callers_time_zone = lambda: "UTC"  # the machine's would make a result depend on where it is run
         session._cleanup.enter_context(folder)
         session._cleanup.callback(con.close)
         # The cache keeps what a scan has read, so memory would grow with the file.
@@ -121,6 +124,7 @@ class Session:
         session = cls(cursor.sql, cursor)
         session._cleanup.callback(cursor.close)
         session._reset_settings()
+        session.callers_time_zone = lambda: _time_zone_of(con)  # a cursor does not inherit it
         session.sees_macros = False  # even a locked configuration lets the search path be set
         return session
 
@@ -223,6 +227,10 @@ class Session:
     def setting(self, name: str) -> Any:
         return self.rows(f"SELECT system.main.current_setting('{name}')")[0][0]
 
+    def time_zone(self) -> str:
+        """The zone in which instants fall into days, unless their column declares one."""
+        return self.callers_time_zone() if self.callers_time_zone else str(self.setting("TimeZone"))
+
     def _unregister(self, name: str) -> None:
         assert self.con is not None
         with suppress(duckdb.Error):  # as for a DROP
@@ -249,6 +257,11 @@ class Session:
             if isinstance(error, duckdb.InterruptException) or str(error).startswith(_INTERRUPTED):
                 raise KeyboardInterrupt from None
             raise self.diagnose(str(error)) or SourceError(_without_cells(error)) from None
+
+
+def _time_zone_of(con: duckdb.DuckDBPyConnection) -> str:
+    with Session.on(con) as session:
+        return session.time_zone()
 
 
 def _without_cells(error: BaseException) -> str:

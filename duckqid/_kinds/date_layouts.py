@@ -100,6 +100,8 @@ def _layout(zeroed: bytes) -> Layout | None:
     if time := _TIME.search(text):
         text = _blanked(text, slice(*time.span()))
     text = text.translate(_UNITS)
+    if not all(map(_may_be_in_a_date, _TOKEN.findall(text))):
+        return None
     # "mar" is a month, and in three languages a weekday. So a word is taken for a weekday only if it has to be one.
     weekdays = [slice(*word.span()) for word in _TOKEN.finditer(text) if word[0] in WEEKDAYS]
     for weekday in (None, *weekdays):
@@ -109,6 +111,11 @@ def _layout(zeroed: bytes) -> Layout | None:
             is_qualified = bool(time and (time["half"] or time["zone"]))
             return Layout(shape, form, spans, weekday, slice(*time.span()) if time else None, is_qualified)
     return None
+
+
+def _may_be_in_a_date(token: str) -> bool:
+    is_name = token in MONTHS or token in WEEKDAYS
+    return is_name or token[0] == "0" or token.lower() in ("q", "m") or folded(token) in _FILLERS
 
 
 def _blanked(text: str, span: slice) -> str:

@@ -96,6 +96,19 @@ def looks_like_date(text: str) -> bool:
     return any(_day(layout.fields(text), order, _Century(is_birth=False)) for order in layout.form.orders)
 
 
+def as_instant(text: str) -> datetime.datetime | str:
+    """What is equal for one instant in any zone, so that a hierarchy fits wherever it was saved. Other text stays.
+
+    >>> as_instant("2021-01-01 04:00:00+00") == as_instant("2020-12-31 20:00:00-08")
+    True
+    """
+    try:
+        moment = datetime.datetime.fromisoformat(text)
+    except ValueError:
+        return text
+    return moment if moment.tzinfo else text
+
+
 class _Century:
     """The hundred years in which a two-digit year is taken to lie."""
 
@@ -153,6 +166,12 @@ class _Shape:
         for fields in dates:
             self._read(fields, century)
 
+    def shows_dates(self) -> bool:
+        """Whether they are dates even with no others beside them. `SET01` to `SET99` are not all of September."""
+        months = {day.month for days in self._readings.values() for day in days.values()}
+        is_one_word_and_a_number = self.form.pattern in ("M 00", "00 M") and len(months) == 1
+        return bool(self.orders) and not self.form.may_be and not is_one_word_and_a_number
+
     def _read(self, fields: Fields, century: _Century) -> None:
         readings = {order: day for order in self.orders if (day := self._readings[order].get(fields))}
         if not readings:
@@ -191,7 +210,7 @@ def _by_shape(texts: Sequence[str], century: _Century, is_known_date: bool) -> D
             found[layout.shape][layout.fields(text)].append(index)
 
     shapes = {name: _Shape(forms[name], dates, century) for name, dates in found.items()}
-    if not is_known_date and not any(shape.orders and not shape.form.may_be for shape in shapes.values()):
+    if not is_known_date and not any(shape.shows_dates() for shape in shapes.values()):
         return Dates([None] * len(texts), None)
     days: list[Day | None] = [None] * len(texts)
     for name, shape in shapes.items():

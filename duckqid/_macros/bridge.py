@@ -58,12 +58,13 @@ class Bridge:
             raise
         return reply
 
-    def open_file(self, query: int, path: str, memory_limit: str, threads: int) -> str:
+    def open_file(self, query: int, path: str, memory_limit: str, threads: int, time_zone: str | None) -> str:
         """A file is read on a database of its own, where the caller's defaults do not reach."""
         self._abandon_those_before(query)
         with ExitStack() as cleanup:
             session = cleanup.enter_context(Session.embedded())
             session.run(f"SET memory_limit = {literal(memory_limit)}; SET threads = {int(threads)}")
+            adopt_settings(session, {"TimeZone": time_zone or "UTC"}, "TimeZone")
             return self._opened(_PendingCall(query, read(path), session.con, cleanup.pop_all()))
 
     def open_tables(

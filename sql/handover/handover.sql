@@ -16,7 +16,8 @@ CREATE OR REPLACE TEMP MACRO qid__is_on_disk(source) AS
 CREATE OR REPLACE TEMP MACRO qid__file_handed_over(path) AS TABLE
     SELECT qid__ask('open_file', {
         query: current_query_id(), 'path': CASE WHEN count(*) >= 0 THEN path END,
-        memory_limit: current_setting('memory_limit'), threads: current_setting('threads')
+        memory_limit: current_setting('memory_limit'), threads: current_setting('threads'),
+        time_zone: (SELECT value FROM duckdb_settings() WHERE name = 'TimeZone')
     }) AS ticket
     FROM glob(qid__pattern(path));
 

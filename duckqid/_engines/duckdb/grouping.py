@@ -23,6 +23,7 @@ def stored(
     with ExitStack() as stack:
         if session.con is None:  # a relation on DuckDB 1.5 cannot be handed the labels later
             rows = pa.Table.from_batches(session.batches(select))
-            session = stack.enter_context(Session.embedded())
+            callers, session = session, stack.enter_context(Session.embedded())
+            session.callers_time_zone = callers.time_zone
             select = f"FROM {session.register(rows)}"
         yield Grouped(session, session.copy(select), untyped)

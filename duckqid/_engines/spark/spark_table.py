@@ -48,6 +48,7 @@ class SparkTable(SqlTable):
         self._refusals = {**unusable, **remarks.refusals}
         self._notes = remarks.notes
         self._local = local
+        local.callers_time_zone = lambda: frame.sparkSession.conf.get("spark.sql.session.timeZone")
         self._encoder = Encoder(local, self.columns, nulls)
 
     @cached_property

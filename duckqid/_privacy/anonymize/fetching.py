@@ -4,16 +4,24 @@ Grouping is one pass over the source, and all that `anonymize` ever sees of it. 
 rows that were judged, even if the source changes meanwhile.
 """
 
+import re
 from contextlib import closing
 from dataclasses import dataclass
 
 import numpy as np
 import pyarrow as pa
 
+from duckqid._base.errors import SourceError
+from duckqid._base.quoting import literal
+from duckqid._base.text import listed
 from duckqid._codes.columns import CodedColumn
 from duckqid._codes.partitions import Ints
 from duckqid._codes.pieces import Piece, merged, numpy_integers, piece_of
-from duckqid._engines.table import ColumnSet, Grouped
+from duckqid._engines.table import ColumnSet, Grouped, Table
+
+_INSTANT_TYPES = ("timestamp with time zone", "timestamptz_ns")
+#: A zone that is only an offset, as Arrow, pandas and Spark write it. DuckDB refuses it, or misreads it.
+_FIXED_OFFSET = re.compile(r"(?:UTC?|GMT)?(?P<sign>[-+])(?P<hours>\d\d?)(?::?(?P<minutes>\d\d))?(?::00)?")
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,8 +33,8 @@ class Fetched:
     columns: dict[int, CodedColumn]
 
 
-def fetch(grouped: Grouped, columns: ColumnSet) -> Fetched:
-    texts = ", ".join(f"c{column}::VARCHAR" for column in columns)
+def fetch(table: Table, grouped: Grouped, columns: ColumnSet) -> Fetched:
+    texts = ", ".join(_as_text(table, grouped, column) for column in columns)
     ids, rows = [], []
     pieces: dict[int, list[Piece]] = {column: [] for column in columns}
     with closing(grouped.session.batches(f"SELECT rowid, f, {texts} FROM {grouped.name}")) as batches:
@@ -41,3 +49,31 @@ def fetch(grouped: Grouped, columns: ColumnSet) -> Fetched:
 def texts_of(column: CodedColumn) -> pa.Array:
     assert column.values is not None
     return column.values
+
+
+def _as_text(table: Table, grouped: Grouped, column: int) -> str:
+    """An instant is written in its own zone, since its day is read from the text."""
+    if table.columns[column].type not in _INSTANT_TYPES:
+        return f"c{column}::VARCHAR"
+    zone = table.declared(column).time_zone or grouped.session.time_zone()
+    text = _in_zone(f"c{column}", zone)
+    try:
+        grouped.session.run(f"SELECT {text} FROM (SELECT now() AS c{column})")
+    except SourceError:
+        name = listed([table.columns[column].name])
+        raise SourceError(f"DuckDB does not know the time zone {zone!r} of {name}; convert it to another") from None
+    return text
+
+
+def _in_zone(instant: str, zone: str) -> str:
+    """As a cast would write it if that were the connection's zone. The offset tells the two 01:30s of autumn apart."""
+    utc = f"timezone('UTC', {instant})"
+    if fixed := _FIXED_OFFSET.fullmatch(zone):
+        ahead = 60 * int(fixed["hours"]) + int(fixed["minutes"] or 0)
+        local = f"timezone('UTC', {instant}) {fixed['sign']} to_minutes({ahead})"
+    else:
+        local = f"timezone({literal(zone)}, {instant})"
+    seconds = f"date_diff('second', {utc}, {local})"
+    offset = f"regexp_replace((TIME '00:00' + to_seconds(abs({seconds})))::VARCHAR, '(:00)+$', '')"
+    text = f"({local})::VARCHAR || CASE WHEN {seconds} < 0 THEN '-' ELSE '+' END || {offset}"
+    return f"CASE WHEN isfinite({instant}) THEN {text} ELSE {instant}::VARCHAR END"

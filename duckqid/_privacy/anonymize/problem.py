@@ -72,7 +72,7 @@ class Problem:
     def of(cls, table: Table, grouped: Grouped, plan: Plan, *, judge_sensitive: bool = False) -> Self | None:
         """None for a table without rows. Limits on l or t need `judge_sensitive`, which makes more base groups."""
         sensitive = plan.sensitive if judge_sensitive else ()
-        fetched = fetch(grouped, union_of([plan.known, sensitive, plan.people]))
+        fetched = fetch(table, grouped, union_of([plan.known, sensitive, plan.people]))
         if not len(fetched.ids):
             return None
         progress.say("Making the hierarchies")

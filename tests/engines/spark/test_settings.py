@@ -61,6 +61,14 @@ def test_a_time_zone_neither_merges_nor_shifts_times(spark, tmp_path):
     assert found == [values[:2] for values in columns.values()]
 
 
+def test_instants_fall_into_the_days_of_the_sessions_zone(spark):
+    first = datetime.datetime(2021, 1, 1, 4, tzinfo=datetime.UTC)
+    instants = [first + datetime.timedelta(days=365 * (step // 5), minutes=step) for step in range(10)]
+    with settings(spark, {"spark.sql.session.timeZone": "America/New_York"}):
+        release = duckqid.anonymize(spark.createDataFrame(pa.table({"seen": instants})), "seen")
+    assert set(release.to_arrow()["seen"].to_pylist()) == {"2020-12-31", "2021-12-31"}
+
+
 @pytest.mark.parametrize(
     ("values", "pads"),
     [

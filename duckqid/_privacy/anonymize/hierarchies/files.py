@@ -19,6 +19,7 @@ from pathlib import Path
 from duckqid._base.errors import OptionError, SourceError
 from duckqid._base.text import counted, listed
 from duckqid._engines.duckdb.export import inert
+from duckqid._kinds.dates import as_instant
 from duckqid._privacy.anonymize.hierarchies.hierarchy import HIDDEN, STAR, UNCHANGED, Hierarchy, Level, Line, Text
 from duckqid._sources.files.text.cells import SPACES
 
@@ -142,7 +143,7 @@ def _matched(values: Sequence[Text], lines: Sequence[Line]) -> list[Line | None]
     """Each value's line: one spelled the same, or else one that differs only in spaces, case, or as 7 and 7.0 do."""
     matched: list[Line | None] = [None] * len(values)
     keys: list[Callable[[str], Hashable]] = [str, _tidied, lambda text: _tidied(text).casefold(), _as_number]
-    for key in keys:
+    for key in (*keys, as_instant):
         by_key: dict[Hashable, Line | None] = {}
         for line in lines:
             rival = by_key.setdefault(key(line[0]), line)

@@ -26,6 +26,7 @@ def read(request: Request) -> Source:
     database = _attached_as(path, session)
     if database is None:
         session = request.cleanup.enter_context(_connected(path, label))
+        session.callers_time_zone = request.session.time_zone
         [(database,)] = session.rows("SELECT system.main.current_database()")
     tables = {
         name if schema == "main" else f"{schema}.{name}": (database, schema, name)
