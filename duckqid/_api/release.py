@@ -11,11 +11,12 @@ from duckqid._api.options import IMPORTANCE, KIND, LEVEL, Rule, checks_options, 
 from duckqid._base.deadline import Deadline
 from duckqid._base.defaults import MAX_SUPPRESSED, RELEASE_K, TIMEOUT, Nulls, Recoding
 from duckqid._base.errors import OptionError
-from duckqid._base.messages import Message, Option
+from duckqid._base.messages import Message, Note, Notes, Option
 from duckqid._base.text import listed
 from duckqid._engines.table import ColumnSet, Table, union_of
 from duckqid._privacy.anonymize.anonymize import anonymize as release_of
-from duckqid._privacy.anonymize.hierarchies.files import Given, files_in
+from duckqid._privacy.anonymize.hierarchies.given.folders import files_in
+from duckqid._privacy.anonymize.hierarchies.given.reading import Given
 from duckqid._privacy.anonymize.problem import Plan
 from duckqid._privacy.anonymize.search.limits import Limits
 from duckqid._privacy.mask import publishing
@@ -71,23 +72,23 @@ def anonymize(
         people = () if person is None else names.indexes(person)
         refuse_overlaps(table, columns=known, sensitive=secret, carry=carried)
         refuse_overlaps(table, columns=known, sensitive=secret, person=people)
-        if isinstance(hierarchies, str | os.PathLike):
-            hierarchies = files_in(Path(hierarchies), table.names(known))
+        given, on_unused = _given_hierarchies(hierarchies, table, known)
         plan = Plan(
             known,
             secret,
             carried,
             person=people[0] if people else None,
-            hierarchies=_by_column("hierarchies", hierarchies, names),
+            hierarchies=given,
             levels={c: int(level) for c, level in _for_known("levels", levels, LEVEL, table, known).items()},
             importance={c: float(x) for c, x in _for_known("importance", importance, IMPORTANCE, table, known).items()},
             kinds=_for_known("kinds", kinds, KIND, table, (*known, *secret)),
             local=recoding == "local",
+            hierarchy_folder=None if save_hierarchies is None else Path(save_hierarchies),
+            on_unused=on_unused,
         )
         if not any(plan.importance.get(column, 1) for column in known):
             raise OptionError(Message("{option.importance} is 0 for every column; give at least one more than that"))
-        folder = None if save_hierarchies is None else Path(save_hierarchies)
-        return release_of(table, plan, limits, Deadline(timeout), path, folder)
+        return release_of(table, plan, limits, Deadline(timeout), path)
 
 
 @checks_options
@@ -128,6 +129,23 @@ def mask(
             table.load(union_of([candidates, kept, carried]))
         found = masking.mask(table, candidates, kept, limits, Deadline(timeout))
         return publishing.published(table, found, carried, limits, path)
+
+
+def _given_hierarchies(
+    hierarchies: str | os.PathLike[str] | Mapping[str, Given] | None, table: Table, known: ColumnSet
+) -> tuple[dict[int, Given], Notes]:
+    """What was given for each column, and notes on all that is not used."""
+    notes: list[Note] = []
+    if isinstance(hierarchies, str | os.PathLike):
+        hierarchies, notes = files_in(Path(hierarchies), table.names(known))
+    given = _by_column("hierarchies", hierarchies, ColumnNames.of(table))
+    if strays := table.names(column for column in given if column not in known):
+        template = "Did not use the hierarchy of {strays}, which is not among the {option.columns} to coarsen."
+        notes.append(Note("hierarchy-unused", template, strays=listed(strays)))
+    if len(given) < len(hierarchies or ()):
+        template = "{option.hierarchies} names a column in two spellings, and only the last was used."
+        notes.append(Note("hierarchy-unused", template))
+    return given, tuple(notes)
 
 
 def _by_column(option: str, by_name: Mapping[str, _Value] | None, names: ColumnNames) -> dict[int, _Value]:

@@ -21,7 +21,7 @@ def published_rows(source: object, *, wanted: list[str], as_text: bool, may_use_
     """
     if not may_use_files and _names_a_file(options["hierarchies"], options["save_hierarchies"]):
         raise OptionError(
-            Message("enable_external_access is off, so give {option.hierarchies} as lists of lines, and save none")
+            Message("enable_external_access is off, so give {option.hierarchies} as maps or lists, and save none")
         )
     release = anonymize(source, **options)
     if not release:

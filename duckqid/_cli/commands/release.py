@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 from duckqid._base import defaults
+from duckqid._base.text import printable
 from duckqid._cli import flags as f
 from duckqid._cli.running import call, on_source, say_written, show
 
@@ -17,6 +18,10 @@ def _hierarchies(context: click.Context, parameter: click.Parameter, given: tupl
     items = [item.partition("=") for item in f.split_names(context, parameter, given) or ()]
     if not all(equals for _, equals, _ in items):
         raise click.BadParameter("give one folder, or write it as name=file,name=file")
+    if len({name for name, _, _ in items}) < len(items):
+        names = [name for name, _, _ in items]
+        twice = next(name for name in names if names.count(name) > 1)
+        click.echo(f"Note: --hierarchies names {printable(twice)} twice, and only the last file is used.", err=True)
     return {name: path for name, _, path in items} or None
 
 
@@ -38,7 +43,7 @@ _CARRY = f.names("--carry", "More columns to publish as they are. The limits do 
     f.value("--max-suppressed", float, "The share of rows that may be left out.", defaults.MAX_SUPPRESSED),
     click.option(
         "--hierarchies", multiple=True, callback=_hierarchies, metavar="FOLDER",
-        help="A folder of COLUMN.csv in ARX's format, or A=FILE,B=FILE. Other columns get automatic ones.",
+        help="A folder of files such as COLUMN.csv, or A=FILE,B=FILE. Other columns get automatic ones.",
     ),
     click.option("--save-hierarchies", metavar="FOLDER", help="Write the hierarchies used, to edit or use again."),
     f.by_column("--kinds", str, "kind", "What columns hold: category, number, code, date, or a strptime pattern."),

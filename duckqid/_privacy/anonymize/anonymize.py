@@ -13,11 +13,11 @@ from duckqid._base.deadline import Deadline
 from duckqid._base.defaults import THRESHOLD
 from duckqid._base.errors import OutputError
 from duckqid._base.messages import Message, Notes
-from duckqid._base.output import refuse_url, replacing
+from duckqid._base.output import replacing
 from duckqid._codes.partitions import Ints
 from duckqid._engines.table import Grouped, Table
 from duckqid._privacy.anonymize import account, unmet
-from duckqid._privacy.anonymize.hierarchies import files
+from duckqid._privacy.anonymize.hierarchies.given import saving
 from duckqid._privacy.anonymize.hierarchies.hierarchy import Hierarchy, Text
 from duckqid._privacy.anonymize.problem import Plan, Problem
 from duckqid._privacy.anonymize.recoded import Labels, Recoded
@@ -30,15 +30,13 @@ from duckqid._results.release import Release
 from duckqid._results.risk import Risk
 
 
-def anonymize(
-    table: Table, plan: Plan, limits: Limits, deadline: Deadline, output: Path | None, hierarchy_folder: Path | None
-) -> Release:
+def anonymize(table: Table, plan: Plan, limits: Limits, deadline: Deadline, output: Path | None) -> Release:
     progress.say(f"Grouping {table.label}")
     with table.grouped(plan.grouped) as grouped:
         problem = Problem.of(table, grouped, plan, judge_sensitive=limits.concern_sensitive)
         if problem is None:
             return _no_release((unmet.NO_ROWS, *table.notes(())))
-        read_notes = (*table.notes(()), *problem.notes)
+        read_notes = (*table.notes(()), *problem.notes, *problem.on_given_hierarchies)
         outcome = problem.solve(limits, deadline)
         if (recoding := outcome.recoding) is None:
             return _no_release((unmet.why(problem, limits, finished=outcome.finished), *read_notes))
@@ -48,13 +46,13 @@ def anonymize(
         # A text file's numbers stay as they are spelled in a CSV file. Elsewhere t holds only if they are numbers.
         typed = limits.max_t is not None and (output is None or output.suffix.lower() != ".csv")
         recoded = _recoded(table, grouped, problem, recoding, cast_numbers=typed)
-        inputs = [*table.paths, *(hierarchy.path for hierarchy in lattice.hierarchies if hierarchy.path)]
+        inputs = [*table.paths, *(path for hierarchy in lattice.hierarchies for path in hierarchy.paths)]
         with ExitStack() as drafts:  # no file takes its name until all are drafted and the rows are counted
             published = recoded.table() if output is None else drafts.enter_context(recoded.drafted(output, inputs))
             risk = _counted(published, plan, limits, lattice.rows - suppressed, recoded.with_person)
             carry_notes = _on_carried(published, plan)
-            if hierarchy_folder is not None:
-                _draft_hierarchies(table, problem, hierarchy_folder, output, drafts)
+            if plan.hierarchy_folder is not None:
+                _draft_hierarchies(table, problem, plan.hierarchy_folder, output, drafts)
 
         names, loss = table.names(plan.known), lattice.loss(recoding)
         common_levels = {name: int(levels[0]) for name, levels in zip(names, recoding.levels, strict=True)}
@@ -63,7 +61,7 @@ def anonymize(
             *account.cautions(table, problem, outcome, limits, risk),
             *carry_notes,
             *account.on_header(table),
-            *(() if hierarchy_folder is None else (account.saved_hierarchies(hierarchy_folder),)),
+            *(() if plan.hierarchy_folder is None else (account.saved_hierarchies(plan.hierarchy_folder),)),
             *read_notes,
         )
         return Release(
@@ -154,18 +152,14 @@ def _on_carried(published: Table, plan: Plan) -> Notes:
 
 def _draft_hierarchies(table: Table, problem: Problem, folder: Path, output: Path | None, drafts: ExitStack) -> None:
     hierarchies = problem.lattice.hierarchies
-    inputs: Sequence[Path] = [*table.paths, *(hierarchy.path for hierarchy in hierarchies if hierarchy.path)]
-    paths = [folder.expanduser() / files.file_name(name) for name in table.names(problem.plan.known)]
+    inputs: Sequence[Path] = [*table.paths, *(path for hierarchy in hierarchies for path in hierarchy.paths)]
+    paths = [folder.expanduser() / saving.file_name(name) for name in table.names(problem.plan.known)]
     if output is not None and os.path.realpath(output.expanduser()) in map(os.path.realpath, paths):
         raise OutputError(
             Message("{option.output} is a file that {option.save_hierarchies} writes; choose another name")
         )
-    refuse_url(folder)
-    try:
-        folder.expanduser().mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise OutputError(f"cannot make the folder {folder}: {error.strerror}") from None
+    saving.make_folder(folder)
     for hierarchy, path in zip(hierarchies, paths, strict=True):
-        is_its_own_file = hierarchy.path is not None and path.exists() and path.samefile(hierarchy.path)
+        is_its_own_file = path.exists() and any(os.path.exists(own) and path.samefile(own) for own in hierarchy.paths)
         if not is_its_own_file:
-            files.write(hierarchy, drafts.enter_context(replacing(path, inputs)))
+            drafts.enter_context(replacing(path, inputs)).write_bytes(saving.file_contents(hierarchy.lines()))

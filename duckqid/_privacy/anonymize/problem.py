@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Self
 
 import numpy as np
@@ -17,7 +18,8 @@ from duckqid._kinds.contents import contents_of
 from duckqid._privacy.anonymize.fetching import Fetched, fetch, texts_of
 from duckqid._privacy.anonymize.guesses import notes_on_kinds
 from duckqid._privacy.anonymize.hierarchies.automatic import automatic_hierarchy
-from duckqid._privacy.anonymize.hierarchies.files import Given, given_hierarchy
+from duckqid._privacy.anonymize.hierarchies.given.building import given_hierarchy
+from duckqid._privacy.anonymize.hierarchies.given.reading import Given
 from duckqid._privacy.anonymize.hierarchies.hierarchy import Hierarchy, Text
 from duckqid._privacy.anonymize.search.base_groups import BaseGroups
 from duckqid._privacy.anonymize.search.global_recoding import Outcome, recode_globally
@@ -43,6 +45,9 @@ class Plan:
     #: What the user says that some columns hold.
     kinds: Mapping[int, str] = field(default_factory=dict)
     local: bool = False
+    #: Where the hierarchies are to be saved, and which of those that were given are not used.
+    hierarchy_folder: Path | None = None
+    on_unused: Notes = ()
 
     @property
     def published(self) -> ColumnSet:
@@ -102,6 +107,10 @@ class Problem:
             (*notes_on_kinds(table.names(plan.known), hierarchies), *on_spelling),
         )
 
+    @property
+    def on_given_hierarchies(self) -> Notes:
+        return (*self.plan.on_unused, *(note for hierarchy in self.lattice.hierarchies for note in hierarchy.notes))
+
     def solve(self, limits: Limits, deadline: Deadline) -> Outcome:
         """It writes nothing. `lattice.loss` tells what the outcome's recoding loses."""
         return (recode_locally if self.plan.local else recode_globally)(self.lattice, limits, deadline)
@@ -114,7 +123,7 @@ def _to_coarsen(table: Table, fetched: Fetched, plan: Plan, column: int) -> tupl
     order = sorted(range(len(texts)), key=lambda code: natural_order(texts[code]))
     values, codes = [texts[code] for code in order], recoded_in(order, unordered).codes
     if column in plan.hierarchies:
-        hierarchy = given_hierarchy(name, values, plan.hierarchies[column])
+        hierarchy = given_hierarchy(name, values, plan.hierarchies[column], plan.hierarchy_folder)
     else:
         rows = np.bincount(codes, fetched.rows)
         contents = contents_of(name, values, rows, table.declared(column), plan.kinds.get(column))

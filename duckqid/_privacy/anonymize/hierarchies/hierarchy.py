@@ -20,6 +20,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from duckqid._base.errors import OptionError
+from duckqid._base.messages import Notes
 from duckqid._codes.partitions import Ints
 from duckqid._kinds.contents import Contents
 
@@ -62,8 +63,9 @@ class Hierarchy:
     levels: tuple[Level, ...]
     #: The user's lines, with those for values that the table lacks. None for an automatic hierarchy.
     given: Sequence[Line] | None = None
-    #: The file that they came from.
-    path: Path | None = None
+    #: The files that they came from, and what was noticed in reading them.
+    paths: tuple[Path, ...] = ()
+    notes: Notes = ()
     #: What an automatic hierarchy took its column to hold.
     contents: Contents | None = None
 

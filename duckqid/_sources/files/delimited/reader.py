@@ -54,7 +54,7 @@ def _with_quotes_as_text(text: Text, file: File, scratch: Scratch) -> TextTable 
         return None
     unquoted = replace(text, quote="")
     with suppress(SourceError):
-        start, delimiter, _ = _start_and_delimiter(unquoted, file)
+        start, delimiter, _ = start_and_delimiter(unquoted, file)
         head = head_of(unquoted, start, delimiter)
         if delimiter in ", " or not head or any(cell.lstrip().startswith('"') for cell in head[0].cells):
             return None
@@ -70,7 +70,7 @@ def _with_quotes_as_text(text: Text, file: File, scratch: Scratch) -> TextTable 
 
 
 def _table(text: Text, file: File, scratch: Scratch) -> TextTable:
-    start, delimiter, notes = _start_and_delimiter(text, file)
+    start, delimiter, notes = start_and_delimiter(text, file)
     margins = find_margins(text, start, delimiter, file)
     layout, top, rows = margins.layout, margins.top, margins.first_rows
     if len(layout.names) == 1 and file.delimiter and re.search("[,;|\t]", layout.names[0]):
@@ -90,7 +90,7 @@ def _origin(text: Text) -> int:
     return len(codecs.BOM_UTF8) if first_bytes(text.path, 3) == codecs.BOM_UTF8 else 0
 
 
-def _start_and_delimiter(text: Text, file: File) -> tuple[int, str, list[Note]]:
+def start_and_delimiter(text: Text, file: File) -> tuple[int, str, list[Note]]:
     origin = _origin(text)
     declared = SEP_LINE.match(first_bytes(text.path, 4096), origin)
     start = max(text.after_lines(origin, file.skip or 0), declared.end() if declared else 0)

@@ -3,15 +3,15 @@
 import codecs
 import re
 import shutil
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
+from typing import Any, ClassVar, Protocol, TypeVar
 
 from duckqid._base.errors import SourceError
 from duckqid._base.messages import Message, Note
 from duckqid._sources.files.file import File
 from duckqid._sources.files.scratch import Scratch, first_bytes
-from duckqid._sources.files.text.plain_csv import TableReader, TextTable
 
 _MARKS = {  # UTF-32 comes first, since one of its marks begins with one of UTF-16's
     codecs.BOM_UTF32_LE: "utf-32",
@@ -28,7 +28,21 @@ _CHUNK_BYTES = 2**20
 _SAMPLE_BYTES = 2**15
 
 
-def read_as_utf8(read_table: TableReader, path: Path, label: str, file: File, scratch: Scratch) -> TextTable:
+class _Noted(Protocol):
+    """A dataclass with notes, such as a `TextTable`."""
+
+    __dataclass_fields__: ClassVar[dict[str, Any]]
+
+    @property
+    def notes(self) -> list[Note]: ...
+
+
+_Table = TypeVar("_Table", bound=_Noted)
+
+
+def read_as_utf8(
+    read_table: Callable[[Path, str, File, Scratch], _Table], path: Path, label: str, file: File, scratch: Scratch
+) -> _Table:
     """What `read_table` makes of the file or of its UTF-8 copy, with a note on any guess.
 
     `read_table` must raise UnicodeDecodeError on what is not UTF-8, which spares most files a pass of their own.

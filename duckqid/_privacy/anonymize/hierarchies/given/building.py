@@ -1,0 +1,72 @@
+"""From what the user gave for a column to its `Hierarchy`.
+
+>>> hierarchy = given_hierarchy("age", ["38", None], ["31;30-39;*", "38;30-39;*", ";;*"])
+>>> [level.labels for level in hierarchy.levels]
+[['38', None], ['30-39', None], ['*']]
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from duckqid._base.errors import OptionError
+from duckqid._base.messages import FileName, Message, Notes
+from duckqid._base.text import counted, listed
+from duckqid._privacy.anonymize.hierarchies.given.margins import without_margins
+from duckqid._privacy.anonymize.hierarchies.given.matching import matched
+from duckqid._privacy.anonymize.hierarchies.given.reading import Given, read_rows
+from duckqid._privacy.anonymize.hierarchies.given.saving import save_to_complete
+from duckqid._privacy.anonymize.hierarchies.given.tree import as_tree
+from duckqid._privacy.anonymize.hierarchies.hierarchy import HIDDEN, STAR, UNCHANGED, Hierarchy, Level, Line, Text
+
+
+@dataclass(frozen=True)
+class Tree:
+    #: What to call it in a message.
+    origin: str
+    lines: list[Line]
+    notes: Notes
+    paths: tuple[Path, ...]
+
+
+def read_tree(given: Given, column: str, values: Sequence[Text]) -> Tree:
+    """A dict only says which values belong together, so it gets `*` on top. Lines say where they end."""
+    found = read_rows(given, f"the hierarchy of {listed([column])}", values)
+    rows, on_margins = without_margins(found, column, values)
+    lines, on_lines = as_tree(rows, found.origin, values)
+    if isinstance(given, Mapping) and len({line[-1] for line in lines}) > 1:
+        lines = [(*line, STAR) for line in lines]
+    return Tree(found.origin, lines, (*found.notes, *on_margins, *on_lines), found.paths)
+
+
+def given_hierarchy(column: str, values: Sequence[Text], given: Given, folder: Path | None = None) -> Hierarchy:
+    """If some values have no line, a file that lists them is saved in `folder`."""
+    tree = read_tree(given, column, values)
+    found = matched(values, tree.lines)
+    if missing := [value or "" for value, line in zip(values, found, strict=True) if not line]:
+        raise _no_line_error(column, missing, tree, folder)
+    own = [line for line in found if line]
+    levels = [Level.of(values, UNCHANGED)]
+    for number in range(1, len(tree.lines[0])):
+        # Empty text and NULL share a line, on which an empty label leaves each as it is.
+        labels = [line[number] or ("" if value == "" else None) for value, line in zip(values, own, strict=True)]
+        levels.append(Level.of(labels, HIDDEN if set(labels) == {STAR} else f"level {number} of its hierarchy"))
+    return Hierarchy(tuple(levels), tree.lines, tree.paths, tree.notes)
+
+
+def _no_line_error(column: str, missing: Sequence[str], tree: Tree, folder: Path | None) -> OptionError:
+    template = "{origin} has no line for {values} of {column}; "
+    facts = {"origin": FileName(tree.origin), "values": counted(len(missing), "value"), "column": listed([column])}
+    if len(tree.lines[0]) == 1:
+        template += "put ; between the cells of a line"
+    elif folder is None:
+        template += "add a line for each, or set {option.save_hierarchies} to get a file that lists them"
+    else:
+        # A label that every line has, such as `*`, is filled in.
+        labels = [level[0] if len(set(level)) == 1 else "" for level in list(zip(*tree.lines, strict=True))[1:]]
+        added = [(value, *labels) for value in dict.fromkeys(missing)]
+        facts["saved"] = FileName(save_to_complete(column, [*tree.lines, *added], folder))
+        template += "they are at the end of {saved}, so fill in their labels there and use that file instead"
+    if "" in missing:
+        template += "; the line for NULL begins with an empty cell"
+    return OptionError(Message(template, **facts))
