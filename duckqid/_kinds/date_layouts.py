@@ -71,7 +71,7 @@ _FORMS = (
 
 
 @dataclass(frozen=True, eq=False)
-class Layout:
+class DateLayout:
     #: The date alone, as in `00/00/0000` or `00 M 00`. Texts of one shape are taken to have their fields in one order.
     shape: str
     form: Form
@@ -85,13 +85,13 @@ class Layout:
         return tuple([text[span] for span in self.spans])
 
 
-def layout_of(text: str) -> Layout | None:
+def layout_of(text: str) -> DateLayout | None:
     """None for a text that is not laid out as a date. It may still be an impossible one."""
     return _layout(text.encode().translate(_AS_ZEROS)) if len(text) <= _LONGEST else None
 
 
 @lru_cache(maxsize=4096)
-def _layout(zeroed: bytes) -> Layout | None:
+def _layout(zeroed: bytes) -> DateLayout | None:
     text = zeroed.decode()
     if "00" not in text:
         return None
@@ -109,7 +109,7 @@ def _layout(zeroed: bytes) -> Layout | None:
         form = next((form for form in _FORMS if re.fullmatch(form.pattern, shape)), None)
         if form and (len(spans) >= 3 or not (time or weekday)):
             is_qualified = bool(time and (time["half"] or time["zone"]))
-            return Layout(shape, form, spans, weekday, slice(*time.span()) if time else None, is_qualified)
+            return DateLayout(shape, form, spans, weekday, slice(*time.span()) if time else None, is_qualified)
     return None
 
 

@@ -10,7 +10,7 @@ import re
 from collections.abc import Sequence
 
 from duckqid._kinds.calendar_names import MONTHS, WEEKDAYS
-from duckqid._kinds.date_layouts import Layout, layout_of
+from duckqid._kinds.date_layouts import DateLayout, layout_of
 
 _ORDINALS = {1: "st", 2: "nd", 3: "rd", 21: "st", 22: "nd", 23: "rd", 31: "st"}
 
@@ -44,7 +44,7 @@ def spelled(examples: Sequence[str], order: str, day: datetime.date) -> str:
     return (model if day.day == 1 else re.sub(r"(?<=\d)er\b", "", model)).strip()
 
 
-def _fixed_time(time: str, layout: Layout) -> str:
+def _fixed_time(time: str, layout: DateLayout) -> str:
     """Midnight. With an offset it is noon, which is the same day in summer and in winter time."""
     clock, offset = re.split(r"(?=[-+\[(]|$)", time, maxsplit=1)
     clock = re.sub(r"\d", "0", clock)

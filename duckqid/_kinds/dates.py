@@ -145,7 +145,7 @@ def _day(fields: Fields, order: str, century: _Century) -> Day | None:
     return Day(year, month, day) if parts["Q"] in ("", "1", "2", "3", "4") else None
 
 
-class _Shape:
+class _DatesOfShape:
     """The different dates of one shape, each read in the orders that they leave open together."""
 
     def __init__(self, form: Form, dates: Collection[Fields], century: _Century) -> None:
@@ -209,7 +209,7 @@ def _by_shape(texts: Sequence[str], century: _Century, is_known_date: bool) -> D
             forms[layout.shape] = layout.form
             found[layout.shape][layout.fields(text)].append(index)
 
-    shapes = {name: _Shape(forms[name], dates, century) for name, dates in found.items()}
+    shapes = {name: _DatesOfShape(forms[name], dates, century) for name, dates in found.items()}
     if not is_known_date and not any(shape.shows_dates() for shape in shapes.values()):
         return Dates([None] * len(texts), None)
     days: list[Day | None] = [None] * len(texts)
