@@ -1019,8 +1019,18 @@ CREATE OR REPLACE TEMP MACRO qid__verified(relation, brief, nulls) AS TABLE
 -- helpers/numbers.sql -------------------------------------------------------------------------------------------------
 -- Numbers that are written as text. A cast would take 1_000 for one, and would round long ones into one value.
 
-CREATE OR REPLACE TEMP MACRO qid__is_number(text) AS
-    regexp_full_match(text, '[-+]?(?:[0-9]+[.]?[0-9]*|[.][0-9]+)(?:[eE][-+]?[0-9]{1,4})?') AND abs(TRY_CAST(text AS DOUBLE)) < 1e308;
+-- In the spelling that a cast reads. `marks` is the decimal mark, and then the mark of thousands, which is deleted.
+CREATE OR REPLACE TEMP MACRO qid__plain_number(text, marks) AS
+    translate(regexp_replace(text, '[$€£¥₹₩₽₺₪% \x{a0}\x{2009}\x{202f}''’]', '', 'g'), '−' || marks, '-.');
+
+CREATE OR REPLACE TEMP MACRO qid__is_number(text, notation, marks) AS
+    regexp_full_match(text, notation) AND abs(TRY_CAST(qid__plain_number(text, marks) AS DOUBLE)) < 1e308;
+
+-- An aggregate: the `marks` of the notation that fits all the texts, if there is one and they have one unit.
+CREATE OR REPLACE TEMP MACRO qid__marks(text) AS CASE
+    WHEN count(DISTINCT nullif(regexp_extract(text, '[$€£¥₹₩₽₺₪%]'), '')) > 1 THEN NULL
+    WHEN bool_and(qid__is_number(text, '(?:(?:[-+−]?[$€£¥₹₩₽₺₪%][ \x{a0}\x{2009}\x{202f}]?|[$€£¥₹₩₽₺₪%][ \x{a0}\x{2009}\x{202f}]?[-+−]?)(?:(?:[0-9]+|[1-9][0-9]{0,2}(?:[, \x{a0}\x{2009}\x{202f}''’][0-9]{3})+|[1-9][0-9]?(?:,[0-9]{2})+,[0-9]{3})(?:[.][0-9]*)?|[.][0-9]+)(?:[eE][-+]?[0-9]{1,4})?|[-+−]?(?:(?:[0-9]+|[1-9][0-9]{0,2}(?:[, \x{a0}\x{2009}\x{202f}''’][0-9]{3})+|[1-9][0-9]?(?:,[0-9]{2})+,[0-9]{3})(?:[.][0-9]*)?|[.][0-9]+)(?:[eE][-+]?[0-9]{1,4})?(?:[ \x{a0}\x{2009}\x{202f}]?[$€£¥₹₩₽₺₪%])?)', '.,')) THEN '.,'
+    WHEN bool_and(qid__is_number(text, '(?:(?:[-+−]?[$€£¥₹₩₽₺₪%][ \x{a0}\x{2009}\x{202f}]?|[$€£¥₹₩₽₺₪%][ \x{a0}\x{2009}\x{202f}]?[-+−]?)(?:(?:[0-9]+|[1-9][0-9]{0,2}(?:[. \x{a0}\x{2009}\x{202f}''’][0-9]{3})+)(?:[,][0-9]*)?|[,][0-9]+)(?:[eE][-+]?[0-9]{1,4})?|[-+−]?(?:(?:[0-9]+|[1-9][0-9]{0,2}(?:[. \x{a0}\x{2009}\x{202f}''’][0-9]{3})+)(?:[,][0-9]*)?|[,][0-9]+)(?:[eE][-+]?[0-9]{1,4})?(?:[ \x{a0}\x{2009}\x{202f}]?[$€£¥₹₩₽₺₪%])?)', ',.')) THEN ',.' END;
 
 CREATE OR REPLACE TEMP MACRO qid__mantissa(text) AS split_part(lower(text), 'e', 1);
 
@@ -1079,7 +1089,7 @@ CREATE OR REPLACE TEMP MACRO qid__ordered_distance(frequencies) AS TABLE
     SELECT max(greatest(t, 0)) AS t FROM qid__distances;
 
 -- One row: l and t of the column `secret` within the groups of the columns `known`. In a text file, a column in which
--- every cell is a number counts as numbers.
+-- every cell is a number, or a marker such as n/a, counts as numbers. The markers come after those, and NULL last.
 CREATE OR REPLACE TEMP MACRO qid__diversity(relation, known, secret, untyped, nulls) AS TABLE
     WITH qid__members AS (
         SELECT CASE WHEN nulls = 'distinct' AND has_null THEN -row_number() OVER () ELSE g END AS g, v
@@ -1087,19 +1097,24 @@ CREATE OR REPLACE TEMP MACRO qid__diversity(relation, known, secret, untyped, nu
             'SELECT dense_rank() OVER (ORDER BY {0} ASC) AS g, {1} IS NULL AS has_null, {2} AS v FROM {3}',
             qid__joined(known, ' ASC, '), qid__joined(known, ' IS NULL OR '), secret, relation))
     ), qid__values AS MATERIALIZED (
-        SELECT g, v, count(*) AS f,
-            CASE WHEN untyped AND qid__is_number(v::VARCHAR) THEN encode(qid__number_key(v::VARCHAR)) END AS number
+        SELECT g, v, count(*) AS f, CASE WHEN untyped THEN v::VARCHAR END AS text,
+            list_contains(['#DIV/0!', '#N/A', '#NAME?', '#NULL!', '#NUM!', '#REF!', '#VALUE!', '#div/0!', '#n/a', '#name?', '#null!', '#num!', '#ref!', '#value!', '(null)', '-', '--', '.', '<NA>', '<na>', '?', 'N.A.', 'N/A', 'NA', 'NULL', 'NaN', 'NaT', 'None', '\N', 'n.a.', 'n/a', 'na', 'nan', 'nat', 'null'], text) AS is_marker
         FROM qid__members GROUP BY g, v
+    ), qid__notation AS MATERIALIZED (
+        SELECT qid__marks(text) AS marks FROM qid__values WHERE NOT is_marker
     ), qid__kind AS (
         SELECT count(v) < count(*) AS has_nulls,
-            count(v) > 0 AND count(v) = count(number) AS spelled,
-            spelled OR qid__family(typeof(any_value(v))) IN ('integer', 'fraction') AS ordered
-        FROM qid__values
+            any_value(marks) IS NOT NULL OR qid__family(typeof(any_value(v))) IN ('integer', 'fraction') AS ordered
+        FROM qid__values, qid__notation
+    ), qid__plain AS MATERIALIZED (
+        SELECT *, qid__plain_number(text, marks) AS number FROM qid__values, qid__notation
     ), qid__frequencies AS MATERIALIZED (
         SELECT g, i, sum(f) AS f FROM (
             SELECT g, f, dense_rank() OVER (ORDER BY
-                CASE WHEN spelled THEN number END ASC NULLS LAST, CASE WHEN NOT spelled THEN v END ASC NULLS LAST) AS i
-            FROM qid__values, qid__kind)
+                CASE WHEN number IS NOT NULL THEN encode(if(is_marker, '3' || text, qid__number_key(number))) END
+                    ASC NULLS LAST,
+                CASE WHEN marks IS NULL THEN v END ASC NULLS LAST) AS i
+            FROM qid__plain)
         GROUP BY g, i
     )
     SELECT (SELECT min(l) FROM (SELECT count(*) AS l FROM qid__values GROUP BY g)) AS l,

@@ -4,50 +4,19 @@ Each starts from the frequencies: how many rows (`f`) of each group have each se
 Every ORDER BY states its direction and where NULLs go, since a connection may have defaults of its own.
 """
 
-from duckqid._engines.queries import any_null, listed
-from duckqid._engines.table import ColumnSet
-
-#: A number in a column of text. The engines' own casts differ: Spark takes `1D` for one, and DuckDB `1_000`.
-NUMBER = "[-+]?(?:[0-9]+[.]?[0-9]*|[.][0-9]+)(?:[eE][-+]?[0-9]{1,4})?"
-#: Added to a power of ten, it gives a positive number that always has ten digits, and so sorts as text.
-POWER_OFFSET = 2_000_000_000
+from duckqid._engines.queries import any_null, groups, listed
+from duckqid._engines.table import ColumnSet, union_of
 
 
-def words(table: str, sensitive: int) -> str:
-    """How many cells of a text column are not numbers, and how many are not NULL."""
-    cell = f"c{sensitive}"
-    is_number = f"regexp_extract({cell}, '^{NUMBER}', 0) = {cell} AND abs(TRY_CAST({cell} AS DOUBLE)) < 1e308"
-    return f"SELECT count({cell}) - count(CASE WHEN {is_number} THEN 1 END), count({cell}) FROM {table}"
-
-
-def as_number(sensitive: int) -> str:
-    """For a column without `words`: text that is equal, and sorts, exactly as the numbers do.
-
-    A cast would round long numbers into one value, and so understate t. This has the sign, then the power of ten,
-    then the significant digits. Of a negative number the last two are inverted, since larger ones come first.
-    """
-    cell = f"c{sensitive}"
-    mantissa = f"split_part(lower({cell}), 'e', 1)"
-    exponent = f"coalesce(TRY_CAST(split_part(lower({cell}), 'e', 2) AS BIGINT), 0)"
-    digits = f"ltrim(replace({mantissa}, '.', ''), '+-0')"
-    power = f"(length({digits}) - length(split_part({mantissa}, '.', 2)) + {exponent})"
-    significant = f"rtrim({digits}, '0')"
-    inverted = f"translate({significant}, '0123456789', '9876543210') || 'z'"  # the z puts -1.2 after -1.25
-    return f"""CASE
-        WHEN {digits} = '' THEN '1'
-        WHEN left({cell}, 1) = '-' THEN '0' || CAST({POWER_OFFSET} - {power} AS VARCHAR) || {inverted}
-        ELSE '2' || CAST({POWER_OFFSET} + {power} AS VARCHAR) || {significant} END"""
-
-
-def l_diversity(table: str, columns: ColumnSet, value: str, nulls: str) -> str:
-    frequencies, group = _frequencies(table, columns, value, nulls)
+def l_diversity(table: str, columns: ColumnSet, sensitive: int, nulls: str) -> str:
+    frequencies, group = _frequencies(table, columns, sensitive, f"c{sensitive}", nulls)
     per_group = f"SELECT count(*) AS l FROM qid__frequencies GROUP BY {group}"
     return f"WITH {frequencies} SELECT min(l) FROM ({per_group}) AS per_group"
 
 
-def equal_distance(table: str, columns: ColumnSet, value: str, nulls: str, rows: int) -> str:
+def equal_distance(table: str, columns: ColumnSet, sensitive: int, nulls: str, rows: int) -> str:
     """t when all values are equally far apart: the share of a group that is in excess of the table's."""
-    frequencies, group = _frequencies(table, columns, value, nulls)
+    frequencies, group = _frequencies(table, columns, sensitive, f"c{sensitive}", nulls)
     return f"""
         WITH {frequencies},
         qid__shares AS (
@@ -57,7 +26,7 @@ def equal_distance(table: str, columns: ColumnSet, value: str, nulls: str, rows:
         SELECT max(t) FROM (SELECT sum(greatest(p - q, 0)) AS t FROM qid__shares GROUP BY {group}) AS per_group"""
 
 
-def ordered_distance(table: str, columns: ColumnSet, value: str, nulls: str, rows: int) -> str:
+def ordered_distance(table: str, columns: ColumnSet, sensitive: int, sort_key: str, nulls: str, rows: int) -> str:
     """t for ordered values: the mean of |P(i) − Q(i)| over the ranks i, for cumulative shares P and Q.
 
     Visiting every rank for every group is quadratic. Instead: |P − Q| = 2·max(P − Q, 0) − (P − Q), and a group's P
@@ -67,7 +36,7 @@ def ordered_distance(table: str, columns: ColumnSet, value: str, nulls: str, row
     Shares are counted in rows of the table: `q_rows` is Q(i), `q_sum` is Q(1) + ... + Q(i), and `level` is a run's P.
     A run covers the ranks after `before`, up to and including `until`.
     """
-    frequencies, group = _frequencies(table, columns, value, nulls)
+    frequencies, group = _frequencies(table, columns, sensitive, sort_key, nulls)
     so_far = "ROWS BETWEEN UNBOUNDED PRECEDING AND CURRENT ROW"
     by_value = f"ORDER BY v ASC NULLS LAST {so_far}"
     by_group = ", ".join(f"{name} ASC NULLS LAST" for name in group.split(", "))
@@ -104,13 +73,13 @@ def ordered_distance(table: str, columns: ColumnSet, value: str, nulls: str, row
         FROM qid__distances CROSS JOIN qid__ends"""
 
 
-def _frequencies(table: str, columns: ColumnSet, value: str, nulls: str) -> tuple[str, str]:
+def _frequencies(table: str, columns: ColumnSet, sensitive: int, value: str, nulls: str) -> tuple[str, str]:
     """The step `qid__frequencies` of a WITH clause, and the list of its columns that tell the groups apart."""
     # A row with a distinct NULL is a group by itself. Such rows with the same value are as one such group.
     apart = f"CASE WHEN {any_null(columns)} THEN {value} END" if nulls == "distinct" else "0"
     group = f"{listed(columns)}, apart"
-    valued = f"SELECT {listed(columns)}, {apart} AS apart, {value} AS v FROM {table}"
-    return (
-        f"qid__frequencies AS (SELECT {group}, v, count(*) AS f FROM ({valued}) AS valued GROUP BY {group}, v)",
-        group,
-    )
+    # Grouping comes first, since a sort key is slow to work out.
+    counted = f"({groups(table, union_of([columns, (sensitive,)]))}) AS counted"
+    valued = f"(SELECT {listed(columns)}, {apart} AS apart, {value} AS v, f FROM {counted}) AS valued"
+    summed = f"SELECT {group}, v, CAST(sum(f) AS BIGINT) AS f FROM {valued} GROUP BY {group}, v"
+    return f"qid__frequencies AS ({summed})", group

@@ -11,7 +11,8 @@ from duckqid._codes.codes import Codes
 from duckqid._codes.group_sizes import GroupSizes
 from duckqid._codes.pairs import Pairs
 from duckqid._engines import diversity_queries, queries
-from duckqid._engines.table import FRACTION_TYPES, INTEGER_TYPES, ColumnSet, Refutation, Table, union_of
+from duckqid._engines.sensitive_order import sort_key
+from duckqid._engines.table import ColumnSet, Refutation, Table, union_of
 
 _COLLIDING_CELLS = 200_000  # up to this many, a near-key's colliding rows are all fetched
 _REFUTING_PAIRS = 1024
@@ -93,15 +94,13 @@ class SqlTable(Table):
     def diversity(self, columns: ColumnSet, sensitive: int) -> tuple[int, float]:
         rows = self.count()
         table = self._from((*columns, sensitive))
-        value = f"c{sensitive}"
-        [(diverse,)] = self._rows(diversity_queries.l_diversity(table, columns, value, self.nulls))
-        ordered = self.columns[sensitive].type in INTEGER_TYPES | FRACTION_TYPES
-        if self.untyped and not ordered:
-            [(words, filled)] = self._rows(diversity_queries.words(table, sensitive))
-            if filled and not words:
-                ordered, value = True, diversity_queries.as_number(sensitive)
-        distance = diversity_queries.ordered_distance if ordered else diversity_queries.equal_distance
-        [(closeness,)] = self._rows(distance(table, columns, value, self.nulls, rows))
+        [(diverse,)] = self._rows(diversity_queries.l_diversity(table, columns, sensitive, self.nulls))
+        type_, declared = self.columns[sensitive].type, self.declared(sensitive)
+        if key := sort_key(self._rows, table, sensitive, type_, declared, self.untyped):
+            query = diversity_queries.ordered_distance(table, columns, sensitive, key, self.nulls, rows)
+        else:
+            query = diversity_queries.equal_distance(table, columns, sensitive, self.nulls, rows)
+        [(closeness,)] = self._rows(query)
         return diverse, float(closeness)
 
     def _not_yet_counted(self, sets: Sequence[ColumnSet]) -> list[ColumnSet]:

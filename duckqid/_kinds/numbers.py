@@ -38,7 +38,7 @@ def _notation(decimal_mark: str, other_mark: str) -> str:
     in_threes = f"[1-9][0-9]{{0,2}}(?:{separator}[0-9]{{3}})+"
     in_lakhs = "[1-9][0-9]?(?:,[0-9]{2})+,[0-9]{3}"
     whole = f"[0-9]+|{in_threes}|{in_lakhs}" if other_mark == "," else f"[0-9]+|{in_threes}"
-    size = f"(?:(?:{whole})(?:[{decimal_mark}][0-9]*)?|[{decimal_mark}][0-9]+)(?:[eE][-+]?[0-9]{{1,3}})?"
+    size = f"(?:(?:{whole})(?:[{decimal_mark}][0-9]*)?|[{decimal_mark}][0-9]+)(?:[eE][-+]?[0-9]{{1,4}})?"
     sign, gap = "[-+−]?", f"[{_SPACES}]?"
     return f"(?:(?:{sign}{UNIT}{gap}|{UNIT}{gap}{sign}){size}|{sign}{size}(?:{gap}{UNIT})?)"
 

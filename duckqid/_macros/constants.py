@@ -14,8 +14,8 @@ from typing import Literal, get_args, get_origin
 
 from duckqid._base import defaults
 from duckqid._base.quoting import literal
-from duckqid._engines import diversity_queries
-from duckqid._kinds import words
+from duckqid._engines import sensitive_order
+from duckqid._kinds import numbers, words
 from duckqid._macros import patterns
 from duckqid._privacy.risk import records
 from duckqid._sampling import bounds
@@ -26,9 +26,9 @@ from duckqid._sources.files.text import cells, footer, header
 PLACEHOLDER = re.compile(r"\{\{(\w+)\.(\w+)\}\}")
 
 _MODULES = (
-    *(bounds, defaults, diversity_queries, records),
+    *(bounds, defaults, sensitive_order, records),
     *(cells, footer, header, patterns, stacking),
-    *(likely, names, roles, values, words),
+    *(likely, names, roles, numbers, values, words),
 )
 _OWNERS = {owner.__name__.rpartition(".")[2]: owner for owner in (*_MODULES, roles.Clue, roles.Role)}
 

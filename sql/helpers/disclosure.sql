@@ -37,7 +37,7 @@ CREATE OR REPLACE TEMP MACRO qid__ordered_distance(frequencies) AS TABLE
     SELECT max(greatest(t, 0)) AS t FROM qid__distances;
 
 -- One row: l and t of the column `secret` within the groups of the columns `known`. In a text file, a column in which
--- every cell is a number counts as numbers.
+-- every cell is a number, or a marker such as n/a, counts as numbers. The markers come after those, and NULL last.
 CREATE OR REPLACE TEMP MACRO qid__diversity(relation, known, secret, untyped, nulls) AS TABLE
     WITH qid__members AS (
         SELECT CASE WHEN nulls = 'distinct' AND has_null THEN -row_number() OVER () ELSE g END AS g, v
@@ -45,19 +45,24 @@ CREATE OR REPLACE TEMP MACRO qid__diversity(relation, known, secret, untyped, nu
             'SELECT dense_rank() OVER (ORDER BY {0} ASC) AS g, {1} IS NULL AS has_null, {2} AS v FROM {3}',
             qid__joined(known, ' ASC, '), qid__joined(known, ' IS NULL OR '), secret, relation))
     ), qid__values AS MATERIALIZED (
-        SELECT g, v, count(*) AS f,
-            CASE WHEN untyped AND qid__is_number(v::VARCHAR) THEN encode(qid__number_key(v::VARCHAR)) END AS number
+        SELECT g, v, count(*) AS f, CASE WHEN untyped THEN v::VARCHAR END AS text,
+            list_contains({{sensitive_order.SORTED_MARKERS}}, text) AS is_marker
         FROM qid__members GROUP BY g, v
+    ), qid__notation AS MATERIALIZED (
+        SELECT qid__marks(text) AS marks FROM qid__values WHERE NOT is_marker
     ), qid__kind AS (
         SELECT count(v) < count(*) AS has_nulls,
-            count(v) > 0 AND count(v) = count(number) AS spelled,
-            spelled OR qid__family(typeof(any_value(v))) IN ('integer', 'fraction') AS ordered
-        FROM qid__values
+            any_value(marks) IS NOT NULL OR qid__family(typeof(any_value(v))) IN ('integer', 'fraction') AS ordered
+        FROM qid__values, qid__notation
+    ), qid__plain AS MATERIALIZED (
+        SELECT *, qid__plain_number(text, marks) AS number FROM qid__values, qid__notation
     ), qid__frequencies AS MATERIALIZED (
         SELECT g, i, sum(f) AS f FROM (
             SELECT g, f, dense_rank() OVER (ORDER BY
-                CASE WHEN spelled THEN number END ASC NULLS LAST, CASE WHEN NOT spelled THEN v END ASC NULLS LAST) AS i
-            FROM qid__values, qid__kind)
+                CASE WHEN number IS NOT NULL THEN encode(if(is_marker, '3' || text, qid__number_key(number))) END
+                    ASC NULLS LAST,
+                CASE WHEN marks IS NULL THEN v END ASC NULLS LAST) AS i
+            FROM qid__plain)
         GROUP BY g, i
     )
     SELECT (SELECT min(l) FROM (SELECT count(*) AS l FROM qid__values GROUP BY g)) AS l,

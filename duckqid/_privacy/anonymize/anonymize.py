@@ -33,7 +33,8 @@ from duckqid._results.risk import Risk
 def anonymize(table: Table, plan: Plan, limits: Limits, deadline: Deadline, output: Path | None) -> Release:
     progress.say(f"Grouping {table.label}")
     with table.grouped(plan.grouped) as grouped:
-        problem = Problem.of(table, grouped, plan, judge_sensitive=limits.concern_sensitive)
+        as_csv = output is not None and output.suffix.lower() == ".csv"
+        problem = Problem.of(table, grouped, plan, judge_sensitive=limits.concern_sensitive, as_csv=as_csv)
         if problem is None:
             return _no_release((unmet.NO_ROWS, *table.notes(())))
         read_notes = (*table.notes(()), *problem.notes, *problem.on_given_hierarchies)
@@ -43,9 +44,7 @@ def anonymize(table: Table, plan: Plan, limits: Limits, deadline: Deadline, outp
 
         lattice = problem.lattice
         suppressed = lattice.base.rows_outside(recoding.kept)
-        # A text file's numbers stay as they are spelled in a CSV file. Elsewhere t holds only if they are numbers.
-        typed = limits.max_t is not None and (output is None or output.suffix.lower() != ".csv")
-        recoded = _recoded(table, grouped, problem, recoding, cast_numbers=typed)
+        recoded = _recoded(table, grouped, problem, recoding, cast_numbers=limits.max_t is not None)
         inputs = [*table.paths, *(path for hierarchy in lattice.hierarchies for path in hierarchy.paths)]
         with ExitStack() as drafts:  # no file takes its name until all are drafted and the rows are counted
             published = recoded.table() if output is None else drafts.enter_context(recoded.drafted(output, inputs))
@@ -92,9 +91,9 @@ def _recoded(table: Table, grouped: Grouped, problem: Problem, recoding: Recodin
         if (levels := recoding.levels[index].take(base_groups)).any():
             labels[column] = _labels(lattice.hierarchies[index], levels, lattice.base.values[index].take(base_groups))
     # An ENUM's type lists all its values, and would publish those of the rows that are left out.
-    casts = {c: "VARCHAR" for c in plan.published if table.columns[c].type == "enum" and c not in labels}
+    casts = {c: f"c{c}::VARCHAR" for c in plan.published if table.columns[c].type == "enum" and c not in labels}
     if cast_numbers:
-        casts |= problem.number_types
+        casts |= problem.number_casts
     return Recoded.of(
         grouped,
         problem.ids[is_published],

@@ -26,7 +26,7 @@ from duckqid._privacy.anonymize.search.global_recoding import Outcome, recode_gl
 from duckqid._privacy.anonymize.search.lattice import Lattice
 from duckqid._privacy.anonymize.search.limits import Limits
 from duckqid._privacy.anonymize.search.local_recoding import recode_locally
-from duckqid._privacy.anonymize.sensitive import by_rank, natural_order, number_type, recoded_in
+from duckqid._privacy.anonymize.sensitive import Sensitive, natural_order, recoded_in
 from duckqid._sources.files.text.spellings import spelling_notes
 
 
@@ -69,12 +69,14 @@ class Problem:
     #: For each of the engine's groups, its id and its base group.
     ids: Ints
     base_of: Ints
-    #: The sensitive columns of a text file that are judged as numbers, and the SQL type that holds each without loss.
-    number_types: Mapping[int, str]
+    #: SQL that makes numbers of each sensitive column of text that is judged as numbers.
+    number_casts: Mapping[int, str]
     notes: Notes
 
     @classmethod
-    def of(cls, table: Table, grouped: Grouped, plan: Plan, *, judge_sensitive: bool = False) -> Self | None:
+    def of(
+        cls, table: Table, grouped: Grouped, plan: Plan, *, judge_sensitive: bool = False, as_csv: bool = False
+    ) -> Self | None:
         """None for a table without rows. Limits on l or t need `judge_sensitive`, which makes more base groups."""
         sensitive = plan.sensitive if judge_sensitive else ()
         fetched = fetch(table, grouped, union_of([plan.known, sensitive, plan.people]))
@@ -82,12 +84,12 @@ class Problem:
             return None
         progress.say("Making the hierarchies")
         values, hierarchies = zip(*(_to_coarsen(table, fetched, plan, column) for column in plan.known), strict=True)
-        ranked = {c: by_rank(fetched.columns[c], table.columns[c].type, grouped.untyped) for c in sensitive}
+        judged = {c: Sensitive.of(table, c, fetched.columns[c], plan.kinds.get(c), as_csv=as_csv) for c in sensitive}
         groups = BaseGroups(
             values,
             fetched.rows.astype(np.float64),
-            sensitive=[ranked[column] or fetched.columns[column] for column in sensitive],
-            are_ranks=[ranked[column] is not None for column in sensitive],
+            sensitive=[coding for each in judged.values() for coding in each.codings],
+            are_ranks=[each.are_ranks for each in judged.values() for _ in each.codings],
             person=None if plan.person is None else fetched.columns[plan.person],
         )
         spans = [len(hierarchy.levels[0].labels) for hierarchy in hierarchies]
@@ -95,7 +97,6 @@ class Problem:
 
         importance = [plan.importance.get(column, 1) for column in plan.known]
         fixed = {plan.known.index(column): level for column, level in plan.levels.items()}
-        as_numbers = [column for column in sensitive if ranked[column] and grouped.untyped]
         spelled = (*plan.known, *sensitive) if grouped.untyped else ()
         on_spelling = (n for c in spelled for n in spelling_notes(table.columns[c].name, texts_of(fetched.columns[c])))
         return cls(
@@ -103,7 +104,7 @@ class Problem:
             Lattice(base, hierarchies, importance, fixed, table.nulls),
             fetched.ids,
             base_of,
-            {column: number_type(texts_of(fetched.columns[column])) for column in as_numbers},
+            {column: each.cast for column, each in judged.items() if each.cast},
             (*notes_on_kinds(table.names(plan.known), hierarchies), *on_spelling),
         )
 

@@ -65,13 +65,13 @@ class Recoded:
     ) -> Self:
         """Publish the groups with these ids. Columns go by their index in the source.
 
-        `names` has the columns to publish, in order. `labels` has those whose values are replaced, and `casts` the new
-        type of some others.
+        `names` has the columns to publish, in order. `labels` has those whose values are replaced, and `casts` has
+        SQL that gives some others a new type.
         """
         session = grouped.session
         chosen = {"id": arrow_integers(ids)} | {f"label{c}": _dictionary(each) for c, each in labels.items()}
         cells = {c: f"label{c}::VARCHAR" if c in labels else f"c{c}" for c in names}
-        cells |= {column: f"c{column}::{type_}" for column, type_ in casts.items()}
+        cells |= casts
         joined = f"{grouped.name} AS g JOIN {session.register(pa.table(chosen))} ON g.rowid = id"
         published = ", ".join(f"{cell} AS c{index}" for index, cell in enumerate(cells.values()))
         merged = f"SELECT {listed(range(len(names)))}, sum(f)::BIGINT AS f FROM (SELECT {published}, f FROM {joined})"
