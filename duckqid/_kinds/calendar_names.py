@@ -32,6 +32,11 @@ class Names:
         numbers = self._numbers.get(folded(word), ())
         return min(numbers) if len(numbers) == 1 else None
 
+    def whole_and_short(self) -> list[str]:
+        """Every name in full, at its shortest, and a letter longer, as "sept" is."""
+        ends = (None, self._shortest, self._shortest + 1)
+        return sorted({name[:end] for names in self._languages for name in names for end in ends})
+
     def spelled_like(self, words: Collection[str], number: int) -> str:
         """The name for a number in the language, the length and the case of some other names."""
 

@@ -11,10 +11,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from duckqid._kinds.dates import looks_like_date
-from duckqid._kinds.words import has_words
-
-_POSTAL_NAME = r"\w*(zip|post.?code|postal|postleitzahl)\w*|plz|cep"
-_CODE_NAME = r"\w*(code|phone)\w*|fips|puma|tract|geoid|icd|naics|isco"
+from duckqid._kinds.names import is_named_as_code, is_named_as_postcode
 
 _CODE = re.compile(r"(?=.*\d)[A-Za-z\d][A-Za-z\d .-]{2,15}", re.ASCII)
 _WORD = re.compile("[a-z]{4}")
@@ -37,10 +34,6 @@ class CodeTexts:
     doubt: str | None = None
 
 
-def is_named_as_code(name: str) -> bool:
-    return has_words(_POSTAL_NAME, name) or has_words(_CODE_NAME, name)
-
-
 def are_padded_digits(texts: Sequence[str]) -> bool:
     """Whether digits are filled to one width with zeros, as no amount is.
 
@@ -53,7 +46,7 @@ def are_padded_digits(texts: Sequence[str]) -> bool:
 
 def codes_in(name: str, texts: Sequence[str], *, is_known_code: bool = False) -> CodeTexts:
     """Empty text is no code. If the user says that they are codes, any other text is one."""
-    texts, is_postal = _without_float_endings([text.strip() for text in texts]), has_words(_POSTAL_NAME, name)
+    texts, is_postal = _without_float_endings([text.strip() for text in texts]), is_named_as_postcode(name)
     if british := _as_british(texts, is_postal=is_postal):
         return CodeTexts(british, is_postal=True, are_british=True)
     doubt = None

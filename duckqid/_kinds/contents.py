@@ -21,10 +21,10 @@ from duckqid._base.errors import OptionError
 from duckqid._base.messages import Message
 from duckqid._base.text import counted, listed
 from duckqid._codes.partitions import Ints
-from duckqid._kinds.codes import CodeTexts, are_padded_digits, codes_in, is_named_as_code
+from duckqid._kinds.codes import CodeTexts, are_padded_digits, codes_in
 from duckqid._kinds.dates import Dates, dates_in, looks_like_date
+from duckqid._kinds.names import is_named_as_code, speaks_of_birth
 from duckqid._kinds.numbers import Numbers, look_like_categories, numbers_in
-from duckqid._kinds.words import has_words
 from duckqid._sources.declared import NOTHING_DECLARED, Declared
 from duckqid._sources.files.text.cells import MARKERS
 
@@ -73,7 +73,7 @@ def contents_of(
     name: str, values: Sequence[str | None], rows: Ints, declared: Declared = NOTHING_DECLARED, told: str | None = None
 ) -> Contents:
     """`values` are all different, and `rows` has how many rows hold each. `told` is the column's entry in `kinds`."""
-    column = _Evidence(name, ["" if _is_missing(value, declared) else value or "" for value in values], rows)
+    column = _Evidence(name, ["" if is_missing(value, declared) else value or "" for value in values], rows)
     if told is not None:
         return column.as_told(told)
     if declared.kind == "category":
@@ -85,7 +85,7 @@ def contents_of(
     return column.by_values_and_name()
 
 
-def _is_missing(value: str | None, declared: Declared) -> bool:
+def is_missing(value: str | None, declared: Declared) -> bool:
     if value is None or value in declared.missing:
         return True
     try:
@@ -108,7 +108,7 @@ class _Evidence:
         return Contents(Categories([0 if value else None for value in self._values], doubt=doubt))
 
     def dates(self, pattern: str | None = None, *, is_known_date: bool = False) -> Dates:
-        is_birth = has_words("dob|born|birth(day|date)?|dateofbirth|geburtsdatum|naissance|nacimiento", self._name)
+        is_birth = speaks_of_birth(self._name)
         return dates_in(self._texts, pattern=pattern, is_birth=is_birth, is_known_date=is_known_date)
 
     def as_told(self, kind: str) -> Contents:

@@ -46,6 +46,10 @@ def _notation(decimal_mark: str, other_mark: str) -> str:
 WITH_POINT = re.compile(_notation(".", ","))
 WITH_COMMA = re.compile(_notation(",", "."))
 NOTATIONS = {".": WITH_POINT, ",": WITH_COMMA}
+#: As a program writes one. pandas writes 7.0 in a column that has a NULL.
+WHOLE = re.compile("[-+]?(?:0|[1-9][0-9]{0,37})(?:[.]0)?")
+#: Points alone, as in 12.345.678, also set off the digits of a code.
+COMMA_OR_ONE_POINT = re.compile(".*,.*|[^.]*[.][^.]*")
 
 
 @dataclass(frozen=True)
@@ -89,6 +93,16 @@ def amount_of(text: str, decimal_mark: str) -> Decimal | None:
         return None
     bare = re.sub(f"[^-0-9eE{decimal_mark}]", "", text.replace("−", "-"))
     return Decimal(bare.replace(",", "."))
+
+
+def looks_like_fraction(text: str) -> bool:
+    """Whether it is written as a measurement is, and as no identifier is. Accountants put a loss in brackets.
+
+    >>> [looks_like_fraction(text) for text in ("12,5", "($1,200.50)", "12", "12.345.678")]
+    [True, True, False, False]
+    """
+    text = text.strip("()")
+    return bool(COMMA_OR_ONE_POINT.fullmatch(text) and (WITH_POINT.fullmatch(text) or WITH_COMMA.fullmatch(text)))
 
 
 def look_like_categories(numbers: Sequence[Decimal], rows: NDArray[Any]) -> bool:

@@ -15,11 +15,11 @@ from typing import Literal, get_args, get_origin
 from duckqid._base import defaults
 from duckqid._base.quoting import literal
 from duckqid._engines import sensitive_order
-from duckqid._kinds import numbers, words
+from duckqid._kinds import names, numbers, usual_times, words
 from duckqid._macros import patterns
 from duckqid._privacy.risk import records
 from duckqid._sampling import bounds
-from duckqid._search.likely_key import likely, names, roles, values
+from duckqid._search.likely_key import likely, roles, values
 from duckqid._sources.files import stacking
 from duckqid._sources.files.text import cells, footer, header
 
@@ -28,7 +28,7 @@ PLACEHOLDER = re.compile(r"\{\{(\w+)\.(\w+)\}\}")
 _MODULES = (
     *(bounds, defaults, sensitive_order, records),
     *(cells, footer, header, patterns, stacking),
-    *(likely, names, roles, numbers, values, words),
+    *(likely, names, roles, numbers, usual_times, values, words),
 )
 _OWNERS = {owner.__name__.rpartition(".")[2]: owner for owner in (*_MODULES, roles.Clue, roles.Role)}
 

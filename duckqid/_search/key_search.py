@@ -10,6 +10,7 @@ from duckqid._base.messages import Note, Notes, Option
 from duckqid._base.text import counted, listed
 from duckqid._codes.codes import Codes
 from duckqid._engines.table import ColumnSet, Table, union_of
+from duckqid._kinds.names import is_unnamed
 from duckqid._results.finding import Finding
 from duckqid._results.listing import Listing
 from duckqid._search.exact.bitsets import bits, members
@@ -20,7 +21,6 @@ from duckqid._search.exact.prices import prices_of
 from duckqid._search.figures import Tally
 from duckqid._search.greedy.cover import Costs
 from duckqid._search.likely_key.likely import GrainSearch
-from duckqid._search.likely_key.names import is_unnamed
 from duckqid._search.likely_key.near_keys import duplicates_call, near_key_notes
 from duckqid._search.likely_key.roles import Profile, Setting, profiles
 

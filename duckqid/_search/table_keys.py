@@ -17,8 +17,8 @@ from duckqid._results.constraints.target import Script, Target
 from duckqid._results.finding import Finding
 from duckqid._results.table_keys import TableKeys
 from duckqid._search.key_search import KeySearch
-from duckqid._search.likely_key.names import Schema
 from duckqid._search.likely_key.roles import Setting
+from duckqid._search.likely_key.table_names import Schema
 from duckqid._sources.databases.database import Database, Entry
 from duckqid._sources.source import Source
 

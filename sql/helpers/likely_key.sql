@@ -45,13 +45,15 @@ CREATE OR REPLACE TEMP MACRO qid__shapes(relation, counted) AS TABLE
     ), qid__parsed AS MATERIALIZED (
         SELECT *, qid__family(type_name) AS family, array_to_string(texts, '') AS all_text,
             if(groups < "rows", groups, n) AS n_distinct,
-            list_transform(qid__matching(texts, '{{values.WHOLE}}'), lambda text: TRY_CAST(text AS DOUBLE)) AS wholes,
-            list_filter(texts, lambda text: NOT regexp_full_match(text, '{{values.WHOLE}}')) AS others,
+            list_transform(qid__matching(texts, '{{numbers.WHOLE}}'), lambda text: TRY_CAST(text AS DOUBLE)) AS wholes,
+            list_filter(texts, lambda text: NOT regexp_full_match(text, '{{numbers.WHOLE}}')) AS others,
             list_sort(list_transform(texts, lambda text: epoch(TRY_CAST(text AS TIMESTAMP))), 'ASC') AS seconds
         FROM qid__described LEFT JOIN qid__first_values(relation, counted) USING (col), query_table(counted)
     ), qid__summed AS MATERIALIZED (
         SELECT *, list_min(wholes) AS lowest, list_max(wholes) AS highest,
-            len(qid__matching(others, '{{values.FRACTION}}')) AS fractions,
+            len(qid__matching(
+                qid__matching(list_transform(others, lambda text: trim(text, '()')), '{{numbers.COMMA_OR_ONE_POINT}}'),
+                '{{numbers.WITH_POINT}}|{{numbers.WITH_COMMA}}')) AS fractions,
             length(all_text) - length(replace(all_text, ' ', '')) AS spaces,
             list_sort(qid__steps(seconds), 'ASC') AS steps
         FROM qid__parsed
@@ -69,7 +71,7 @@ CREATE OR REPLACE TEMP MACRO qid__shapes(relation, counted) AS TABLE
             WHEN len(wholes) >= {{values.RISING_VALUES}} AND list_min(qid__steps(wholes)) > 0 THEN 'RISING'
             ELSE 'WHOLE' END
         WHEN family = 'fraction' THEN 'FRACTION'
-        WHEN len(qid__matching(texts, '{{values.TIME}}')) = len(texts) THEN CASE
+        WHEN len(qid__matching(texts, '{{usual_times.TIME}}')) = len(texts) THEN CASE
             WHEN len(steps) > 2 AND 3 * len(list_filter(steps,
                 lambda step: abs(step - usual_step) <= usual_step / 8)) > 2 * len(steps) THEN 'SERIES'
             ELSE 'TIME' END

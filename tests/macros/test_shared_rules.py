@@ -10,12 +10,12 @@ import pytest
 
 import duckqid
 from duckqid._api.options import _RULES
+from duckqid._kinds import names
 from duckqid._kinds.words import words_of
 from duckqid._macros.constants import PLACEHOLDER, constant, in_sql
 from duckqid._macros.wording import SQL
 from duckqid._privacy.risk.records import LARGEST_WEIGHT
 from duckqid._results.result import as_plain_data
-from duckqid._search.likely_key import names
 from duckqid._sources.files.delimited.delimiters import RARE
 from duckqid._sources.files.formats import CSV, FORMATS
 from duckqid._sources.files.opening import OTHER_SUFFIXES
@@ -32,6 +32,8 @@ CELLS = [
     "1e5",
     "2024-01-05",
     "A-7",
+    "31JAN1980",
+    "5 MÄRZ 1980",
     "x",
     "---",
     "source: é",
@@ -73,6 +75,7 @@ def test_the_columns_rank_as_in_python(stock, seed):
         *("range", "range + 5000", "range * 97", "range * 7919 % 10007", "range + 1950", "range + 0.25"),
         *("DATE '2020-01-01' + range::INT", "DATE '2020-01-01' + (range * range)::INT", "md5(range::TEXT)::UUID"),
         *("'A-' || range", "'a name ' || range", "repeat('word ', 20) || range", "[range]", "nullif(range, 3)"),
+        *("range || ',5'", "'31JAN' || (1900 + range)", "'5 März ' || (1900 + range)", "'12.345.' || (100 + range)"),
     ]
     given = list({name.lower(): name for name in (random_name(rng).strip() or "x" for _ in range(80))}.values())
     store(stock, "SELECT " + ", ".join(f'{rng.choice(cells)} AS "{name}"' for name in given) + " FROM range(60)")

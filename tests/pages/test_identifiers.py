@@ -6,7 +6,7 @@ import re
 import pyarrow as pa
 import pytest
 
-from duckqid._privacy.report.names import identifier_by_name
+from duckqid._kinds.names import identifier_by_name
 from tests.pages.reading import words
 from tests.tables import real
 
@@ -31,6 +31,8 @@ def repeated(value, name="x"):
         (lambda n: 7_700_000_000 + n, "a serial or account number"),
         (lambda n: f"{GIVEN[n % 6]} O'Zq{'x' * (n // 6)}", "a person's name"),
         (lambda n: DAY + datetime.timedelta(500 * n), "a full date of birth"),
+        (lambda n: f"31JAN{1950 + n}", "a full date of birth"),
+        (lambda n: f"{1 + n % 9}/02/{1950 + n}", "a full date of birth"),
         (lambda n: f"{13 + n % 9}/02/{1950 + n}", "a full date of birth"),
     ],
 )
@@ -47,6 +49,8 @@ def test_values_that_look_like_identifiers_are_flagged_though_they_repeat(page, 
     [
         ("pay", lambda n: 100_000 + 977 * n),
         ("pay", lambda n: f"{1_000_000 + n}.50"),
+        ("share", lambda n: f"0,{12345678 + n}"),
+        ("Hôtel", lambda n: f"h{n % 6}"),
         ("zip", lambda n: f"{n:05}"),
         ("town", lambda n: f"New Town{'e' * n}"),
         ("visited", lambda n: DAY + datetime.timedelta(9 * n)),

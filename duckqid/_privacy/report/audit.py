@@ -13,10 +13,10 @@ from duckqid._base.deadline import Deadline
 from duckqid._base.messages import Note, Notes, Option
 from duckqid._codes.group_sizes import GroupSizes
 from duckqid._engines.table import Table
+from duckqid._kinds.names import speaks_of_weights
 from duckqid._privacy.report.exposure import Exposure, exposure
 from duckqid._privacy.report.fix import Fix
 from duckqid._privacy.report.identifiers import Guess, Identifiers
-from duckqid._privacy.report.names import speaks_of_weights
 from duckqid._privacy.report.roles import Roles
 from duckqid._privacy.report.timed_parts import Dominance, Part, TimedParts
 from duckqid._privacy.risk.counting import on_nobody, records_of

@@ -12,12 +12,12 @@ from duckqid._base.deadline import Deadline
 from duckqid._base.defaults import MAX_SUPPRESSED
 from duckqid._base.messages import Call, Option
 from duckqid._engines.table import ColumnSet, Table, union_of
+from duckqid._kinds.names import UNFAMILIAR, familiarity
 from duckqid._privacy.anonymize import account
 from duckqid._privacy.anonymize.hierarchies.hierarchy import HIDDEN
 from duckqid._privacy.anonymize.problem import Plan, Problem
 from duckqid._privacy.anonymize.search.lattice import Recoding
 from duckqid._privacy.anonymize.search.limits import Limits
-from duckqid._privacy.report.names import UNFAMILIAR, familiarity
 from duckqid._privacy.report.roles import Roles
 from duckqid._results.result import Names
 from duckqid._search.figures import Tally

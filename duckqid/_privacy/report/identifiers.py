@@ -3,7 +3,8 @@
 Those with a value for nearly every row are found by counting. Those whose values repeat can only be guessed at, by
 their names and by the form of their values.
 
->>> [_by_form(values) for values in (["ann@example.org"] * 9, [f"+44 20 7946 {n:04}" for n in range(9)], ["x"])]
+>>> columns = ["ann@example.org"], [f"+44 20 7946 {n:04}" for n in range(9)], ["x"]
+>>> [_by_form(texts) for texts in columns]
 ['an e-mail address', 'a telephone number', None]
 """
 
@@ -19,9 +20,12 @@ import pyarrow as pa
 from duckqid._codes.columns import CodedColumn
 from duckqid._codes.pieces import arrow_integers
 from duckqid._engines.table import INTEGER_TYPES, ColumnSet
-from duckqid._kinds.dates import dates_in
+from duckqid._kinds import names
+from duckqid._kinds.contents import contents_of, is_missing
+from duckqid._kinds.date_layouts import layout_of
+from duckqid._kinds.dates import Dates
+from duckqid._kinds.numbers import looks_like_fraction
 from duckqid._privacy.rank import is_direct, risk_order
-from duckqid._privacy.report import names
 from duckqid._search.figures import Tally
 
 _SAMPLE_ROWS = 2000
@@ -45,8 +49,6 @@ _KNOWN_NAMES = 0.1  # of the different values must hold one of the given names b
 _EMAIL = re.compile(r"[^@\s]+@[^@\s.]+\.[^@\s]+")
 _NETWORK = re.compile(r"(\d{1,3}\.){3}\d{1,3}|([0-9a-f]{0,4}:){5,7}[0-9a-f]{1,4}", re.IGNORECASE)
 _TELEPHONE = re.compile(r"(\+|\(|0)(\d[ ().-]{0,2}){7,14}\d|(1[ .-])?\d{3}[ .-]\d{3}[ .-]\d{4}")
-_DECIMAL = re.compile(r"[-+]?\d*[.,]\d+")
-_MONTH = re.compile(r"\d{4}[-/]\d\d?|\d\d?[-/]\d{4}")
 # Six characters with five digits among them, but a plain number must be long or padded, or it would be an amount.
 _SERIAL = re.compile(r"(?=(\D*\d){5})(?![1-9]\d{0,5}$)[A-Za-z\d][\w/-]{5,}", re.ASCII)
 _WORDS = re.compile(r"[^\W\d_]+([ ,.'’-]+[^\W\d_]+){0,4}\.?")
@@ -112,11 +114,16 @@ def _guesses(tally: Tally, columns: ColumnSet) -> tuple[Guess, ...]:
     sample = table.draw(readable, _SAMPLE_ROWS, seed=0).columns if readable and tally[columns].rows else {}
     guesses = []
     for column, name in zip(columns, table.names(columns), strict=True):
-        texts, values = _texts(sample[column]) if column in sample else [], tally[(column,)].groups
+        declared, values = table.declared(column), tally[(column,)].groups
+        texts = [text for text in _texts(sample[column]) if not is_missing(text, declared)] if column in sample else []
         by_name = names.identifier_by_name(name) if values > _FEW_VALUES else None
-        if names.speaks_of_birth(name) and _years_of_full_dates(texts):
-            by_name = names.BIRTH_DATE
-        by_form = _by_form(texts)
+        parsed = contents_of(name, texts, np.ones(len(texts), np.int64), declared).parsed
+        if isinstance(parsed, Dates):
+            years = _years_of_full_dates(texts, parsed)
+            by_name = names.BIRTH_DATE if years and names.speaks_of_birth(name) else by_name
+            by_form = names.BIRTH_DATE if years and _are_like_birthdays(texts, years) else None
+        else:
+            by_form = _by_form(texts)
         if kind := by_name or by_form:
             guesses.append(Guess(column, name, kind, by_name is not None, by_form == kind, values))
     return tuple(guesses)
@@ -134,12 +141,8 @@ def _by_form(texts: Sequence[str]) -> str | None:
     def most_are(form: re.Pattern[str]) -> bool:
         return sum(bool(form.fullmatch(text)) for text in texts) >= _MOST * len(texts)
 
-    if not texts or most_are(_DECIMAL) or most_are(_MONTH):
+    if sum(map(looks_like_fraction, texts)) >= _MOST * len(texts):
         return None
-    if years := _years_of_full_dates(texts):
-        spread = years[-1 - len(years) // 20] - years[len(years) // 20]
-        has_times = any(re.search(r":\d\d", text) and "00:00:00" not in text for text in texts)
-        return names.BIRTH_DATE if spread >= _GENERATION and not has_times else None
     for kind, form in ((names.EMAIL, _EMAIL), (names.NETWORK, _NETWORK)):
         if most_are(form):
             return kind
@@ -155,9 +158,14 @@ def _are_of_one_length(texts: Sequence[str]) -> bool:
     return max(Counter(map(len, texts)).values()) >= 0.95 * len(texts)
 
 
-def _years_of_full_dates(texts: Sequence[str]) -> list[int]:
-    """In order; none unless most of the values are dates with a day."""
-    days = zip(texts, dates_in(texts).days, strict=True)
-    # A date of three numbers has a day, even if it is not certain which one that is.
-    years = sorted(day.year for text, day in days if day and (day.day or len(re.findall(r"\d+", text)) >= 3))
+def _years_of_full_dates(texts: Sequence[str], dates: Dates) -> list[int]:
+    """In order; none unless most of the values have a day, even if it is not certain which field that is."""
+    read = zip(dates.days, map(layout_of, texts), strict=True)
+    years = sorted(day.year for day, layout in read if day and layout and (day.day or len(layout.spans) >= 3))
     return years if len(years) >= _MOST * len(texts) else []
+
+
+def _are_like_birthdays(texts: Sequence[str], years: Sequence[int]) -> bool:
+    spread = years[-1 - len(years) // 20] - years[len(years) // 20]
+    has_times = any(re.search(r":\d\d", text) and "00:00:00" not in text for text in texts)
+    return spread >= _GENERATION and not has_times

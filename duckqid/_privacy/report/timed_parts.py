@@ -10,11 +10,11 @@ from typing import Literal
 from duckqid._base.deadline import Deadline, OutOfTimeError
 from duckqid._base.defaults import RANK_SIZE
 from duckqid._engines.table import ColumnSet
+from duckqid._kinds.names import speaks_of_weights
 from duckqid._privacy.mask.search import MaskLimits, mask
 from duckqid._privacy.rank import Ranking, risk_order
 from duckqid._privacy.report.fix import Fix, fix
 from duckqid._privacy.report.greedy_path import with_riskiest_column
-from duckqid._privacy.report.names import speaks_of_weights
 from duckqid._privacy.report.roles import Roles
 from duckqid._results.finding import Finding
 from duckqid._results.mask import Mask

@@ -8,9 +8,10 @@ from duckqid._base.messages import FileName, Message
 from duckqid._codes.codes import Codes
 from duckqid._codes.group_sizes import GroupSizes
 from duckqid._engines.table import ColumnSet, Table
+from duckqid._kinds import names
+from duckqid._kinds.names import Says
 from duckqid._kinds.words import has_words
-from duckqid._search.likely_key import names
-from duckqid._search.likely_key.names import Says, Schema
+from duckqid._search.likely_key.table_names import Schema, names_the_table
 from duckqid._search.likely_key.values import Shape, shape_of
 
 
@@ -168,9 +169,7 @@ class _Ties:
         may_identify = role <= Role.LABEL or role == Role.NUMBER
         sounds_like_one = names.says(name) == Says.IDENTIFIER or names.ends_like_an_identifier(name)
         is_named = role == Role.IDENTIFIER and sounds_like_one
-        is_own = (is_named and names.names_the_table(name, table)) or (
-            may_identify and schema.is_referred_to(table, name)
-        )
+        is_own = (is_named and names_the_table(name, table)) or (may_identify and schema.is_referred_to(table, name))
         return cls(
             is_named,
             is_own,
@@ -183,7 +182,8 @@ class _Ties:
 def _profile(table: Table, first_rows: Codes, setting: Setting, column: int) -> Profile:
     described, coded, sizes = table.columns[column], first_rows.columns[column], first_rows.group_sizes([column])
     has_nulls = coded.values is not None and coded.values.null_count > 0
-    shape = shape_of(described.type, coded, coded.cardinality if sizes.surplus_rows else table.rough_count())
+    distinct = coded.cardinality if sizes.surplus_rows else table.rough_count()
+    shape = shape_of(described.type, table.declared(column), coded, distinct)
     if column in setting.primary_key and not has_nulls:
         return Profile(Role.IDENTIFIER, Role.IDENTIFIER, shape, 1, sizes, has_nulls, is_own=False)
 

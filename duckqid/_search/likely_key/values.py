@@ -11,6 +11,10 @@ import pyarrow as pa
 
 from duckqid._codes.columns import CodedColumn
 from duckqid._engines.table import FRACTION_TYPES, INTEGER_TYPES
+from duckqid._kinds.contents import is_missing
+from duckqid._kinds.numbers import WHOLE, looks_like_fraction
+from duckqid._kinds.usual_times import TIME
+from duckqid._sources.declared import Declared
 
 
 class Shape(Enum):
@@ -41,14 +45,11 @@ RISING_VALUES = 10  # fewer may rise by chance
 NEARLY_ALL = 0.9  # the rest may be markers such as N/A
 FIRST_YEAR, LAST_YEAR = 1800, 2100
 
-WHOLE = re.compile(r"[-+]?(0|[1-9]\d{0,37})(\.0)?", re.ASCII)  # pandas writes 7.0 in a column that has a NULL
-FRACTION = re.compile(r"[-+(]?[$€£¥]? ?(\d[\d, ]*)?[.,]\d+([eE][-+]?\d+)? ?[$€£¥%)]?", re.ASCII)
-TIME = re.compile(r"(\d{4}[-/]\d\d[-/]\d\d|\d\d?[-/.]\d\d?[-/.]\d{4}|\d\d?:\d\d)([ T:].*)?", re.ASCII)
 UUID = re.compile(r"[\da-fA-F]{8}(-[\da-fA-F]{4}){3}-[\da-fA-F]{12}", re.ASCII)
 CODE = re.compile(r"([A-Z][A-Z_./#-]*)?\d[A-Z\d_./#-]*", re.ASCII)  # capitals, with at least one digit
 
 
-def shape_of(type_: str, coded: CodedColumn, distinct: int) -> Shape:
+def shape_of(type_: str, declared: Declared, coded: CodedColumn, distinct: int) -> Shape:
     """`distinct` is about how many different values the whole column has."""
     if type_ == "uuid":
         return Shape.UUID
@@ -60,8 +61,12 @@ def shape_of(type_: str, coded: CodedColumn, distinct: int) -> Shape:
         ticks = _filled(seen.view(pa.int32() if seen.type.bit_width == 32 else pa.int64())) if is_temporal else []
         return Shape.SERIES if _is_regular(ticks) else Shape.TIME
     if type_ in INTEGER_TYPES | FRACTION_TYPES | {"varchar", "enum"}:
-        texts = [str(value) for value in _filled(seen)]
+        texts = [text for text in map(str, _filled(seen)) if not is_missing(text, declared)]
         shape = shape_of_texts(texts, distinct)
+        if declared.kind == "date" and shape != Shape.SERIES:
+            return Shape.TIME
+        if declared.kind == "category" and shape in (Shape.WHOLE, Shape.FRACTION):
+            return Shape.CODE
         return Shape.FRACTION if type_ in FRACTION_TYPES and shape in (Shape.LABEL, Shape.CODE) else shape
     return Shape.BULK
 
@@ -76,7 +81,7 @@ def shape_of_texts(texts: Sequence[str], distinct: int) -> Shape:
         return Shape.LABEL
     others = list(filterfalse(WHOLE.fullmatch, texts))
     wholes = [int(text.removesuffix(".0")) for text in filter(WHOLE.fullmatch, texts)]
-    fractions = sum(bool(FRACTION.fullmatch(text)) for text in others)
+    fractions = sum(map(looks_like_fraction, others))
     if fractions and 2 * (fractions + len(wholes)) > len(texts):
         return Shape.FRACTION
     is_zero_padded = any(text.isdigit() for text in others)

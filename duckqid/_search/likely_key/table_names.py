@@ -1,77 +1,16 @@
-"""What the names of a column, of its table and of other tables say about the column.
-
-Names are compared as lower-case words, and the end of a word counts too, since `TrackId` may arrive as `trackid`.
-"""
+"""What the names of a column's table, and of other tables, say about the column."""
 
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from enum import Enum, auto
 from functools import cached_property
 
+from duckqid._kinds.names import BARE_IDENTIFIER, ID_ENDING, ID_WORD
 from duckqid._kinds.words import has_words, words_of
 
-
-class Says(Enum):
-    IDENTIFIER = auto()
-    #: Unique to its owner by custom, as an email address is.
-    HANDLE = auto()
-    PERIOD = auto()
-    #: A position in a sequence: a line, a rank, a version.
-    ORDINAL = auto()
-    #: When the row was written, or when something happened to it.
-    BOOKKEEPING = auto()
-    TEXT = auto()
-    MEASURE = auto()
-
-
-_ID_WORD = "id|key|code|cd|no|nr|nbr|num|number|uuid|guid|sku|serial|ref|pk|sk|identifier"
-_ID_ENDING = "uuid|guid|id|key|code|number|nummer|nbr|num|no|nr"
-_MEASURE = (
-    "amount|price|cost|total|balance|salary|income|wage|revenue|sales|profit|budget|discount|quantity|weight|height|"
-    "length|distance|duration|delay|score|population|volume|percent|seconds|minutes|bytes"
-)
-_SHORT_MEASURE = "amt|bal|sum|fee|tax|qty|rate|ratio|count|cnt|avg|mean|pct|size|area|value"
-_COUNT = "^(num|number|n|nb) (.*s$|(.* )?of)"  # num_items, number_of_staff
-
-# These patterns are for `has_words`, so `$` marks the last word. The stock macros use them too.
-#: The first that matches decides: `price_id` is an identifier.
-MEANINGS = {
-    Says.IDENTIFIER: f"({_ID_WORD})$|^(id|pk|cod)",
-    Says.HANDLE: "(.*(email|username|login|slug)|mail|url|uri|path|hash|sha|isbn|iban|ssn|vin|ean|symbol)$",
-    Says.PERIOD: "(.*(year|month)|yr|quarter|week|day|hour|period|season)$",
-    Says.ORDINAL: "(line|seq|sequence|position|pos|rank|index|idx|version|revision|step|round|.*order)$",
-    Says.TEXT: "(.*(comment|description|remark)s?|desc|notes?|text|body|message|summary)$",
-    Says.BOOKKEEPING: "at$|.*(creat|updat|modif|insert|loaded|ingest|synced).*",
-    Says.MEASURE: f".*({_MEASURE})s?|{_SHORT_MEASURE}|{_COUNT}",
-}
-ENDS_LIKE_AN_IDENTIFIER = f".*({_ID_ENDING})$"
-PLAIN_WORD_AT_THE_END = "(.*(paid|valid|grid|fluid|liquid|solid|rapid|humid|hybrid|acid|void|ino)|bid|mid)$"
-#: `id`, `code` or `o_id`: with no subject of its own, it can only be about its table.
-BARE_IDENTIFIER = f"^([^ ][^ ]? )?(({_ID_WORD}) )*({_ID_WORD})$"
-
-#: What readers call a first column without a name, such as the index that pandas writes.
-UNNAMED = ("column0", "column00", "column000", "column1", "Unnamed: 0", "__index_level_0__")
 # Tables share these names without referring to each other.
 _COMMON_WORDS = re.compile("name|title|label|type|kind|status|date|time|address|city|phone")
 _TABLE_AFFIXES = {"tbl", "tb", "t", "dim", "fact", "fct", "stg", "raw", "src", "table", "data"}
-
-
-def says(name: str) -> Says | None:
-    """
-    >>> [says(name).name for name in ("price_id", "tax_year", "num_items", "lastUpdate", "unitprice")]
-    ['IDENTIFIER', 'PERIOD', 'MEASURE', 'BOOKKEEPING', 'MEASURE']
-    """
-    return next((meaning for meaning, pattern in MEANINGS.items() if has_words(pattern, name)), None)
-
-
-def ends_like_an_identifier(name: str) -> bool:
-    """As `custkey` does. So do some plain words, so the values must agree."""
-    return has_words(ENDS_LIKE_AN_IDENTIFIER, name) and not has_words(PLAIN_WORD_AT_THE_END, name)
-
-
-def is_unnamed(name: str) -> bool:
-    return name in UNNAMED
 
 
 def names_the_table(column: str, table: str) -> bool:
@@ -89,9 +28,9 @@ def _subject(column: str) -> str:
     words = words_of(column)
     if len(words) > 1 and len(words[0]) <= 2:
         words = words[1:]
-    rest = "".join(word for word in words if not re.fullmatch(_ID_WORD, word))
+    rest = "".join(word for word in words if not re.fullmatch(ID_WORD, word))
     had_no_id_word = rest == "".join(words)
-    if had_no_id_word and (glued := re.fullmatch(f"(.*?)({_ID_ENDING})", rest)):  # custkey
+    if had_no_id_word and (glued := re.fullmatch(f"(.*?)({ID_ENDING})", rest)):  # custkey
         return glued[1]
     return rest.removeprefix("id") if len(words) == 1 else rest  # idcliente
 

@@ -1,0 +1,140 @@
+"""What a column's name suggests. The words are mostly English, with the abbreviations of census files.
+
+Names are compared as lower-case words. Where a pattern says so, the end of a word counts too, as in `trackid`.
+
+>>> [identifier_by_name(name) for name in ("patientID", "Last Name", "SERIALNO", "product_id", "drug_name")]
+['a serial or account number', "a person's name", 'a serial or account number', None, None]
+>>> sorted(["income", "MAR", "AGEP", "zip_code"], key=familiarity)
+['AGEP', 'zip_code', 'MAR', 'income']
+"""
+
+from enum import Enum, auto
+
+from duckqid._kinds.words import has_words
+
+
+class Says(Enum):
+    IDENTIFIER = auto()
+    #: Unique to its owner by custom, as an email address is.
+    HANDLE = auto()
+    PERIOD = auto()
+    #: A position in a sequence: a line, a rank, a version.
+    ORDINAL = auto()
+    #: When the row was written, or when something happened to it.
+    BOOKKEEPING = auto()
+    TEXT = auto()
+    MEASURE = auto()
+
+
+ID_WORD = "id|key|code|cd|no|nr|nbr|num|number|uuid|guid|sku|serial|ref|pk|sk|identifier"
+ID_ENDING = "uuid|guid|id|key|code|number|nummer|nbr|num|no|nr"
+_MEASURE = (
+    "amount|price|cost|total|balance|salary|income|wage|revenue|sales|profit|budget|discount|quantity|weight|height|"
+    "length|distance|duration|delay|score|population|volume|percent|seconds|minutes|bytes"
+)
+_SHORT_MEASURE = "amt|bal|sum|fee|tax|qty|rate|ratio|count|cnt|avg|mean|pct|size|area|value"
+_COUNT = "^(num|number|n|nb) (.*s$|(.* )?of)"  # num_items, number_of_staff
+
+# These patterns are for `has_words`, so `$` marks the last word. The stock macros use them too.
+#: The first that matches decides: `price_id` is an identifier.
+MEANINGS = {
+    Says.IDENTIFIER: f"({ID_WORD})$|^(id|pk|cod)",
+    Says.HANDLE: "(.*(email|username|login|slug)|mail|url|uri|path|hash|sha|isbn|iban|ssn|vin|ean|symbol)$",
+    Says.PERIOD: "(.*(year|month)|yr|quarter|week|day|hour|period|season)$",
+    Says.ORDINAL: "(line|seq|sequence|position|pos|rank|index|idx|version|revision|step|round|.*order)$",
+    Says.TEXT: "(.*(comment|description|remark)s?|desc|notes?|text|body|message|summary)$",
+    Says.BOOKKEEPING: "at$|.*(creat|updat|modif|insert|loaded|ingest|synced).*",
+    Says.MEASURE: f".*({_MEASURE})s?|{_SHORT_MEASURE}|{_COUNT}",
+}
+ENDS_LIKE_AN_IDENTIFIER = f".*({ID_ENDING})$"
+PLAIN_WORD_AT_THE_END = "(.*(paid|valid|grid|fluid|liquid|solid|rapid|humid|hybrid|acid|void|ino)|bid|mid)$"
+#: `id`, `code` or `o_id`: with no subject of its own, it can only be about its table.
+BARE_IDENTIFIER = f"^([^ ][^ ]? )?(({ID_WORD}) )*({ID_WORD})$"
+
+#: What readers call a first column without a name, such as the index that pandas writes.
+UNNAMED = ("column0", "column00", "column000", "column1", "Unnamed: 0", "__index_level_0__")
+
+_POSTAL_NAME = r"\w*(zip|post.?code|postal|postleitzahl)\w*|plz|cep"
+_CODE_NAME = r"\w*(code|phone)\w*|fips|puma|tract|geoid|icd|naics|isco"
+
+EMAIL = "an e-mail address"
+TELEPHONE = "a telephone number"
+SERIAL = "a serial or account number"
+NAME = "a person's name"
+ADDRESS = "a street address"
+NETWORK = "a network address"
+BIRTH_DATE = "a full date of birth"
+
+_SOMEONE = (
+    "person|patient|customer|client|user|member|employee|staff|student|subject|participant|respondent|citizen|"
+    "household|hh|account|card|device|owner|contact|mother|father|spouse"
+)
+# Each pattern is matched against whole words.
+_IDENTIFIERS = {
+    EMAIL: "e ?mail( ?address)?",
+    TELEPHONE: "(tele|cell|mobile|home|work)?phone(no|number)?|mobile|tel|fax|msisdn",
+    NETWORK: "(ip|mac) ?addr(ess)?|^ip$",
+    ADDRESS: "address|street",
+    NAME: f"^name$|(first|last|full|given|family|middle|maiden|sur|fore|nick|f|l|{_SOMEONE}) ?name",
+    SERIAL: (
+        f"^id$|({_SOMEONE}|national|tax|record|case|licen[cs]e|insurance|nhs|social security) ?(id|key|no|nr|number)|"
+        "serial(no|number)?|ssn|mrn|passport|iban|imei|[ug]uid"
+    ),
+}
+_BIRTH = "dob|born|birth(day|date)?|dateofbirth|geburtsdatum|naissance|nacimiento"
+# What an outsider commonly knows of a person, the most common first.
+_FAMILIAR = (
+    "agep?|yob|dob|(date|year) ?of ?birth|birth ?(day|date|year)",
+    "sex|gender",
+    "zip(code)?|post(al)? ?code|city|town|county|district|region|state|province",
+    "race|rac 1 p|ethnic(ity)?",
+    "marital|mar",
+    "education|educ|schl|degree",
+    "occupation|occp?|job|profession",
+    "country|nationality|citizen(ship)?|cit|hisp(anic)?",
+)
+
+
+UNFAMILIAR = len(_FAMILIAR)
+
+
+def says(name: str) -> Says | None:
+    """
+    >>> [says(name).name for name in ("price_id", "tax_year", "num_items", "lastUpdate", "unitprice")]
+    ['IDENTIFIER', 'PERIOD', 'MEASURE', 'BOOKKEEPING', 'MEASURE']
+    """
+    return next((meaning for meaning, pattern in MEANINGS.items() if has_words(pattern, name)), None)
+
+
+def ends_like_an_identifier(name: str) -> bool:
+    """As `custkey` does. So do some plain words, so the values must agree."""
+    return has_words(ENDS_LIKE_AN_IDENTIFIER, name) and not has_words(PLAIN_WORD_AT_THE_END, name)
+
+
+def is_unnamed(name: str) -> bool:
+    return name in UNNAMED
+
+
+def is_named_as_postcode(name: str) -> bool:
+    return has_words(_POSTAL_NAME, name)
+
+
+def is_named_as_code(name: str) -> bool:
+    return is_named_as_postcode(name) or has_words(_CODE_NAME, name)
+
+
+def identifier_by_name(name: str) -> str | None:
+    return next((kind for kind, pattern in _IDENTIFIERS.items() if has_words(pattern, name)), None)
+
+
+def speaks_of_birth(name: str) -> bool:
+    return has_words(_BIRTH, name)
+
+
+def speaks_of_weights(name: str) -> bool:
+    return has_words("[a-z]*wgtp?|(survey|sample|sampling|person|final|instance) ?weight|perwt|hhwt|wt", name)
+
+
+def familiarity(name: str) -> int:
+    """Sorts the facts that outsiders commonly know first, and all other names last and alike."""
+    return next((rank for rank, pattern in enumerate(_FAMILIAR) if has_words(pattern, name)), UNFAMILIAR)
