@@ -111,6 +111,8 @@ CASES = {
     "a sep line": csv("sep=;\nzip;n\n1;1\n1;2\n", [2], stock=no_column("zip"), spark=TITLE),
     "blank lines": csv("\nzip,n\n1,1\n\n1,2\n\n", [2], stock="begins with a blank line"),
     "rows of bare separators": csv("zip,n\n1,1\n,\n1,2\n , \n,3\n", [1, 2]),
+    "rows of NULLs": csv('zip,n\n1,1\n"",\n"",""\n,""\n,\n"",\n', [1, 3]),
+    "NULLs in one column": csv('zip\n1\n""\n""\n', [1, 2]),
     "one column": csv('zip\n1\n\n1\n""\n', [1, 2], stock=BLANK_LINE),
     "a trailing separator": csv("zip,n,\n1,1,\n1,2,\n", [2]),
     "repeated names": csv("zip,zip,n\n1,1,1\n1,2,2\n", [1, 1], column="zip_2", stock=no_column("zip_2")),

@@ -40,7 +40,7 @@ CREATE OR REPLACE TEMP MACRO qid__may_be_several(path) AS qid__descends(path) OR
 CREATE OR REPLACE TEMP MACRO qid__reader(format, path, with_folders, more_options := '') AS printf(
     CASE format
         WHEN 'text' THEN 'read_csv(%s, all_varchar = true, header = true, skip = 0, comment = '''', quote = ''"'', '
-            || 'escape = ''"'', strict_mode = true, %s)'
+            || 'escape = ''"'', strict_mode = true, allow_quoted_nulls = false, %s)'
         WHEN 'parquet' THEN 'read_parquet(%s, binary_as_string = false, %s)'
         WHEN 'json' THEN 'read_json(%s, records = true, sample_size = -1, map_inference_threshold = -1, '
             || 'field_appearance_threshold = 0, %s)' END,

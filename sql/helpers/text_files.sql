@@ -25,6 +25,7 @@ CREATE OR REPLACE TEMP MACRO qid__width_of_lines_within(cell) AS
 
 -- DuckDB reads each line of a ragged file as one cell, and the header as a row too if a blank line comes before it.
 -- A row of bare separators is no row, and neither is a blank line; with one column that cannot be told from a NULL.
+-- Empty cells of which only some are in quotes, as in "",, are a row of NULLs, and so is "" alone.
 CREATE OR REPLACE TEMP MACRO qid__text_file(path) AS TABLE
     SELECT qid__cleaned(COLUMNS(*)) AS "\0"
     FROM qid__as_read('text', path)
@@ -45,6 +46,8 @@ CREATE OR REPLACE TEMP MACRO qid__text_file(path) AS TABLE
         WHEN greatest(UNPACK(qid__width_of_lines_within(COLUMNS(*)))) = len([UNPACK(alias(COLUMNS(*)))]) THEN
             qid__refuse_text(path, 'has a quoted cell that seems to have swallowed rows', 'that sets quote')
         WHEN strlen(coalesce(UNPACK(qid__cleaned(COLUMNS(*))))) > 0 THEN true
+        WHEN strlen(concat(*COLUMNS(*))) = 0
+            AND list_count([*COLUMNS(*)]) BETWEEN 1 AND greatest(len([*COLUMNS(*)]) - 1, 1) THEN true
         WHEN len([UNPACK(alias(COLUMNS(*)))]) = 1 THEN
             qid__refuse_text(path, 'has one column and a blank line, which may be a NULL or no row',
                 'that keeps such rows or leaves them out')

@@ -77,9 +77,20 @@ def test_what_parquet_would_round_is_refused_and_fits_a_csv(con, tmp_path, value
     assert text in (tmp_path / "out.csv").read_text()
 
 
-def test_empty_text_null_and_line_ends_stay_apart_in_a_csv(con, tmp_path):
-    source = "SELECT ['', NULL, 'a' || chr(13), 'a' || chr(10), '\"'][range % 5 + 1] AS v FROM range(10)"
-    assert duckqid.mask(source, min_k=2, output=tmp_path / "out.csv").measure.groups == 5
+@pytest.mark.parametrize("values", ["'', NULL", "'a', 'a '", "'a' || chr(13), 'a' || chr(10)"])
+def test_values_that_a_csv_would_merge_are_refused_and_fit_parquet(tmp_path, values):
+    source = f"SELECT [{values}][range % 2 + 1] AS v, 1 AS n FROM range(10)"
+    with pytest.raises(duckqid.OutputError, match="outer spaces do not count and empty text is NULL"):
+        duckqid.mask(source, min_k=2, output=tmp_path / "out.csv")
+    assert list(tmp_path.iterdir()) == []
+    duckqid.mask(source, min_k=2, output=tmp_path / "out.parquet")
+    assert duckqid.measure(tmp_path / "out.parquet", "v").groups == 2
+
+
+def test_line_ends_and_quotes_within_cells_stay_apart_in_a_csv(tmp_path):
+    source = "SELECT [NULL, 'a' || chr(13) || 'b', 'a' || chr(10) || 'b', '\"'][range % 4 + 1] AS v FROM range(8)"
+    duckqid.mask(source, min_k=2, output=tmp_path / "out.csv")
+    assert duckqid.measure(tmp_path / "out.csv", "v").groups == 4
 
 
 @pytest.mark.parametrize("name", ["out.csv", "out.parquet"])

@@ -2,20 +2,25 @@
 
 with replacing(path, inputs) as draft:
     write_draft(session, select, names, draft)
-    with reading_back(session, draft, names) as (reader, table):
+    with reading_back(session, draft, names) as written:
         ...  # count; an error here leaves no file
 """
 
 import glob
 import re
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 from pathlib import Path
 
-from duckqid._base.errors import OutputError
+from duckqid._base.errors import OutputError, SourceError
 from duckqid._base.quoting import identifier, literal
 from duckqid._base.session import Session
 from duckqid._engines import queries
+from duckqid._sources.files.file import File
+from duckqid._sources.files.opening import open_file
+from duckqid._sources.files.text.cells import SPACES
+from duckqid._sources.source import Source
 
 #: The start of a cell that a spreadsheet would run. One that is already guarded by apostrophes gets another, so
 #: that removing one always restores the value.
@@ -30,8 +35,15 @@ _ALWAYS_WHOLE = {
     "timestamp with time zone",
 }
 _ENUM = re.compile(r"\bENUM\('(?:[^']|'')*'(?:, '(?:[^']|'')*')*\)")
-_USUAL_LINE_BYTES = 2_000_000  # DuckDB's own limit
-_LONGEST_LINE_BYTES = 2**24  # as for the files that duckqid reads
+
+#: The kinds of note by which the reader says that it did not take a file as it stands, and what it did then.
+_MISREADINGS = {
+    "no-header": "take the columns' names for a row of data",
+    "titles-skipped": "take the columns' names for a title",
+    "footer-skipped": "take the last rows for notes under the table",
+    "rule-skipped": "take the first row for a line under the header",
+    "spaces-taken": "split the cells at their spaces",
+}
 
 
 def write_draft(session: Session, select: str, names: Mapping[int, str], draft: Path) -> None:
@@ -39,19 +51,33 @@ def write_draft(session: Session, select: str, names: Mapping[int, str], draft: 
     if _is_parquet(draft):
         _write_parquet(session, select, names, draft)
         return
-    cells = ", ".join(f"{_inert(f'c{c}::VARCHAR')} AS {identifier(inert(name))}" for c, name in names.items())
-    session.run(f"COPY (SELECT {cells} FROM ({select})) TO {literal(str(draft))} (FORMAT csv, HEADER)")
+    texts = ", ".join(f"c{c}::VARCHAR AS c{c}" for c in names)
+    rows = _with_blank_rows_marked(f"SELECT {texts} FROM ({select})", names)
+    cells = ", ".join(f"{_inert(f'c{c}')} AS {identifier(inert(name))}" for c, name in names.items())
+    session.run(f"COPY (SELECT {cells} FROM ({rows})) TO {literal(str(draft))} (FORMAT csv, HEADER)")
 
 
 @contextmanager
-def reading_back(session: Session, draft: Path, names: Mapping[int, str]) -> Iterator[tuple[Session, str]]:
-    """A session, and SQL for the draft with its columns named `c0`, `c1`, ... again. A CSV file gives text.
-
-    The session has no default collation, so cells compare as they will for whoever gets the file.
-    """
-    with Session.embedded() as reader:
+def reading_back(session: Session, draft: Path, names: Mapping[int, str]) -> Iterator[Source]:
+    """The draft, opened as any file is and with no options, so that it is counted as whoever gets it will count it."""
+    with ExitStack() as stack:
+        reader = stack.enter_context(Session.embedded())
         reader.run(f"SET memory_limit = {literal(session.setting('memory_limit'))}")
-        yield reader, _scan(draft, names)
+        try:
+            written = stack.enter_context(open_file(File(str(draft)), reader))
+        except SourceError as error:
+            fault, _, _cure = str(error).replace(str(draft), "the file").partition("; ")
+            raise _misread(f"refuse it ({fault})") from None
+        refuse_misreading({note.kind for note in written.notes})
+        if len(reader.describe(f"FROM {written.sql}")) != len(names):
+            raise _misread("split the rows into other columns")
+        yield replace(written, label="the release")
+
+
+def refuse_misreading(kinds_of_notes: Collection[str]) -> None:
+    for kind, what in _MISREADINGS.items():
+        if kind in kinds_of_notes:
+            raise _misread(what)
 
 
 def inert(text: str) -> str:
@@ -76,6 +102,20 @@ def without_enums(cell: str, type_name: str) -> str:
     return f"{cell}::{_ENUM.sub('VARCHAR', type_name)}" if _ENUM.search(type_name) else cell
 
 
+def _misread(what: str) -> OutputError:
+    return OutputError(f"whoever read the output with duckqid would {what}, so nothing was written; write Parquet")
+
+
+def _with_blank_rows_marked(texts: str, columns: Collection[int]) -> str:
+    """The reader passes over a row of bare separators. It counts `"",,`, which is the empty text and then NULLs."""
+    first, *others = (f"c{column}" for column in columns)
+    # Looking at the first cell alone spares most rows the joining of all their cells.
+    blanks = (f"regexp_full_match(concat({cells}), '[{SPACES}]*')" for cells in (first, queries.listed(columns)))
+    is_blank = "CASE WHEN {} THEN {} ELSE false END".format(*blanks)
+    cells = [f"if(is_blank, '', {first}) AS {first}", *(f"if(is_blank, NULL, {cell}) AS {cell}" for cell in others)]
+    return f"SELECT {', '.join(cells)} FROM (SELECT *, {is_blank} AS is_blank FROM ({texts}))"
+
+
 def _inert(cell: str) -> str:
     formula = f"regexp_matches({cell}, {literal(FORMULA)}) AND NOT regexp_matches({cell}, {literal(NUMBER)})"
     return f"CASE WHEN {formula} THEN '''' || {cell} ELSE {cell} END"
@@ -87,9 +127,11 @@ def _write_parquet(session: Session, select: str, names: Mapping[int, str], draf
     families = dict(session.describe(select))
     cells = ", ".join(f"{_for_parquet(f'c{c}', families[f'c{c}'])} AS {identifier(name)}" for c, name in names.items())
     session.run(f"COPY (SELECT {cells} FROM ({select})) TO {literal(str(draft))} (FORMAT parquet)")
+    file = literal(glob.escape(str(draft)))
+    written = f"read_parquet({file}, hive_partitioning = false) AS draft({queries.listed(names)})"
     for column, name in names.items():
         family = families[f"c{column}"]
-        if family not in _ALWAYS_WHOLE and _loses_a_value(session, select, _scan(draft, names), f"c{column}"):
+        if family not in _ALWAYS_WHOLE and _loses_a_value(session, select, written, f"c{column}"):
             raise OutputError(
                 f"Parquet cannot hold every value of the {family} column {name!r} exactly, so nothing was written; "
                 "write a .csv file, or cast the column to text"
@@ -105,22 +147,6 @@ def _loses_a_value(session: Session, select: str, written: str, cell: str) -> bo
     type_name = column_types(session, select)[cell]
     lost = f"SELECT {cell} FROM ({select}) EXCEPT SELECT TRY_CAST({cell} AS {type_name}) FROM {written}"
     return session.rows(f"SELECT count(*) FROM ({lost})") != [(0,)]
-
-
-def _scan(draft: Path, names: Mapping[int, str]) -> str:
-    file = f"{literal(glob.escape(str(draft)))}, hive_partitioning = false"
-    if _is_parquet(draft):
-        return f"read_parquet({file}) AS draft({queries.listed(names)})"
-    columns = ", ".join(f"c{column}: 'VARCHAR'" for column in names)
-    # Empty text is written in quotes, and NULL as nothing. One thread reads, since a cell may hold a line end.
-    return f"""read_csv(
-        {file}, columns = {{{columns}}}, auto_detect = false, header = true, delim = ',', quote = '"', escape = '"',
-        new_line = '\\n', allow_quoted_nulls = false, parallel = false, max_line_size = {_line_limit(draft)})"""
-
-
-def _line_limit(draft: Path) -> int:
-    """No row is longer than the file. DuckDB's buffers grow with the limit, so a large file gets a fixed one."""
-    return min(max(draft.stat().st_size, _USUAL_LINE_BYTES), _LONGEST_LINE_BYTES)
 
 
 def _is_parquet(path: Path) -> bool:

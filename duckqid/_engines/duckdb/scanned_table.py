@@ -25,7 +25,7 @@ from duckqid._engines.duckdb.grouping import stored
 from duckqid._engines.duckdb.probing import probe
 from duckqid._engines.duckdb.scans import Scans
 from duckqid._engines.duckdb.shadowing import ShadowGuard
-from duckqid._engines.sql_table import SqlTable, group_sizes_from
+from duckqid._engines.sql_table import SqlTable
 from duckqid._engines.table import Approval, Column, ColumnSet, Grouped, Refutation, union_of
 from duckqid._sources.declared import Declared
 from duckqid._sources.files.text.spellings import spelling_notes
@@ -119,8 +119,8 @@ class ScannedTable(SqlTable):
         names = dict(zip(columns, self.names(columns), strict=True))
         with replacing(path, self.paths) as draft:
             export.write_draft(self._session, select, names, draft)
-            with export.reading_back(self._session, draft, names) as (reader, written):
-                [sizes] = group_sizes_from(reader.rows(queries.group_sizes(written, [columns], self.nulls)), sets=1)
+            with export.reading_back(self._session, draft, names) as written:
+                [sizes] = ScannedTable(written, self.nulls).group_sizes([tuple(range(len(columns)))])
             approve(sizes)
 
     def declared(self, column: int) -> Declared:

@@ -3,14 +3,12 @@
 import os
 from collections.abc import Sequence
 from contextlib import ExitStack
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from duckqid._base import progress
 from duckqid._base.deadline import Deadline
-from duckqid._base.defaults import THRESHOLD
 from duckqid._base.errors import OutputError
 from duckqid._base.messages import Message, Notes
 from duckqid._base.output import replacing
@@ -21,13 +19,10 @@ from duckqid._privacy.anonymize.hierarchies.given import saving
 from duckqid._privacy.anonymize.hierarchies.hierarchy import Hierarchy, Text
 from duckqid._privacy.anonymize.problem import Plan, Problem
 from duckqid._privacy.anonymize.recoded import Labels, Recoded
+from duckqid._privacy.anonymize.recount import recounted
 from duckqid._privacy.anonymize.search.lattice import Recoding
-from duckqid._privacy.anonymize.search.limits import ROUNDING, Limits
-from duckqid._privacy.risk.records import Records
-from duckqid._privacy.risk.table_risk import by_people
-from duckqid._privacy.risk.table_risk import risk as risk_of
+from duckqid._privacy.anonymize.search.limits import Limits
 from duckqid._results.release import Release
-from duckqid._results.risk import Risk
 
 
 def anonymize(table: Table, plan: Plan, limits: Limits, deadline: Deadline, output: Path | None) -> Release:
@@ -48,7 +43,7 @@ def anonymize(table: Table, plan: Plan, limits: Limits, deadline: Deadline, outp
         inputs = [*table.paths, *(path for hierarchy in lattice.hierarchies for path in hierarchy.paths)]
         with ExitStack() as drafts:  # no file takes its name until all are drafted and the rows are counted
             published = recoded.table() if output is None else drafts.enter_context(recoded.drafted(output, inputs))
-            risk = _counted(published, plan, limits, lattice.rows - suppressed, recoded.with_person)
+            risk = recounted(published, grouped, plan, limits, suppressed=suppressed, with_person=recoded.with_person)
             carry_notes = _on_carried(published, plan)
             if plan.hierarchy_folder is not None:
                 _draft_hierarchies(table, problem, plan.hierarchy_folder, output, drafts)
@@ -113,32 +108,6 @@ def _labels(hierarchy: Hierarchy, levels: Ints, values: Ints) -> Labels:
         codes.append(level.label_of.astype(np.int32) + len(texts))
         texts += level.labels
     return Labels(texts, np.array(codes)[levels, values])
-
-
-def _counted(published: Table, plan: Plan, limits: Limits, rows: int, with_person: Grouped | None) -> Risk:
-    """The risk of the rows as they are published, counted by the engine and not by the search. It must be in limits."""
-    progress.say("Counting the release")
-    known, sensitive = (tuple(map(plan.published.index, columns)) for columns in (plan.known, plan.sensitive))
-    risk = risk_of(published, known, sensitive, THRESHOLD)
-    fewest_rows = risk.k
-    if with_person is not None:  # the draft does not say whose a row is
-        records = Records.of(published, with_person, len(plan.published), None)
-        risk = by_people(risk, records, known, records.histories(known))
-    distance = risk.t_closeness or 0
-    holds = {
-        "the number of rows": risk.rows == rows,
-        "k": min(fewest_rows, risk.k) >= limits.min_k,
-        "l": limits.min_l is None or (risk.l_diversity or 0) >= limits.min_l,
-        "t": limits.max_t is None or distance <= limits.max_t + 100 * ROUNDING,
-    }
-    if broken := [figure for figure, held in holds.items() if not held]:
-        raise OutputError(
-            f"counted again on the release, {' and '.join(broken)} came out wrong, so nothing was written; a CSV file "
-            "can lose the difference between two values, as between empty text and NULL, so try Parquet"
-        )
-    if limits.max_t is not None and distance > limits.max_t:  # by rounding alone
-        risk = replace(risk, t_closeness=limits.max_t)
-    return risk
 
 
 def _on_carried(published: Table, plan: Plan) -> Notes:

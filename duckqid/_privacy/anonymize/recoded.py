@@ -17,17 +17,14 @@ from duckqid._base import progress
 from duckqid._base.messages import Notes
 from duckqid._base.output import replacing
 from duckqid._base.session import Session
-from duckqid._codes.group_sizes import GroupSizes
 from duckqid._codes.partitions import Ints
 from duckqid._codes.pieces import arrow_integers
 from duckqid._engines import queries
-from duckqid._engines.duckdb.duckdb_table import DuckDBTable
 from duckqid._engines.duckdb.export import column_types, reading_back, without_enums, write_draft
+from duckqid._engines.duckdb.scanned_table import ScannedTable
 from duckqid._engines.queries import listed
-from duckqid._engines.sql_table import SqlTable
 from duckqid._engines.table import ColumnSet, Grouped, Table
 from duckqid._results.packed_rows import PackedRows
-from duckqid._sources.files.text.cells import cleaner
 from duckqid._sources.source import Source
 
 #: Arrow has no type for these, so in memory they are text.
@@ -93,13 +90,14 @@ class Recoded:
         names = dict(enumerate(self.names))
         with replacing(path, inputs) as draft:
             write_draft(self.session, self._rows_in_order(), names, draft)
-            with reading_back(self.session, draft, names) as (reader, written):
-                groups = queries.groups(written, tuple(names))
-                if is_text := draft.suffix.lower() == ".csv":  # compare its cells as whoever reads it with duckqid will
-                    clean = cleaner((), ignore_case=False)
+            with reading_back(self.session, draft, names) as written:
+                # The file is parsed once, and only its different rows are cleaned and kept.
+                groups = queries.groups(f"{written.sql} AS t({listed(names)})", tuple(names))
+                if clean := written.clean:
                     cells = ", ".join(f"{clean(f'c{c}')} AS c{c}" for c in names)
                     groups = f"SELECT {cells}, f FROM ({groups})"
-                yield _Repeated(reader, reader.copy(groups), self.names, self.nulls, untyped=is_text)
+                stored = written.session.copy(groups)
+                yield _Repeated(written.session, stored, self.names, self.nulls, untyped=clean is not None)
 
     def packed(self) -> PackedRows:
         cells = ", ".join(_for_arrow(*column) for column in column_types(self.session, f"FROM {self.name}").items())
@@ -117,18 +115,12 @@ class Recoded:
         return f"{_repeated(self.name, width)} UNION ALL SELECT {', '.join(['NULL'] * width)} FROM range(0)"
 
 
-class _Repeated(DuckDBTable):
+class _Repeated(ScannedTable):
     """The rows that a table of groups stands for. They are counted in SQL and never kept, however many they are."""
 
     def __init__(self, session: Session, groups: str, names: tuple[str, ...], nulls: str, *, untyped: bool) -> None:
         super().__init__(Source("the release", session, f"({_repeated(groups, len(names))})", names), nulls)
         self.untyped = untyped
-
-    def pin(self, columns: ColumnSet) -> None:
-        pass
-
-    def group_sizes(self, sets: Sequence[ColumnSet]) -> list[GroupSizes]:
-        return SqlTable.group_sizes(self, sets)
 
     def notes(self, columns: ColumnSet) -> Notes:
         return ()

@@ -73,7 +73,8 @@ def require_same_groups(judged: Measure, written: GroupSizes) -> None:
     if measure_of(judged.columns, written) != judged:
         raise OutputError(
             "the rows that were written do not have the groups that were judged, so the file was not kept; "
-            "if the source changed meanwhile, copy it first"
+            "in a CSV file, outer spaces do not count and empty text is NULL, so write Parquet; "
+            "or, if the source changed meanwhile, copy it first"
         )
 
 

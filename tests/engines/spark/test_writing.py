@@ -167,22 +167,25 @@ def test_nested_values_stay_apart_in_csv(spark, tmp_path):
     assert [list(map(json.loads, row)) for row in csv_rows(frame, tmp_path)] == [[value, struct] for value in values]
 
 
-def test_null_and_the_empty_text_stay_apart_in_csv_or_are_refused(spark, tmp_path):
-    frame = spark.createDataFrame([(None, 1), ("", 1), ("a\r\nb", 1), ("a\nb", 1)], "text string, n int")
+def test_a_csv_is_counted_as_it_will_be_read(spark, tmp_path):
+    rows = [(None, 1), ("", 1), ("a\r\nb", 1), ("a\nb", 1), (None, None), ("", None)]
     counted = []
-    [part] = write(frame, ["text", "n"], tmp_path / "two.csv", counted.append)
-    assert part.read_bytes() == b'text,n\n,1\n"",1\n"a\r\nb",1\n"a\nb",1\n'
-    assert [sizes.counts for sizes in counted] == [{1: 4}]
-    with pytest.raises(duckqid.OutputError, match="cannot tell NULL from the empty text"):
-        write(frame, ["text"], tmp_path / "one.csv")
+    frame = spark.createDataFrame(rows, "text string, n int")
+    [part] = write(frame, ["text", "n"], tmp_path / "out.csv", counted.append)
+    assert part.read_bytes() == b'text,n\n,1\n"",1\n"a\r\nb",1\n"a\nb",1\n"",\n"",\n'
+    assert [sizes.counts for sizes in counted] == [{1: 2, 2: 2}]
 
 
-@pytest.mark.parametrize(("blank", "groups"), [(None, 3), ("", 2)])
-def test_a_csv_of_one_column_keeps_its_blank_rows(spark, tmp_path, blank, groups):
-    frame = spark.createDataFrame([(blank,), ("a",), (blank,)], "text string")
-    found = duckqid.mask(frame, min_k=1, nulls="distinct", output=tmp_path / "out.csv")
-    assert found.measure.groups == groups
+def test_a_csv_of_one_column_keeps_its_blank_rows(spark, tmp_path):
+    frame = spark.createDataFrame([(None,), ("a",), (None,)], "text string")
+    assert duckqid.mask(frame, min_k=1, nulls="distinct", output=tmp_path / "out.csv").measure.groups == 3
     assert [part.read_text() for part in (tmp_path / "out.csv").glob("part-*")] == ['text\n""\na\n""\n']
+
+
+def test_a_csv_whose_names_would_be_read_as_a_row_is_refused(spark, tmp_path):
+    with pytest.raises(duckqid.OutputError, match="names for a row of data"):
+        csv_rows(spark.range(3).selectExpr("id AS `7`"), tmp_path)
+    assert not list(tmp_path.iterdir())
 
 
 def test_text_that_is_not_utf8_is_refused_in_csv(spark, tmp_path):

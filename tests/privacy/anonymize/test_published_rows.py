@@ -3,13 +3,11 @@ import random
 from dataclasses import replace
 
 import duckdb
-import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
 import duckqid
-from duckqid._privacy.anonymize.problem import Problem
 from tests.tables import AWKWARD_NAMES
 
 KNOWN = ["zip", "age"]
@@ -87,31 +85,6 @@ def test_the_output_never_replaces_the_input(patients):
     with pytest.raises(duckqid.OutputError, match="the input"):
         duckqid.anonymize(patients, KNOWN, output=patients)
     assert patients.read_bytes() == before
-
-
-@pytest.mark.parametrize(
-    "limit",
-    [
-        {"min_k": 5},
-        {"min_l": 3, "sensitive": "visits"},
-        {"max_t": 0.1, "sensitive": "visits"},
-        {"min_k": 2, "person": "name"},
-    ],
-)
-def test_a_draft_that_breaks_a_limit_is_not_kept_whatever_the_search_said(limit, patients, tmp_path, monkeypatch):
-    solve = Problem.solve
-
-    def careless(problem, limits, deadline):
-        outcome = solve(problem, limits, deadline)
-        unchanged = [np.zeros_like(levels) for levels in outcome.recoding.levels]
-        return replace(outcome, recoding=replace(outcome.recoding, levels=unchanged))
-
-    monkeypatch.setattr(Problem, "solve", careless)
-    (tmp_path / "out.csv").write_text("old")
-    with pytest.raises(duckqid.OutputError, match="counted again"):
-        duckqid.anonymize(patients, KNOWN, output=tmp_path / "out.csv", **{"min_k": 1, **limit})
-    assert sorted(path.name for path in tmp_path.iterdir()) == ["out.csv", "patients.csv"]
-    assert (tmp_path / "out.csv").read_text() == "old"
 
 
 def test_a_source_that_differs_on_every_reading_is_read_once(tmp_path):

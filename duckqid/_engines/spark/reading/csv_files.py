@@ -9,6 +9,7 @@ from typing import Any
 
 from duckqid._base.errors import SourceError
 from duckqid._base.messages import Note
+from duckqid._base.session import fresh_name
 from duckqid._base.text import counted
 from duckqid._engines.spark.reading.csv_head import Head, judge_head
 from duckqid._engines.spark.reading.csv_survey import FileSurvey, line_end, survey
@@ -75,6 +76,8 @@ def _rows(spark: Any, alike: Sequence[FileSurvey], head: Head) -> Any:
     columns = [f"c{column}" for column in range(len(head.names))]
     reader = spark.read.format("csv").schema(", ".join(f"{column} STRING" for column in columns))
     reader = reader.options(**_OPTIONS, sep=head.delimiter, header=head.has_header)
+    # Given a NULL marker that never occurs, Spark still reads nothing as NULL, but keeps the empty text.
+    reader = reader.option("nullValue", fresh_name())
     if any(each.multiline for each in alike):
         # Left to find the line end itself, Spark would also rewrite those within cells.
         reader = reader.options(multiLine=True, lineSep=line_end(spark, alike))
@@ -83,7 +86,10 @@ def _rows(spark: Any, alike: Sequence[FileSurvey], head: Head) -> Any:
         if wide := [each.file.label for each in alike if each.wide_blank]:
             raise SourceError(f"{wide[0]} has a line of nothing but spaces, which Spark takes for a row; remove it")
         return rows
-    return rows.where(functions.coalesce(*(_trimmed(rows[column]) for column in columns)).isNotNull())
+    is_filled = functions.coalesce(*(_trimmed(rows[column]) for column in columns)).isNotNull()
+    different = functions.sort_array(functions.array_distinct(functions.array(*columns)))
+    is_row_of_nulls = different == functions.array(functions.lit(None).cast("string"), functions.lit(""))  # "",,
+    return rows.where(is_filled | is_row_of_nulls)
 
 
 def _hides_rows(rows: Any, head: Head) -> bool:

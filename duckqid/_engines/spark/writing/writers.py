@@ -5,10 +5,12 @@ from dataclasses import dataclass
 from typing import Any
 
 from duckqid._base.errors import SourceError
-from duckqid._base.session import fresh_name
-from duckqid._engines.duckdb.export import FORMULA, NUMBER, inert
-from duckqid._engines.spark.reading.locating import escaped
+from duckqid._engines.duckdb.export import FORMULA, NUMBER, inert, refuse_misreading
+from duckqid._engines.spark.reading.csv_files import read_csv
+from duckqid._engines.spark.reading.locating import escaped, list_files
+from duckqid._engines.spark.reading.remarks import remarks_on
 from duckqid._engines.spark.settings import GREGORIAN_WRITING, overridden
+from duckqid._sources.files.text.cells import SPACES
 
 # By default Spark trims cells, and escapes a quote with a backslash.
 _CSV = {
@@ -37,11 +39,9 @@ class Parquet:
         return spark.read.parquet(escaped(folder))
 
 
-@dataclass
+@dataclass(frozen=True)
 class Csv:
     names: list[str]
-    #: Whether `write` had to spell NULL as it spells the empty text.
-    _quoted_nulls: bool = False
 
     def cells(self, rows: Any) -> Any:
         return rows.select(
@@ -50,27 +50,26 @@ class Csv:
 
     def write(self, cells: Any, folder: str) -> None:
         """NULL is written as nothing, and the empty text as two quotes."""
-        if len(self.names) == 1:
-            cells = self._without_empty_lines(cells)
-        cells.toDF(*map(inert, self.names)).write.csv(folder, mode="error", **_CSV)
+        _with_blank_rows_marked(cells).toDF(*map(inert, self.names)).write.csv(folder, mode="error", **_CSV)
 
     def read(self, spark: Any, folder: str) -> Any:
-        schema = ", ".join(f"c{column} STRING" for column in range(len(self.names)))
-        # Given a NULL marker that never occurs, Spark still reads nothing as NULL, but keeps the empty text.
-        marker = "" if self._quoted_nulls else fresh_name()
-        reader = spark.read.schema(schema).options(**_CSV, multiLine=True, mode="FAILFAST", nullValue=marker)
-        return reader.csv(escaped(folder))
+        """As the command reads CSV files, so that they are counted as whoever gets them will count them."""
+        frame = read_csv(spark, list_files(spark, escaped(folder)))
+        refuse_misreading({note.kind for note in remarks_on(frame).notes})
+        if len(frame.columns) != len(self.names):
+            raise SourceError("its rows would be read back as other columns; write Parquet")
+        return frame
 
-    def _without_empty_lines(self, cells: Any) -> Any:
-        """Spark would drop a row that is one NULL, as an empty line. So it is written as the empty text is."""
-        from pyspark.sql import functions
 
-        text = functions.coalesce(cells[0], functions.lit(""))
-        blanks = {blank for (blank,) in cells.where(text == "").distinct().collect()}
-        if len(blanks) > 1:
-            raise SourceError("a CSV file of one column cannot tell NULL from the empty text; write Parquet")
-        self._quoted_nulls = None in blanks
-        return cells.select(text)
+def _with_blank_rows_marked(cells: Any) -> Any:
+    """Readers pass over a row of bare separators. They count `"",,`, which is the empty text and then NULLs."""
+    from pyspark.sql import functions
+
+    is_blank = functions.btrim(functions.concat_ws("", *cells.columns), functions.lit(SPACES)) == ""
+    first, *others = (cells[column] for column in cells.columns)
+    return cells.select(
+        functions.when(is_blank, "").otherwise(first), *(functions.when(~is_blank, cell) for cell in others)
+    )
 
 
 def uniform(cell: Any, type_: Any) -> Any:

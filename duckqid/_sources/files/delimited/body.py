@@ -132,6 +132,8 @@ class Body:
         if is_blank(cells):
             if width == len(cells) == 1 and record.quoted:
                 return True  # the way to write NULL in a table of one column
+            if width == len(cells) and record.is_row_of_nulls:
+                return True
             self.blank_rows += len(cells) > 1 or width == len(cells)
             return False
         if len(cells) != width and is_stray_comment(cells, width) and not self._lacks_last_separator(cells):

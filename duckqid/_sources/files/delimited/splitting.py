@@ -24,11 +24,24 @@ class CsvRecord(NamedTuple):
     end: int
     #: None at all for a comment.
     cells: list[str]
-    quoted: bool
+    #: How many quotes its first line has.
+    quotes: int
+
+    @property
+    def quoted(self) -> bool:
+        return self.quotes > 0
 
     @property
     def trimmed(self) -> list[str]:
         return trimmed(self.cells)
+
+    @property
+    def is_row_of_nulls(self) -> bool:
+        """Whether its cells are all empty, and only some are in quotes, as in `"",,`.
+
+        Padding has quotes around all cells or none. Only a writer that tells empty text from NULL mixes them.
+        """
+        return not any(self.cells) and 0 < self.quotes < 2 * len(self.cells)
 
 
 class _MalformedError(Exception):
@@ -66,7 +79,7 @@ class Text:
                     text.seek(error.start)
                     line = text.readline(size_limits.LINE_BYTES).encode("latin-1")
                 start = self.after_lines(error.start, 1)
-                found.append(CsvRecord(error.start, start, [line.decode(errors="replace")], quoted=True))
+                found.append(CsvRecord(error.start, start, [line.decode(errors="replace")], quotes=1))
 
     def after_lines(self, start: int, count: int) -> int:
         with self.path.open(encoding="latin-1", newline="") as text:  # one character a byte
@@ -97,13 +110,13 @@ class Text:
                 lines = _Lines(partial(text.readline, size_limits.LINE_BYTES + 1), start, escapes)
                 while line := lines.begin_record():
                     if comment and line.startswith(comment):
-                        yield CsvRecord(lines.start, lines.end, [], quoted=False)
+                        yield CsvRecord(lines.start, lines.end, [], quotes=0)
                         continue
                     if escapes:
                         line = escapes.masked(line, lines.next_raw)
-                    quoted = quote in line and quote != ""
-                    cells = _split(line, delimiter, quote, lines) if quoted else line.rstrip("\r\n").split(delimiter)
-                    yield CsvRecord(lines.start, lines.end, escapes.unmasked(cells) if escapes else cells, quoted)
+                    quotes = line.count(quote) if quote else 0
+                    cells = _split(line, delimiter, quote, lines) if quotes else line.rstrip("\r\n").split(delimiter)
+                    yield CsvRecord(lines.start, lines.end, escapes.unmasked(cells) if escapes else cells, quotes)
 
 
 class _Lines:
