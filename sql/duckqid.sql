@@ -156,9 +156,17 @@ CREATE OR REPLACE TEMP MACRO qid__table_name(source) AS
         error('write a file''s name without double quotes, or qualify a table''s name with its schema')
     ELSE qid__joined(list_transform(qid__name_parts(source), lambda qid__part: qid__identifier(qid__part)), '.') END;
 
--- query() runs nothing but a single SELECT.
+-- DuckDB 2.0 will not expand a macro within itself, as it must for a source that calls one of ours. SQL cannot catch
+-- that error, but the error quotes the macro's name. query() runs nothing but a single SELECT.
+CREATE OR REPLACE TEMP MACRO "qid__: first store the rows of the inner macro in a table"(text) AS TABLE
+    FROM query(text);
+
+-- One row. A macro whose rows may serve as a source expands this before any other, so that the error has that name.
+CREATE OR REPLACE TEMP MACRO qid__unless_nested() AS TABLE
+    FROM "qid__: first store the rows of the inner macro in a table"('SELECT true AS qid__is_outermost');
+
 CREATE OR REPLACE TEMP MACRO qid__source(source) AS TABLE
-    FROM query(CASE
+    FROM "qid__: first store the rows of the inner macro in a table"(CASE
         WHEN coalesce(source, '') = '' THEN error('the source is empty; give a table, a view, a file or a SELECT')
         WHEN qid__is_query(source) THEN source
         WHEN qid__format(source) IS NULL THEN 'FROM ' || qid__table_name(source)
@@ -267,7 +275,7 @@ CREATE OR REPLACE TEMP MACRO qid__may_be_several(path) AS qid__descends(path) OR
 CREATE OR REPLACE TEMP MACRO qid__reader(format, path, with_folders, more_options := '') AS printf(
     CASE format
         WHEN 'text' THEN 'read_csv(%s, all_varchar = true, header = true, skip = 0, comment = '''', quote = ''"'', '
-            || 'escape = ''"'', strict_mode = true, %s)'
+            || 'escape = ''"'', strict_mode = true, allow_quoted_nulls = false, %s)'
         WHEN 'parquet' THEN 'read_parquet(%s, binary_as_string = false, %s)'
         WHEN 'json' THEN 'read_json(%s, records = true, sample_size = -1, map_inference_threshold = -1, '
             || 'field_appearance_threshold = 0, %s)' END,
@@ -318,6 +326,7 @@ CREATE OR REPLACE TEMP MACRO qid__width_of_lines_within(cell) AS
 
 -- DuckDB reads each line of a ragged file as one cell, and the header as a row too if a blank line comes before it.
 -- A row of bare separators is no row, and neither is a blank line; with one column that cannot be told from a NULL.
+-- Empty cells of which only some are in quotes, as in "",, are a row of NULLs, and so is "" alone.
 CREATE OR REPLACE TEMP MACRO qid__text_file(path) AS TABLE
     SELECT qid__cleaned(COLUMNS(*)) AS "\0"
     FROM qid__as_read('text', path)
@@ -338,6 +347,8 @@ CREATE OR REPLACE TEMP MACRO qid__text_file(path) AS TABLE
         WHEN greatest(UNPACK(qid__width_of_lines_within(COLUMNS(*)))) = len([UNPACK(alias(COLUMNS(*)))]) THEN
             qid__refuse_text(path, 'has a quoted cell that seems to have swallowed rows', 'that sets quote')
         WHEN strlen(coalesce(UNPACK(qid__cleaned(COLUMNS(*))))) > 0 THEN true
+        WHEN strlen(concat(*COLUMNS(*))) = 0
+            AND list_count([*COLUMNS(*)]) BETWEEN 1 AND greatest(len([*COLUMNS(*)]) - 1, 1) THEN true
         WHEN len([UNPACK(alias(COLUMNS(*)))]) = 1 THEN
             qid__refuse_text(path, 'has one column and a blank line, which may be a NULL or no row',
                 'that keeps such rows or leaves them out')
@@ -2069,7 +2080,7 @@ CREATE OR REPLACE TEMP MACRO qid_anonymize(
 ) AS TABLE
     WITH qid__different AS MATERIALIZED (
         SELECT unnest(from_json(result ->> '$', '[["VARCHAR"]]')) AS entry
-        FROM qid__python('anonymize', source, {
+        FROM qid__unless_nested(), qid__python('anonymize', source, {
             'columns': columns, 'min_k': min_k, 'sensitive': sensitive, 'min_l': min_l, 'max_t': max_t, 'carry': carry,
             'person': person, 'recoding': recoding, 'max_suppressed': max_suppressed, 'hierarchies': hierarchies,
             'save_hierarchies': save_hierarchies, 'levels': levels, 'importance': importance, 'timeout': timeout,

@@ -97,6 +97,8 @@ class Bridge:
                 adopt_settings(session, callers_view.settings, "Calendar")  # in which dates may travel as text
                 with suppress(SourceError):  # the configuration is locked; an instant is the same in any zone
                     adopt_settings(session, callers_view.settings, "TimeZone")
+                # The caller's connection is busy with the asking query, and cannot be asked.
+                session.callers_time_zone = lambda: callers_view.settings.get("TimeZone", "UTC")
                 copy = Copy(session, [SourceColumn(**column) for column in header])
                 request = _PendingCall(query, Copy.NAME, session.con, cleanup.pop_all(), copy)
         return json.dumps({"ticket": self._opened(request), "wants_rows": request.copy is not None})
@@ -113,8 +115,10 @@ class Bridge:
         return pa.nulls(len(row_numbers), pa.bool_())
 
     def close_rows(self, ticket: str, rows: int) -> str:
-        if copy := self._requests[ticket].copy:
+        request = self._requests[ticket]
+        if copy := request.copy:
             copy.finish(rows)
+            request.source = copy.source()
         return ticket
 
     def offer(self, ticket: str, call: str, options: dict[str, Any]) -> str | None:

@@ -6,14 +6,17 @@ same `memory_limit`, and spills as any temporary table does. `sql/handover/cells
 
 import threading
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pyarrow as pa
 
 from duckqid._base.errors import SourceError
+from duckqid._base.output import ANY_FILE
 from duckqid._base.quoting import identifier
 from duckqid._base.session import Session, fresh_name
+from duckqid._sources.catalog import table_source
+from duckqid._sources.source import Source
 
 _WAITING_BYTES = 32 * 2**20  # that gather outside `memory_limit`, since a statement for each chunk would be slow
 
@@ -83,6 +86,10 @@ class Copy:
                 CREATE TEMP TABLE {name} ({self._definitions});
                 INSERT INTO {name} SELECT {sent} FROM {self._table} ORDER BY {self._row_number} ASC;
                 DROP TABLE {self._table}""")
+
+    def source(self) -> Source:
+        """The finished copy. Its rows may have come from any file, so no output may replace one."""
+        return replace(table_source(self.NAME, identifier(self.NAME), self._session), paths=(ANY_FILE,))
 
     def _insert_waiting(self) -> None:
         if not self._waiting:

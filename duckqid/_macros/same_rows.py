@@ -49,7 +49,7 @@ def cursor_with_the_same_rows(con: duckdb.DuckDBPyConnection, view: CallersView)
     with ExitStack() as unless_proven, suppress(SourceError):  # the table is not committed, or the settings are locked
         cursor = unless_proven.enter_context(con.cursor())
         with Session.on(cursor) as session:
-            adopt_settings(session, view.settings, "search_path", "default_collation")
+            adopt_settings(session, view.settings, "search_path", "default_collation", "TimeZone", "Calendar")
             session.run("BEGIN")
             if _is_plain_table(view, session) and _has_same_rowids(view, session) and _undo_log_is_empty(con):
                 unless_proven.pop_all()

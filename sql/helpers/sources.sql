@@ -35,9 +35,17 @@ CREATE OR REPLACE TEMP MACRO qid__table_name(source) AS
         error('write a file''s name without double quotes, or qualify a table''s name with its schema')
     ELSE qid__joined(list_transform(qid__name_parts(source), lambda qid__part: qid__identifier(qid__part)), '.') END;
 
--- query() runs nothing but a single SELECT.
+-- DuckDB 2.0 will not expand a macro within itself, as it must for a source that calls one of ours. SQL cannot catch
+-- that error, but the error quotes the macro's name. query() runs nothing but a single SELECT.
+CREATE OR REPLACE TEMP MACRO "qid__: first store the rows of the inner macro in a table"(text) AS TABLE
+    FROM query(text);
+
+-- One row. A macro whose rows may serve as a source expands this before any other, so that the error has that name.
+CREATE OR REPLACE TEMP MACRO qid__unless_nested() AS TABLE
+    FROM "qid__: first store the rows of the inner macro in a table"('SELECT true AS qid__is_outermost');
+
 CREATE OR REPLACE TEMP MACRO qid__source(source) AS TABLE
-    FROM query(CASE
+    FROM "qid__: first store the rows of the inner macro in a table"(CASE
         WHEN coalesce(source, '') = '' THEN error('the source is empty; give a table, a view, a file or a SELECT')
         WHEN qid__is_query(source) THEN source
         WHEN qid__format(source) IS NULL THEN 'FROM ' || qid__table_name(source)

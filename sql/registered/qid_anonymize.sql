@@ -32,7 +32,7 @@ CREATE OR REPLACE TEMP MACRO qid_anonymize(
 ) AS TABLE
     WITH qid__different AS MATERIALIZED (
         SELECT unnest(from_json(result ->> '$', '[["VARCHAR"]]')) AS entry
-        FROM qid__python('anonymize', source, {
+        FROM qid__unless_nested(), qid__python('anonymize', source, {
             'columns': columns, 'min_k': min_k, 'sensitive': sensitive, 'min_l': min_l, 'max_t': max_t, 'carry': carry,
             'person': person, 'recoding': recoding, 'max_suppressed': max_suppressed, 'hierarchies': hierarchies,
             'save_hierarchies': save_hierarchies, 'levels': levels, 'importance': importance, 'timeout': timeout,

@@ -95,7 +95,7 @@ def seen(monkeypatch):
     found = []
 
     def look(source, con, **options):
-        table = con.sql(f'FROM "{source}"')
+        table = con.sql(f"FROM {source.sql}")
         found.append((table.types, table.select("COLUMNS(*)::VARCHAR").fetchall()))
         return []
 
@@ -168,3 +168,31 @@ def test_a_registered_connection_is_freed_with_its_last_name():
     del con
     gc.collect()
     assert gone() is None
+
+
+@pytest.mark.parametrize("locked", [False, True])
+@pytest.mark.parametrize("kind", ["TABLE", "TEMP TABLE"])
+def test_instants_fall_into_the_days_of_the_callers_time_zone(shop, kind, locked):
+    shop.execute(f"""SET TimeZone = 'America/Los_Angeles'; SET lock_configuration = {locked}; CREATE {kind} visits AS
+        SELECT TIMESTAMPTZ '2023-12-31 20:00' + to_minutes(range % 10) + to_days(range // 10 * 40) AS seen
+        FROM range(20)""")
+    assert shop.sql("SELECT min(seen) FROM qid_anonymize('visits', 'seen')").fetchall() == [("2023-12-31",)]
+
+
+def test_an_enum_keeps_its_order_in_a_copy(db, seen):
+    rows(db, "rank", "SELECT 'M'::ENUM('S', 'M', 'L') AS size")
+    [([type_], _)] = seen
+    assert str(type_) == "ENUM('S', 'M', 'L')"
+
+
+@pytest.mark.parametrize("call", ["qid_risk('{}', 'a')", "qid_risk('{}', 'a', population := 99)"])
+def test_a_macro_over_a_view_of_a_macro_answers_or_says_what_to_do(shop, call):
+    shop.execute("CREATE TEMP VIEW release AS FROM qid_anonymize('t', 'a')")
+    over_the_view = f"SELECT k FROM {call.format('release')}"
+    if duckdb.__version__.startswith("1."):
+        assert shop.sql(over_the_view).fetchall() == [(10,)]
+    else:
+        with pytest.raises(duckdb.BinderException, match="first store the rows of the inner macro in a table"):
+            shop.sql(over_the_view)
+    shop.execute("CREATE TABLE stored AS FROM release")
+    assert shop.sql(f"SELECT k FROM {call.format('stored')}").fetchall() == [(10,)]
