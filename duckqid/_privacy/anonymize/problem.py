@@ -19,6 +19,7 @@ from duckqid._privacy.anonymize.fetching import Fetched, fetch, texts_of
 from duckqid._privacy.anonymize.guesses import notes_on_kinds
 from duckqid._privacy.anonymize.hierarchies.automatic import automatic_hierarchy
 from duckqid._privacy.anonymize.hierarchies.given.building import given_hierarchy
+from duckqid._privacy.anonymize.hierarchies.given.covering import contents_of_values
 from duckqid._privacy.anonymize.hierarchies.given.reading import Given
 from duckqid._privacy.anonymize.hierarchies.hierarchy import Hierarchy, Text
 from duckqid._privacy.anonymize.search.base_groups import BaseGroups
@@ -124,7 +125,8 @@ def _to_coarsen(table: Table, fetched: Fetched, plan: Plan, column: int) -> tupl
     order = sorted(range(len(texts)), key=lambda code: natural_order(texts[code]))
     values, codes = [texts[code] for code in order], recoded_in(order, unordered).codes
     if column in plan.hierarchies:
-        hierarchy = given_hierarchy(name, values, plan.hierarchies[column], plan.hierarchy_folder)
+        read = contents_of_values(name, table.declared(column), plan.kinds.get(column))
+        hierarchy = given_hierarchy(name, values, plan.hierarchies[column], read, plan.hierarchy_folder)
     else:
         rows = np.bincount(codes, fetched.rows)
         contents = contents_of(name, values, rows, table.declared(column), plan.kinds.get(column))

@@ -62,3 +62,7 @@ def _quarter(day: Day) -> str:
 
 def _year(day: Day) -> str:
     return f"{day.year:04}"
+
+
+#: The ways to label a date by itself, from the finest up.
+PERIODS = (_day, _month, _quarter, _year)

@@ -1,17 +1,19 @@
 """From what the user gave for a column to its `Hierarchy`.
 
->>> hierarchy = given_hierarchy("age", ["38", None], ["31;30-39;*", "38;30-39;*", ";;*"])
+>>> from duckqid._privacy.anonymize.hierarchies.given.covering import contents_of_values
+>>> hierarchy = given_hierarchy("age", ["38", None], ["31;30-39;*", ";;*"], contents_of_values("age"))
 >>> [level.labels for level in hierarchy.levels]
 [['38', None], ['30-39', None], ['*']]
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from duckqid._base.errors import OptionError
-from duckqid._base.messages import FileName, Message, Notes
+from duckqid._base.messages import FileName, Message, Note, Notes
 from duckqid._base.text import counted, listed
+from duckqid._privacy.anonymize.hierarchies.given.covering import ContentsReader, covering_lines
 from duckqid._privacy.anonymize.hierarchies.given.margins import without_margins
 from duckqid._privacy.anonymize.hierarchies.given.matching import matched
 from duckqid._privacy.anonymize.hierarchies.given.reading import Given, read_rows
@@ -39,11 +41,18 @@ def read_tree(given: Given, column: str, values: Sequence[Text]) -> Tree:
     return Tree(found.origin, lines, (*found.notes, *on_margins, *on_lines), found.paths)
 
 
-def given_hierarchy(column: str, values: Sequence[Text], given: Given, folder: Path | None = None) -> Hierarchy:
-    """If some values have no line, a file that lists them is saved in `folder`."""
+def given_hierarchy(
+    column: str, values: Sequence[Text], given: Given, read: ContentsReader, folder: Path | None = None
+) -> Hierarchy:
+    """If some values have no line and no label covers them, a file that lists them is saved in `folder`."""
     tree = read_tree(given, column, values)
     found = matched(values, tree.lines)
-    if missing := [value or "" for value, line in zip(values, found, strict=True) if not line]:
+    if new := _without_line(values, found):
+        added = {line[0]: line for line in covering_lines(new, tree.lines, read)}
+        found = [line or added.get(value or "") for value, line in zip(values, found, strict=True)]
+        notes = (*tree.notes, _covered_note(column, len(added), tree.origin))
+        tree = replace(tree, lines=[*tree.lines, *added.values()], notes=notes)
+    if missing := _without_line(values, found):
         raise _no_line_error(column, missing, tree, folder)
     own = [line for line in found if line]
     levels = [Level.of(values, UNCHANGED)]
@@ -54,6 +63,16 @@ def given_hierarchy(column: str, values: Sequence[Text], given: Given, folder: P
     return Hierarchy(tuple(levels), tree.lines, tree.paths, tree.notes)
 
 
+def _without_line(values: Sequence[Text], found: Sequence[Line | None]) -> list[str]:
+    return [value or "" for value, line in zip(values, found, strict=True) if not line]
+
+
+def _covered_note(column: str, count: int, origin: str) -> Note:
+    template = "{values} of {column} had no line in {origin}, and took the bands or periods that cover {them}."
+    facts = {"values": counted(count, "value"), "column": listed([column]), "them": "it" if count == 1 else "them"}
+    return Note("values-covered", template, origin=FileName(origin), **facts)
+
+
 def _no_line_error(column: str, missing: Sequence[str], tree: Tree, folder: Path | None) -> OptionError:
     template = "{origin} has no line for {values} of {column}; "
     facts = {"origin": FileName(tree.origin), "values": counted(len(missing), "value"), "column": listed([column])}
@@ -62,9 +81,8 @@ def _no_line_error(column: str, missing: Sequence[str], tree: Tree, folder: Path
     elif folder is None:
         template += "add a line for each, or set {option.save_hierarchies} to get a file that lists them"
     else:
-        # A label that every line has, such as `*`, is filled in.
-        labels = [level[0] if len(set(level)) == 1 else "" for level in list(zip(*tree.lines, strict=True))[1:]]
-        added = [(value, *labels) for value in dict.fromkeys(missing)]
+        top = STAR if all(line[-1] == STAR for line in tree.lines) else ""
+        added = [(value, *[""] * (len(tree.lines[0]) - 2), top) for value in dict.fromkeys(missing)]
         facts["saved"] = FileName(save_to_complete(column, [*tree.lines, *added], folder))
         template += "they are at the end of {saved}, so fill in their labels there and use that file instead"
     if "" in missing:

@@ -101,7 +101,9 @@ def _in_any_format(path: Path, file: File, values: Sequence[Text], scratch: Scra
     if "skip" not in format_.options:
         return _of_table(file, file.path)
     every_row = replace(file, header=bool(file.header), skip=file.skip or 0, skip_footer=file.skip_footer or 0)
-    return replace(_of_table(every_row, file.path), has_margins=True)
+    sheet = _of_table(every_row, file.path)
+    # What the reader would call an odd row is judged with the margins, which have a note of their own.
+    return replace(sheet, notes=[note for note in sheet.notes if note.kind != "odd-row"], has_margins=True)
 
 
 def _of_text(values: Sequence[Text], path: Path, label: str, file: File, _: Scratch) -> Rows:

@@ -1,0 +1,153 @@
+"""Give a line to a number or a date that has none, where the labels say which it must be.
+
+A level counts only if its bands do not overlap, and each is true of all the values under it. So a new value is never
+put under a label that only looks like a band.
+
+>>> lines = [("18", "<20", "*"), ("34", "20-79", "*"), ("84", "80+", "*")]
+>>> covering_lines(["85", "20", "79.5"], lines, contents_of_values("age"))
+[('85', '80+', '*'), ('20', '20-79', '*')]
+"""
+
+import re
+from bisect import bisect_right
+from collections.abc import Callable, Sequence
+from decimal import Decimal
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from duckqid._kinds.contents import Contents, contents_of
+from duckqid._kinds.dates import Dates, Day
+from duckqid._kinds.numbers import Numbers
+from duckqid._privacy.anonymize.hierarchies.dates import PERIODS
+from duckqid._privacy.anonymize.hierarchies.hierarchy import Line
+from duckqid._sources.declared import NOTHING_DECLARED, Declared
+
+#: Says what some values of the column are.
+ContentsReader = Callable[[Sequence[str]], Contents]
+_Point = Decimal | Day
+
+#: By the column's decimal mark, a limit in which the other mark could be read in two ways.
+_MAYBE_THOUSANDS = {".": re.compile(r",\d{3}$"), ",": re.compile(r"\.\d{3}$")}
+_LIMIT = r"-?\d+(?:[.,]\d+)?"
+_LOW, _HIGH = f"(?P<low>{_LIMIT})", f"(?P<high>{_LIMIT})"
+_FORMS = [
+    re.compile(form, re.ASCII)
+    for form in (
+        rf"(?P<low>(?P<high>{_LIMIT}))",
+        rf"{_LOW} ?[-–] ?{_HIGH}",
+        rf"(?:\[|(?P<above>[(\]])){_LOW}[,;] ?{_HIGH}(?:\]|(?P<below>[)\[]))",
+        rf"{_LOW} ?\+",
+        rf"(?:>=|≥|(?P<above>>)) ?{_LOW}",
+        rf"(?:<=|≤|(?P<below><)) ?{_HIGH}",
+    )
+]
+
+
+class _Band(NamedTuple):
+    """Bands sort by where they start."""
+
+    low: Decimal
+    excludes_low: bool
+    high: Decimal
+    excludes_high: bool
+
+    def covers(self, point: _Point) -> bool:
+        number = _number(point)
+        is_excluded = (self.excludes_low and number == self.low) or (self.excludes_high and number == self.high)
+        return self.low <= number <= self.high and not is_excluded
+
+
+def contents_of_values(column: str, declared: Declared = NOTHING_DECLARED, told: str | None = None) -> ContentsReader:
+    """A hierarchy's values have no rows to count, so each counts as one."""
+    return lambda values: contents_of(column, values, np.ones(len(values), np.int64), declared, told)
+
+
+def covering_lines(new_values: Sequence[str], lines: Sequence[Line], read: ContentsReader) -> list[Line]:
+    """Lines for those of the new values that the labels cover. They are read together with the values of the lines."""
+    parsed = read([*(line[0] for line in lines), *new_values]).parsed
+    if not isinstance(parsed, Numbers | Dates):
+        return []
+    points: Sequence[_Point | None] = parsed.amounts if isinstance(parsed, Numbers) else parsed.days
+    decimal_mark = parsed.decimal_mark if isinstance(parsed, Numbers) else "."
+    known = [(point, line) for point, line in zip(points, lines, strict=False) if point is not None]
+    levels = [_Labels(number, known, decimal_mark) for number in range(1, len(lines[0]))]
+    new = [(value, point) for value, point in zip(new_values, points[len(lines) :], strict=True) if point is not None]
+    labels = {point: _labels_of(point, levels) for point in {point for _, point in new}}
+    return [(value, *labels[point]) for value, point in new if labels[point]]
+
+
+class _Labels:
+    """What the labels of one level say of a number or a date."""
+
+    def __init__(self, level: int, known: Sequence[tuple[_Point, Line]], decimal_mark: str) -> None:
+        #: From each label to itself and those above it.
+        self.upwards = {line[level]: line[level:] for _, line in known}
+        members = [(point, line[level]) for point, line in known]
+        self._period = next((period for period in PERIODS if _are_periods(period, members)), None)
+        bands = {label: band for label in self.upwards if (band := _band(label, decimal_mark))}
+        are_true = all(bands[label].covers(point) for point, label in members if label in bands)
+        self.bands = bands if are_true else {}
+        self._in_order = sorted(self.bands, key=self.bands.__getitem__)
+        neighbours = list(pairwise(self.bands[label] for label in self._in_order))
+        if any(lower.high > upper.low for lower, upper in neighbours):
+            self._in_order = []
+        #: As in 10-20 and 20-30, where a limit may belong to either band.
+        self._shares_limits = any(lower.covers(upper.low) and upper.covers(upper.low) for lower, upper in neighbours)
+
+    def label(self, point: _Point) -> str | None:
+        """A date's period, even if no line has it yet, or else the one band that covers the point."""
+        if self._period and isinstance(point, Day):
+            return self._period(point)
+        number = _number(point)
+        after = bisect_right(self._in_order, number, key=lambda label: self.bands[label].low)
+        for label in self._in_order[max(0, after - 2) : after]:
+            band = self.bands[label]
+            if band.covers(point):
+                return None if self._shares_limits and number in (band.low, band.high) else label
+        return None
+
+
+def _labels_of(point: _Point, levels: Sequence[_Labels]) -> Line:
+    """Up to the first label that some line has too, and from there as that line goes. Empty if there is none.
+
+    A level that has no label for the point gets the one from the level above.
+    """
+    own: list[str | None] = []
+    for number, level in enumerate(levels):
+        label = level.label(point)
+        if label is not None and label in level.upwards:
+            upwards = level.upwards[label]
+            bands = (above.bands.get(each) for above, each in zip(levels[number:], upwards, strict=True))
+            if not all(band.covers(point) for band in bands if band):
+                return ()
+            for lower in reversed(own):
+                upwards = (lower or upwards[0], *upwards)
+            return upwards
+        own.append(label)
+    return ()
+
+
+def _number(point: _Point) -> Decimal:
+    """The bands of dates are of years."""
+    return Decimal(point.year) if isinstance(point, Day) else point
+
+
+def _are_periods(period: Callable[[Day], str], members: Sequence[tuple[_Point, str]]) -> bool:
+    return bool(members) and all(isinstance(point, Day) and period(point) == label for point, label in members)
+
+
+def _band(label: str, decimal_mark: str) -> _Band | None:
+    """
+    >>> [_band(label, ".").covers(Decimal(20)) for label in ("20", "20-29", "[10, 20)", "20+", ">20", "<=20")]
+    [True, True, False, True, False, True]
+    """
+    if not (match := next(filter(None, (form.fullmatch(label) for form in _FORMS)), None)):
+        return None
+    parts = match.groupdict()
+    limits = (parts.get("low") or "-Infinity", parts.get("high") or "Infinity")
+    if any(_MAYBE_THOUSANDS[decimal_mark].search(limit) for limit in limits):
+        return None
+    low, high = (Decimal(limit.replace(",", ".")) for limit in limits)
+    return _Band(low, bool(parts.get("above")), high, bool(parts.get("below")))
