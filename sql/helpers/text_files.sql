@@ -18,6 +18,9 @@ CREATE OR REPLACE TEMP MACRO qid__is_dashes(cell) AS regexp_full_match(coalesce(
 -- How a line under a table begins: its source, a footnote, or a count of its rows.
 CREATE OR REPLACE TEMP MACRO qid__opens_a_footer(cell) AS regexp_matches(cell, '(?i)^{{footer.FOOTER_START}}');
 
+CREATE OR REPLACE TEMP MACRO qid__heads_notes(cell) AS
+    regexp_full_match(cell, '(?i) *{{footer.BARE_HEADING}} *');
+
 -- Two stray quotes swallow the lines between them, each with one tab or bar fewer than the table has columns.
 CREATE OR REPLACE TEMP MACRO qid__width_of_lines_within(cell) AS
     CASE WHEN regexp_matches(cell, '\n') AND regexp_matches(cell, '[\t|]')
@@ -42,6 +45,9 @@ CREATE OR REPLACE TEMP MACRO qid__text_file(path) AS TABLE
         WHEN qid__opens_a_footer(coalesce(UNPACK(qid__cleaned(COLUMNS(*)))))
             AND (list_count([UNPACK(qid__cleaned(COLUMNS(*)))]) <= if(len([*COLUMNS(*)]) > 3, 2, 1)
                 OR regexp_matches(#1, '(?i)^(data )?sources? ?: ')) THEN
+            qid__refuse_text(path, 'seems to have notes under its table', 'that keeps those rows or leaves them out')
+        WHEN qid__heads_notes(#1) AND len([*COLUMNS(*)]) > 1
+            AND list_count([UNPACK(qid__cleaned(COLUMNS(*)))]) = 1 THEN
             qid__refuse_text(path, 'seems to have notes under its table', 'that keeps those rows or leaves them out')
         WHEN greatest(UNPACK(qid__width_of_lines_within(COLUMNS(*)))) = len([UNPACK(alias(COLUMNS(*)))]) THEN
             qid__refuse_text(path, 'has a quoted cell that seems to have swallowed rows', 'that sets quote')

@@ -108,6 +108,7 @@ NESTED = {"n": [[{"a": 1, "b": [2]}]], "zip": [{"a": [1], "b": Decimal(10**49)}]
         ("t.csv", {"t.csv": "\nzip,n\n1,1\n"}, "begins with a blank line"),
         ("t.csv", {"t.csv": "zip,10\nAnn,10\n"}, "whether it has a header"),
         ("t.csv", {"t.csv": "zip,n\n---,---\n1,1\n"}, "dashes"),
+        ("t.csv", {"t.csv": "zip;n\n1;1\n;\nRemarks;\n1 Counts are provisional;\n"}, "notes under its table"),
         ("t.csv", {"t.csv": "zip,n\n1,1\nSource: payroll,\n"}, "notes under its table"),
         ("t.tsv", {"t.tsv": 'zip\tn\n1\t"a\n1\tb\n2\tc"\n'}, "swallowed rows"),
         ("t.csv", {"t.csv": "zip\n1\n1\n(2 rows affected)\n"}, "notes under its table"),

@@ -25,6 +25,7 @@ TAIL_ROWS = 100
 _LETTER = "[a-z_À-ÖØ-öø-\u1fff\u3040-\ud7a3]"  # of the alphabets, and then of the scripts of East Asia
 _HEADINGS = (
     "sources?|(foot)?notes?|notas?|quellen?|fuentes?|font[ei]|bron|källa|anmerkung(en)?|источник|出典|资料来源"
+    "|remarks?|remarques?|bemerkung(en)?|fußnoten?|hinweise?|erläuterung(en)?|observaciones|legend|abbreviations"
     f"|(last )?updated|(generated|exported|extracted|created|printed)( ({_LETTER}|[0-9])+)?|completion time"
 )
 #: How a line under a table begins, once it is trimmed and in lower case. Match it at the start of the first cell.
@@ -35,6 +36,8 @@ FOOTER_START = (
     r"|©|copyright (©|\(c\)|[0-9])"
     rf"|[*†‡]+ ?{_LETTER}+ ({_LETTER}|[0-9]))"  # * Ages are rounded.
 )
+#: A word that may head the notes under a table, with no colon. Match it against a whole cell in lower case.
+BARE_HEADING = f"(data )?({_HEADINGS})"
 #: A rule is a row whose every cell matches `RULE_CELL` whole, and in which some cell holds `RULE_STROKE`.
 RULE_CELL = "[-=+:| ]*"
 RULE_STROKE = "---|==="
@@ -56,7 +59,7 @@ def footer_length(head: Sequence[Row], tail: Mapping[int, Row]) -> int:
 
     `head` has the first rows, trimmed. `tail` has the last ones that are not blank, by row number. They may overlap.
     Having few cells is not enough, since a row that was cut short has few too. The first line must also announce
-    itself, or be a sentence that stands apart.
+    itself, be a sentence that stands apart, or be a heading over more lines.
     """
     table = [row for row in head if not is_labelled(row)]
     if not table:
@@ -81,17 +84,25 @@ def footer_length(head: Sequence[Row], tail: Mapping[int, Row]) -> int:
 
     def opens_footer(row: _LastRow) -> bool:
         cells = row.cells
-        words = len(_first_filled(cells)[1].split())
+        words = _word_count(cells)
         if is_labelled(cells) or words < _LEAST_WORDS:
             return is_labelled(cells)
         if is_out_of_place(cells):
             return row.after_gap or filled(cells) == 1
         return row.after_gap and (len(cells) != width or words > _MOST_WORDS_OF_A_NAME)
 
+    def is_heading(row: _LastRow, below: _LastRow) -> bool:
+        """One that is not known as a word must stand apart, and have a sentence under it."""
+        if filled(row.cells) > 1:
+            return False
+        over_sentence = _word_count(below.cells) >= _LEAST_WORDS and not is_labelled(below.cells)
+        is_known = re.fullmatch(BARE_HEADING, _first_filled(row.cells)[1].lower()) is not None
+        return is_known or (row.after_gap and is_out_of_place(row.cells) and over_sentence)
+
     numbers = list(tail)[-TAIL_ROWS:][1:]  # what stands above the first of them is not known
     last_rows = [_LastRow(trimmed(tail[number]), after_gap=number - 1 not in tail) for number in numbers]
     remarks = list(takewhile(may_be_remark, reversed(last_rows)))
-    while remarks and not opens_footer(remarks[-1]):
+    while remarks and not (opens_footer(remarks[-1]) or (len(remarks) > 1 and is_heading(remarks[-1], remarks[-2]))):
         remarks.pop()
     widths = Counter(len(row) for row, _ in remarks if filled(row) == len(row) > 1 and not is_labelled(row))
     return 0 if any(count >= _LEAST_ROWS for count in widths.values()) else len(remarks)
@@ -123,6 +134,10 @@ def is_rule(row: Row) -> bool:
     [True, True, False]
     """
     return all(re.fullmatch(RULE_CELL, cell) for cell in row) and any(re.search(RULE_STROKE, cell) for cell in row)
+
+
+def _word_count(row: Row) -> int:
+    return len(_first_filled(row)[1].split())
 
 
 def _first_filled(row: Row) -> tuple[int, str]:

@@ -10,6 +10,8 @@ FOOTERS = [
     "Quelle: Destatis,,\nAlle Angaben gerundet,,\n",
     "\n(3 rows affected)\n\nCompletion time: 2025-01-31T09:30:00\n",
     "(3 rows)\n",
+    "\nRemarks,,\n1 Counts are provisional,,\n",
+    "Notes,,\nSource: payroll,,\n",
     "3 rows selected.\n",
     "All ages are rounded\n",
     '\n"Notes: ages are rounded,\nand so are sizes",,\n',
@@ -30,6 +32,8 @@ def test_lines_under_the_table_are_left_out_with_a_note(read, footer, repeats):
     ("last", "row"),
     [
         ("\n30159,,\n", ("30159", None, None)),
+        ("Notes,,\n", ("Notes", None, None)),
+        ("\nunknown,,\nSource: payroll,,\n", ("unknown", None, None)),
         ("unknown,,\n", ("unknown", None, None)),
         ('30159,F,"29\n\nNote: in years"\n', ("30159", "F", "29\n\nNote: in years")),
         ("*,*,*\n", ("*", "*", "*")),
@@ -45,6 +49,10 @@ def test_what_could_be_a_row_is_one(read, last, row):
 )
 def test_a_last_row_of_words_among_words_is_a_row(read, content):
     assert len(read(content).rows) == 2
+
+
+def test_a_heading_in_any_language_opens_the_notes_under_figures(read):
+    assert len(read(CLEAN + "30159,F,29\n" * 20 + ",,\nHuomautukset,,\n1) Luvut ovat ennakollisia,,\n").rows) == 23
 
 
 def test_a_table_of_one_column_has_lines_under_it_too(read):
