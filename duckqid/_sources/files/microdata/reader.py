@@ -40,7 +40,7 @@ def _read_table(path: Path, label: str, file: File, scratch: Scratch) -> TextTab
     _, about = _parsed(path, label, parser, file, metadataonly=True)
     names = about.column_names
     if not names or None in names:
-        raise SourceError(f"{label} is damaged, or has no variable; save it again")
+        raise _no_variables(label)
     size_limits.check_columns(label, len(names))
     variables = {name: Variable.described(name, about, parser, ignore_case=file.ignore_case) for name in names}
     copy, coded = PlainCsv(scratch.new()), set(about.missing_ranges)
@@ -55,6 +55,10 @@ def _read_table(path: Path, label: str, file: File, scratch: Scratch) -> TextTab
     with_codes = listed(name for name in names if name in coded)
     notes = [Note("missing-codes", template, names=with_codes)] if coded else []
     return TextTable(copy, names, notes, declared={name: variable.declared for name, variable in variables.items()})
+
+
+def _no_variables(label: str) -> SourceError:
+    return SourceError(f"{label} has no variables, or its list of them is damaged; save it again with at least one")
 
 
 def _check_transport(path: Path, label: str) -> None:
@@ -101,5 +105,7 @@ def _parsed(path: Path, label: str, parser: str, file: File, **part: Any) -> tup
         if isinstance(error, UnicodeError) or re.search("encoding|character set", str(error)):
             template = "the text in {file} is not in the encoding that was expected; set {option.encoding}"
             raise SourceError(Message(template, file=label)) from None
+        if part.get("metadataonly") and "Unable to allocate memory" in str(error):  # it asked for a row of no bytes
+            raise _no_variables(label) from None
         raise SourceError(f"{label} is truncated or damaged; save it again") from None
     return values, about

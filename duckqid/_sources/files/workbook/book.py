@@ -1,5 +1,6 @@
 """Open a workbook of any kind, within the limits, and load its sheets."""
 
+import mmap
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator, Sequence
@@ -10,14 +11,7 @@ from pathlib import Path
 from xml.etree.ElementTree import ParseError
 from xml.parsers.expat import ExpatError
 
-from python_calamine import (
-    CalamineError,
-    CalamineSheet,
-    CalamineWorkbook,
-    PasswordError,
-    SheetTypeEnum,
-    SheetVisibleEnum,
-)
+from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from duckqid._base.errors import SourceError
 from duckqid._base.messages import Message, Note
@@ -25,6 +19,7 @@ from duckqid._sources.files import size_limits
 from duckqid._sources.files.scratch import Scratch, first_bytes
 from duckqid._sources.files.workbook import ods, xlsx
 
+_ODS_MANIFEST = "META-INF/manifest.xml"
 _BAD_PACKAGE = (zipfile.BadZipFile, zlib.error, EOFError, ParseError, ExpatError)
 _DAMAGE = (*_BAD_PACKAGE, CalamineError, LookupError, ValueError, RuntimeError)
 
@@ -79,10 +74,22 @@ def open_book(path: Path, label: str) -> Iterator[Book]:
         survey = _check_package(path, label) if _is_zipped(path) else None
         with path.open("rb") as stream, CalamineWorkbook.from_filelike(stream) as book:
             yield Book(path, label, book, survey)
-    except PasswordError:
-        raise SourceError(f"{label} is protected by a password; save a copy without one") from None
     except _DAMAGE:
+        if not _is_zipped(path) and _is_encrypted(path):
+            raise _has_password(label) from None
         raise SourceError(f"{label} is truncated or damaged, or is no workbook; save it again") from None
+
+
+def _has_password(label: str) -> SourceError:
+    return SourceError(f"{label} is protected by a password; save a copy without one")
+
+
+def _is_encrypted(path: Path) -> bool:
+    """Calamine does not say so of a stream. With a password, an .xlsx is wrapped in the container of an .xls."""
+    from duckqid._sources.files.workbook import xls
+
+    with path.open("rb") as stream, mmap.mmap(stream.fileno(), 0, access=mmap.ACCESS_READ) as content:
+        return content.find("EncryptedPackage".encode("utf-16-le")) >= 0 or xls.is_encrypted(path)
 
 
 def _is_zipped(path: Path) -> bool:
@@ -91,9 +98,6 @@ def _is_zipped(path: Path) -> bool:
 
 def _check_package(path: Path, label: str) -> ods.OdsSurvey | None:
     with zipfile.ZipFile(path) as package:
-        is_xlsx = "xl/workbook.xml" in package.namelist()
-        if not is_xlsx and "content.xml" not in package.namelist():
-            raise SourceError(f"{label} is a zip archive but no workbook; unpack it, or save it as .xlsx or CSV")
         if sum(member.file_size for member in package.infolist()) > size_limits.WORKBOOK_BYTES:
             raise SourceError(
                 f"{label} unpacks to more than {size_limits.in_mib(size_limits.WORKBOOK_BYTES)}, which is the limit "
@@ -101,6 +105,14 @@ def _check_package(path: Path, label: str) -> ods.OdsSurvey | None:
             )
         if package.testzip():  # also finds a member that is larger than it claims
             raise zipfile.BadZipFile
+        members = package.namelist()
+        if _ODS_MANIFEST in members and b"encryption-data" in package.read(_ODS_MANIFEST):
+            raise _has_password(label)
+    if "xl/workbook.bin" in members:
+        raise SourceError(f"{label} is a binary workbook (.xlsb), which duckqid does not read; save it as .xlsx or CSV")
+    is_xlsx = "xl/workbook.xml" in members
+    if not is_xlsx and "content.xml" not in members:
+        raise SourceError(f"{label} is a zip archive but no workbook; unpack it, or save it as .xlsx or CSV")
     return None if is_xlsx else ods.survey(path, label)
 
 

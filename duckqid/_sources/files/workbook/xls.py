@@ -1,4 +1,4 @@
-"""What calamine does not tell of an .xls file: the numbers behind its dates, and which cells hold errors."""
+"""What calamine does not tell of an .xls file: the numbers behind its dates, its cells with errors, its password."""
 
 import io
 from pathlib import Path
@@ -15,6 +15,14 @@ def sheet_of(path: Path, sheet: str, label: str) -> Any:
             return book.sheet_by_name(sheet)
     except Exception:  # on a damaged file, xlrd raises nearly every kind
         raise SourceError(f"{label} is truncated or damaged; save it again, or as .xlsx") from None
+
+
+def is_encrypted(path: Path) -> bool:
+    try:
+        with xlrd.open_workbook(str(path), logfile=io.StringIO(), on_demand=True):
+            return False
+    except Exception as error:  # as above
+        return "encrypted" in str(error)
 
 
 def count_errors(sheet: Any) -> int:

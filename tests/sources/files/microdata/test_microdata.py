@@ -1,3 +1,4 @@
+import struct
 import sys
 from datetime import date
 
@@ -83,6 +84,17 @@ def test_a_transport_file_of_two_data_sets_is_refused(load, path):
 
 def test_a_sas7bdat_file_is_known_by_its_first_bytes():
     assert format_of(sas_constants.magic, "survey", "survey").name == "SAS"
+
+
+def test_a_sas7bdat_file_with_no_variables_is_refused_as_such(load, path):
+    header, page = bytearray(sas_constants.magic.ljust(1024, b"\0")), bytearray(4096)
+    header[37], header[70] = 1, 20  # little-endian, UTF-8
+    struct.pack_into("<III8x8s", header, 196, len(header), len(page), 1, b"9.0401M0")
+    struct.pack_into("<HHHxxII", page, 16, 0, 1, 1, 1000, 480)  # one subheader: its offset and length
+    page[1000:1004] = b"\xf7" * 4  # it gives the size of a row, which is 0
+    path.write_bytes(header + page)
+    with pytest.raises(duckqid.SourceError, match="has no variables"):
+        load(path)
 
 
 def test_text_in_an_unstated_code_page_needs_the_option(load, path):

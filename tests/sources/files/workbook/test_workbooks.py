@@ -117,6 +117,31 @@ def test_a_truncated_workbook_is_refused(read, workbook):
         read(workbook(ROWS).read_bytes()[:-200], "cut.xlsx")
 
 
+@pytest.mark.parametrize(
+    ("members", "cause"),
+    [
+        ({"[Content_Types].xml": "", "xl/workbook.bin": ""}, r"binary workbook \(.xlsb\)"),
+        ({"mimetype": "", "content.xml": "?", "META-INF/manifest.xml": "<manifest:encryption-data/>"}, "a password"),
+    ],
+)
+def test_a_package_that_cannot_be_read_is_refused_with_its_cause(load, tmp_path, members, cause):
+    with zipfile.ZipFile(tmp_path / "t", "w") as archive:
+        for name, content in members.items():
+            archive.writestr(name, content)
+    with pytest.raises(duckqid.SourceError, match=cause):
+        load(tmp_path / "t")
+
+
+def test_an_excel_file_with_a_password_is_refused_as_such(read):
+    plain = Path(__file__).with_name("dates.xls").read_bytes()
+    wrapped_xlsx = plain.replace("Workbook".encode("utf-16-le") + bytes(16), "EncryptedPackage".encode("utf-16-le"))
+    second_record = plain.index(b"\x09\x08\x10\x00") + 20
+    xls_with_filepass = plain[:second_record] + b"\x2f\x00\x02\x00\x01\x00" + plain[second_record + 6 :]
+    for content in wrapped_xlsx, xls_with_filepass:
+        with pytest.raises(duckqid.SourceError, match="protected by a password"):
+            read(content, "t.xlsx")
+
+
 def test_another_kind_of_document_is_refused(load, tmp_path):
     with zipfile.ZipFile(tmp_path / "t.docx", "w") as archive:
         archive.writestr("[Content_Types].xml", "<Types/>")
