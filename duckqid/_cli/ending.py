@@ -27,7 +27,8 @@ def run() -> int:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # NumPy would start threads that nothing here uses
     logging.getLogger("duckqid").addHandler(_Warnings(logging.WARNING))
     try:
-        status = duckqid_command.main(prog_name="duckqid", standalone_mode=False)
+        # On Windows, click would expand even a quoted glob into several arguments. The readers expand it themselves.
+        status = duckqid_command.main(prog_name="duckqid", standalone_mode=False, windows_expand_args=False)
     except click.exceptions.NoArgsIsHelpError as error:
         error.show()
         status = BAD_INPUT

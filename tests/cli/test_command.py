@@ -1,5 +1,6 @@
 import inspect
 import json
+import logging
 import os
 import re
 import shlex
@@ -7,11 +8,13 @@ import signal
 import subprocess
 import sys
 import threading
+from types import SimpleNamespace
 
 import duckdb
 import pytest
 
 import duckqid
+from duckqid._cli import ending
 from duckqid._cli.commands import duckqid_command
 
 ON_SOURCES = sorted(duckqid_command.commands.keys() - {"sql", "sample-size"})
@@ -231,3 +234,13 @@ def test_a_database_without_tables_is_said_to_have_none(run, tmp_path):
     duckdb.connect(tmp_path / "empty.duckdb").close()
     assert run("find-table-keys", "empty.duckdb").stdout == "No tables were found.\n"
     assert run("find-table-keys", "empty.duckdb", "--format", "sql").stderr == "Note: No tables were found.\n"
+
+
+def test_a_glob_reaches_the_reader_whole_on_windows(monkeypatch, orders, capsys):
+    orders.with_name("more.csv").write_text(orders.read_text())
+    monkeypatch.setattr("click.core.os", SimpleNamespace(**vars(os) | {"name": "nt"}))
+    monkeypatch.setattr(sys, "argv", ["duckqid", "measure", f"{orders.parent}/*.csv", "--columns", "line", "--json"])
+    monkeypatch.setattr(logging.getLogger("duckqid"), "handlers", [])
+    monkeypatch.setenv("OPENBLAS_NUM_THREADS", "1")
+    assert ending.run() == 0
+    assert json.loads(capsys.readouterr().out)["rows"] == 20
