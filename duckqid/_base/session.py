@@ -33,6 +33,16 @@ _DEFAULTS = {
     "arrow_output_list_view": "false",
 }
 
+# DuckDB loads these by itself for a URL in a query or a view, if httpfs or azure is installed.
+_REMOTE_FILE_SYSTEMS = (
+    *("HTTPFileSystem", "S3FileSystem", "HuggingFaceFileSystem"),
+    *("AzureBlobStorageFileSystem", "AzureDfsStorageFileSystem"),
+)
+NO_URLS = (
+    "duckqid does not fetch URLs; download the file, or create a view over it on your own DuckDB "
+    "connection and give the view's name"
+)
+
 # These failures are about the statement or the machine. Any other may quote a cell.
 _FREE_OF_CELLS = (
     duckdb.BinderException,
@@ -98,11 +108,13 @@ class Session:
             raise SourceError(_without_cells(error)) from None
         session = cls(con.sql, con)
         session.sees_macros = database is not None
+        session.diagnose = _refused_url
         session.callers_time_zone = lambda: "UTC"  # the machine's would make a result depend on where it is run
         session._cleanup.enter_context(folder)
         session._cleanup.callback(con.close)
         # The cache keeps what a scan has read, so memory would grow with the file.
         session.run("SET enable_external_file_cache = false; SET enable_progress_bar = false")
+        session.run(f"SET disabled_filesystems = '{','.join(_REMOTE_FILE_SYSTEMS)}'")
         return session
 
     @classmethod
@@ -262,6 +274,11 @@ class Session:
 def _time_zone_of(con: duckdb.DuckDBPyConnection) -> str:
     with Session.on(con) as session:
         return session.time_zone()
+
+
+def _refused_url(message: str) -> SourceError | None:
+    is_remote = re.search(r"extension\W+(httpfs|azure)\b|File system \w+ has been disabled", message, re.IGNORECASE)
+    return SourceError(NO_URLS) if is_remote else None
 
 
 def _without_cells(error: BaseException) -> str:

@@ -9,6 +9,7 @@ from pathlib import Path
 from duckqid._base.errors import SourceError
 from duckqid._base.messages import FileName, Note
 from duckqid._base.quoting import literal
+from duckqid._base.session import NO_URLS
 from duckqid._base.text import counted
 from duckqid._sources.files.formats import format_by_name, is_parquet
 from duckqid._sources.files.stacking import Partition, partition_of
@@ -36,10 +37,7 @@ def locate(text: str) -> tuple[list[Part], list[Note]]:
     if text == "-":
         return [Part(STANDARD_INPUT, "standard input")], []
     if re.match(r"[a-zA-Z][\w+.-]+://", text):
-        raise SourceError(
-            "duckqid does not fetch URLs; download the file, or create a view over it on your own DuckDB "
-            "connection and give the view's name"
-        )
+        raise SourceError(NO_URLS)
     text = FileName(text)
     path = Path(os.path.expanduser(text))  # pathlib raises on an unknown user
     if path.is_dir():
