@@ -64,6 +64,7 @@ FORMS = {
     "a trailing separator": lambda: saved(text([*line, ""] for line in LINES)),
     "empty rows": lambda: saved(text() + ";;\n\n;;\n"),
     "padding": lambda: saved(text(delimiter=" ; ")),
+    "accents encoded in two ways": lambda: saved(text().replace("*", "u\u0308", 1).replace("*", "ü")),
     "gzip": lambda: saved(gzip.compress(text().encode()), "town.csv.gz"),
     "a workbook": workbook,
     "Parquet": parquet,

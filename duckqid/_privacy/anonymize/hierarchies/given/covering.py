@@ -45,7 +45,7 @@ _FORMS = [
 ]
 
 
-class _Band(NamedTuple):
+class _Interval(NamedTuple):
     """Bands sort by where they start."""
 
     low: Decimal
@@ -72,13 +72,13 @@ def covering_lines(new_values: Sequence[str], lines: Sequence[Line], read: Conte
     points: Sequence[_Point | None] = parsed.amounts if isinstance(parsed, Numbers) else parsed.days
     decimal_mark = parsed.decimal_mark if isinstance(parsed, Numbers) else "."
     known = [(point, line) for point, line in zip(points, lines, strict=False) if point is not None]
-    levels = [_Labels(number, known, decimal_mark) for number in range(1, len(lines[0]))]
+    levels = [_LevelLabels(number, known, decimal_mark) for number in range(1, len(lines[0]))]
     new = [(value, point) for value, point in zip(new_values, points[len(lines) :], strict=True) if point is not None]
     labels = {point: _labels_of(point, levels) for point in {point for _, point in new}}
     return [(value, *labels[point]) for value, point in new if labels[point]]
 
 
-class _Labels:
+class _LevelLabels:
     """What the labels of one level say of a number or a date."""
 
     def __init__(self, level: int, known: Sequence[tuple[_Point, Line]], decimal_mark: str) -> None:
@@ -109,7 +109,7 @@ class _Labels:
         return None
 
 
-def _labels_of(point: _Point, levels: Sequence[_Labels]) -> Line:
+def _labels_of(point: _Point, levels: Sequence[_LevelLabels]) -> Line:
     """Up to the first label that some line has too, and from there as that line goes. Empty if there is none.
 
     A level that has no label for the point gets the one from the level above.
@@ -138,7 +138,7 @@ def _are_periods(period: Callable[[Day], str], members: Sequence[tuple[_Point, s
     return bool(members) and all(isinstance(point, Day) and period(point) == label for point, label in members)
 
 
-def _band(label: str, decimal_mark: str) -> _Band | None:
+def _band(label: str, decimal_mark: str) -> _Interval | None:
     """
     >>> [_band(label, ".").covers(Decimal(20)) for label in ("20", "20-29", "[10, 20)", "20+", ">20", "<=20")]
     [True, True, False, True, False, True]
@@ -150,4 +150,4 @@ def _band(label: str, decimal_mark: str) -> _Band | None:
     if any(_MAYBE_THOUSANDS[decimal_mark].search(limit) for limit in limits):
         return None
     low, high = (Decimal(limit.replace(",", ".")) for limit in limits)
-    return _Band(low, bool(parts.get("above")), high, bool(parts.get("below")))
+    return _Interval(low, bool(parts.get("above")), high, bool(parts.get("below")))

@@ -16,7 +16,7 @@ from duckqid._sources.files.text.cells import SPACES
 def matched(values: Sequence[Text], lines: Sequence[Line]) -> list[Line | None]:
     """Each value's line: one spelled the same, or else one that differs only in spaces, case, or as 7 and 7.0 do."""
     found: list[Line | None] = [None] * len(values)
-    keys: list[Callable[[str], Hashable]] = [str, _tidied, _folded, _as_number, as_instant]
+    keys: list[Callable[[str], Hashable]] = [str, tidied, _folded, _as_number, as_instant]
     for key in keys:
         by_key: dict[Hashable, Line | None] = {}
         for line in lines:
@@ -33,12 +33,12 @@ def is_among(cell: str, values: Sequence[Text]) -> bool:
     return any(matched([cell], [(value or "",) for value in values]))
 
 
-def _tidied(text: str) -> str:
+def tidied(text: str) -> str:
     return unicodedata.normalize("NFC", text.strip(SPACES))
 
 
 def _folded(text: str) -> str:
-    return _tidied(text).casefold()
+    return tidied(text).casefold()
 
 
 def _as_number(text: str) -> Hashable:

@@ -6,10 +6,12 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from functools import cache
 
 from duckqid._base.errors import OptionError
 from duckqid._base.messages import FileName, Note
 from duckqid._base.text import counted
+from duckqid._privacy.anonymize.hierarchies.given.matching import tidied
 from duckqid._privacy.anonymize.hierarchies.given.reading import Row
 from duckqid._privacy.anonymize.hierarchies.hierarchy import STAR, Line, Text
 from duckqid._sources.files.text.cells import SPACES
@@ -20,7 +22,7 @@ def as_tree(rows: Sequence[Row], origin: str, values: Sequence[Text]) -> tuple[l
     if not rows:
         raise OptionError(f"{origin} has no lines")
     _check_cells(rows, origin)
-    rows, notes = _with_strays_joined(_with_labels_trimmed(rows, values), origin)
+    rows, notes = _with_strays_joined(_with_labels_tidied(rows, values), origin)
     _check_parents(rows, origin)
     return [line for _, line in rows], [*notes, *_on_letter_case(rows, origin)]
 
@@ -36,21 +38,32 @@ def _check_cells(rows: Sequence[Row], origin: str) -> None:
                 raise OptionError(f"{origin}, line {number}: the label at level {level} is empty")
 
 
-def _with_labels_trimmed(rows: Sequence[Row], values: Sequence[Text]) -> list[Row]:
-    """Spaces around a label are padding, unless it repeats a value whose spaces are its own.
+def _with_labels_tidied(rows: Sequence[Row], values: Sequence[Text]) -> list[Row]:
+    """Labels that differ only in outer spaces, or in how an accent is encoded, become one.
 
-    They are if the table spells it so, or if they tell it from the value of another line.
+    A label stays exact if it repeats a value in which those count: one that the table spells so, or that they tell
+    from the value of another line.
     """
     spelled = {line[0] for _, line in rows}
-    spellings, in_table = Counter(value.strip(SPACES) for value in spelled), set(values)
-    spaced = {value for value in spelled if value != value.strip(SPACES)}
-    spaced = {value for value in spaced if value in in_table or spellings[value.strip(SPACES)] > 1}
-    exact = {label for _, (value, *labels) in rows if value in spaced for label in labels if value in label}
+    spellings, in_table = Counter(map(tidied, spelled)), set(values)
+    untidy = {value for value in spelled if value != tidied(value)}
+    untidy = {value for value in untidy if value in in_table or spellings[tidied(value)] > 1}
+    exact = {
+        label
+        for _, (value, *labels) in rows
+        if value in untidy
+        for label in labels
+        if value in label or value.startswith(label.removesuffix(STAR))
+    }
+    first_spelling: dict[str, str] = {}
 
-    def trimmed(label: str) -> str:
-        return label if label in exact else label.strip(SPACES) or label
+    @cache
+    def spelling(label: str) -> str:
+        if label in exact or not (trimmed := label.strip(SPACES)):
+            return label
+        return first_spelling.setdefault(tidied(label), trimmed)
 
-    return [(number, (value, *map(trimmed, labels))) for number, (value, *labels) in rows]
+    return [(number, (value, *map(spelling, labels))) for number, (value, *labels) in rows]
 
 
 def _with_strays_joined(rows: list[Row], origin: str) -> tuple[list[Row], list[Note]]:
