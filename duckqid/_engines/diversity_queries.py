@@ -5,18 +5,19 @@ Every ORDER BY states its direction and where NULLs go, since a connection may h
 """
 
 from duckqid._engines.queries import any_null, groups, listed
+from duckqid._engines.sensitive_order import SortKey
 from duckqid._engines.table import ColumnSet, union_of
 
 
 def l_diversity(table: str, columns: ColumnSet, sensitive: int, nulls: str) -> str:
-    frequencies, group = _frequencies(table, columns, sensitive, f"c{sensitive}", nulls)
+    frequencies, group = _frequencies(table, columns, sensitive, SortKey(f"c{sensitive}"), nulls)
     per_group = f"SELECT count(*) AS l FROM qid__frequencies GROUP BY {group}"
     return f"WITH {frequencies} SELECT min(l) FROM ({per_group}) AS per_group"
 
 
 def equal_distance(table: str, columns: ColumnSet, sensitive: int, nulls: str, rows: int) -> str:
     """t when all values are equally far apart: the share of a group that is in excess of the table's."""
-    frequencies, group = _frequencies(table, columns, sensitive, f"c{sensitive}", nulls)
+    frequencies, group = _frequencies(table, columns, sensitive, SortKey(f"c{sensitive}"), nulls)
     return f"""
         WITH {frequencies},
         qid__shares AS (
@@ -26,7 +27,7 @@ def equal_distance(table: str, columns: ColumnSet, sensitive: int, nulls: str, r
         SELECT max(t) FROM (SELECT sum(greatest(p - q, 0)) AS t FROM qid__shares GROUP BY {group}) AS per_group"""
 
 
-def ordered_distance(table: str, columns: ColumnSet, sensitive: int, sort_key: str, nulls: str, rows: int) -> str:
+def ordered_distance(table: str, columns: ColumnSet, sensitive: int, key: SortKey, nulls: str, rows: int) -> str:
     """t for ordered values: the mean of |P(i) − Q(i)| over the ranks i, for cumulative shares P and Q.
 
     Visiting every rank for every group is quadratic. Instead: |P − Q| = 2·max(P − Q, 0) − (P − Q), and a group's P
@@ -36,7 +37,7 @@ def ordered_distance(table: str, columns: ColumnSet, sensitive: int, sort_key: s
     Shares are counted in rows of the table: `q_rows` is Q(i), `q_sum` is Q(1) + ... + Q(i), and `level` is a run's P.
     A run covers the ranks after `before`, up to and including `until`.
     """
-    frequencies, group = _frequencies(table, columns, sensitive, sort_key, nulls)
+    frequencies, group = _frequencies(table, columns, sensitive, key, nulls)
     so_far = "ROWS BETWEEN UNBOUNDED PRECEDING AND CURRENT ROW"
     by_value = f"ORDER BY v ASC NULLS LAST {so_far}"
     by_group = ", ".join(f"{name} ASC NULLS LAST" for name in group.split(", "))
@@ -73,13 +74,14 @@ def ordered_distance(table: str, columns: ColumnSet, sensitive: int, sort_key: s
         FROM qid__distances CROSS JOIN qid__ends"""
 
 
-def _frequencies(table: str, columns: ColumnSet, sensitive: int, value: str, nulls: str) -> tuple[str, str]:
+def _frequencies(table: str, columns: ColumnSet, sensitive: int, key: SortKey, nulls: str) -> tuple[str, str]:
     """The step `qid__frequencies` of a WITH clause, and the list of its columns that tell the groups apart."""
     # A row with a distinct NULL is a group by itself. Such rows with the same value are as one such group.
-    apart = f"CASE WHEN {any_null(columns)} THEN {value} END" if nulls == "distinct" else "0"
+    apart = f"CASE WHEN {any_null(columns)} THEN c{sensitive} END" if nulls == "distinct" else "0"
     group = f"{listed(columns)}, apart"
     # Grouping comes first, since a sort key is slow to work out.
     counted = f"({groups(table, union_of([columns, (sensitive,)]))}) AS counted"
-    valued = f"(SELECT {listed(columns)}, {apart} AS apart, {value} AS v, f FROM {counted}) AS valued"
+    prepared = f"(SELECT *, {key.plain} AS plain FROM {counted}) AS prepared"
+    valued = f"(SELECT {listed(columns)}, {apart} AS apart, {key.sql} AS v, f FROM {prepared}) AS valued"
     summed = f"SELECT {group}, v, CAST(sum(f) AS BIGINT) AS f FROM {valued} GROUP BY {group}, v"
     return f"qid__frequencies AS ({summed})", group

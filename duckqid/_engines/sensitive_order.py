@@ -5,7 +5,7 @@ What stands for no answer, as `n/a` or a declared 999 does, comes after all else
 """
 
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from duckqid._base.quoting import literal
 from duckqid._engines.table import FRACTION_TYPES, INTEGER_TYPES
@@ -18,6 +18,12 @@ POWER_OFFSET = 2_000_000_000
 SORTED_MARKERS = tuple(sorted(MARKERS))
 
 
+class SortKey(NamedTuple):
+    sql: str
+    #: What `sql` calls `plain`. It is used many times there, so a query works it out in a step before.
+    plain: str = "0"
+
+
 def sort_key(
     run: Callable[[str], Sequence[Sequence[Any]]],
     table: str,
@@ -25,29 +31,32 @@ def sort_key(
     type_: str,
     declared: Declared,
     untyped: bool,
-) -> str | None:
+) -> SortKey | None:
     """None if the values have no order. For text, it runs one query to see whether they are all numbers."""
     cell, text = f"c{column}", f"CAST(c{column} AS VARCHAR)"
     is_typed_number = type_ in INTEGER_TYPES | FRACTION_TYPES
     if declared.kind in ("category", "date"):
         return None
     if declared.order:
-        return _by_declared_order(text, declared)
+        return SortKey(_by_declared_order(text, declared))
     if is_typed_number and not (declared.missing or declared.missing_ranges):
-        return cell
+        return SortKey(cell)
     if not (is_typed_number or untyped or declared.kind == "ordered"):
         return None
     [(answers, with_point, with_comma, units)] = run(_census(table, text, declared))
     if not answers or units > 1 or answers not in (with_point, with_comma):
         return None
-    number = plain_number(text, "." if with_point == answers else ",")
-    return f"CASE WHEN {_is_no_answer(text, declared)} THEN '3' || {text} ELSE {_by_size(number)} END"
+    key = f"CASE WHEN {_is_no_answer(text, declared)} THEN '3' || {text} ELSE {_by_size('plain')} END"
+    return SortKey(key, plain_number(text, "." if with_point == answers else ","))
 
 
 def plain_number(text: str, decimal_mark: str) -> str:
     """A number in the spelling that a cast reads. `translate` deletes the characters that have no replacement."""
     separator = "," if decimal_mark == "." else "."
-    return f"translate({text}, {literal(f'−{decimal_mark}{separator}{numbers.ORNAMENTS}')}, '-.')"
+    translated = f"translate({text}, {literal(f'−{decimal_mark}{separator}{numbers.ORNAMENTS}')}, '-.')"
+    if decimal_mark == ",":
+        return translated
+    return f"CASE WHEN TRY_CAST({text} AS DOUBLE) IS NULL THEN {translated} ELSE {text} END"  # `translate` is slow
 
 
 def _census(table: str, text: str, declared: Declared) -> str:
@@ -61,8 +70,9 @@ def _census(table: str, text: str, declared: Declared) -> str:
 def _is_number(text: str, decimal_mark: str) -> str:
     """The engines' own casts differ: Spark takes `1D` for a number, and DuckDB `1_000`."""
     pattern = literal(f"^{numbers.NOTATIONS[decimal_mark].pattern}$")
+    is_small = f"length({text}) < 300 AND NOT contains(lower({text}), 'e')"
     is_finite = f"abs(TRY_CAST({plain_number(text, decimal_mark)} AS DOUBLE)) < 1e308"
-    return f"regexp_extract({text}, {pattern}, 0) = {text} AND {is_finite}"
+    return f"regexp_extract({text}, {pattern}, 0) = {text} AND CASE WHEN {is_small} THEN TRUE ELSE {is_finite} END"
 
 
 def _is_no_answer(text: str, declared: Declared) -> str:
