@@ -96,11 +96,11 @@ class Session:
         self.callers_time_zone: Callable[[], str] | None = None
 
     @classmethod
-    def embedded(cls, database: str | None = None) -> Self:
+    def embedded(cls, database: str | None = None, **limits: str | int) -> Self:
         """A connection of our own, in memory or read-only, that downloads nothing and spills in private."""
         folder = tempfile.TemporaryDirectory(prefix="duckqid-")
         config: dict[str, Any] = {"temp_directory": folder.name, "autoinstall_known_extensions": False}
-        config |= _limits.get({})
+        config |= _limits.get({}) | limits
         try:
             con = duckdb.connect(database or ":memory:", read_only=bool(database), config=config)
         except duckdb.Error as error:

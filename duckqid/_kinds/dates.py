@@ -116,7 +116,7 @@ class _Century:
         today = datetime.date.today()
         self._last = Day(today.year, today.month, today.day) if is_birth else Day(today.year + _YEARS_AHEAD, 12, 31)
         years = f"{self._last.year - 99} to {self._last.year}"
-        self.doubt = None if is_birth else f"its years have two digits, and were taken to lie from {years}"
+        self.doubt = f"its years have two digits, and were taken to lie from {years}"
 
     def year(self, digits: int, month: int, day: int) -> int:
         year = self._last.year // 100 * 100 + digits

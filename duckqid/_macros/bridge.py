@@ -19,7 +19,6 @@ import pyarrow as pa
 
 from duckqid._api.reading import read
 from duckqid._base.errors import Error, SourceError, worded_for
-from duckqid._base.quoting import literal
 from duckqid._base.session import Session, fresh_name
 from duckqid._macros.calls import CALLS
 from duckqid._macros.copies import Copy, SourceColumn
@@ -62,8 +61,7 @@ class Bridge:
         """A file is read on a database of its own, where the caller's defaults do not reach."""
         self._abandon_those_before(query)
         with ExitStack() as cleanup:
-            session = cleanup.enter_context(Session.embedded())
-            session.run(f"SET memory_limit = {literal(memory_limit)}; SET threads = {int(threads)}")
+            session = cleanup.enter_context(Session.embedded(memory_limit=memory_limit, threads=threads))
             adopt_settings(session, {"TimeZone": time_zone or "UTC"}, "TimeZone")
             return self._opened(_PendingCall(query, read(path), session.con, cleanup.pop_all()))
 

@@ -78,13 +78,24 @@ def test_what_parquet_would_round_is_refused_and_fits_a_csv(con, tmp_path, value
 
 
 @pytest.mark.parametrize("values", ["'', NULL", "'a', 'a '", "'a' || chr(13), 'a' || chr(10)"])
-def test_values_that_a_csv_would_merge_are_refused_and_fit_parquet(tmp_path, values):
+def test_values_that_a_csv_would_merge_are_counted_as_merged_and_fit_parquet(tmp_path, values):
     source = f"SELECT [{values}][range % 2 + 1] AS v, 1 AS n FROM range(10)"
-    with pytest.raises(duckqid.OutputError, match="outer spaces do not count and empty text is NULL"):
-        duckqid.mask(source, min_k=2, output=tmp_path / "out.csv")
-    assert list(tmp_path.iterdir()) == []
+    found = duckqid.mask(source, min_k=2, output=tmp_path / "out.csv")
+    assert found.measure == duckqid.measure(tmp_path / "out.csv", ["v", "n"])
+    assert (found.measure.k, found.notes[-1].kind) == (10, "values-merged")
     duckqid.mask(source, min_k=2, output=tmp_path / "out.parquet")
     assert duckqid.measure(tmp_path / "out.parquet", "v").groups == 2
+
+
+def test_empty_text_that_would_become_a_distinct_null_is_refused(tmp_path):
+    with pytest.raises(duckqid.OutputError, match="outer spaces do not count and empty text is NULL"):
+        duckqid.mask("SELECT '' AS v, 1 AS n FROM range(10)", min_k=2, nulls="distinct", output=tmp_path / "out.csv")
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_names_that_look_like_data_are_written(tmp_path):
+    duckqid.mask('SELECT 1 AS "0", 2 AS "1" FROM range(10)', min_k=2, output=tmp_path / "out.csv")
+    assert duckqid.measure(duckqid.read(tmp_path / "out.csv", header=True), ["0", "1"]).k == 10
 
 
 def test_line_ends_and_quotes_within_cells_stay_apart_in_a_csv(tmp_path):

@@ -11,6 +11,8 @@ from duckqid._kinds.dates import Day, dates_in, looks_like_date
 from duckqid._privacy.anonymize.hierarchies.dates import levels
 
 DAY_OR_MONTH = "its dates may have the day or the month first"
+THIS_YEAR = date.today().year
+TWO_DIGITS = f"its years have two digits, and were taken to lie from {THIS_YEAR - 99} to {THIS_YEAR}"
 FULL_FORMS = [
     *("%Y-%m-%d", "%Y/%m/%d", "%Y. %m. %d.", "%d/%m/%Y", "%m/%d/%Y", "%d.%m.%Y", "%m-%d-%Y", "%Y%m%d", "%Y%m%d.0"),
     *("%d%b%Y", "%d-%b-%y", "%d%b%y", "%m/%d/%y", "%d.%m.%y", "%y-%m-%d", "%b %d, %Y", "%A, %d %B %Y", "%Y-%b-%d"),
@@ -32,7 +34,7 @@ def whole(day):
 def test_a_column_of_one_form_is_read_whole_and_spelled_alike(form):
     days = some_days(random.Random(1), 150)
     dates = dates_in([day.strftime(form) for day in days], is_birth=True)
-    assert (dates.days, dates.doubt) == ([whole(day) for day in days], None)
+    assert (dates.days, dates.doubt) == ([whole(day) for day in days], TWO_DIGITS if "%y" in form else None)
     assert dates.spell(date(1984, 7, 2)) == date(1984, 7, 2).strftime(form)
 
 
@@ -108,7 +110,7 @@ def test_two_digit_years_of_births_are_past_and_others_are_said_aloud(pattern):
     year = date.today().year
     texts = [f"15-Jan-{(year + ahead) % 100:02}" for ahead in (-1, 20, 21)]
     births, others = dates_in(texts, pattern=pattern, is_birth=True), dates_in(texts, pattern=pattern)
-    assert ([day.year - year for day in births.days], births.doubt) == ([-1, -80, -79], None)
+    assert ([day.year - year for day in births.days], births.doubt) == ([-1, -80, -79], TWO_DIGITS)
     assert [day.year - year for day in others.days] == [-1, 20, -79]
     assert others.doubt == f"its years have two digits, and were taken to lie from {year - 79} to {year + 20}"
 

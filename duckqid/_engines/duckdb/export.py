@@ -61,10 +61,11 @@ def write_draft(session: Session, select: str, names: Mapping[int, str], draft: 
 def reading_back(session: Session, draft: Path, names: Mapping[int, str]) -> Iterator[Source]:
     """The draft, opened as any file is and with no options, so that it is counted as whoever gets it will count it."""
     with ExitStack() as stack:
-        reader = stack.enter_context(Session.embedded())
-        reader.run(f"SET memory_limit = {literal(session.setting('memory_limit'))}")
+        reader = stack.enter_context(Session.embedded(memory_limit=session.setting("memory_limit")))
         try:
             written = stack.enter_context(open_file(File(str(draft)), reader))
+            if any(note.kind == "no-header" for note in written.notes):  # whoever names a column must then say so
+                written = stack.enter_context(open_file(File(str(draft), header=True), reader))
         except SourceError as error:
             fault, _, _cure = str(error).replace(str(draft), "the file").partition("; ")
             raise _misread(f"refuse it ({fault})") from None

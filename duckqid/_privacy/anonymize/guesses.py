@@ -10,9 +10,8 @@ from duckqid._privacy.anonymize.hierarchies.hierarchy import Hierarchy
 def notes_on_kinds(names: Sequence[str], hierarchies: Sequence[Hierarchy]) -> Iterator[Note]:
     by_noun: dict[str, list[str]] = {}
     for name, hierarchy in zip(names, hierarchies, strict=True):
-        by_noun.setdefault(hierarchy.contents.noun if hierarchy.contents else "what your hierarchy says", []).append(
-            name
-        )
+        noun = hierarchy.contents.noun if hierarchy.contents else "what your hierarchy says"
+        by_noun.setdefault(noun, []).append(name)
     taken = "; ".join(f"{listed(columns)} for {noun}" for noun, columns in by_noun.items())
     cure = " If that is wrong, set {option.kinds}." if any(each.contents for each in hierarchies) else ""
     yield Note("kinds", "duckqid took {taken}." + cure, taken=taken)

@@ -2,18 +2,24 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 
+from duckqid._base.errors import OutputError
 from duckqid._base.messages import Call, Note, Option
 from duckqid._base.text import listed
+from duckqid._codes.group_sizes import GroupSizes
 from duckqid._engines.table import ColumnSet, Table, union_of
 from duckqid._privacy.anonymize.account import on_carried, on_header
-from duckqid._privacy.mask.search import MaskLimits, require_same_groups
+from duckqid._privacy.mask.search import MaskLimits
 from duckqid._results.mask import Mask
+from duckqid._results.measure import Measure
 from duckqid._search.figures import measure_of
 
 _SUGGESTED_COLUMNS = 8  # more would make the call too long to read, and few outsiders know more
+_MERGED = Note(
+    "values-merged",
+    "In a CSV file outer spaces do not count and empty text is NULL, so some groups became one. Parquet keeps them.",
+)
 
 
 def published(table: Table, found: Mask, carried: ColumnSet, limits: MaskLimits, output: Path | None) -> Mask:
@@ -35,8 +41,33 @@ def published(table: Table, found: Mask, carried: ColumnSet, limits: MaskLimits,
         notes.append(Note("not-published", template, names=listed(unjudged)))
     notes += on_header(table)
     if output is not None:
-        table.write(written, output, partial(require_same_groups, measure))
+        recounted = _write(table, written, measure, output)
+        if recounted != measure:
+            notes.append(_MERGED)
+            found = found if carried else replace(found, measure=recounted)
     return replace(found, columns=table.names(written), notes=tuple(notes))
+
+
+def _write(table: Table, columns: ColumnSet, judged: Measure, output: Path) -> Measure:
+    """Returns the figures of the file. Every limit is a matter of those, so they may be no worse than was judged."""
+    counted = []
+
+    def approve(sizes: GroupSizes) -> None:
+        draft = measure_of(judged.columns, sizes)
+        are_merged = output.suffix.lower() == ".csv" and draft.rows == judged.rows and draft.groups < judged.groups
+        is_safer = (
+            draft.k >= judged.k and draft.unique_rows <= judged.unique_rows and draft.separation < judged.separation
+        )
+        if draft != judged and not (are_merged and is_safer and table.nulls == "equal"):
+            raise OutputError(
+                "the rows that were written do not have the groups that were judged, so the file was not kept; "
+                "in a CSV file, outer spaces do not count and empty text is NULL, so write Parquet; "
+                "or, if the source changed meanwhile, copy it first"
+            )
+        counted.append(draft)
+
+    table.write(columns, output, approve)
+    return counted[-1]
 
 
 def _towards_anonymize(found: Mask, limits: MaskLimits) -> Iterator[Note]:

@@ -9,13 +9,11 @@ from dataclasses import dataclass
 
 from duckqid._base import progress
 from duckqid._base.deadline import Deadline, OutOfTimeError, out_of_time_note
-from duckqid._base.errors import OutputError
 from duckqid._base.messages import Note, Notes, Option, joined
 from duckqid._base.text import counted, listed
 from duckqid._codes.group_sizes import GroupSizes, pairs_among
 from duckqid._engines.table import ColumnSet, Table
 from duckqid._results.mask import Mask
-from duckqid._results.measure import Measure
 from duckqid._results.result import Names
 from duckqid._search.figures import measure_of, share_of
 
@@ -66,16 +64,6 @@ def mask(table: Table, columns: ColumnSet, keep: ColumnSet, limits: MaskLimits, 
         notes += (Note("still-unique", template, rows=counted(measure.unique_rows, "row"), cure=Option("min_k", 2)),)
     dropped = table.names(column for column in everything if column not in published)
     return Mask(measure.columns, dropped, measure, largest, notes + table.notes(published))
-
-
-def require_same_groups(judged: Measure, written: GroupSizes) -> None:
-    """Every limit is a matter of these figures, so a draft that has them meets the limits as the table did."""
-    if measure_of(judged.columns, written) != judged:
-        raise OutputError(
-            "the rows that were written do not have the groups that were judged, so the file was not kept; "
-            "in a CSV file, outer spaces do not count and empty text is NULL, so write Parquet; "
-            "or, if the source changed meanwhile, copy it first"
-        )
 
 
 @dataclass(frozen=True)

@@ -78,7 +78,6 @@ def test_rows_with_nothing_in_them_are_rows_to_every_reader(write, names, nothin
 
 
 MISREAD = {
-    "numbers for names": ({"1": [1, 2, 3], "2": [4, 5, 6]}, "names for a row of data"),
     "a name like a comment": ({"# of beds": [1, 2, 3], "ward": [4, 5, 6]}, None),
     "a footnote": ({"a": ["1", "2", "Source: payroll"], "b": [4, 5, None]}, "notes under the table"),
     "semicolons": ({"tags": ["a;b", "c;d", "e;f", "g;h"]}, ""),

@@ -1,6 +1,6 @@
 """The text of a number that Stata, SPSS or SAS has stored. Under a date format it is ISO text. No two share a spelling.
 
->>> [Storage(unit_of("dta", format_)).spelled(712) for format_ in ("%9.0g", "%td", "%tm", "%tc")]
+>>> [NumberStorage(unit_of("dta", format_)).spelled(712) for format_ in ("%9.0g", "%td", "%tm", "%tc")]
 ['712', '1961-12-13', '2019-05', '1960-01-01 00:00:00.712']
 """
 
@@ -61,7 +61,7 @@ def unit_of(parser: str, format_: str) -> Unit | None:
 
 
 @dataclass(frozen=True)
-class Storage:
+class NumberStorage:
     """How a column stores its numbers."""
 
     unit: Unit | None = None

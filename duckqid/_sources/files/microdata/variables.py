@@ -1,6 +1,6 @@
 """A variable of Stata, SPSS or SAS: the text of its cells, and what its labels, measure and missing codes declare.
 
->>> age = Variable(Storage(), labels={999: "refused", 90: "90 or older"})
+>>> age = Variable(NumberStorage(), labels={999: "refused", 90: "90 or older"})
 >>> age.declared({"18", "89", "90", "999"}).missing
 frozenset({'999'})
 """
@@ -13,7 +13,7 @@ from decimal import Decimal
 from typing import Any, Self
 
 from duckqid._sources.declared import Declared
-from duckqid._sources.files.microdata.numbers import Storage, unit_of
+from duckqid._sources.files.microdata.numbers import NumberStorage, unit_of
 from duckqid._sources.files.text.cells import SPACES
 
 _NUMBER = re.compile(r"-?\d+(\.\d+)?(e[-+]\d+)?")
@@ -26,7 +26,7 @@ _MOST_NOMINAL = 23  # unasked, SPSS calls whole numbers nominal if there are no 
 @dataclass(frozen=True)
 class Variable:
     #: None for text.
-    storage: Storage | None
+    storage: NumberStorage | None
     measure: str = "unknown"
     labels: Mapping[Any, str] = field(default_factory=dict)
     #: Both ends of each range of missing codes. A single code is both ends of its own.
@@ -40,10 +40,10 @@ class Variable:
         unit = unit_of(parser, about.original_variable_types[name] or "")
         if type_ == "string":
             storage = None
-        elif parser in ("sas7bdat", "xport") and 1 < width < Storage.bytes_kept:
-            storage = Storage(unit, "cut ibm" if parser == "xport" else "cut", width)
+        elif parser in ("sas7bdat", "xport") and 1 < width < NumberStorage.bytes_kept:
+            storage = NumberStorage(unit, "cut ibm" if parser == "xport" else "cut", width)
         else:
-            storage = Storage(unit, "float32" if type_ == "float" else "double")
+            storage = NumberStorage(unit, "float32" if type_ == "float" else "double")
         missing = [(each["lo"], each["hi"]) for each in about.missing_ranges.get(name, ())]
         labels = about.variable_value_labels.get(name, {})
         return cls(storage, about.variable_measure[name], labels, missing, ignore_case)
@@ -79,7 +79,7 @@ class Variable:
         """As it is compared. A missing code stays a number among dates too."""
         if not isinstance(value, str):
             is_missing = any(low <= value <= high for low, high in self.missing)
-            return (self.storage if self.storage and not is_missing else Storage()).spelled(value)
+            return (self.storage if self.storage and not is_missing else NumberStorage()).spelled(value)
         text = f".{value}" if self.storage else unicodedata.normalize("NFC", value.strip(SPACES))
         return text.lower() if self.ignore_case else text
 

@@ -9,7 +9,7 @@ import pyreadstat
 import pytest
 from pyreadstat import write_dta, write_sav, write_xport
 
-from duckqid._sources.files.microdata.numbers import Storage, Unit
+from duckqid._sources.files.microdata.numbers import NumberStorage, Unit
 
 
 @pytest.mark.parametrize(
@@ -47,7 +47,7 @@ def test_no_two_numbers_share_a_spelling(unit):
     starts = 0, 712, 1798848026000, 13776048000, 1e300
     steps = 0, 1e-30, 1e-9, 1e-6, 0.001, 0.5, 1, 52, 1000, 86_400, float("inf")
     numbers = {start + sign * step for start in starts for step in steps for sign in (1, -1)}
-    assert len(set(map(Storage(unit).spelled, numbers))) == len(numbers)
+    assert len(set(map(NumberStorage(unit).spelled, numbers))) == len(numbers)
 
 
 def test_a_stata_float_has_the_digits_that_were_typed(load, tmp_path):
@@ -67,4 +67,4 @@ def test_a_double_that_sas_has_cut_short_has_the_digits_that_were_typed():
     rng = random.Random(0)
     for typed in (rng.randrange(-9999, 9999) / 100 for _ in range(300)):
         [stored] = struct.unpack(">d", struct.pack(">d", typed)[:4] + bytes(4))
-        assert float(Storage(None, "cut", 4).spelled(stored)) == typed
+        assert float(NumberStorage(None, "cut", 4).spelled(stored)) == typed
