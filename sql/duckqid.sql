@@ -2052,8 +2052,8 @@ COMMENT ON MACRO qid_sample_size IS
 
 
 -- registered/qid_anonymize.sql ----------------------------------------------------------------------------------------
--- A macro's columns are fixed before Python runs. So the coarsened ones are always text, and the others take their
--- types from the source's header. Of a file other than Parquet, which DuckDB may be unable to read, all are text.
+-- A macro's columns are fixed before Python runs. So those that may get labels are always text, and the others take
+-- their types from the source's header. Of a file other than Parquet, which DuckDB may be unable to read, all are text.
 CREATE OR REPLACE TEMP MACRO qid__is_published_as_text(source) AS coalesce(qid__format(source) <> 'parquet', false);
 
 CREATE OR REPLACE TEMP MACRO qid__published_names(known, sensitive, carry) AS
@@ -2099,7 +2099,7 @@ CREATE OR REPLACE TEMP MACRO qid_anonymize(
     FROM query(CASE WHEN qid__require_some(columns) THEN qid__release_query(
         source, qid__published_names(columns, sensitive, carry),
         len(CASE WHEN qid__is_published_as_text(source) THEN qid__published_names(columns, sensitive, carry)
-            ELSE qid__each_once(qid__list(columns)) END)) END);
+            WHEN recoding = 'microaggregation' THEN [] ELSE qid__each_once(qid__list(columns)) END)) END);
 
 COMMENT ON MACRO TABLE qid_anonymize IS
     'The rows of a release: the columns coarsened, and a few rows left out, until every group has min_k rows.';

@@ -118,7 +118,6 @@ PATH = _path_of("file")
 # For each value of an option that maps columns to their settings.
 COST = _number("0, or a number from 1e-6 to 1e12", lambda value: value == 0 or 1e-6 <= value <= 1e12)
 IMPORTANCE = _number("a number from 0 to 1e6", lambda value: 0 <= value <= 1e6)
-LEVEL = _whole(0)
 KIND = Rule("'category', 'number', 'code', 'date', or a strptime pattern with a year", _is_kind)
 
 

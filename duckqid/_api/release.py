@@ -7,9 +7,9 @@ from typing import TypeVar
 
 from duckqid._api.columns import ColumnNames, Columns, refuse_overlaps
 from duckqid._api.opening import Connection, opened
-from duckqid._api.options import IMPORTANCE, KIND, LEVEL, Rule, checks_options, output_path
+from duckqid._api.options import IMPORTANCE, KIND, Rule, checks_options, output_path
 from duckqid._base.deadline import Deadline
-from duckqid._base.defaults import MAX_SUPPRESSED, RELEASE_K, TIMEOUT, Nulls, Recoding
+from duckqid._base.defaults import MAX_SUPPRESSED, RELEASE_K, TIMEOUT, Nulls, RecodingMethod
 from duckqid._base.errors import OptionError
 from duckqid._base.messages import Message, Note, Notes, Option
 from duckqid._base.text import listed
@@ -17,7 +17,8 @@ from duckqid._engines.table import ColumnSet, Table, union_of
 from duckqid._privacy.anonymize.anonymize import anonymize as release_of
 from duckqid._privacy.anonymize.hierarchies.given.folders import files_in
 from duckqid._privacy.anonymize.hierarchies.given.reading import Given
-from duckqid._privacy.anonymize.problem import Plan
+from duckqid._privacy.anonymize.hierarchies.level_ranges import LevelRange
+from duckqid._privacy.anonymize.plan import Plan
 from duckqid._privacy.anonymize.search.limits import Limits
 from duckqid._privacy.mask import publishing
 from duckqid._privacy.mask import search as masking
@@ -38,11 +39,11 @@ def anonymize(
     max_t: float | None = None,
     carry: Columns = (),
     person: str | None = None,
-    recoding: Recoding = "global",
+    recoding: RecodingMethod = "global",
     max_suppressed: float = MAX_SUPPRESSED,
     hierarchies: str | os.PathLike[str] | Mapping[str, Given] | None = None,
     save_hierarchies: str | os.PathLike[str] | None = None,
-    levels: Mapping[str, int] | None = None,
+    levels: Mapping[str, int | str] | None = None,
     importance: Mapping[str, float] | None = None,
     output: str | os.PathLike[str] | None = None,
     timeout: float | None = TIMEOUT,
@@ -65,6 +66,9 @@ def anonymize(
         raise OptionError(
             Message("{limit} is a limit on sensitive columns; name them in {option.sensitive}", limit=limit)
         )
+    ranges = {name: LevelRange.parsed(level) for name, level in _settings("levels", levels).items()}
+    _settings("importance", importance, IMPORTANCE)
+    _settings("kinds", kinds, KIND)
     with opened(source, con, nulls) as (table, names):
         known = names.some(columns)
         secret = () if sensitive is None else names.some(sensitive)
@@ -79,10 +83,10 @@ def anonymize(
             carried,
             person=people[0] if people else None,
             hierarchies=given,
-            levels={c: int(level) for c, level in _for_known("levels", levels, LEVEL, table, known).items()},
-            importance={c: float(x) for c, x in _for_known("importance", importance, IMPORTANCE, table, known).items()},
-            kinds=_for_known("kinds", kinds, KIND, table, (*known, *secret)),
-            local=recoding == "local",
+            levels=_for_known("levels", ranges, table, known),
+            importance={c: float(x) for c, x in _for_known("importance", importance, table, known).items()},
+            kinds=_for_known("kinds", kinds, table, (*known, *secret)),
+            recoding=recoding,
             hierarchy_folder=None if save_hierarchies is None else Path(save_hierarchies),
             on_unused=on_unused,
         )
@@ -148,20 +152,24 @@ def _given_hierarchies(
     return given, tuple(notes)
 
 
-def _by_column(option: str, by_name: Mapping[str, _Value] | None, names: ColumnNames) -> dict[int, _Value]:
+def _settings(option: str, by_name: Mapping[str, _Value] | None, rule: Rule | None = None) -> Mapping[str, _Value]:
+    """Check an option that maps columns' names to their settings."""
     if not isinstance(by_name, Mapping | None):  # the message shows only the type, since a hierarchy holds values
         template = "{name} must map column names to their settings, not be a {kind}"
         raise OptionError(Message(template, name=Option(option), kind=type(by_name).__name__))
-    return {names.index(name): value for name, value in (by_name or {}).items()}
+    if rule and by_name:
+        for value in by_name.values():
+            rule.check(option, value)
+    return by_name or {}
 
 
-def _for_known(
-    option: str, by_name: Mapping[str, _Value] | None, rule: Rule, table: Table, known: ColumnSet
-) -> dict[int, _Value]:
+def _by_column(option: str, by_name: Mapping[str, _Value] | None, names: ColumnNames) -> dict[int, _Value]:
+    return {names.index(name): value for name, value in _settings(option, by_name).items()}
+
+
+def _for_known(option: str, by_name: Mapping[str, _Value] | None, table: Table, known: ColumnSet) -> dict[int, _Value]:
     """An option that gives a setting for some of the columns to coarsen."""
     by_column = _by_column(option, by_name, ColumnNames.of(table))
-    for value in by_column.values():
-        rule.check(option, value)
     if strays := table.names(column for column in by_column if column not in known):
         template = "{name} names {strays}, which is not among the {option.columns} to coarsen"
         raise OptionError(Message(template, name=Option(option), strays=listed(strays)))

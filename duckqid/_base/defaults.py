@@ -7,7 +7,7 @@ Nulls = Literal["equal", "distinct"]
 RiskNulls = Literal[Nulls, "wildcard"]
 Sampling = Literal["rows", "pairs"]
 Ratio = Literal["separation", "distinction"]
-Recoding = Literal["global", "local"]
+RecodingMethod = Literal["global", "local", "microaggregation"]
 
 EPSILON = 0.001
 DELTA = 0.01

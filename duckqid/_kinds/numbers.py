@@ -14,6 +14,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Context, Decimal
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -59,6 +60,12 @@ class Numbers:
     #: Why there are no amounts, though the texts look like numbers. A clause that quotes no cell.
     doubt: str | None = None
     decimal_mark: str = "."
+
+    @cached_property
+    def step(self) -> Decimal:
+        """The unit of the last digit that any of them has: 1 for whole numbers, and 0.01 for money."""
+        decimals = (-int(amount.normalize(EXACT).as_tuple().exponent) for amount in self.amounts if amount)
+        return Decimal(1).scaleb(-max([0, *decimals]))
 
     def spell(self, number: Decimal) -> str:
         """As this column writes its numbers, but without separators or a unit."""

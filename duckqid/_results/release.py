@@ -37,6 +37,7 @@ class Release(Result):
     optimal: bool
     risk: Risk | None
     notes: tuple[str, ...] = field(default=(), compare=False)
+    count_error: Mapping[str, float] = field(default_factory=dict, hash=False)
     _rows: InitVar[PackedRows | None] = None
 
     def __post_init__(self, _rows: PackedRows | None) -> None:
@@ -62,17 +63,19 @@ class Release(Result):
             f"{figures}. {percent(self.loss)} of the detail is lost."
         )
         recoded = [note for note in self.notes if isinstance(note, Note) and note.kind == RECODED]
-        what = {note.facts["column"]: str(note.facts["what"]) for note in recoded}
-        table = [("column", "level", "loss", "published as")]
+        facts = {note.facts["column"]: note.facts for note in recoded}
+        table = [("column", "level", "loss", "count error", "published as")]
         for name in self.columns:
-            level = str(self.levels.get(name, "")) if self.levels else ""
-            loss = percent(self.loss_by_column[name]) if name in self.loss_by_column else ""
-            table.append((name, level, loss, what.get(name, "unchanged")))
+            level, what = (str(facts.get(name, {}).get(fact, "")) for fact in ("level", "what"))
+            loss, error = (percent(by[name]) if name in by else "" for by in (self.loss_by_column, self.count_error))
+            table.append((name, level, loss, error, what or "unchanged"))
         shown = table if self.levels else [(name, *rest) for name, _, *rest in table]
         meaning = (*_what_the_figures_mean(risk), *self._costs(risk.rows + left_out), _NO_PROMISE)
         return View(headline, shown, meaning, [note for note in self.notes if note not in recoded])
 
     def _costs(self, rows: int) -> Iterator[str]:
+        if self.count_error:
+            yield "The count error is how far off the worst value is, of those that 100 rows or more hold."
         if left_out := self.suppressed_rows:
             share = percent(left_out, rows)
             yield f"Left out: {counted(left_out, 'row')} ({share}) that stood out, counted in every column's loss."

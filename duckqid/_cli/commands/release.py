@@ -39,7 +39,7 @@ _CARRY = f.names("--carry", "More columns to publish as they are. The limits do 
     f.value("--max-t", float, "The furthest a group's sensitive values may be from the release's, from 0 to 1."),
     _CARRY,
     f.PERSON,
-    f.choice("--recoding", defaults.Recoding, "Choose one level for each column, or levels for each group."),
+    f.choice("--recoding", defaults.RecodingMethod, "A level for each column, levels by group, or plain values."),
     f.value("--max-suppressed", float, "The share of rows that may be left out.", defaults.MAX_SUPPRESSED),
     click.option(
         "--hierarchies", multiple=True, callback=_hierarchies, metavar="FOLDER",
@@ -47,7 +47,7 @@ _CARRY = f.names("--carry", "More columns to publish as they are. The limits do 
     ),
     click.option("--save-hierarchies", metavar="FOLDER", help="Write the hierarchies used, to edit or use again."),
     f.by_column("--kinds", str, "kind", "What columns hold: category, number, code, date, or a strptime pattern."),
-    f.by_column("--levels", int, "N", "Fix the level of some columns; 0 is unchanged."),
+    f.by_column("--levels", str, "level", "A level or a range for some columns, as in sex=0,born=year..decade."),
     f.by_column("--importance", float, "X", "Each column's weight in the loss; 1 if not named."),
     f.output("Write the release to this .csv or .parquet file. Without it, nothing is written."),
     f.TIMEOUT,

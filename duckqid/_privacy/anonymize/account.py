@@ -1,17 +1,19 @@
 """Say in words what a release did to each column, and what its reader should beware of. No note quotes a value."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
 
 from duckqid._base.deadline import out_of_time_note
-from duckqid._base.messages import FileName, Note, Option
+from duckqid._base.messages import FileName, Message, Note, Option
 from duckqid._base.text import counted, listed, percent
 from duckqid._codes.group_sizes import GroupSizes
 from duckqid._codes.partitions import Ints
 from duckqid._engines.table import Table
+from duckqid._privacy.anonymize.count_error import Counts, worst_errors
 from duckqid._privacy.anonymize.hierarchies.hierarchy import HIDDEN, UNCHANGED, Hierarchy
+from duckqid._privacy.anonymize.plan import Plan
 from duckqid._privacy.anonymize.problem import Problem
 from duckqid._privacy.anonymize.search.global_recoding import Outcome
 from duckqid._privacy.anonymize.search.lattice import Recoding
@@ -19,29 +21,78 @@ from duckqid._privacy.anonymize.search.limits import Limits
 from duckqid._results.release import RECODED
 from duckqid._results.risk import Risk
 
+#: A common value that is off by more than this gets a note.
+_NOTABLE_ERROR = 0.1
 
-def of_columns(table: Table, problem: Problem, recoding: Recoding) -> Iterator[Note]:
-    lattice, kept = problem.lattice, recoding.kept
-    for column, name in enumerate(table.names(problem.plan.known)):
-        hierarchy, levels = lattice.hierarchies[column], recoding.levels[column][kept]
-        if (levels == levels[0]).all():
-            what = _at_one_level(hierarchy, int(levels[0]), lattice.base.values[column][kept])
+
+def of_columns(table: Table, problem: Problem, recoding: Recoding, counts: Mapping[int, Counts]) -> Iterator[Note]:
+    """One for each column to coarsen, and for each other in which a value has lost many rows."""
+    lattice, plan = problem.lattice, problem.plan
+    for index, column in enumerate(plan.known):
+        hierarchy, levels = lattice.hierarchies[index], recoding.levels[index][recoding.kept]
+        level = int(levels[0])
+        if (levels != level).any():
+            what = _mixed(hierarchy, np.bincount(levels, lattice.base.rows[recoding.kept]))
+        elif plan.is_plain:
+            what = _plain(hierarchy, level, _changed_rows(problem, recoding, index) / lattice.rows, counts[column])
         else:
-            what = _mixed(hierarchy, np.bincount(levels, lattice.base.rows[kept]))
-        yield Note(RECODED, "{column}: {what}.", column=name, what=what)
+            what = _at_one_level(hierarchy, level, counts[column])
+        shown_level = "" if plan.recoding == "local" else hierarchy.numbered_name(level) if level else "0"
+        yield Note(RECODED, "{column}: {what}.", column=table.columns[column].name, what=what, level=shown_level)
+    for column in plan.unchanged:
+        if depleted := _depleted(counts[column]):
+            yield Note(RECODED, "{column}: {what}.", column=table.columns[column].name, what=UNCHANGED + depleted)
 
 
-def _at_one_level(hierarchy: Hierarchy, number: int, published_values: Ints) -> str:
+def _at_one_level(hierarchy: Hierarchy, number: int, counts: Counts) -> str:
     level = hierarchy.levels[number]
     if level.meaning == HIDDEN:
         return HIDDEN
-    values, labels = len(level.label_of), len(level.labels)
-    published = np.count_nonzero(np.bincount(level.label_of.take(published_values)))
-    what = f"{level.meaning}; {counted(values, 'value')} became {labels:,}" if number else level.meaning
-    if published < labels:
-        lost = f"{labels - published:,}" if number else f"{labels - published:,} of {values:,} values"
-        what += f"; {lost} lost with the rows left out"
-    return what
+    merged = f"; {counted(len(level.label_of), 'value')} became {len(level.labels):,}" if number else ""
+    return level.meaning + merged + _depleted(counts)
+
+
+def _plain(hierarchy: Hierarchy, number: int, changed: float, counts: Counts) -> str:
+    meaning = hierarchy.levels[number].meaning
+    if meaning == HIDDEN:
+        return "hidden as NULL"
+    if not number and not changed:
+        return UNCHANGED + _depleted(counts)
+    what = f"one plain value for each label ({meaning})" if number else "its own values"
+    return f"{what}; {_rough(changed)} of the cells changed" if changed else what
+
+
+def _depleted(counts: Counts) -> str:
+    depleted, values = counts.depleted
+    return f"; {depleted:,} of {counted(values, 'value')} lost a third or more of the rows" if depleted else ""
+
+
+def _changed_rows(problem: Problem, recoding: Recoding, index: int) -> int:
+    return int(problem.lattice.base.rows[problem.lattice.are_changed(index, recoding)].sum())
+
+
+def on_counts(table: Table, problem: Problem, recoding: Recoding, counts: Mapping[int, Counts]) -> Iterator[Note]:
+    plan = problem.plan
+    if plan.is_plain:
+        cells = len(plan.known) * int(problem.lattice.base.rows[recoding.kept].sum())
+        changed = sum(_changed_rows(problem, recoding, index) for index in problem.lattice.columns)
+        template = (
+            "A row's values may be untrue of its person: {share} of the cells in {option.columns} were changed, so "
+            "that each group has one value. Use the release for counts and averages, and never to look a person up."
+        )
+        yield Note("untrue-values", template, share=percent(changed, cells))
+    errors = sorted(worst_errors(table, counts).items(), key=lambda each: -each[1])
+    if notable := [f"{listed([name])} by {error:.0%}" for name, error in errors if error > _NOTABLE_ERROR]:
+        cure = _better_counts(plan, has_left_out=not recoding.kept.all())
+        template = "Counts of common values are off: in {errors} at worst. To keep them, {cure}."
+        yield Note("count-error", template, errors=", in ".join(notable), cure=cure)
+
+
+def _better_counts(plan: Plan, *, has_left_out: bool) -> Message:
+    if plan.is_plain:
+        return Message("name fewer {option.columns}, coarsen some with {option.levels}, or loosen the limits")
+    template = "use {plain}" + (", or lower {option.max_suppressed}" if has_left_out else "")
+    return Message(template, plain=Option("recoding", "microaggregation"))
 
 
 def _mixed(hierarchy: Hierarchy, rows_by_level: Ints) -> str:
@@ -63,7 +114,7 @@ def cautions(table: Table, problem: Problem, outcome: Outcome, limits: Limits, r
     plan, lattice = problem.plan, problem.lattice
     if not outcome.finished:
         yield out_of_time_note("another release may lose less")
-    if plan.local:
+    if plan.recoding == "local":
         yield Note(
             "mixed-levels",
             "A column may mix levels, and the rows that stand out got the coarser labels. So a count of one label is "
@@ -84,7 +135,9 @@ def cautions(table: Table, problem: Problem, outcome: Outcome, limits: Limits, r
             "{name} is published and links a person's rows, which together single out {unique:,} of {all:,} people."
         )
         yield Note("linked-rows", template, name=person, unique=risk.unique_people, all=risk.people)
-    if fixed := [column for column, level in plan.levels.items() if level and column not in plan.hierarchies]:
+    if fixed := [
+        column for column, level in plan.levels.items() if level.has_a_number_above_0 and column not in plan.hierarchies
+    ]:
         yield Note(
             "automatic-levels",
             "The hierarchy of {names} was made from this table, so a level may mean something else in another. To "

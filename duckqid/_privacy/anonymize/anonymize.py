@@ -5,27 +5,25 @@ from collections.abc import Sequence
 from contextlib import ExitStack
 from pathlib import Path
 
-import numpy as np
-
 from duckqid._base import progress
 from duckqid._base.deadline import Deadline
 from duckqid._base.errors import OutputError
 from duckqid._base.messages import Message, Notes
 from duckqid._base.output import replacing
-from duckqid._codes.partitions import Ints
-from duckqid._engines.table import Grouped, Table
+from duckqid._engines.table import Table
 from duckqid._privacy.anonymize import account, unmet
+from duckqid._privacy.anonymize.count_error import counts_by_column, worst_errors
 from duckqid._privacy.anonymize.hierarchies.given import saving
-from duckqid._privacy.anonymize.hierarchies.hierarchy import Hierarchy, Text
-from duckqid._privacy.anonymize.problem import Plan, Problem
-from duckqid._privacy.anonymize.recoded import Labels, Recoded
+from duckqid._privacy.anonymize.plan import Plan
+from duckqid._privacy.anonymize.problem import Problem
 from duckqid._privacy.anonymize.recount import recounted
-from duckqid._privacy.anonymize.search.lattice import Recoding
+from duckqid._privacy.anonymize.relabelling import recoded_rows, require_types_that_can_be_kept
 from duckqid._privacy.anonymize.search.limits import Limits
 from duckqid._results.release import Release
 
 
 def anonymize(table: Table, plan: Plan, limits: Limits, deadline: Deadline, output: Path | None) -> Release:
+    require_types_that_can_be_kept(table, plan)
     progress.say(f"Grouping {table.label}")
     with table.grouped(plan.grouped) as grouped:
         as_csv = output is not None and output.suffix.lower() == ".csv"
@@ -39,7 +37,8 @@ def anonymize(table: Table, plan: Plan, limits: Limits, deadline: Deadline, outp
 
         lattice = problem.lattice
         suppressed = lattice.base.rows_outside(recoding.kept)
-        recoded = _recoded(table, grouped, problem, recoding, cast_numbers=limits.max_t is not None)
+        recoded = recoded_rows(table, grouped, problem, recoding, limits)
+        counts = counts_by_column(grouped, problem, recoding)
         inputs = [*table.paths, *(path for hierarchy in lattice.hierarchies for path in hierarchy.paths)]
         with ExitStack() as drafts:  # no file takes its name until all are drafted and the rows are counted
             published = recoded.table() if output is None else drafts.enter_context(recoded.drafted(output, inputs))
@@ -51,7 +50,8 @@ def anonymize(table: Table, plan: Plan, limits: Limits, deadline: Deadline, outp
         names, loss = table.names(plan.known), lattice.loss(recoding)
         common_levels = {name: int(levels[0]) for name, levels in zip(names, recoding.levels, strict=True)}
         notes = (
-            *account.of_columns(table, problem, recoding),
+            *account.of_columns(table, problem, recoding, counts),
+            *account.on_counts(table, problem, recoding, counts),
             *account.cautions(table, problem, outcome, limits, risk),
             *carry_notes,
             *account.on_header(table),
@@ -61,53 +61,20 @@ def anonymize(table: Table, plan: Plan, limits: Limits, deadline: Deadline, outp
         return Release(
             columns=table.names(plan.published),
             dropped=table.names(column for column in range(len(table.columns)) if column not in plan.published),
-            levels=None if plan.local else common_levels,
+            levels=None if plan.recoding == "local" else common_levels,
             loss=loss,
             loss_by_column=dict(zip(names, lattice.loss_by_column(recoding).tolist(), strict=True)),
             suppressed_rows=suppressed,
-            optimal=loss == 0 or (outcome.finished and not plan.local),
+            optimal=loss == 0 or (outcome.finished and plan.recoding == "global"),
             risk=risk,
             notes=notes,
+            count_error=worst_errors(table, counts),
             _rows=recoded.packed() if output is None else None,
         )
 
 
 def _no_release(notes: Notes) -> Release:
     return Release(None, (), None, None, {}, None, False, None, notes)
-
-
-def _recoded(table: Table, grouped: Grouped, problem: Problem, recoding: Recoding, *, cast_numbers: bool) -> Recoded:
-    """A column that stays at level 0 throughout keeps its values, and so its type."""
-    plan, lattice = problem.plan, problem.lattice
-    is_published = recoding.kept.take(problem.base_of)
-    base_groups = problem.base_of[is_published]
-    labels = {}
-    for index, column in enumerate(plan.known):
-        if (levels := recoding.levels[index].take(base_groups)).any():
-            labels[column] = _labels(lattice.hierarchies[index], levels, lattice.base.values[index].take(base_groups))
-    # An ENUM's type lists all its values, and would publish those of the rows that are left out.
-    casts = {c: f"c{c}::VARCHAR" for c in plan.published if table.columns[c].type == "enum" and c not in labels}
-    if cast_numbers:
-        casts |= problem.number_casts
-    return Recoded.of(
-        grouped,
-        problem.ids[is_published],
-        labels,
-        names=dict(zip(plan.published, table.names(plan.published), strict=True)),
-        casts=casts,
-        person=plan.person,
-        nulls=table.nulls,
-    )
-
-
-def _labels(hierarchy: Hierarchy, levels: Ints, values: Ints) -> Labels:
-    """Each value's label at a level of its own. The labels of all levels are numbered one after another."""
-    texts: list[Text] = []
-    codes = []
-    for level in hierarchy.levels:
-        codes.append(level.label_of.astype(np.int32) + len(texts))
-        texts += level.labels
-    return Labels(texts, np.array(codes)[levels, values])
 
 
 def _on_carried(published: Table, plan: Plan) -> Notes:

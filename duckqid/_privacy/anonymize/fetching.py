@@ -4,7 +4,9 @@ Grouping is one pass over the source, and all that `anonymize` ever sees of it. 
 rows that were judged, even if the source changes meanwhile.
 """
 
+import math
 import re
+from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import dataclass
 
@@ -16,9 +18,10 @@ from duckqid._base.quoting import literal
 from duckqid._base.text import listed
 from duckqid._codes.columns import CodedColumn
 from duckqid._codes.partitions import Ints
-from duckqid._codes.pieces import Piece, merged, numpy_integers, piece_of
+from duckqid._codes.pieces import Piece, arrow_integers, merged, numpy_integers, piece_of
 from duckqid._engines.table import ColumnSet, Grouped, Table
 
+_PLAIN_NUMBER = re.compile(r"-?(0|[1-9]\d*)(\.\d+)?([eE][-+]?\d+)?", re.ASCII)
 _INSTANT_TYPES = ("timestamp with time zone", "timestamptz_ns")
 #: A zone that is only an offset, as Arrow, pandas and Spark write it. DuckDB refuses it, or misreads it.
 _FIXED_OFFSET = re.compile(r"(?:UTC?|GMT)?(?P<sign>[-+])(?P<hours>\d\d?)(?::?(?P<minutes>\d\d))?(?::00)?")
@@ -49,6 +52,27 @@ def fetch(table: Table, grouped: Grouped, columns: ColumnSet) -> Fetched:
 def texts_of(column: CodedColumn) -> pa.Array:
     assert column.values is not None
     return column.values
+
+
+def with_few_values(grouped: Grouped, columns: ColumnSet, most: int) -> ColumnSet:
+    counts = ", ".join(f"count(DISTINCT c{column})" for column in columns)
+    [found] = grouped.session.rows(f"SELECT {counts} FROM {grouped.name}") if columns else [()]
+    return tuple(column for column, values in zip(columns, found, strict=True) if values <= most)
+
+
+def in_natural_order(column: CodedColumn) -> CodedColumn:
+    """The same column with codes that do not depend on the engine: numbers by size, then other text, then NULL."""
+    keys = [
+        (text is None, float(text) if text and _PLAIN_NUMBER.fullmatch(text) else math.inf, text or "")
+        for text in texts_of(column).to_pylist()
+    ]
+    return recoded_in(sorted(range(len(keys)), key=keys.__getitem__), column)
+
+
+def recoded_in(order: Sequence[int], column: CodedColumn) -> CodedColumn:
+    """The same column, with its values numbered in this order of their present codes."""
+    codes = np.argsort(order).astype(column.codes.dtype).take(column.codes)
+    return CodedColumn(codes, column.cardinality, texts_of(column).take(arrow_integers(np.array(order))))
 
 
 def _as_text(table: Table, grouped: Grouped, column: int) -> str:

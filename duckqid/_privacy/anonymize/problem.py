@@ -1,66 +1,34 @@
 """From a table's groups to what the search works on. One problem serves any number of searches, at any k."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
-from pathlib import Path
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 
 from duckqid._base import progress
 from duckqid._base.deadline import Deadline
-from duckqid._base.errors import OptionError
-from duckqid._base.messages import Message, Notes
-from duckqid._base.text import listed
+from duckqid._base.messages import Notes
 from duckqid._codes.partitions import Ints
-from duckqid._engines.table import ColumnSet, Grouped, Table, union_of
+from duckqid._engines.table import Grouped, Table, union_of
 from duckqid._kinds.contents import contents_of
-from duckqid._privacy.anonymize.fetching import Fetched, fetch, texts_of
+from duckqid._privacy.anonymize.fetching import Fetched, fetch, in_natural_order, texts_of, with_few_values
 from duckqid._privacy.anonymize.guesses import notes_on_kinds
 from duckqid._privacy.anonymize.hierarchies.automatic import automatic_hierarchy
 from duckqid._privacy.anonymize.hierarchies.given.building import given_hierarchy
 from duckqid._privacy.anonymize.hierarchies.given.covering import contents_of_values
-from duckqid._privacy.anonymize.hierarchies.given.reading import Given
 from duckqid._privacy.anonymize.hierarchies.hierarchy import Hierarchy, Text
+from duckqid._privacy.anonymize.hierarchies.level_ranges import LevelRange
+from duckqid._privacy.anonymize.microaggregation.balancing import Unchanged
+from duckqid._privacy.anonymize.microaggregation.microaggregate import MOST_BUCKETS, microaggregate
+from duckqid._privacy.anonymize.plan import Plan
 from duckqid._privacy.anonymize.search.base_groups import BaseGroups
 from duckqid._privacy.anonymize.search.global_recoding import Outcome, recode_globally
 from duckqid._privacy.anonymize.search.lattice import Lattice
 from duckqid._privacy.anonymize.search.limits import Limits
 from duckqid._privacy.anonymize.search.local_recoding import recode_locally
-from duckqid._privacy.anonymize.sensitive import Sensitive, natural_order, recoded_in
+from duckqid._privacy.anonymize.sensitive import Sensitive
 from duckqid._sources.files.text.spellings import spelling_notes
-
-
-@dataclass(frozen=True)
-class Plan:
-    """What is to be done with which column. Columns are known by their index in the table."""
-
-    #: What an outsider may know: the columns to coarsen.
-    known: ColumnSet
-    sensitive: ColumnSet = ()
-    carried: ColumnSet = ()
-    person: int | None = None
-    hierarchies: Mapping[int, Given] = field(default_factory=dict)
-    levels: Mapping[int, int] = field(default_factory=dict)
-    importance: Mapping[int, float] = field(default_factory=dict)
-    #: What the user says that some columns hold.
-    kinds: Mapping[int, str] = field(default_factory=dict)
-    local: bool = False
-    #: Where the hierarchies are to be saved, and which of those that were given are not used.
-    hierarchy_folder: Path | None = None
-    on_unused: Notes = ()
-
-    @property
-    def published(self) -> ColumnSet:
-        return union_of([self.known, self.sensitive, self.carried])
-
-    @property
-    def grouped(self) -> ColumnSet:
-        return union_of([self.published, self.people])
-
-    @property
-    def people(self) -> ColumnSet:
-        return () if self.person is None else (self.person,)
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,6 +40,8 @@ class Problem:
     base_of: Ints
     #: SQL that makes numbers of each sensitive column of text that is judged as numbers.
     number_casts: Mapping[int, str]
+    #: For microaggregation, the sensitive and carried categories.
+    tabulated: Sequence[Unchanged]
     notes: Notes
 
     @classmethod
@@ -80,9 +50,12 @@ class Problem:
     ) -> Self | None:
         """None for a table without rows. Limits on l or t need `judge_sensitive`, which makes more base groups."""
         sensitive = plan.sensitive if judge_sensitive else ()
-        fetched = fetch(table, grouped, union_of([plan.known, sensitive, plan.people]))
+        tabulated = with_few_values(grouped, plan.unchanged, MOST_BUCKETS) if plan.is_plain else ()
+        fetched = fetch(table, grouped, union_of([plan.known, sensitive, plan.people, tabulated]))
         if not len(fetched.ids):
             return None
+        for column in (*sensitive, *plan.people) if plan.is_plain else ():  # their order decides how a group is halved
+            fetched.columns[column] = in_natural_order(fetched.columns[column])
         progress.say("Making the hierarchies")
         values, hierarchies = zip(*(_to_coarsen(table, fetched, plan, column) for column in plan.known), strict=True)
         judged = {c: Sensitive.of(table, c, fetched.columns[c], plan.kinds.get(c), as_csv=as_csv) for c in sensitive}
@@ -97,15 +70,19 @@ class Problem:
         base, base_of = groups.merged(sorted(zip(values, spans, strict=True), key=lambda column: -column[1]))
 
         importance = [plan.importance.get(column, 1) for column in plan.known]
-        fixed = {plan.known.index(column): level for column, level in plan.levels.items()}
+        allowed = [
+            plan.levels.get(column, LevelRange()).within(hierarchy, table.columns[column].name)
+            for column, hierarchy in zip(plan.known, hierarchies, strict=True)
+        ]
         spelled = (*plan.known, *sensitive) if grouped.untyped else ()
         on_spelling = (n for c in spelled for n in spelling_notes(table.columns[c].name, texts_of(fetched.columns[c])))
         return cls(
             plan,
-            Lattice(base, hierarchies, importance, fixed, table.nulls),
+            Lattice(base, hierarchies, importance, allowed, table.nulls),
             fetched.ids,
             base_of,
             {column: each.cast for column, each in judged.items() if each.cast},
+            [Unchanged.of(fetched.columns[column], base_of, fetched.rows) for column in tabulated],
             (*notes_on_kinds(table.names(plan.known), hierarchies), *on_spelling),
         )
 
@@ -115,24 +92,21 @@ class Problem:
 
     def solve(self, limits: Limits, deadline: Deadline) -> Outcome:
         """It writes nothing. `lattice.loss` tells what the outcome's recoding loses."""
-        return (recode_locally if self.plan.local else recode_globally)(self.lattice, limits, deadline)
+        if self.plan.is_plain:
+            return microaggregate(self.lattice, self.tabulated, limits, deadline)
+        return (recode_locally if self.plan.recoding == "local" else recode_globally)(self.lattice, limits, deadline)
 
 
 def _to_coarsen(table: Table, fetched: Fetched, plan: Plan, column: int) -> tuple[Ints, Hierarchy]:
     """Each group's value and the column's hierarchy. Values are numbered in order, whatever order the engine gave."""
-    name, unordered = table.columns[column].name, fetched.columns[column]
-    texts: list[Text] = texts_of(unordered).to_pylist()
-    order = sorted(range(len(texts)), key=lambda code: natural_order(texts[code]))
-    values, codes = [texts[code] for code in order], recoded_in(order, unordered).codes
+    name, ordered = table.columns[column].name, in_natural_order(fetched.columns[column])
+    values: list[Text] = texts_of(ordered).to_pylist()
+    codes = ordered.codes
     if column in plan.hierarchies:
         read = contents_of_values(name, table.declared(column), plan.kinds.get(column))
         hierarchy = given_hierarchy(name, values, plan.hierarchies[column], read, plan.hierarchy_folder)
     else:
         rows = np.bincount(codes, fetched.rows)
         contents = contents_of(name, values, rows, table.declared(column), plan.kinds.get(column))
-        hierarchy = automatic_hierarchy(values, rows, contents)
-    if plan.levels.get(column, 0) >= len(hierarchy.levels):
-        template = "{option.levels} asks for level {level} of {name}, whose hierarchy ends at level {top}"
-        facts = {"level": plan.levels[column], "name": listed([name]), "top": len(hierarchy.levels) - 1}
-        raise OptionError(Message(template, **facts))
+        hierarchy = automatic_hierarchy(values, rows, contents, plan.levels.get(column, LevelRange()).names)
     return codes, hierarchy

@@ -36,6 +36,8 @@ class Labels:
     texts: Sequence[str | None]
     #: For each group that is published, the index of its label.
     codes: Ints
+    #: The SQL type in which they are published.
+    type: str = "VARCHAR"
 
 
 @dataclass(frozen=True)
@@ -67,7 +69,7 @@ class Recoded:
         """
         session = grouped.session
         chosen = {"id": arrow_integers(ids)} | {f"label{c}": _dictionary(each) for c, each in labels.items()}
-        cells = {c: f"label{c}::VARCHAR" if c in labels else f"c{c}" for c in names}
+        cells = {c: f"label{c}::VARCHAR::{labels[c].type}" if c in labels else f"c{c}" for c in names}
         cells |= casts
         joined = f"{grouped.name} AS g JOIN {session.register(pa.table(chosen))} ON g.rowid = id"
         published = ", ".join(f"{cell} AS c{index}" for index, cell in enumerate(cells.values()))

@@ -6,7 +6,7 @@ from duckqid._base import progress
 from duckqid._base.defaults import THRESHOLD
 from duckqid._base.errors import OutputError
 from duckqid._engines.table import Grouped, Table
-from duckqid._privacy.anonymize.problem import Plan
+from duckqid._privacy.anonymize.plan import Plan
 from duckqid._privacy.anonymize.search.limits import ROUNDING, Limits
 from duckqid._privacy.risk.records import Records
 from duckqid._privacy.risk.table_risk import by_people

@@ -4,27 +4,22 @@ A release must meet t as `risk` will count it on the output, and as the source m
 smaller than ordered distance. So ranks are used only where both see the same numbers, and equal distance wherever not.
 """
 
-import math
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Self
 
-import numpy as np
-
 from duckqid._codes.columns import CodedColumn
-from duckqid._codes.pieces import arrow_integers
 from duckqid._engines.duckdb.export import inert
 from duckqid._engines.sensitive_order import plain_number
 from duckqid._engines.table import FRACTION_TYPES, INTEGER_TYPES, Table
 from duckqid._kinds.numbers import NOTATIONS, UNIT, amount_of, numbers_in
-from duckqid._privacy.anonymize.fetching import texts_of
+from duckqid._privacy.anonymize.fetching import recoded_in, texts_of
 from duckqid._privacy.anonymize.hierarchies.hierarchy import Text
 from duckqid._sources.declared import Declared
 from duckqid._sources.files.text.cells import MARKERS
 
-_PLAIN_NUMBER = re.compile(r"-?(0|[1-9]\d*)(\.\d+)?([eE][-+]?\d+)?", re.ASCII)
 _LOST_IN_A_CAST = re.compile(r"\+|-?0\d")
 _EXACT_DIGITS = 15  # that a DOUBLE always keeps
 
@@ -98,14 +93,3 @@ def _ranked(coded: CodedColumn, texts: Sequence[Text], amounts: Mapping[str, Dec
     """In the order of `risk`: the amounts by size, then other text, then NULL."""
     keys = [(text is None, amounts.get(text or "", Decimal("Infinity")), text) for text in texts]
     return recoded_in(sorted(range(len(texts)), key=keys.__getitem__), coded)
-
-
-def natural_order(text: Text) -> tuple[bool, float, str]:
-    """Numbers by size, then other text, then NULL."""
-    return text is None, float(text) if text and _PLAIN_NUMBER.fullmatch(text) else math.inf, text or ""
-
-
-def recoded_in(order: Sequence[int], column: CodedColumn) -> CodedColumn:
-    """The same column, with its values numbered in this order of their present codes."""
-    codes = np.argsort(order).astype(column.codes.dtype).take(column.codes)
-    return CodedColumn(codes, column.cardinality, texts_of(column).take(arrow_integers(np.array(order))))

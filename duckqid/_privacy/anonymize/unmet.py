@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from duckqid._base.deadline import out_of_time_note
 from duckqid._base.messages import Message, Note, Option, joined
+from duckqid._privacy.anonymize.microaggregation.microaggregate import lattice_for_groups
 from duckqid._privacy.anonymize.problem import Problem
 from duckqid._privacy.anonymize.search.global_recoding import kept_at
 from duckqid._privacy.anonymize.search.limits import Limits
@@ -26,7 +27,7 @@ def why(problem: Problem, limits: Limits, *, finished: bool) -> Note:
 
 def _cures(problem: Problem, limits: Limits) -> list[Message]:
     """Each is enough by itself, but for the last two, which let the columns become coarser."""
-    lattice = problem.lattice
+    lattice = lattice_for_groups(problem.lattice, limits) if problem.plan.is_plain else problem.lattice
 
     def left_out(tried: Limits) -> int:
         return lattice.base.rows_outside(kept_at(lattice, lattice.top, tried))

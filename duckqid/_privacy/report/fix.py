@@ -11,11 +11,14 @@ from duckqid._base import progress
 from duckqid._base.deadline import Deadline
 from duckqid._base.defaults import MAX_SUPPRESSED
 from duckqid._base.messages import Call, Option
-from duckqid._engines.table import ColumnSet, Table, union_of
+from duckqid._engines.table import ColumnSet, Grouped, Table, union_of
 from duckqid._kinds.names import UNFAMILIAR, familiarity
 from duckqid._privacy.anonymize import account
+from duckqid._privacy.anonymize.count_error import counts_by_column
 from duckqid._privacy.anonymize.hierarchies.hierarchy import HIDDEN
-from duckqid._privacy.anonymize.problem import Plan, Problem
+from duckqid._privacy.anonymize.hierarchies.level_ranges import LevelRange
+from duckqid._privacy.anonymize.plan import Plan
+from duckqid._privacy.anonymize.problem import Problem
 from duckqid._privacy.anonymize.search.lattice import Recoding
 from duckqid._privacy.anonymize.search.limits import Limits
 from duckqid._privacy.report.roles import Roles
@@ -73,7 +76,9 @@ def fix(tally: Tally, roles: Roles, identifiers: ColumnSet, min_k: int, deadline
     dropped = tuple(column for column in identifiers if column not in roles.keep)
     candidates = tuple(column for column in roles.known if column not in dropped)
     known = candidates if len(candidates) <= _ALWAYS_WHOLE else _chosen(tally, roles, candidates)
-    plan = Plan(known, roles.sensitive, person=roles.counting.person, levels=dict.fromkeys(roles.keep, 0))
+    plan = Plan(
+        known, roles.sensitive, person=roles.counting.person, levels=dict.fromkeys(roles.keep, LevelRange(0, 0))
+    )
     can_vary = roles.sensitive and all(tally[(column,)].groups > 1 for column in roles.sensitive)
     limits = Limits(min_k, min_l=2 if can_vary else None, max_suppressed=MAX_SUPPRESSED)
     spared = table.names(column for column in candidates if column not in known)
@@ -86,6 +91,13 @@ def fix(tally: Tally, roles: Roles, identifiers: ColumnSet, min_k: int, deadline
     progress.say("Trying anonymize")
     with table.grouped(plan.grouped) as grouped:
         problem = Problem.of(table, grouped, plan, judge_sensitive=limits.concern_sensitive)
+        return _tried(untried, table, grouped, problem, limits, deadline)
+
+
+def _tried(
+    untried: Fix, table: Table, grouped: Grouped, problem: Problem | None, limits: Limits, deadline: Deadline
+) -> Fix:
+    min_k = limits.min_k
     assert problem is not None
     costs: dict[int, Cost] = {}
     changes: tuple[Change, ...] = ()
@@ -94,7 +106,7 @@ def fix(tally: Tally, roles: Roles, identifiers: ColumnSet, min_k: int, deadline
         if outcome.finished or (k == min_k and outcome.recoding):
             costs[k] = _cost(problem, outcome.recoding, k)
         if k == min_k and outcome.recoding:
-            changes = _changes(table, problem, outcome.recoding)
+            changes = _changes(table, grouped, problem, outcome.recoding)
         if not (finished := outcome.finished):
             break
     by_k = tuple(costs[k] for k in sorted(costs))
@@ -155,9 +167,10 @@ def _cost(problem: Problem, recoding: Recoding | None, k: int) -> Cost:
     return Cost(k, problem.lattice.loss(recoding), problem.lattice.base.rows_outside(recoding.kept))
 
 
-def _changes(table: Table, problem: Problem, recoding: Recoding) -> tuple[Change, ...]:
-    accounts, losses = account.of_columns(table, problem, recoding), problem.lattice.loss_by_column(recoding).tolist()
+def _changes(table: Table, grouped: Grouped, problem: Problem, recoding: Recoding) -> tuple[Change, ...]:
+    accounts = account.of_columns(table, problem, recoding, counts_by_column(grouped, problem, recoding))
+    losses = problem.lattice.loss_by_column(recoding).tolist()
     return tuple(
         Change(str(note.facts["column"]), str(note.facts["what"]), loss)
-        for note, loss in zip(accounts, losses, strict=True)
+        for note, loss in zip(accounts, losses, strict=False)
     )

@@ -6,7 +6,8 @@ import pytest
 import duckqid
 from duckqid._base.deadline import Deadline
 from duckqid._engines.opening import open_table
-from duckqid._privacy.anonymize.problem import Plan, Problem
+from duckqid._privacy.anonymize.plan import Plan
+from duckqid._privacy.anonymize.problem import Problem
 from duckqid._privacy.anonymize.search import candidates, global_recoding, local_recoding
 from duckqid._privacy.anonymize.search.limits import Limits
 from tests.privacy.anonymize.brute_force import random_job

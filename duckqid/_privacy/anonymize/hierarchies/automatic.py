@@ -7,7 +7,7 @@
 ('02134', '0213*', '021*', '*')
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from decimal import localcontext
 from itertools import compress
 
@@ -20,12 +20,14 @@ from duckqid._privacy.anonymize.hierarchies import bands, categories, dates, pre
 from duckqid._privacy.anonymize.hierarchies.hierarchy import Hierarchy, Level, Text
 
 
-def automatic_hierarchy(values: Sequence[Text], rows: Ints, contents: Contents) -> Hierarchy:
-    """`rows` has the number of rows that hold each value."""
+def automatic_hierarchy(
+    values: Sequence[Text], rows: Ints, contents: Contents, asked_for: Collection[str] = ()
+) -> Hierarchy:
+    """`rows` has how many rows hold each value. A level whose name is `asked_for` is kept even if it merges little."""
     fits = contents.fits
     with localcontext(EXACT):
         levels = _levels_of_those_that_fit(values, rows, contents) if any(fits) else ()
-        return Hierarchy.automatic(values, _beside_misfits(values, fits, levels), contents)
+        return Hierarchy.automatic(values, _beside_misfits(values, fits, levels), contents, asked_for)
 
 
 def _levels_of_those_that_fit(values: Sequence[Text], rows: Ints, contents: Contents) -> Iterable[Level]:
@@ -57,4 +59,5 @@ def _beside_misfits(values: Sequence[Text], fits: Sequence[bool], levels: Iterab
             above = dict(zip(below, labels, strict=True))
             misfits = {index: above.get(label, label) for index, label in misfits.items()}
         fitting, below = iter(labels), labels
-        yield Level.of((next(fitting) if fit else misfits[index] for index, fit in enumerate(fits)), level.meaning)
+        every_label = (next(fitting) if fit else misfits[index] for index, fit in enumerate(fits))
+        yield Level.of(every_label, level.meaning, level.name)

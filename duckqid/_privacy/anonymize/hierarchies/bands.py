@@ -31,12 +31,12 @@ _END_SHARE, _END_ROWS = 0.005, 5
 _MOST_BANDS = 150
 #: Amounts are skewed when the highest, the open end aside, is this many times the median.
 _SKEW = 5
-#: The leading digits of the cuts for skewed amounts, from the finest level up.
-_LEADING_DIGITS = {
-    "widening bands, from 1, 2, ... 9 times a power of ten": range(1, 10),
-    "widening bands, from 1, 2 or 5 times a power of ten": (1, 2, 5),
-    "bands between powers of ten": (1,),
-}
+#: The leading digits of the cuts for skewed amounts, from the finest level up, with each level's meaning and name.
+_WIDENING = (
+    (range(1, 10), "widening bands, from 1, 2, ... 9 times a power of ten", "first digit"),
+    ((1, 2, 5), "widening bands, from 1, 2 or 5 times a power of ten", "1-2-5"),
+    ((1,), "bands between powers of ten", "powers of ten"),
+)
 _ZERO = Decimal(0)
 #: The cut that gives zero a band of its own among fractions.
 _ABOVE_ZERO = Decimal("1e-999")
@@ -75,11 +75,11 @@ class Distribution:
 
         return min(cuts, key=imbalance)
 
-    def level(self, cuts: Cuts, meaning: str) -> Level:
+    def level(self, cuts: Cuts, meaning: str, name: str) -> Level:
         labels = _labels(cuts, self.whole)
         if bisect_left(self._sorted, cuts[0]) == 1 and self._sorted[0] in (0, self.median):
             labels[0] = _shown(self._sorted[0])  # "0" reads better than "<1", and so common a value is no secret
-        return Level.of((labels[bisect_right(cuts, number)] for number in self._numbers), meaning)
+        return Level.of((labels[bisect_right(cuts, number)] for number in self._numbers), meaning, name)
 
 
 def levels(numbers: Sequence[Decimal], rows: Ints) -> Iterator[Level]:
@@ -88,15 +88,15 @@ def levels(numbers: Sequence[Decimal], rows: Ints) -> Iterator[Level]:
     skewed = sizes.high >= _SKEW * sizes.median and (sizes.high >= 20 or not distribution.whole or not sizes.high)
     ladder = list(_widening(distribution, numbers, rows) if skewed else _even(distribution))
     coarsest = None
-    for cuts, meaning in ladder:
+    for cuts, meaning, name in ladder:
         if cuts:
             coarsest = cuts
-            yield distribution.level(cuts, meaning)
+            yield distribution.level(cuts, meaning, name)
     if coarsest:
-        yield distribution.level([distribution.most_even(coarsest)], "two bands")
+        yield distribution.level([distribution.most_even(coarsest)], "two bands", "two bands")
 
 
-def _even(distribution: Distribution) -> Iterator[tuple[Cuts, str]]:
+def _even(distribution: Distribution) -> Iterator[tuple[Cuts, str, str]]:
     """Bands of one width, each width a multiple of the one before: 1, 5, 10, 20 or 100, 500, 1000, 5000."""
     span = distribution.high - distribution.low
     if not span:
@@ -109,12 +109,13 @@ def _even(distribution: Distribution) -> Iterator[tuple[Cuts, str]]:
         widths.append(width)
         width /= 5 if width.normalize().as_tuple().digits == (5,) else 2
     for width in reversed(widths or [Decimal(1)]):
-        ends_only = distribution.whole and width == 1
-        meaning = "only the lowest and highest values in bands" if ends_only else f"bands of {width.normalize():,f}"
-        yield distribution.multiples(width), meaning
+        if distribution.whole and width == 1:
+            yield distribution.multiples(width), "only the lowest and highest values in bands", "ends"
+        else:
+            yield distribution.multiples(width), f"bands of {width.normalize():,f}", f"bands of {_shown(width)}"
 
 
-def _widening(distribution: Distribution, numbers: Sequence[Decimal], rows: Ints) -> Iterator[tuple[Cuts, str]]:
+def _widening(distribution: Distribution, numbers: Sequence[Decimal], rows: Ints) -> Iterator[tuple[Cuts, str, str]]:
     """Bands for amounts such as income, where most rows are small and a few are huge. A common zero stays apart."""
     is_zero = np.array([not number for number in numbers])
     if is_zero.all():
@@ -125,10 +126,10 @@ def _widening(distribution: Distribution, numbers: Sequence[Decimal], rows: Ints
     if rows[is_zero].sum() >= distribution.end_rows:
         around_zero = [_ZERO, Decimal(1) if distribution.whole else _ABOVE_ZERO]
     powers = [Decimal(10) ** exponent for exponent in range(smallest.adjusted(), sizes.high.adjusted() + 2)]
-    for meaning, digits in _LEADING_DIGITS.items():
+    for digits, meaning, name in _WIDENING:
         round_sizes = [digit * power for power in powers for digit in digits if digit * power > smallest]
         cuts = [cut for size in round_sizes for cut in (size, -size) if distribution.low < cut <= distribution.high]
-        yield sorted({*cuts, *around_zero}), meaning
+        yield sorted({*cuts, *around_zero}), meaning, name
 
 
 def _labels(cuts: Cuts, whole: bool) -> list[str]:

@@ -29,7 +29,7 @@ def pools(values: Sequence[str], shares: Floats) -> Iterator[Level]:
         rare = {value for value, share in zip(values, shares.tolist(), strict=True) if share < limit}
         if rare and len(pool := rare | others) > 1:
             meaning = f'values under {percent(limit)} pooled as "other"'
-            yield Level.of((label if value in pool else value for value in values), meaning)
+            yield Level.of((label if value in pool else value for value in values), meaning, f"under {percent(limit)}")
 
 
 def runs(values: Sequence[str], ranks: Sequence[Decimal | int], shares: Floats) -> Iterator[Level]:
@@ -42,7 +42,7 @@ def runs(values: Sequence[str], ranks: Sequence[Decimal | int], shares: Floats) 
             current = merged
             label_of = {index: _label(run, order, values) for run in current for index in run}
             meaning = f"values under {percent(limit)} merged with their neighbours"
-            yield Level.of((label_of[index] for index in range(len(values))), meaning)
+            yield Level.of((label_of[index] for index in range(len(values))), meaning, f"under {percent(limit)}")
 
 
 def _with_rare_runs_merged(current: list[list[int]], shares: Floats, limit: float) -> list[list[int]]:

@@ -18,7 +18,7 @@ from duckqid._kinds.dates import Day
 from duckqid._privacy.anonymize.hierarchies.bands import Distribution
 from duckqid._privacy.anonymize.hierarchies.hierarchy import Level
 
-_BANDS = {5: "bands of 5 years", 10: "the decade", 20: "bands of 20 years"}
+_BANDS = ((5, "bands of 5 years", "5 years"), (10, "the decade", "decade"), (20, "bands of 20 years", "20 years"))
 
 
 def levels(days: Sequence[Day], rows: Ints) -> Iterator[Level]:
@@ -26,21 +26,21 @@ def levels(days: Sequence[Day], rows: Ints) -> Iterator[Level]:
     codes: dict[Day, int] = {}
     code_of = np.array([codes.setdefault(day, len(codes)) for day in days])
     for level in _levels(list(codes), np.bincount(code_of, rows).astype(np.int64)):
-        yield Level(level.labels, level.label_of.take(code_of), level.meaning)
+        yield Level(level.labels, level.label_of.take(code_of), level.meaning, level.name)
 
 
 def _levels(days: Sequence[Day], rows: Ints) -> Iterator[Level]:
     """There is no level of days or months unless a fair share of the rows is known that well."""
     if _are_common([bool(day.day) for day in days], rows):
-        yield Level.of(map(_day, days), "the day")
+        yield Level.of(map(_day, days), "the day", "day")
     if _are_common([bool(day.month) for day in days], rows):
-        yield Level.of(map(_month, days), "the month")
-        yield Level.of(map(_quarter, days), "the quarter")
-    yield Level.of(map(_year, days), "the year")
+        yield Level.of(map(_month, days), "the month", "month")
+        yield Level.of(map(_quarter, days), "the quarter", "quarter")
+    yield Level.of(map(_year, days), "the year", "year")
     years = Distribution([Decimal(day.year) for day in days], rows)
-    for width, meaning in _BANDS.items():
+    for width, meaning, name in _BANDS:
         if cuts := years.multiples(Decimal(width)):
-            yield years.level(cuts, meaning)
+            yield years.level(cuts, meaning, name)
 
 
 def _are_common(are_known: list[bool], rows: Ints) -> bool:

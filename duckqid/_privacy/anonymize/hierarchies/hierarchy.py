@@ -9,7 +9,7 @@
 [0.5, 0.0]
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -32,6 +32,7 @@ Line = tuple[str, ...]
 
 STAR = "*"
 UNCHANGED, HIDDEN = "unchanged", "hidden as *"
+HIDDEN_NAME = "hidden"
 #: Each level multiplies the choices to search, so from level 2 on it must cut the labels to at most this share.
 _MERGING = 0.85
 
@@ -43,12 +44,14 @@ class Level:
     label_of: Ints
     #: What the level does to the column, in words that quote no value.
     meaning: str
+    #: What the option `levels` calls it. The levels of a user's own hierarchy have only numbers.
+    name: str | None = None
 
     @classmethod
-    def of(cls, label_by_value: Iterable[Text], meaning: str) -> Self:
+    def of(cls, label_by_value: Iterable[Text], meaning: str, name: str | None = None) -> Self:
         codes: dict[Text, int] = {}
         label_of = [codes.setdefault(label, len(codes)) for label in label_by_value]
-        return cls(list(codes), np.array(label_of, np.min_scalar_type(len(codes))), meaning)
+        return cls(list(codes), np.array(label_of, np.min_scalar_type(len(codes))), meaning, name)
 
     @cached_property
     def losses(self) -> Floats:
@@ -78,14 +81,34 @@ class Hierarchy:
                 raise OptionError(f"a label at level {number} of a hierarchy has two above it, so that is no tree")
 
     @classmethod
-    def automatic(cls, values: Sequence[Text], proposed: Iterable[Level], contents: Contents | None = None) -> Self:
-        """The values, those of the proposed levels that merge enough labels and leave several, and `*`."""
-        levels = [Level.of(values, UNCHANGED)]
+    def automatic(
+        cls,
+        values: Sequence[Text],
+        proposed: Iterable[Level],
+        contents: Contents | None = None,
+        asked_for: Collection[str] = (),
+    ) -> Self:
+        """The values, the proposed levels that merge enough labels and leave several or are asked for, and `*`."""
+        levels, most_labels = [Level.of(values, UNCHANGED, UNCHANGED)], len(values) - 1.0
         for level in proposed:
-            most_labels = len(values) - 1 if len(levels) == 1 else _MERGING * len(levels[-1].labels)
             if sum(map(bool, level.labels)) > 1 and len(level.labels) <= most_labels:
                 levels.append(level)
-        return cls((*levels, Level.of([STAR] * len(values), HIDDEN)), contents=contents)
+                most_labels = _MERGING * len(level.labels)
+            elif level.name in asked_for:
+                levels.append(level)
+        return cls((*levels, Level.of([STAR] * len(values), HIDDEN, HIDDEN_NAME)), contents=contents)
+
+    def numbered_name(self, number: int) -> str:
+        name = self.levels[number].name
+        return f"{number} ({name})" if name else str(number)
+
+    def labels_at(self, levels: Ints, values: Ints) -> tuple[list[Text], Ints]:
+        """The labels of all levels, one after another; and for each of some values, its label at a level of its own."""
+        starts = np.cumsum([0, *(len(level.labels) for level in self.levels)], dtype=np.int32)
+        codes = np.array(
+            [start + level.label_of.astype(np.int32) for start, level in zip(starts, self.levels, strict=False)]
+        )
+        return [label for level in self.levels for label in level.labels], codes[levels, values]
 
     def lines(self) -> Sequence[Line]:
         if self.given is not None:

@@ -26,19 +26,20 @@ def levels(found: CodeTexts) -> Iterator[Level]:
         yield from _levels_within_the_last_part(parts)
         codes = [f"{first} " for first, _ in parts]
     if found.are_british:
-        yield Level.of(("".join(takewhile(str.isalpha, code)) + STAR for code in codes), "the area")
+        yield Level.of(("".join(takewhile(str.isalpha, code)) + STAR for code in codes), "the area", "area")
         return
     postcodes = {code.strip() for code in codes} if found.is_postal else set()
     for length in reversed(range(1, max(map(len, codes)))):
         if not any(code[:length] in postcodes and code[length : length + 1].isdigit() for code in codes):
             meaning = "the first character" if length == 1 else f"the first {length} characters"
-            yield Level.of((_cut(code, length) for code in codes), meaning)
+            yield Level.of((_cut(code, length) for code in codes), meaning, counted(length, "character"))
 
 
 def _levels_within_the_last_part(parts: Sequence[Sequence[str]]) -> Iterator[Level]:
     for length in reversed(range(max(len(last) for _, last in parts))):
         meaning = "the first part" + (f" and {counted(length, 'character')} more" if length else "")
-        yield Level.of((f"{first} {_cut(last, length) if last else STAR}" for first, last in parts), meaning)
+        labels = (f"{first} {_cut(last, length) if last else STAR}" for first, last in parts)
+        yield Level.of(labels, meaning, f"first part and {length}" if length else "first part")
 
 
 def _cut(code: str, length: int) -> str:

@@ -58,7 +58,7 @@ def recode_globally(lattice: Lattice, limits: Limits, deadline: Deadline, to_bea
     if search.best is None:
         return Outcome(None, finished)
     levels = [np.full(len(lattice.base), level, np.min_scalar_type(level)) for level in search.best]
-    return Outcome(Recoding(levels, kept_at(lattice, search.best, limits)), finished)
+    return Outcome(Recoding(levels, lattice.base.values, kept_at(lattice, search.best, limits)), finished)
 
 
 def kept_at(lattice: Lattice, node: Node, limits: Limits) -> Flags:
@@ -127,7 +127,8 @@ class _NodeSearch:
     def _prove_block(self, bottom: Node, free: Sequence[int]) -> None:
         """The arrays have an axis for each free column, so the nodes finer than any one are a slice."""
         lattice = self._lattice
-        added = [np.array(lattice.mean_losses[column]) for column in free]
+        losses = [np.array(lattice.mean_losses[c]).take(lattice.choices(c)) for c in free]
+        added = [each - each[0] for each in losses]
         label_loss = reduce(np.add.outer, added, np.array(lattice.label_loss(bottom)))
         bounds = np.zeros_like(label_loss)
         hopeful = np.flatnonzero(label_loss < self._least_loss - _TIE)
@@ -137,11 +138,11 @@ class _NodeSearch:
             for index in some[label_loss.take(some) + bounds.take(some) < self._least_loss - _TIE].tolist():
                 if self._could_win(label_loss.item(index) + bounds.item(index)):
                     self._deadline.check()
-                    levels = dict(zip(free, map(int, np.unravel_index(index, bounds.shape)), strict=True))
-                    node = tuple(levels.get(column, level) for column, level in enumerate(bottom))
+                    steps = dict(zip(free, map(int, np.unravel_index(index, bounds.shape)), strict=True))
+                    node = tuple(level + steps.get(column, 0) for column, level in enumerate(bottom))
                     if self._evaluate_and_keep_best(node).bound == math.inf and len(self._evaluations) > _LONG_SEARCH:
                         node = self._coarsest_failure(node, free)
-                    finer = bounds[tuple(slice(node[column] + 1) for column in free)]
+                    finer = bounds[tuple(slice(node[column] - bottom[column] + 1) for column in free)]
                     np.maximum(finer, self._evaluate_and_keep_best(node).bound, out=finer)
 
     def _coarsest_failure(self, node: Node, free: Sequence[int]) -> Node:

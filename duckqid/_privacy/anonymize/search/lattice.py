@@ -1,6 +1,6 @@
 """The generalisation lattice: every way to choose one level for each column, and what each choice loses."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -20,6 +20,8 @@ Node = tuple[int, ...]
 class Recoding:
     #: For each column, the level of each base group.
     levels: Sequence[Ints]
+    #: For each column, the value whose label each base group gets: its own, but for microaggregation.
+    values: Sequence[Ints]
     #: For each base group, whether it is published.
     kept: Flags
 
@@ -32,18 +34,21 @@ class Lattice:
         base: BaseGroups,
         hierarchies: Sequence[Hierarchy],
         importance: Sequence[float],
-        fixed: Mapping[int, int],
+        allowed: Sequence[range],
         nulls: str,
     ) -> None:
-        """`fixed` has the one level that some columns must have. Columns are known by their index among these."""
+        """`allowed` has the levels that each column may have. Columns are known by their index among these."""
         self.base, self.hierarchies = base, hierarchies
         self.weights = np.array(importance) / sum(importance)
         self.rows = int(base.rows.sum())
         self.columns = range(len(hierarchies))
-        self.bottom: Node = tuple(fixed.get(column, 0) for column in self.columns)
-        self.top: Node = tuple(fixed.get(column, len(hierarchies[column].levels) - 1) for column in self.columns)
+        self.bottom: Node = tuple(levels[0] for levels in allowed)
+        self.top: Node = tuple(levels[-1] for levels in allowed)
         self._nulls = nulls
         self._labels: dict[tuple[int, int], Ints] = {}
+
+    def with_levels(self, allowed: Sequence[range]) -> "Lattice":
+        return Lattice(self.base, self.hierarchies, self.weights.tolist(), allowed, self._nulls)
 
     @property
     def widest_first(self) -> list[int]:
@@ -118,8 +123,20 @@ class Lattice:
         return losses
 
     def loss_by_column(self, recoding: Recoding) -> Floats:
-        losses = (np.where(recoding.kept, self.losses_at(*each), 1) for each in enumerate(recoding.levels))
-        return np.array([np.sum(self.base.rows * lost) for lost in losses]) / self.rows
+        """A cell that is left out, or gets a label that is not its own, loses all."""
+        losses = []
+        for column, levels in enumerate(recoding.levels):
+            is_true = recoding.kept & ~self.are_changed(column, recoding)
+            losses.append(np.sum(self.base.rows * np.where(is_true, self.losses_at(column, levels), 1)))
+        return np.array(losses) / self.rows
+
+    def are_changed(self, column: int, recoding: Recoding) -> Flags:
+        """For each base group, whether it is published under a label that is not true of it."""
+        own, given = self.base.values[column], recoding.values[column]
+        if given is own:
+            return np.zeros(len(own), np.bool_)
+        label_of = self.hierarchies[column].levels[recoding.levels[column][0]].label_of
+        return np.asarray(recoding.kept & (label_of.take(own) != label_of.take(given)))
 
     def loss(self, recoding: Recoding) -> float:
         return min(float(self.weights @ self.loss_by_column(recoding)), 1.0)

@@ -130,7 +130,7 @@ class _Placing:
                 groups, possible & groups.large_and_diverse(limits).take(numbers), limits, most_suppressed
             )
             if lattice.base.rows_outside(kept) <= most_suppressed:
-                return Recoding(list(self._levels.T), kept)
+                return Recoding(list(self._levels.T), lattice.base.values, kept)
             in_need = np.isin(top.numbers, top.numbers[possible & ~kept])
             if not (in_need & ~waiting).any():
                 return None

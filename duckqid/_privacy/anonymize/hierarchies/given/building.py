@@ -19,7 +19,16 @@ from duckqid._privacy.anonymize.hierarchies.given.matching import matched
 from duckqid._privacy.anonymize.hierarchies.given.reading import Given, read_rows
 from duckqid._privacy.anonymize.hierarchies.given.saving import save_to_complete
 from duckqid._privacy.anonymize.hierarchies.given.tree import as_tree
-from duckqid._privacy.anonymize.hierarchies.hierarchy import HIDDEN, STAR, UNCHANGED, Hierarchy, Level, Line, Text
+from duckqid._privacy.anonymize.hierarchies.hierarchy import (
+    HIDDEN,
+    HIDDEN_NAME,
+    STAR,
+    UNCHANGED,
+    Hierarchy,
+    Level,
+    Line,
+    Text,
+)
 
 
 @dataclass(frozen=True)
@@ -55,11 +64,14 @@ def given_hierarchy(
     if missing := _without_line(values, found):
         raise _no_line_error(column, missing, tree, folder)
     own = [line for line in found if line]
-    levels = [Level.of(values, UNCHANGED)]
+    levels = [Level.of(values, UNCHANGED, UNCHANGED)]
     for number in range(1, len(tree.lines[0])):
         # Empty text and NULL share a line, on which an empty label leaves each as it is.
         labels = [line[number] or ("" if value == "" else None) for value, line in zip(values, own, strict=True)]
-        levels.append(Level.of(labels, HIDDEN if set(labels) == {STAR} else f"level {number} of its hierarchy"))
+        if set(labels) == {STAR}:
+            levels.append(Level.of(labels, HIDDEN, HIDDEN_NAME))
+        else:
+            levels.append(Level.of(labels, f"level {number} of its hierarchy"))
     return Hierarchy(tuple(levels), tree.lines, tree.paths, tree.notes)
 
 

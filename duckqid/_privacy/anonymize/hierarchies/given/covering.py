@@ -8,18 +8,17 @@ put under a label that only looks like a band.
 [('85', '80+', '*'), ('20', '20-79', '*')]
 """
 
-import re
 from bisect import bisect_right
 from collections.abc import Callable, Sequence
 from decimal import Decimal
 from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 
 from duckqid._kinds.contents import Contents, contents_of
 from duckqid._kinds.dates import Dates, Day
 from duckqid._kinds.numbers import Numbers
+from duckqid._privacy.anonymize.hierarchies.band_labels import band_of
 from duckqid._privacy.anonymize.hierarchies.dates import PERIODS
 from duckqid._privacy.anonymize.hierarchies.hierarchy import Line
 from duckqid._sources.declared import NOTHING_DECLARED, Declared
@@ -27,36 +26,6 @@ from duckqid._sources.declared import NOTHING_DECLARED, Declared
 #: Says what some values of the column are.
 ContentsReader = Callable[[Sequence[str]], Contents]
 _Point = Decimal | Day
-
-#: By the column's decimal mark, a limit in which the other mark could be read in two ways.
-_MAYBE_THOUSANDS = {".": re.compile(r",\d{3}$"), ",": re.compile(r"\.\d{3}$")}
-_LIMIT = r"-?\d+(?:[.,]\d+)?"
-_LOW, _HIGH = f"(?P<low>{_LIMIT})", f"(?P<high>{_LIMIT})"
-_FORMS = [
-    re.compile(form, re.ASCII)
-    for form in (
-        rf"(?P<low>(?P<high>{_LIMIT}))",
-        rf"{_LOW} ?[-–] ?{_HIGH}",
-        rf"(?:\[|(?P<above>[(\]])){_LOW}[,;] ?{_HIGH}(?:\]|(?P<below>[)\[]))",
-        rf"{_LOW} ?\+",
-        rf"(?:>=|≥|(?P<above>>)) ?{_LOW}",
-        rf"(?:<=|≤|(?P<below><)) ?{_HIGH}",
-    )
-]
-
-
-class _Interval(NamedTuple):
-    """Bands sort by where they start."""
-
-    low: Decimal
-    excludes_low: bool
-    high: Decimal
-    excludes_high: bool
-
-    def covers(self, point: _Point) -> bool:
-        number = _number(point)
-        is_excluded = (self.excludes_low and number == self.low) or (self.excludes_high and number == self.high)
-        return self.low <= number <= self.high and not is_excluded
 
 
 def contents_of_values(column: str, declared: Declared = NOTHING_DECLARED, told: str | None = None) -> ContentsReader:
@@ -86,8 +55,8 @@ class _LevelLabels:
         self.upwards = {line[level]: line[level:] for _, line in known}
         members = [(point, line[level]) for point, line in known]
         self._period = next((period for period in PERIODS if _are_periods(period, members)), None)
-        bands = {label: band for label in self.upwards if (band := _band(label, decimal_mark))}
-        are_true = all(bands[label].covers(point) for point, label in members if label in bands)
+        bands = {label: band for label in self.upwards if (band := band_of(label, decimal_mark))}
+        are_true = all(bands[label].covers(_number(point)) for point, label in members if label in bands)
         self.bands = bands if are_true else {}
         self._in_order = sorted(self.bands, key=self.bands.__getitem__)
         neighbours = list(pairwise(self.bands[label] for label in self._in_order))
@@ -104,7 +73,7 @@ class _LevelLabels:
         after = bisect_right(self._in_order, number, key=lambda label: self.bands[label].low)
         for label in self._in_order[max(0, after - 2) : after]:
             band = self.bands[label]
-            if band.covers(point):
+            if band.covers(_number(point)):
                 return None if self._shares_limits and number in (band.low, band.high) else label
         return None
 
@@ -120,7 +89,7 @@ def _labels_of(point: _Point, levels: Sequence[_LevelLabels]) -> Line:
         if label is not None and label in level.upwards:
             upwards = level.upwards[label]
             bands = (above.bands.get(each) for above, each in zip(levels[number:], upwards, strict=True))
-            if not all(band.covers(point) for band in bands if band):
+            if not all(band.covers(_number(point)) for band in bands if band):
                 return ()
             for lower in reversed(own):
                 upwards = (lower or upwards[0], *upwards)
@@ -136,18 +105,3 @@ def _number(point: _Point) -> Decimal:
 
 def _are_periods(period: Callable[[Day], str], members: Sequence[tuple[_Point, str]]) -> bool:
     return bool(members) and all(isinstance(point, Day) and period(point) == label for point, label in members)
-
-
-def _band(label: str, decimal_mark: str) -> _Interval | None:
-    """
-    >>> [_band(label, ".").covers(Decimal(20)) for label in ("20", "20-29", "[10, 20)", "20+", ">20", "<=20")]
-    [True, True, False, True, False, True]
-    """
-    if not (match := next(filter(None, (form.fullmatch(label) for form in _FORMS)), None)):
-        return None
-    parts = match.groupdict()
-    limits = (parts.get("low") or "-Infinity", parts.get("high") or "Infinity")
-    if any(_MAYBE_THOUSANDS[decimal_mark].search(limit) for limit in limits):
-        return None
-    low, high = (Decimal(limit.replace(",", ".")) for limit in limits)
-    return _Interval(low, bool(parts.get("above")), high, bool(parts.get("below")))

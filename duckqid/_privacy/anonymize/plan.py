@@ -1,0 +1,50 @@
+"""What the caller has asked to be done with which column."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from duckqid._base.defaults import RecodingMethod
+from duckqid._base.messages import Notes
+from duckqid._engines.table import ColumnSet, union_of
+from duckqid._privacy.anonymize.hierarchies.given.reading import Given
+from duckqid._privacy.anonymize.hierarchies.level_ranges import LevelRange
+
+
+@dataclass(frozen=True)
+class Plan:
+    #: What an outsider may know: the columns to coarsen.
+    known: ColumnSet
+    sensitive: ColumnSet = ()
+    carried: ColumnSet = ()
+    person: int | None = None
+    hierarchies: Mapping[int, Given] = field(default_factory=dict)
+    levels: Mapping[int, LevelRange] = field(default_factory=dict)
+    importance: Mapping[int, float] = field(default_factory=dict)
+    #: What the user says that some columns hold.
+    kinds: Mapping[int, str] = field(default_factory=dict)
+    recoding: RecodingMethod = "global"
+    #: Where the hierarchies are to be saved, and which of those that were given are not used.
+    hierarchy_folder: Path | None = None
+    on_unused: Notes = ()
+
+    @property
+    def published(self) -> ColumnSet:
+        return union_of([self.known, self.sensitive, self.carried])
+
+    @property
+    def grouped(self) -> ColumnSet:
+        return union_of([self.published, self.people])
+
+    @property
+    def people(self) -> ColumnSet:
+        return () if self.person is None else (self.person,)
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether groups get plain values, and not labels."""
+        return self.recoding == "microaggregation"
+
+    @property
+    def unchanged(self) -> ColumnSet:
+        return union_of([self.sensitive, self.carried])

@@ -1,0 +1,75 @@
+"""What stands in each published cell: a label, a plain value of the column's own type, or the cell as it was."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from duckqid._base.errors import ColumnError
+from duckqid._base.text import listed
+from duckqid._engines.duckdb.export import column_types
+from duckqid._engines.table import Grouped, Table
+from duckqid._kinds.contents import contents_of
+from duckqid._privacy.anonymize.hierarchies.hierarchy import Text
+from duckqid._privacy.anonymize.microaggregation.microaggregate import are_common
+from duckqid._privacy.anonymize.microaggregation.plain_values import plain_values
+from duckqid._privacy.anonymize.plan import Plan
+from duckqid._privacy.anonymize.problem import Problem
+from duckqid._privacy.anonymize.recoded import Labels, Recoded
+from duckqid._privacy.anonymize.search.lattice import Recoding
+from duckqid._privacy.anonymize.search.limits import Limits
+
+#: Different values of these types can have the same text, so text cannot be cast back to them.
+_LOST_IN_TEXT = ("union", "variant", "geometry")
+
+
+def require_types_that_can_be_kept(table: Table, plan: Plan) -> None:
+    lost = table.names(column for column in plan.known if table.columns[column].type in _LOST_IN_TEXT)
+    if lost and plan.is_plain:
+        raise ColumnError(f"microaggregation cannot keep the type of {listed(lost)}; cast it to text first")
+
+
+def recoded_rows(table: Table, grouped: Grouped, problem: Problem, recoding: Recoding, limits: Limits) -> Recoded:
+    """A column in which no cell changes keeps its values, and so its type."""
+    plan, lattice = problem.plan, problem.lattice
+    is_published = recoding.kept.take(problem.base_of)
+    base_groups = problem.base_of[is_published]
+    types = column_types(grouped.session, f"FROM {grouped.name}") if plan.is_plain else {}
+    labels = {}
+    for index, column in enumerate(plan.known):
+        levels, values = recoding.levels[index].take(base_groups), recoding.values[index].take(base_groups)
+        if not levels.any() and not lattice.are_changed(index, recoding).any():
+            continue
+        hierarchy = lattice.hierarchies[index]
+        if plan.is_plain:
+            level = int(levels[0])
+            type_ = "VARCHAR" if table.columns[column].type == "enum" else types[f"c{column}"]
+            texts = _plain_texts(table, problem, index, level, limits)
+            labels[column] = Labels(texts, hierarchy.levels[level].label_of.take(values), type_)
+        else:
+            labels[column] = Labels(*hierarchy.labels_at(levels, values))
+    # An ENUM's type lists all its values, and would publish those of the rows that are left out.
+    casts = {c: f"c{c}::VARCHAR" for c in plan.published if table.columns[c].type == "enum" and c not in labels}
+    if limits.max_t is not None:
+        casts |= problem.number_casts
+    return Recoded.of(
+        grouped,
+        problem.ids[is_published],
+        labels,
+        names=dict(zip(plan.published, table.names(plan.published), strict=True)),
+        casts=casts,
+        person=plan.person,
+        nulls=table.nulls,
+    )
+
+
+def _plain_texts(table: Table, problem: Problem, index: int, level: int, limits: Limits) -> Sequence[Text]:
+    lattice, column = problem.lattice, problem.plan.known[index]
+    hierarchy, described = lattice.hierarchies[index], table.columns[column]
+    values = hierarchy.levels[0].labels
+    if level == 0:
+        return values
+    rows = np.bincount(lattice.base.values[index], lattice.base.rows)
+    told = problem.plan.kinds.get(column)
+    contents = hierarchy.contents or contents_of(described.name, values, rows, table.declared(column), told)
+    common_rows = np.where(are_common(lattice, index, 0, limits), rows, 0)
+    return plain_values(hierarchy, level, contents, common_rows, is_text=described.type == "varchar")
