@@ -19,8 +19,7 @@ from duckqid._privacy.anonymize.search.limits import Groups, Limits
 
 def halved(lattice: Lattice, groups: Groups, limits: Limits, deadline: Deadline) -> Groups:
     """The members of `groups` are the base groups that are published."""
-    assert groups.members is not None
-    published_rows = np.bincount(groups.members, groups.of_members(lattice.base.rows), len(lattice.base)).astype(float)
+    published_rows = groups.published_rows()
     columns, in_vain = cycle(lattice.widest_first), 0
     while in_vain < len(lattice.columns) and deadline.seconds_left > 0:
         column = next(columns)

@@ -2,7 +2,7 @@
 
 1. No value may be published that few people hold. A column in which too many rows have such values goes up its
    hierarchy first, and its labels are then its values.
-2. Local recoding forms the groups. Large ones are halved.
+2. Local recoding forms the groups. Large ones are halved, or else dissolved.
 3. `balancing` chooses each group's values.
 
 Groups that get the same values become one, which keeps k, l and t.
@@ -18,15 +18,18 @@ from duckqid._codes.numbering import groups_of, one_row_of_each
 from duckqid._codes.partitions import Ints
 from duckqid._privacy.anonymize.hierarchies.hierarchy import Hierarchy
 from duckqid._privacy.anonymize.microaggregation.balancing import Balanced, Unchanged, balanced
+from duckqid._privacy.anonymize.microaggregation.dissolving import dissolved
 from duckqid._privacy.anonymize.microaggregation.halving import halved
 from duckqid._privacy.anonymize.search.base_groups import Flags
 from duckqid._privacy.anonymize.search.global_recoding import Outcome
 from duckqid._privacy.anonymize.search.lattice import Lattice, Recoding
 from duckqid._privacy.anonymize.search.limits import Groups, Limits
-from duckqid._privacy.anonymize.search.local_recoding import recode_locally
+from duckqid._privacy.anonymize.search.local_recoding import recode_greedily, recode_locally
 
 #: A column is too fine if more of its rows have rare values. They all get other values, whose counts they swell.
 _RARE_SHARE = 0.02
+#: The first groups keep within this share of t. One that only just met it could not be halved.
+_SHARE_OF_T = 0.8
 #: The two-way tables count a column of more values at a coarser level, and leave an unchanged one out.
 MOST_BUCKETS = 200
 
@@ -34,14 +37,14 @@ MOST_BUCKETS = 200
 def microaggregate(lattice: Lattice, unchanged: Sequence[Unchanged], limits: Limits, deadline: Deadline) -> Outcome:
     """The lattice's levels are those at which a column may be published. `unchanged` goes by base group."""
     lattice = lattice_for_groups(lattice, limits)
-    outcome = recode_locally(lattice, replace(limits, max_suppressed=0), deadline)
-    if outcome.recoding is None and limits.max_suppressed:
-        outcome = recode_locally(lattice, limits, deadline)
+    outcome = _first_groups(lattice, limits, deadline)
     if outcome.recoding is None:
         return outcome
 
     kept = outcome.recoding.kept
     groups = halved(lattice, _groups_of(lattice, outcome.recoding), limits, deadline)
+    if limits.concern_sensitive:
+        groups = halved(lattice, dissolved(lattice, groups, limits), limits, deadline)
     columns = [_to_balance(lattice, column, kept, limits) for column in lattice.columns]
     of_the_kept = [each.of_members(kept) for each in unchanged]
     chosen = balanced(columns, groups.numbers, lattice.base.rows[kept], of_the_kept, deadline)
@@ -62,6 +65,17 @@ def lattice_for_groups(lattice: Lattice, limits: Limits) -> Lattice:
         must_stay_true = lattice.top[column] == 0 or not are_common(lattice, column, level, limits).any()
         allowed.append(range(level, level + 1 if must_stay_true else len(hierarchy.levels)))
     return lattice.with_levels(allowed)
+
+
+def _first_groups(lattice: Lattice, limits: Limits, deadline: Deadline) -> Outcome:
+    """No row is left out if that can be helped."""
+    every_row = replace(limits, max_suppressed=0)
+    with_room = every_row if limits.max_t is None else replace(every_row, max_t=limits.max_t * _SHARE_OF_T)
+    outcome = recode_greedily(lattice, with_room, deadline)
+    for looser in dict.fromkeys([every_row, limits]):
+        if outcome.recoding is None:
+            outcome = recode_locally(lattice, looser, deadline)
+    return outcome
 
 
 def are_common(lattice: Lattice, column: int, level: int, limits: Limits) -> Flags:

@@ -53,6 +53,12 @@ class Groups:
     def sizes(self) -> Ints:
         return np.bincount(self.numbers, self.of_members(self.base.rows), self.count)
 
+    def published_rows(self) -> Floats:
+        """The rows of each base group, if the members are those that are published."""
+        if self.members is None:
+            return self.base.rows
+        return np.bincount(self.members, self.of_members(self.base.rows), len(self.base)).astype(np.float64)
+
     def large_and_diverse(self, limits: Limits) -> Flags:
         """For each group, whether it meets k and l."""
         meets: Flags = self.sizes() >= limits.min_k

@@ -29,6 +29,18 @@ _WAITING = -1
 
 
 def recode_locally(lattice: Lattice, limits: Limits, deadline: Deadline) -> Outcome:
+    greedy = recode_greedily(lattice, limits, deadline)
+    if greedy.recoding is None:
+        return recode_globally(lattice, limits, deadline)
+    if node_count(lattice, lattice.columns) <= BLOCK_NODES or limits.max_t is not None:
+        # A greedy choice can lose to one level a column, on a tiny table or under a tight t.
+        rival = recode_globally(lattice, limits, deadline, to_beat=lattice.loss(greedy.recoding))
+        return Outcome(rival.recoding or greedy.recoding, greedy.finished and rival.finished)
+    return greedy
+
+
+def recode_greedily(lattice: Lattice, limits: Limits, deadline: Deadline) -> Outcome:
+    """It may find no recoding where a global one exists."""
     placing = _Placing(lattice, limits)
     finished = True
     try:
@@ -36,14 +48,7 @@ def recode_locally(lattice: Lattice, limits: Limits, deadline: Deadline) -> Outc
     except OutOfTimeError:
         finished = False
         placing.sweep(list(lattice.chain()), Deadline())
-    recoding = placing.settled()
-    if recoding is None:
-        return recode_globally(lattice, limits, deadline)
-    if node_count(lattice, lattice.columns) <= BLOCK_NODES or limits.max_t is not None:
-        # A greedy choice can lose to one level a column, on a tiny table or under a tight t.
-        rival = recode_globally(lattice, limits, deadline, to_beat=lattice.loss(recoding))
-        return Outcome(rival.recoding or recoding, finished and rival.finished)
-    return Outcome(recoding, finished)
+    return Outcome(placing.settled(), finished)
 
 
 def _sampled_nodes(lattice: Lattice) -> list[Node]:
