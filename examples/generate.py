@@ -1,4 +1,4 @@
-"""Write two made-up tables to try duckqid on: people.csv and orders.csv. They are the same on every run.
+"""Write made-up tables to try duckqid on: people.csv, visits.csv and orders.csv. They are the same on every run.
 
 python examples/generate.py [FOLDER]
 """
@@ -41,6 +41,22 @@ def people(rng: random.Random) -> Iterator[Row]:
         }
 
 
+def visits(rng: random.Random) -> Iterator[Row]:
+    """A hospital's admissions. A patient may come several times."""
+    zips = [f"0{area}{number:02}" for area in (21, 22, 24, 27) for number in range(10, 40)]
+    for patient in range(4_000):
+        zip_code, age, sex = skewed(rng, zips), int(rng.triangular(0, 104, 70)), rng.choice("FM")
+        for _ in range(1 + int(rng.expovariate(0.6))):
+            yield {
+                "patient_id": f"P{10_000 + patient}",
+                "admitted": date(2024, 1, 1) + timedelta(rng.randrange(731)),
+                "zip": zip_code,
+                "age": age,
+                "sex": sex,
+                "diagnosis": skewed(rng, DIAGNOSES),
+            }
+
+
 def orders(rng: random.Random) -> Iterator[Row]:
     """A shop's order lines."""
     prices = {f"SKU-{100 + place}": 1.5 + int(rng.random() * 900) / 10 for place in range(300)}
@@ -70,4 +86,5 @@ def write(path: Path, rows: list[Row]) -> None:
 if __name__ == "__main__":
     folder = Path(sys.argv[1] if len(sys.argv) > 1 else ".")
     write(folder / "people.csv", list(people(random.Random(1))))
+    write(folder / "visits.csv", list(visits(random.Random(3))))
     write(folder / "orders.csv", list(orders(random.Random(2))))
