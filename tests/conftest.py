@@ -18,6 +18,28 @@ def ctrl_c_is_heard():
     signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
+@pytest.fixture(scope="session")
+def shared_database():
+    with duckdb.connect(config={"autoinstall_known_extensions": False}) as database:
+        yield database
+
+
+@pytest.fixture(autouse=True)
+def calls_share_a_database(request, shared_database, monkeypatch):
+    """Starting a database takes longer than most calls, so one that would start a plain one gets a cursor instead.
+
+    What a call makes there is temporary, and goes with its cursor. The mark `own_database` turns this off.
+    """
+
+    def connect(*arguments, **options):
+        is_plain = options.get("config", {}).keys() == {"temp_directory", "autoinstall_known_extensions"}
+        return shared_database.cursor() if is_plain and arguments == (":memory:",) else start(*arguments, **options)
+
+    start = duckdb.connect
+    if not request.node.get_closest_marker("own_database"):
+        monkeypatch.setattr(duckdb, "connect", connect)
+
+
 @pytest.fixture
 def con():
     with duckdb.connect() as connection:
