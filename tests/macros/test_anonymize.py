@@ -92,3 +92,15 @@ def test_hierarchy_files_heed_the_connections_access_to_files(con, tmp_path):
             con.execute(f"FROM qid_anonymize('t', 'a', min_k := 2, {option})").fetchall()
     lines = "FROM qid_anonymize('t', 'a', min_k := 2, hierarchies := {a: ['0;any', '1;any']})"
     assert con.execute(lines).fetchall() == [("any",), ("any",)]
+
+
+def test_microaggregation_gives_each_column_back_in_its_own_type(people):
+    columns = ["birth_year", 'it\'s "day"', "part", "cells"]
+    call = "FROM qid_anonymize('people', ?, recoding := 'microaggregation', levels := {birth_year: 'bands of 10..'})"
+    people.execute(f"CREATE OR REPLACE TABLE release AS {call}", [columns])
+    expected = duckqid.anonymize(
+        "people", columns, recoding="microaggregation", levels={"birth_year": "bands of 10.."}, con=people
+    ).to_arrow()
+    rows = people.table("release").to_arrow_table().select(columns)
+    assert rows.schema == people.table("people").to_arrow_table().select(columns).schema
+    assert sorted(rows.to_pylist(), key=repr) == sorted(expected.select(columns).to_pylist(), key=repr)

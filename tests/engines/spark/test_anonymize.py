@@ -11,7 +11,7 @@ pytestmark = ON_SPARK
 CELLS = ["20 + id * 7 % 60 AS age", "concat('021', 10 + id % 37) AS zip", "nullif(id % 5, 0) AS illness", "id"]
 
 
-@pytest.mark.parametrize("recoding", ["global", "local"])
+@pytest.mark.parametrize("recoding", ["global", "local", "microaggregation"])
 def test_spark_gives_the_release_that_duckdb_gives(recoding, spark, tmp_path):
     frame = spark.range(900).selectExpr(*CELLS)
     options = {"columns": ["age", "zip"], "sensitive": "illness", "min_l": 2, "recoding": recoding}
