@@ -23,6 +23,7 @@ NAMES = [
     "sql",
     "risk",
     "anonymize",
+    "analyst",
     "startup",
     "reading",
     "scaling",
