@@ -30,7 +30,7 @@ class Release(Result):
 
     columns: Names | None
     dropped: Names
-    levels: Mapping[str, int] | None = field(hash=False)
+    levels: Mapping[str, int | str] | None = field(hash=False)
     loss: float | None
     loss_by_column: Mapping[str, float] = field(hash=False)
     suppressed_rows: int | None

@@ -59,6 +59,8 @@ def _plain(hierarchy: Hierarchy, number: int, changed: float, counts: Counts) ->
     if not number and not changed:
         return UNCHANGED + _depleted(counts)
     what = f"one plain value for each label ({meaning})" if number else "its own values"
+    if counts.nulled:
+        what += f"; NULL in the {_rough(counts.nulled)} of the cells whose label has none"
     return f"{what}; {_rough(changed)} of the cells changed" if changed else what
 
 

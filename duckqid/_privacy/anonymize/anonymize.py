@@ -1,7 +1,7 @@
 """Make a release: group the table once, search on the groups, publish, and count what was published."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from pathlib import Path
 
@@ -18,6 +18,7 @@ from duckqid._privacy.anonymize.plan import Plan
 from duckqid._privacy.anonymize.problem import Problem
 from duckqid._privacy.anonymize.recount import recounted
 from duckqid._privacy.anonymize.relabelling import recoded_rows, require_types_that_can_be_kept
+from duckqid._privacy.anonymize.search.lattice import Recoding
 from duckqid._privacy.anonymize.search.limits import Limits
 from duckqid._results.release import Release
 
@@ -38,7 +39,7 @@ def anonymize(table: Table, plan: Plan, limits: Limits, deadline: Deadline, outp
         lattice = problem.lattice
         suppressed = lattice.base.rows_outside(recoding.kept)
         recoded = recoded_rows(table, grouped, problem, recoding, limits)
-        counts = counts_by_column(grouped, problem, recoding)
+        counts = counts_by_column(grouped, problem, recoding, recoded.labels)
         inputs = [*table.paths, *(path for hierarchy in lattice.hierarchies for path in hierarchy.paths)]
         with ExitStack() as drafts:  # no file takes its name until all are drafted and the rows are counted
             published = recoded.table() if output is None else drafts.enter_context(recoded.drafted(output, inputs))
@@ -48,7 +49,6 @@ def anonymize(table: Table, plan: Plan, limits: Limits, deadline: Deadline, outp
                 _draft_hierarchies(table, problem, plan.hierarchy_folder, output, drafts)
 
         names, loss = table.names(plan.known), lattice.loss(recoding)
-        common_levels = {name: int(levels[0]) for name, levels in zip(names, recoding.levels, strict=True)}
         notes = (
             *account.of_columns(table, problem, recoding, counts),
             *account.on_counts(table, problem, recoding, counts),
@@ -61,7 +61,9 @@ def anonymize(table: Table, plan: Plan, limits: Limits, deadline: Deadline, outp
         return Release(
             columns=table.names(plan.published),
             dropped=table.names(column for column in range(len(table.columns)) if column not in plan.published),
-            levels=None if plan.recoding == "local" else common_levels,
+            levels=None
+            if plan.recoding == "local"
+            else dict(zip(names, _levels_to_pass_on(problem, recoding), strict=True)),
             loss=loss,
             loss_by_column=dict(zip(names, lattice.loss_by_column(recoding).tolist(), strict=True)),
             suppressed_rows=suppressed,
@@ -71,6 +73,15 @@ def anonymize(table: Table, plan: Plan, limits: Limits, deadline: Deadline, outp
             count_error=worst_errors(table, counts),
             _rows=recoded.packed() if output is None else None,
         )
+
+
+def _levels_to_pass_on(problem: Problem, recoding: Recoding) -> Iterator[int | str]:
+    """A level goes by its name if its number holds only in this call. Saved hierarchies keep every number."""
+    for hierarchy, levels in zip(problem.lattice.hierarchies, recoding.levels, strict=True):
+        number = int(levels[0])
+        is_renumbered = any(level.is_extra for level in hierarchy.levels[: number + 1])
+        name = hierarchy.levels[number].name
+        yield name if name and is_renumbered and problem.plan.hierarchy_folder is None else number
 
 
 def _no_release(notes: Notes) -> Release:

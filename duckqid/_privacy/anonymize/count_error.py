@@ -6,7 +6,7 @@ Loss says how coarse the labels are. It does not say that the rows left out were
 0.37
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,6 +17,8 @@ from duckqid._codes.pieces import arrow_integers
 from duckqid._engines.table import Grouped, Table
 from duckqid._privacy.anonymize.hierarchies.hierarchy import Text
 from duckqid._privacy.anonymize.problem import Problem
+from duckqid._privacy.anonymize.recoded import Labels
+from duckqid._privacy.anonymize.search.base_groups import Flags
 from duckqid._privacy.anonymize.search.lattice import Lattice, Recoding
 
 #: A value is common if so many rows of the input hold it. The counts of rarer ones are too small to compare.
@@ -31,6 +33,8 @@ class Counts:
     published: Ints
     #: How many values each entry stands for, if not one.
     values: Ints | None = None
+    #: The share of the published rows that are NULL only because their label has no plain value.
+    nulled: float = 0
 
     @property
     def worst_error(self) -> float | None:
@@ -46,10 +50,17 @@ class Counts:
         return int(values[3 * self.published <= 2 * self.held].sum()), int(values.sum())
 
 
-def counts_by_column(grouped: Grouped, problem: Problem, recoding: Recoding) -> dict[int, Counts]:
-    """For every published column, in the table's order."""
+def counts_by_column(
+    grouped: Grouped, problem: Problem, recoding: Recoding, labels: Mapping[int, Labels] | None = None
+) -> dict[int, Counts]:
+    """For every published column, in the table's order. `labels` has the plain values, once they are chosen."""
     plan, left_out = problem.plan, problem.ids[~recoding.kept.take(problem.base_of)]
     counts = {column: _of_coarsened(problem.lattice, recoding, index) for index, column in enumerate(plan.known)}
+    if labels and plan.is_plain:
+        for index, column in enumerate(plan.known):
+            if column in labels:
+                level = problem.lattice.hierarchies[index].levels[recoding.levels[index][0]]
+                counts[column] = _with_nulled(counts[column], level.labels, labels[column].are_null)
     counts |= {column: _of_unchanged(grouped, left_out, column) for column in plan.unchanged}
     return dict(sorted(counts.items()))
 
@@ -73,6 +84,13 @@ def _of_coarsened(lattice: Lattice, recoding: Recoding, column: int) -> Counts:
     for text, rows in zip(texts, np.bincount(codes, lattice.base.rows[kept], len(texts)).tolist(), strict=True):
         published[text] = published.get(text, 0) + rows
     return Counts(held, np.array([published.get(label, 0) for label in finest.labels]))
+
+
+def _with_nulled(counts: Counts, labels: Sequence[Text], are_null: Flags) -> Counts:
+    """A label that is published as NULL swells the count of the column's own NULLs."""
+    is_own_null = np.array([label is None for label in labels])
+    nulled = counts.published[are_null & ~is_own_null].sum()
+    return Counts(counts.held, counts.published + nulled * is_own_null, nulled=nulled / counts.published.sum())
 
 
 def _of_unchanged(grouped: Grouped, left_out: Ints, column: int) -> Counts:

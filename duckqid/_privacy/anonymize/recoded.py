@@ -24,6 +24,7 @@ from duckqid._engines.duckdb.export import column_types, reading_back, without_e
 from duckqid._engines.duckdb.scanned_table import ScannedTable
 from duckqid._engines.queries import listed
 from duckqid._engines.table import ColumnSet, Grouped, Table
+from duckqid._privacy.anonymize.search.base_groups import Flags
 from duckqid._results.packed_rows import PackedRows
 from duckqid._sources.source import Source
 
@@ -39,6 +40,11 @@ class Labels:
     #: The SQL type in which they are published.
     type: str = "VARCHAR"
 
+    @property
+    def are_null(self) -> Flags:
+        """For each label."""
+        return np.array([text is None for text in self.texts])
+
 
 @dataclass(frozen=True)
 class Recoded:
@@ -49,6 +55,8 @@ class Recoded:
     nulls: str
     #: The same rows with whose they are, in one more column. None if people are not counted.
     with_person: Grouped | None
+    #: By their index in the source, the columns whose values were replaced.
+    labels: Mapping[int, Labels]
 
     @classmethod
     def of(
@@ -79,7 +87,7 @@ class Recoded:
         if person is not None:
             select = f"SELECT {published}, c{person} AS c{len(names)}, f FROM {joined}"
             with_person = Grouped(session, session.copy(select), grouped.untyped)
-        return cls(session, name, tuple(names.values()), nulls, with_person)
+        return cls(session, name, tuple(names.values()), nulls, with_person, labels)
 
     def table(self) -> Table:
         """The rows, to be counted."""
@@ -148,7 +156,7 @@ def _dictionary(labels: Labels) -> pa.Array:
     texts = pa.Array.from_buffers(
         pa.large_string(), len(encoded), [None, pa.py_buffer(ends), pa.py_buffer(b"".join(encoded))]
     )
-    present = np.array([text is not None for text in labels.texts]).take(labels.codes)
+    present = ~labels.are_null.take(labels.codes)
     buffers = [pa.py_buffer(np.packbits(present, bitorder="little")), pa.py_buffer(labels.codes.astype(np.int32))]
     return pa.DictionaryArray.from_arrays(pa.Array.from_buffers(pa.int32(), len(present), buffers), texts)
 

@@ -4,14 +4,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from duckqid._base.errors import ColumnError
+from duckqid._base.errors import ColumnError, OptionError
+from duckqid._base.messages import Message, Option
 from duckqid._base.text import listed
 from duckqid._engines.duckdb.export import column_types
 from duckqid._engines.table import Grouped, Table
 from duckqid._kinds.contents import contents_of
 from duckqid._privacy.anonymize.hierarchies.hierarchy import Text
 from duckqid._privacy.anonymize.microaggregation.microaggregate import are_common
-from duckqid._privacy.anonymize.microaggregation.plain_values import plain_values
+from duckqid._privacy.anonymize.microaggregation.plain_values import PublishedColumn, plain_values
 from duckqid._privacy.anonymize.plan import Plan
 from duckqid._privacy.anonymize.problem import Problem
 from duckqid._privacy.anonymize.recoded import Labels, Recoded
@@ -43,8 +44,10 @@ def recoded_rows(table: Table, grouped: Grouped, problem: Problem, recoding: Rec
         if plan.is_plain:
             level = int(levels[0])
             type_ = "VARCHAR" if table.columns[column].type == "enum" else types[f"c{column}"]
-            texts = _plain_texts(table, problem, index, level, limits)
+            published = PublishedColumn(grouped.session, type_, table.declared(column))
+            texts = _plain_texts(table, problem, index, level, limits, published)
             labels[column] = Labels(texts, hierarchy.levels[level].label_of.take(values), type_)
+            _require_no_distinct_nulls(table, column, labels[column])
         else:
             labels[column] = Labels(*hierarchy.labels_at(levels, values))
     # An ENUM's type lists all its values, and would publish those of the rows that are left out.
@@ -62,14 +65,26 @@ def recoded_rows(table: Table, grouped: Grouped, problem: Problem, recoding: Rec
     )
 
 
-def _plain_texts(table: Table, problem: Problem, index: int, level: int, limits: Limits) -> Sequence[Text]:
+def _plain_texts(
+    table: Table, problem: Problem, index: int, level: int, limits: Limits, published: PublishedColumn
+) -> Sequence[Text]:
     lattice, column = problem.lattice, problem.plan.known[index]
-    hierarchy, described = lattice.hierarchies[index], table.columns[column]
+    hierarchy, name = lattice.hierarchies[index], table.columns[column].name
     values = hierarchy.levels[0].labels
     if level == 0:
         return values
     rows = np.bincount(lattice.base.values[index], lattice.base.rows)
     told = problem.plan.kinds.get(column)
-    contents = hierarchy.contents or contents_of(described.name, values, rows, table.declared(column), told)
+    contents = hierarchy.contents or contents_of(name, values, rows, published.declared, told)
     common_rows = np.where(are_common(lattice, index, 0, limits), rows, 0)
-    return plain_values(hierarchy, level, contents, common_rows, is_text=described.type == "varchar")
+    return plain_values(hierarchy, level, contents, common_rows, published)
+
+
+def _require_no_distinct_nulls(table: Table, column: int, labels: Labels) -> None:
+    if table.nulls == "distinct" and labels.are_null.take(labels.codes).any():
+        template = (
+            "cells of {name} would be published as NULL, as their label has no plain value, and under {distinct} "
+            "their rows would then be unique; use {equal}, or take it out of {option.columns}"
+        )
+        options = {nulls: Option("nulls", nulls) for nulls in ("distinct", "equal")}
+        raise OptionError(Message(template, name=listed(table.names([column])), **options))

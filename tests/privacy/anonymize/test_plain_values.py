@@ -61,7 +61,7 @@ def test_a_column_keeps_its_type(cell, con):
     unchanged = duckqid.anonymize("t", "y", carry="x", min_k=1, con=con).to_arrow()
     rows = release.to_arrow()
     assert (rows.schema, len(rows), release.loss_by_column["x"] > 0) == (unchanged.schema, 120, True)
-    assert con.from_arrow(rows).aggregate("count(*) AS f", "x, y").min("f").fetchone()[0] >= 8
+    assert min(con.from_arrow(rows).aggregate("count(*)", "x, y").fetchall()) >= (8,)
     if release.levels["x"] == 0:
         assert set(map(repr, rows["x"].to_pylist())) <= set(map(repr, unchanged["x"].to_pylist()))
 
@@ -72,7 +72,7 @@ def test_a_column_keeps_its_type(cell, con):
 )
 def test_a_number_is_a_point_of_its_band(cell, width, con):
     found = pairs(typed(con, cell), con, f"bands of {width}")
-    least, *inner, greatest = sorted({point for _, point in found})
+    least, *inner, _ = sorted({point for _, point in found})
     assert len(inner) > 3
     for own, point in found:
         if point in inner:
@@ -114,8 +114,13 @@ def test_a_number_in_a_file_keeps_its_decimal_mark_and_its_unit(form, point, con
     assert dict(pairs(path, con, "bands of 1"))[form.format("3,2")] == point
 
 
+def test_our_own_bands_of_thousandths_are_read_beside_a_decimal_comma(con, tmp_path):
+    path = in_a_file(tmp_path, [f"0,{n:04}" for n in range(10, 130)])
+    assert dict(pairs(path, con, "bands of 0.001"))["0,0032"] == "0,0035"
+
+
 def test_a_band_among_the_numbers_of_a_file_becomes_a_point_and_a_word_stays(con, tmp_path):
-    path = in_a_file(tmp_path, [*range(20, 93), *["90+"] * 9, *["refused"] * 4, *[""] * 3])
+    path = in_a_file(tmp_path, [*range(20, 99), *["90+"] * 9, *["refused"] * 4, *[""] * 3])
     found = dict(pairs(path, con, "bands of 10"))
     assert all(point.isdecimal() for own, point in found.items() if own not in ("refused", None))
     assert (found["refused"], found[None], found["34"]) == ("refused", None, "35")
@@ -152,7 +157,9 @@ def test_rare_words_are_pooled(type_, con):
     ],
 )
 def test_a_label_of_the_users_is_a_point_only_if_it_covers_its_values(cell, labels, points, con):
-    values = [value for (value,) in con.sql(f"SELECT DISTINCT x::VARCHAR FROM {typed(con, cell)} ORDER BY 1").fetchall()]
+    values = [
+        value for (value,) in con.sql(f"SELECT DISTINCT x::VARCHAR FROM {typed(con, cell)} ORDER BY 1").fetchall()
+    ]
     lines = [[value, labels[number // 2], "*"] for number, value in enumerate(values)]
     found = pairs("t", con, 1, hierarchies={"x": lines}, kinds={"x": "code"} if "AB" in cell else None)
     assert {str(point) if isinstance(point, datetime.date) else point for _, point in found} == points

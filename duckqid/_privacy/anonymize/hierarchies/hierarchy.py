@@ -10,7 +10,7 @@
 """
 
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 from pathlib import Path
@@ -46,6 +46,8 @@ class Level:
     meaning: str
     #: What the option `levels` calls it. The levels of a user's own hierarchy have only numbers.
     name: str | None = None
+    #: Whether it merges too little to be in an automatic hierarchy, and is there because `levels` names it.
+    is_extra: bool = False
 
     @classmethod
     def of(cls, label_by_value: Iterable[Text], meaning: str, name: str | None = None) -> Self:
@@ -95,7 +97,7 @@ class Hierarchy:
                 levels.append(level)
                 most_labels = _MERGING * len(level.labels)
             elif level.name in asked_for:
-                levels.append(level)
+                levels.append(replace(level, is_extra=True))
         return cls((*levels, Level.of([STAR] * len(values), HIDDEN, HIDDEN_NAME)), contents=contents)
 
     def numbered_name(self, number: int) -> str:

@@ -4,6 +4,7 @@
 (LevelRange(lowest='year', highest=None), LevelRange(lowest=1, highest=3), LevelRange(lowest=2, highest=2))
 """
 
+import re
 from dataclasses import dataclass
 from numbers import Integral
 from typing import Self
@@ -15,6 +16,8 @@ from duckqid._privacy.anonymize.hierarchies.hierarchy import Hierarchy
 
 #: A level's number or name. None is an open end.
 End = int | str | None
+#: A number with a sign or a fraction, which is no level's number and no level's name.
+_NOT_A_LEVEL = re.compile(r"[-+.]\d+|\d*[.,]\d*")
 
 
 @dataclass(frozen=True)
@@ -29,13 +32,17 @@ class LevelRange:
         if isinstance(given, str) and given.strip(". ") and given.count("..") <= 1:
             lowest, is_range, highest = given.partition("..")
             found = cls(_end(lowest), _end(highest if is_range else lowest))
-            if not (isinstance(found.lowest, int) and isinstance(found.highest, int) and found.lowest > found.highest):
+            if not found._is_backwards and not any(map(_NOT_A_LEVEL.fullmatch, found.names)):
                 return found
         template = (
             "{option.levels} must be a whole number from 0 up, a level's name such as 'year', or a range from finer "
             "to coarser such as 'year..' or '1..3', not {given}"
         )
         raise OptionError(Message(template, given=repr(given)))
+
+    @property
+    def _is_backwards(self) -> bool:
+        return isinstance(self.lowest, int) and isinstance(self.highest, int) and self.lowest > self.highest
 
     @property
     def names(self) -> set[str]:
