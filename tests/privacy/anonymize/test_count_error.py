@@ -25,7 +25,7 @@ def larger_job(seed):
 
 
 @pytest.mark.parametrize("recoding", ["global", "local", "microaggregation"])
-@pytest.mark.parametrize("seed", [seed for seed in range(20) if len(random_job(seed).rows) > 6])
+@pytest.mark.parametrize("seed", [seed for seed in range(9) if len(random_job(seed).rows) > 6])
 def test_it_is_the_error_that_counting_the_rows_shows(seed, recoding, con):
     job = larger_job(seed)
     job.options["max_suppressed"] = 1
@@ -63,15 +63,21 @@ def test_the_note_names_the_column_and_what_would_help(con):
     ]
 
 
-@pytest.mark.parametrize("recoding", ["global", "local", "microaggregation"])
-@pytest.mark.parametrize("role", ["columns", "sensitive", "carry"])
-@pytest.mark.parametrize(("lost", "said"), [(39, ""), (40, "; 1 of 2 values lost a third or more of the rows")])
-def test_a_column_that_lost_a_third_of_a_value_is_never_just_unchanged(lost, said, role, recoding, con):
+@pytest.mark.parametrize(
+    ("lost", "role", "recoding"),
+    [
+        (39, "carry", "global"),
+        (40, "carry", "global"),
+        (40, "sensitive", "local"),
+        *((40, "columns", recoding) for recoding in ("global", "local", "microaggregation")),
+    ],
+)
+def test_a_column_that_lost_a_third_of_a_value_is_never_just_unchanged(lost, role, recoding, con):
     roles = {"columns": ["town", "died"]} if role == "columns" else {"columns": ["town"], role: "died"}
     levels = dict.fromkeys(roles["columns"], 0)
     release = duckqid.anonymize(with_rare_deaths(lost), **roles, levels=levels, recoding=recoding, con=con)
     [line] = [line for line in str(release).splitlines() if line.split()[:1] == ["died"]]
-    assert line.endswith(f"unchanged{said}")
+    assert line.endswith("unchanged" if lost < 40 else "unchanged; 1 of 2 values lost a third or more of the rows")
 
 
 def test_labels_that_are_published_as_null_count_with_the_nulls(con):

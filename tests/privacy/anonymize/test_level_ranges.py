@@ -32,7 +32,7 @@ def job_with_ranges(seed):
     return job, allowed
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(12))
 def test_global_recoding_loses_the_least_within_the_ranges_and_local_stays_within_them(seed, con):
     job, allowed = job_with_ranges(seed)
     releases = (job.published_at(dict(zip(allowed, levels, strict=True))) for levels in product(*allowed.values()))

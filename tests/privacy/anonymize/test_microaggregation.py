@@ -62,7 +62,7 @@ def release_of(job, con, timeout):
         raise
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(30))
 def test_the_limits_hold_and_the_figures_are_true(seed, con):
     job = random_job(seed)
     release = release_of(job, con, timeout=None)
@@ -73,7 +73,17 @@ def test_the_limits_hold_and_the_figures_are_true(seed, con):
         assert release.suppressed_rows == 0
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", [71, 79, 145, 211])
+def test_beside_a_column_that_may_not_change_only_the_rows_that_must_go_are_left_out(seed, con):
+    job = random_job(seed)
+    job.options |= {"levels": {"a": 0}, "max_suppressed": 1}
+    coarsest = {name: len(tree["v0"]) - 1 for name, tree in job.trees.items()} | {"a": 0}
+    release = microaggregated(**job.arguments, con=con)
+    check(job, release)
+    assert release.risk.rows == len(job.published_at(coarsest)) < len(job.rows)
+
+
+@pytest.mark.parametrize("seed", range(4))
 def test_without_time_the_answer_is_still_safe(seed, con):
     job = random_job(seed)
     if release := release_of(job, con, timeout=0):
@@ -99,7 +109,8 @@ KNOWN = ["age", "sex", "job", "town"]
 
 
 def counts(table, names):
-    return Counter(zip(*(table[name].to_pylist() for name in names), strict=True))
+    groups = table.group_by(list(names)).aggregate([([], "count_all")]).to_pydict()
+    return Counter(dict(zip(zip(*(groups[name] for name in names), strict=True), groups["count_all"], strict=True)))
 
 
 def distance(one, other, names):

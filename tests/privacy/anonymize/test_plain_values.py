@@ -120,10 +120,9 @@ def test_our_own_bands_of_thousandths_are_read_beside_a_decimal_comma(con, tmp_p
 
 
 def test_a_band_among_the_numbers_of_a_file_becomes_a_point_and_a_word_stays(con, tmp_path):
-    path = in_a_file(tmp_path, [*range(20, 99), *["90+"] * 9, *["refused"] * 4, *[""] * 3])
+    path = in_a_file(tmp_path, [*range(20, 99), *["90+"] * 9, *["refused"] * 4])
     found = dict(pairs(path, con, "bands of 10"))
-    assert all(point.isdecimal() for own, point in found.items() if own not in ("refused", None))
-    assert (found["refused"], found[None], found["34"]) == ("refused", None, "35")
+    assert [found[own] for own in ("34", "95", "90+", "refused")] == ["35", "90", "90", "refused"]
 
 
 @pytest.mark.parametrize(

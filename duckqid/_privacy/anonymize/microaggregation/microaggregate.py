@@ -21,7 +21,7 @@ from duckqid._privacy.anonymize.microaggregation.balancing import Balanced, Unch
 from duckqid._privacy.anonymize.microaggregation.dissolving import dissolved
 from duckqid._privacy.anonymize.microaggregation.halving import halved
 from duckqid._privacy.anonymize.search.base_groups import Flags
-from duckqid._privacy.anonymize.search.global_recoding import Outcome
+from duckqid._privacy.anonymize.search.global_recoding import Outcome, kept_at
 from duckqid._privacy.anonymize.search.lattice import Lattice, Recoding
 from duckqid._privacy.anonymize.search.limits import Groups, Limits
 from duckqid._privacy.anonymize.search.local_recoding import recode_greedily, recode_locally
@@ -68,11 +68,12 @@ def lattice_for_groups(lattice: Lattice, limits: Limits) -> Lattice:
 
 
 def _first_groups(lattice: Lattice, limits: Limits, deadline: Deadline) -> Outcome:
-    """No row is left out if that can be helped."""
-    every_row = replace(limits, max_suppressed=0)
-    with_room = every_row if limits.max_t is None else replace(every_row, max_t=limits.max_t * _SHARE_OF_T)
+    """Only those rows are left out that miss the limits even in the largest groups."""
+    must_go = lattice.base.rows_outside(kept_at(lattice, lattice.top, limits))
+    fewest = replace(limits, max_suppressed=min(limits.max_suppressed, (must_go + 0.5) / lattice.rows))
+    with_room = fewest if limits.max_t is None else replace(fewest, max_t=limits.max_t * _SHARE_OF_T)
     outcome = recode_greedily(lattice, with_room, deadline)
-    for looser in dict.fromkeys([every_row, limits]):
+    for looser in dict.fromkeys([fewest, limits]):
         if outcome.recoding is None:
             outcome = recode_locally(lattice, looser, deadline)
     return outcome
