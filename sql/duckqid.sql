@@ -2052,12 +2052,13 @@ COMMENT ON MACRO qid_sample_size IS
 
 
 -- registered/qid_anonymize.sql ----------------------------------------------------------------------------------------
--- A macro's columns are fixed before Python runs. So those that may get labels are always text, and the others take
--- their types from the source's header. Of a file other than Parquet, which DuckDB may be unable to read, all are text.
+-- A macro's columns are fixed before Python runs. So pseudonyms and those that may get labels are always text, and the
+-- others take their types from the source's header. Of a file other than Parquet, which DuckDB may be unable to read,
+-- all are text.
 CREATE OR REPLACE TEMP MACRO qid__is_published_as_text(source) AS coalesce(qid__format(source) <> 'parquet', false);
 
-CREATE OR REPLACE TEMP MACRO qid__published_names(known, sensitive, carry) AS
-    qid__each_once(qid__list(known) || qid__list(sensitive) || qid__list(carry));
+CREATE OR REPLACE TEMP MACRO qid__published_names(known, sensitive, carry, pseudonyms) AS
+    qid__each_once(qid__list(known) || qid__list(sensitive) || qid__list(carry) || qid__list(pseudonyms));
 
 -- A published cell, in the type of the source's column.
 CREATE OR REPLACE TEMP MACRO qid__published_cell(text, cell, name) AS
@@ -2065,24 +2066,31 @@ CREATE OR REPLACE TEMP MACRO qid__published_cell(text, cell, name) AS
     THEN error(printf('qid_anonymize cannot return the %s column %s; cast it in a view', typeof(cell), name))
     ELSE cast_to_type(text, cell) END;
 
--- The query that makes columns of the `cells` in qid__published. The first `texts` of the names stay text.
+CREATE OR REPLACE TEMP MACRO qid__is_named_in(name, names) AS
+    list_contains(list_transform(names, lambda qid__other: lower(qid__other)), lower(name));
+
+CREATE OR REPLACE TEMP MACRO qid__typed_names(names, texts) AS
+    list_filter(names, lambda qid__typed: NOT qid__is_named_in(qid__typed, texts));
+
+-- The query that makes columns of the `cells` in qid__published. The names in `texts` stay text.
 CREATE OR REPLACE TEMP MACRO qid__release_query(source, names, texts) AS
     'SELECT ' || qid__joined(list_transform(names, lambda qid__name, qid__at:
-        CASE WHEN qid__at <= texts THEN printf('cells[%d]', qid__at)
+        CASE WHEN qid__is_named_in(qid__name, texts) THEN printf('cells[%d]', qid__at)
         ELSE printf('qid__published_cell(cells[%d], qid__header.%s, %s)',
             qid__at, qid__identifier(':' || qid__name), qid__literal(qid__name)) END
         || ' AS ' || qid__identifier(qid__name)), ', ')
     || ' FROM qid__published'
-    || CASE WHEN len(names) > texts THEN printf(
+    || CASE WHEN len(qid__typed_names(names, texts)) > 0 THEN printf(
         ' LEFT JOIN (FROM qid__source_with(%s, [%s]) LIMIT 0) AS qid__header ON true', qid__literal(source),
-        qid__joined(list_transform(names[texts + 1:], lambda qid__name: qid__literal(qid__name)), ', ')) ELSE '' END
+        qid__joined(list_transform(qid__typed_names(names, texts), lambda qid__name: qid__literal(qid__name)), ', '))
+    ELSE '' END
     || ' ORDER BY ALL ASC NULLS LAST';
 
 CREATE OR REPLACE TEMP MACRO qid_anonymize(
     source, columns, min_k := 5, sensitive := NULL, min_l := NULL, max_t := NULL, carry := [],
     person := NULL, recoding := 'global', max_suppressed := 0.05, hierarchies := NULL,
     save_hierarchies := NULL, levels := NULL, importance := NULL, timeout := 60, nulls := 'equal',
-    kinds := NULL
+    kinds := NULL, top_code := NULL, pseudonyms := [], secret := NULL
 ) AS TABLE
     WITH qid__different AS MATERIALIZED (
         SELECT unnest(from_json(result ->> '$', '[["VARCHAR"]]')) AS entry
@@ -2090,16 +2098,18 @@ CREATE OR REPLACE TEMP MACRO qid_anonymize(
             'columns': columns, 'min_k': min_k, 'sensitive': sensitive, 'min_l': min_l, 'max_t': max_t, 'carry': carry,
             'person': person, 'recoding': recoding, 'max_suppressed': max_suppressed, 'hierarchies': hierarchies,
             'save_hierarchies': save_hierarchies, 'levels': levels, 'importance': importance, 'timeout': timeout,
-            'nulls': nulls, 'kinds': kinds, 'wanted': qid__published_names(columns, sensitive, carry),
+            'nulls': nulls, 'kinds': kinds, 'top_code': top_code, 'pseudonyms': qid__list(pseudonyms), 'secret': secret,
+            'wanted': qid__published_names(columns, sensitive, carry, pseudonyms),
             'as_text': qid__is_published_as_text(source), 'may_use_files': current_setting('enable_external_access')},
-            needed := qid__published_names(columns, sensitive, carry) || qid__list(person))
+            needed := qid__published_names(columns, sensitive, carry, pseudonyms) || qid__list(person))
     ), qid__published AS (
         SELECT entry[2:] AS cells, unnest(range(entry[1]::BIGINT)) FROM qid__different
     )
     FROM query(CASE WHEN qid__require_some(columns) THEN qid__release_query(
-        source, qid__published_names(columns, sensitive, carry),
-        len(CASE WHEN qid__is_published_as_text(source) THEN qid__published_names(columns, sensitive, carry)
-            WHEN recoding = 'microaggregation' THEN [] ELSE qid__each_once(qid__list(columns)) END)) END);
+        source, qid__published_names(columns, sensitive, carry, pseudonyms),
+        CASE WHEN qid__is_published_as_text(source) THEN qid__published_names(columns, sensitive, carry, pseudonyms)
+            WHEN recoding = 'microaggregation' THEN qid__list(pseudonyms)
+            ELSE qid__list(columns) || qid__list(pseudonyms) END) END);
 
 COMMENT ON MACRO TABLE qid_anonymize IS
     'The rows of a release: the columns coarsened, and a few rows left out, until every group has min_k rows.';

@@ -1,13 +1,14 @@
 """Make a table fit to publish: by coarsening its values, or by dropping columns."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sized
+from decimal import Decimal
 from pathlib import Path
 from typing import TypeVar
 
 from duckqid._api.columns import ColumnNames, Columns, refuse_overlaps
 from duckqid._api.opening import Connection, opened
-from duckqid._api.options import IMPORTANCE, KIND, Rule, checks_options, output_path
+from duckqid._api.options import IMPORTANCE, KIND, LIMIT, Rule, checks_options, output_path
 from duckqid._base.deadline import Deadline
 from duckqid._base.defaults import MAX_SUPPRESSED, RELEASE_K, TIMEOUT, Nulls, RecodingMethod
 from duckqid._base.errors import OptionError
@@ -20,6 +21,7 @@ from duckqid._privacy.anonymize.hierarchies.given.reading import Given
 from duckqid._privacy.anonymize.hierarchies.level_ranges import LevelRange
 from duckqid._privacy.anonymize.plan import Plan
 from duckqid._privacy.anonymize.search.limits import Limits
+from duckqid._privacy.anonymize.secret import Secret
 from duckqid._privacy.mask import publishing
 from duckqid._privacy.mask import search as masking
 from duckqid._results.mask import Mask
@@ -50,11 +52,14 @@ def anonymize(
     con: Connection = None,
     nulls: Nulls = "equal",
     kinds: Mapping[str, str] | None = None,
+    top_code: Mapping[str, float] | None = None,
+    pseudonyms: Columns = (),
+    secret: str | os.PathLike[str] | None = None,
 ) -> Release:
     """Coarsen `columns`, and leave out a few rows, until every group has `min_k` rows, losing as little as possible.
 
-    Only `columns`, `sensitive` and `carry` are published. `output` names a CSV or Parquet file to write them to;
-    without it, the result's `to_arrow` gives the rows.
+    Only `columns`, `sensitive`, `carry` and `pseudonyms` are published. `output` names a CSV or Parquet file to write
+    them to; without it, the result's `to_arrow` gives the rows.
 
     >>> release = anonymize("SELECT range AS id, 20 + range % 40 AS age FROM range(80)", "age", min_k=10)
     >>> release.dropped, release.risk.k, release.to_arrow()["age"].unique().to_pylist()[:3]
@@ -69,24 +74,38 @@ def anonymize(
     ranges = {name: LevelRange.parsed(level) for name, level in _settings("levels", levels).items()}
     _settings("importance", importance, IMPORTANCE)
     _settings("kinds", kinds, KIND)
+    caps = {name: _exact(limit) for name, limit in _settings("top_code", top_code, LIMIT).items()}
+    if secret is not None and isinstance(pseudonyms, Sized) and not len(pseudonyms):
+        raise OptionError(Message("{option.secret} is the key for {option.pseudonyms}; name the columns there"))
+    key = Secret.random() if secret is None else Secret.read(secret)
     with opened(source, con, nulls) as (table, names):
         known = names.some(columns)
-        secret = () if sensitive is None else names.some(sensitive)
+        guarded = () if sensitive is None else names.some(sensitive)
         carried = names.indexes(carry)
         people = () if person is None else names.indexes(person)
-        refuse_overlaps(table, columns=known, sensitive=secret, carry=carried)
-        refuse_overlaps(table, columns=known, sensitive=secret, person=people)
+        refuse_overlaps(table, columns=known, sensitive=guarded, carry=carried)
+        refuse_overlaps(table, columns=known, sensitive=guarded, person=people)
+        replaced, capped = names.indexes(pseudonyms), _by_column("top_code", caps, names)
+        refuse_overlaps(table, columns=known, sensitive=guarded, pseudonyms=replaced)
+        refuse_overlaps(table, top_code=tuple(capped), pseudonyms=replaced)
+        refuse_overlaps(table, top_code=tuple(capped), person=people)
+        if strays := table.names(column for column in capped if column not in (*known, *guarded, *carried)):
+            template = "{option.top_code} names {strays}, which is not published; name it in {option.carry} too"
+            raise OptionError(Message(template, strays=listed(strays)))
         given, on_unused = _given_hierarchies(hierarchies, table, known)
         plan = Plan(
             known,
-            secret,
-            carried,
+            guarded,
+            tuple(dict.fromkeys((*carried, *replaced))),
             person=people[0] if people else None,
             hierarchies=given,
             levels=_for_known("levels", ranges, table, known),
             importance={c: float(x) for c, x in _for_known("importance", importance, table, known).items()},
-            kinds=_for_known("kinds", kinds, table, (*known, *secret)),
+            kinds=_for_known("kinds", kinds, table, (*known, *guarded, *capped)),
             recoding=recoding,
+            top_code=capped,
+            pseudonyms=replaced,
+            secret=key,
             hierarchy_folder=None if save_hierarchies is None else Path(save_hierarchies),
             on_unused=on_unused,
         )
@@ -150,6 +169,11 @@ def _given_hierarchies(
         template = "{option.hierarchies} names a column in two spellings, and only the last was used."
         notes.append(Note("hierarchy-unused", template))
     return given, tuple(notes)
+
+
+def _exact(limit: float) -> Decimal:
+    """The number as it was written, and without the `.0` of a float."""
+    return Decimal(int(limit)) if limit == int(limit) else Decimal(repr(float(limit)))
 
 
 def _settings(option: str, by_name: Mapping[str, _Value] | None, rule: Rule | None = None) -> Mapping[str, _Value]:

@@ -23,6 +23,8 @@ def published_rows(source: object, *, wanted: list[str], as_text: bool, may_use_
         raise OptionError(
             Message("enable_external_access is off, so give {option.hierarchies} as maps or lists, and save none")
         )
+    if not may_use_files and options["secret"] is not None:
+        raise OptionError(Message("enable_external_access is off, so the file in {option.secret} may not be read"))
     release = anonymize(source, **options)
     if not release:
         raise OptionError(Message("no release was found. {why}", why=release.notes[0]))

@@ -39,6 +39,9 @@ _CARRY = f.names("--carry", "More columns to publish as they are. The limits do 
     f.value("--max-t", float, "The furthest a group's sensitive values may be from the release's, from 0 to 1."),
     _CARRY,
     f.PERSON,
+    f.names("--pseudonyms", "Ids to publish with each value replaced by its pseudonym."),
+    click.option("--secret", metavar="FILE", help="A file with the key for the pseudonyms. Without it, a random key."),
+    f.by_column("--top-code", float, "limit", "Publish numbers above a limit as the limit, as in age=90."),
     f.choice("--recoding", defaults.RecodingMethod, "A level for each column, levels by group, or plain values."),
     f.value("--max-suppressed", float, "The share of rows that may be left out.", defaults.MAX_SUPPRESSED),
     click.option(

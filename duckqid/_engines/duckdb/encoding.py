@@ -94,10 +94,10 @@ class Encoder:
     def hash_faithfully(self, select: str, columns: Sequence[int]) -> bool:
         """Whether equal cells are sure to get the same value from DuckDB's `hash`."""
         plain = _AS_IS | _AS_TEXT | {"boolean", "float", "double"}
-        return all(self.columns[c].type in plain for c in columns) and not self._collated(select, columns)
+        return all(self.columns[c].type in plain for c in columns) and not self.collated(select, columns)
 
     def _in_forms(self, select: str, columns: Sequence[int], form: Callable[[str, str], str]) -> str:
-        collated = self._collated(select, columns)
+        collated = self.collated(select, columns)
         types = {c: "collated" if c in collated else self.columns[c].type for c in columns}
         forms = ", ".join(f"{form(f't.c{c}', type_)} AS c{c}" for c, type_ in types.items())
         if " OVER " not in forms:
@@ -105,7 +105,7 @@ class Encoder:
         numbered = f"SELECT *, row_number() OVER () AS row_no FROM ({select})"  # a window may reorder the rows
         return f"SELECT {forms} FROM ({numbered}) AS t ORDER BY row_no ASC"
 
-    def _collated(self, select: str, columns: Sequence[int]) -> set[int]:
+    def collated(self, select: str, columns: Sequence[int]) -> set[int]:
         text = [c for c in columns if self.columns[c].type == "varchar"]
         if not text or self.clean:
             return set()

@@ -26,7 +26,7 @@ _NOTABLE_ERROR = 0.1
 
 
 def of_columns(table: Table, problem: Problem, recoding: Recoding, counts: Mapping[int, Counts]) -> Iterator[Note]:
-    """One for each column to coarsen, and for each other in which a value has lost many rows."""
+    """One for each column to coarsen, and for each other that is changed or in which a value has lost many rows."""
     lattice, plan = problem.lattice, problem.plan
     for index, column in enumerate(plan.known):
         hierarchy, levels = lattice.hierarchies[index], recoding.levels[index][recoding.kept]
@@ -38,10 +38,21 @@ def of_columns(table: Table, problem: Problem, recoding: Recoding, counts: Mappi
         else:
             what = _at_one_level(hierarchy, level, counts[column])
         shown_level = "" if plan.recoding == "local" else hierarchy.numbered_name(level) if level else "0"
+        what = _after_replacing(plan, column, what)
         yield Note(RECODED, "{column}: {what}.", column=table.columns[column].name, what=what, level=shown_level)
     for column in plan.unchanged:
-        if depleted := _depleted(counts[column]):
-            yield Note(RECODED, "{column}: {what}.", column=table.columns[column].name, what=UNCHANGED + depleted)
+        if (what := _after_replacing(plan, column, UNCHANGED + _depleted(counts[column]))) != UNCHANGED:
+            yield Note(RECODED, "{column}: {what}.", column=table.columns[column].name, what=what)
+
+
+def _after_replacing(plan: Plan, column: int, what: str) -> str:
+    """A column of pseudonyms, or one that is capped, is never "unchanged"."""
+    if column in plan.pseudonyms:
+        return "pseudonyms" + what.removeprefix(UNCHANGED)
+    if column in plan.top_code:
+        rest = what.removeprefix(UNCHANGED) if what.startswith(UNCHANGED) else f"; {what}"
+        return f"capped at {plan.top_code[column]:f}{rest}"
+    return what
 
 
 def _at_one_level(hierarchy: Hierarchy, number: int, counts: Counts) -> str:

@@ -1,7 +1,7 @@
 """Make a release: group the table once, search on the groups, publish, and count what was published."""
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import ExitStack
 from pathlib import Path
 
@@ -11,7 +11,7 @@ from duckqid._base.errors import OutputError
 from duckqid._base.messages import Message, Notes
 from duckqid._base.output import replacing
 from duckqid._engines.table import Table
-from duckqid._privacy.anonymize import account, unmet
+from duckqid._privacy.anonymize import account, pseudonyms, top_coding, unmet
 from duckqid._privacy.anonymize.count_error import counts_by_column, worst_errors
 from duckqid._privacy.anonymize.hierarchies.given import saving
 from duckqid._privacy.anonymize.plan import Plan
@@ -25,10 +25,14 @@ from duckqid._results.release import Release
 
 def anonymize(table: Table, plan: Plan, limits: Limits, deadline: Deadline, output: Path | None) -> Release:
     require_types_that_can_be_kept(table, plan)
+    top_coding.require_numbers(table, plan)
+    pseudonyms.require_types_with_a_text(table, plan)
     progress.say(f"Grouping {table.label}")
-    with table.grouped(plan.grouped) as grouped:
+    with table.grouped(plan.grouped) as uncapped:
+        pseudonyms.require_values_with_a_text(table, uncapped, plan)
+        grouped, caps, on_caps = top_coding.top_coded(table, uncapped, plan)
         as_csv = output is not None and output.suffix.lower() == ".csv"
-        problem = Problem.of(table, grouped, plan, judge_sensitive=limits.concern_sensitive, as_csv=as_csv)
+        problem = Problem.of(table, grouped, plan, judge_sensitive=limits.concern_sensitive, as_csv=as_csv, caps=caps)
         if problem is None:
             return _no_release((unmet.NO_ROWS, *table.notes(())))
         read_notes = (*table.notes(()), *problem.notes, *problem.on_given_hierarchies)
@@ -40,7 +44,7 @@ def anonymize(table: Table, plan: Plan, limits: Limits, deadline: Deadline, outp
         suppressed = lattice.base.rows_outside(recoding.kept)
         recoded = recoded_rows(table, grouped, problem, recoding, limits)
         counts = counts_by_column(grouped, problem, recoding, recoded.labels)
-        inputs = [*table.paths, *(path for hierarchy in lattice.hierarchies for path in hierarchy.paths)]
+        inputs = _inputs(table, problem)
         with ExitStack() as drafts:  # no file takes its name until all are drafted and the rows are counted
             published = recoded.table() if output is None else drafts.enter_context(recoded.drafted(output, inputs))
             risk = recounted(published, grouped, plan, limits, suppressed=suppressed, with_person=recoded.with_person)
@@ -53,6 +57,8 @@ def anonymize(table: Table, plan: Plan, limits: Limits, deadline: Deadline, outp
             *account.of_columns(table, problem, recoding, counts),
             *account.on_counts(table, problem, recoding, counts),
             *account.cautions(table, problem, outcome, limits, risk),
+            *on_caps,
+            *pseudonyms.on_pseudonyms(table, grouped, plan, recoded),
             *carry_notes,
             *account.on_header(table),
             *(() if plan.hierarchy_folder is None else (account.saved_hierarchies(plan.hierarchy_folder),)),
@@ -84,21 +90,26 @@ def _levels_to_pass_on(problem: Problem, recoding: Recoding) -> Iterator[int | s
         yield name if name and is_renumbered and problem.plan.hierarchy_folder is None else number
 
 
+def _inputs(table: Table, problem: Problem) -> list[Path]:
+    """The files that no output may replace."""
+    given = (path for hierarchy in problem.lattice.hierarchies for path in hierarchy.paths)
+    return [*table.paths, *given, *problem.plan.secret.paths]
+
+
 def _no_release(notes: Notes) -> Release:
     return Release(None, (), None, None, {}, None, False, None, notes)
 
 
 def _on_carried(published: Table, plan: Plan) -> Notes:
-    if not plan.carried:
+    if not (as_they_are := [column for column in plan.carried if column not in plan.pseudonyms]):
         return ()
-    known, carried = (tuple(map(plan.published.index, columns)) for columns in (plan.known, plan.carried))
+    known, carried = (tuple(map(plan.published.index, columns)) for columns in (plan.known, as_they_are))
     [sizes] = published.group_sizes([(*known, *carried)])
     return (account.on_carried(published.names(carried), sizes),)
 
 
 def _draft_hierarchies(table: Table, problem: Problem, folder: Path, output: Path | None, drafts: ExitStack) -> None:
-    hierarchies = problem.lattice.hierarchies
-    inputs: Sequence[Path] = [*table.paths, *(path for hierarchy in hierarchies for path in hierarchy.paths)]
+    hierarchies, inputs = problem.lattice.hierarchies, _inputs(table, problem)
     paths = [folder.expanduser() / saving.file_name(name) for name in table.names(problem.plan.known)]
     if output is not None and os.path.realpath(output.expanduser()) in map(os.path.realpath, paths):
         raise OutputError(

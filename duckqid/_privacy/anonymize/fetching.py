@@ -6,7 +6,7 @@ rows that were judged, even if the source changes meanwhile.
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 
@@ -37,7 +37,12 @@ class Fetched:
 
 
 def fetch(table: Table, grouped: Grouped, columns: ColumnSet) -> Fetched:
-    texts = ", ".join(_as_text(table, grouped, column) for column in columns)
+    return fetch_as(grouped, {column: _as_text(table, grouped, column) for column in columns})
+
+
+def fetch_as(grouped: Grouped, columns: Mapping[int, str]) -> Fetched:
+    """`columns` has SQL for each one's text."""
+    texts = ", ".join(columns.values())
     ids, rows = [], []
     pieces: dict[int, list[Piece]] = {column: [] for column in columns}
     with closing(grouped.session.batches(f"SELECT rowid, f, {texts} FROM {grouped.name}")) as batches:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from decimal import Decimal
 from pathlib import Path
 
 from duckqid._base.defaults import RecodingMethod
@@ -9,6 +10,7 @@ from duckqid._base.messages import Notes
 from duckqid._engines.table import ColumnSet, union_of
 from duckqid._privacy.anonymize.hierarchies.given.reading import Given
 from duckqid._privacy.anonymize.hierarchies.level_ranges import LevelRange
+from duckqid._privacy.anonymize.secret import Secret
 
 
 @dataclass(frozen=True)
@@ -24,9 +26,17 @@ class Plan:
     #: What the user says that some columns hold.
     kinds: Mapping[int, str] = field(default_factory=dict)
     recoding: RecodingMethod = "global"
+    top_code: Mapping[int, Decimal] = field(default_factory=dict)
+    #: Those of the carried columns that are published as pseudonyms.
+    pseudonyms: ColumnSet = ()
+    secret: Secret = field(default_factory=Secret.random)
     #: Where the hierarchies are to be saved, and which of those that were given are not used.
     hierarchy_folder: Path | None = None
     on_unused: Notes = ()
+
+    def kind(self, column: int) -> str | None:
+        """A top-coded column holds numbers, though the heap of rows at its limit may make them look like categories."""
+        return "number" if column in self.top_code else self.kinds.get(column)
 
     @property
     def published(self) -> ColumnSet:

@@ -19,6 +19,7 @@ from duckqid._privacy.anonymize.hierarchies.given.building import given_hierarch
 from duckqid._privacy.anonymize.hierarchies.given.covering import contents_of_values
 from duckqid._privacy.anonymize.hierarchies.hierarchy import Hierarchy, Text
 from duckqid._privacy.anonymize.hierarchies.level_ranges import LevelRange
+from duckqid._privacy.anonymize.hierarchies.open_top import Cap, with_open_top
 from duckqid._privacy.anonymize.microaggregation.balancing import Unchanged
 from duckqid._privacy.anonymize.microaggregation.microaggregate import MOST_BUCKETS, microaggregate
 from duckqid._privacy.anonymize.plan import Plan
@@ -46,7 +47,14 @@ class Problem:
 
     @classmethod
     def of(
-        cls, table: Table, grouped: Grouped, plan: Plan, *, judge_sensitive: bool = False, as_csv: bool = False
+        cls,
+        table: Table,
+        grouped: Grouped,
+        plan: Plan,
+        *,
+        judge_sensitive: bool = False,
+        as_csv: bool = False,
+        caps: Mapping[int, Cap] | None = None,
     ) -> Self | None:
         """None for a table without rows. Limits on l or t need `judge_sensitive`, which makes more base groups."""
         sensitive = plan.sensitive if judge_sensitive else ()
@@ -57,7 +65,8 @@ class Problem:
         for column in (*sensitive, *plan.people) if plan.is_plain else ():  # their order decides how a group is halved
             fetched.columns[column] = in_natural_order(fetched.columns[column])
         progress.say("Making the hierarchies")
-        values, hierarchies = zip(*(_to_coarsen(table, fetched, plan, column) for column in plan.known), strict=True)
+        coarsened = (_to_coarsen(table, fetched, plan, column, (caps or {}).get(column)) for column in plan.known)
+        values, hierarchies = zip(*coarsened, strict=True)
         judged = {c: Sensitive.of(table, c, fetched.columns[c], plan.kinds.get(c), as_csv=as_csv) for c in sensitive}
         groups = BaseGroups(
             values,
@@ -97,16 +106,16 @@ class Problem:
         return (recode_locally if self.plan.recoding == "local" else recode_globally)(self.lattice, limits, deadline)
 
 
-def _to_coarsen(table: Table, fetched: Fetched, plan: Plan, column: int) -> tuple[Ints, Hierarchy]:
+def _to_coarsen(table: Table, fetched: Fetched, plan: Plan, column: int, cap: Cap | None) -> tuple[Ints, Hierarchy]:
     """Each group's value and the column's hierarchy. Values are numbered in order, whatever order the engine gave."""
     name, ordered = table.columns[column].name, in_natural_order(fetched.columns[column])
     values: list[Text] = texts_of(ordered).to_pylist()
     codes = ordered.codes
     if column in plan.hierarchies:
-        read = contents_of_values(name, table.declared(column), plan.kinds.get(column))
+        read = contents_of_values(name, table.declared(column), plan.kind(column))
         hierarchy = given_hierarchy(name, values, plan.hierarchies[column], read, plan.hierarchy_folder)
     else:
         rows = np.bincount(codes, fetched.rows)
-        contents = contents_of(name, values, rows, table.declared(column), plan.kinds.get(column))
+        contents = contents_of(name, values, rows, table.declared(column), plan.kind(column))
         hierarchy = automatic_hierarchy(values, rows, contents, plan.levels.get(column, LevelRange()).names)
-    return codes, hierarchy
+    return codes, with_open_top(hierarchy, cap, among_labels=plan.recoding == "local") if cap else hierarchy

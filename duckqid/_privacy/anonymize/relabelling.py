@@ -1,4 +1,4 @@
-"""What stands in each published cell: a label, a plain value of the column's own type, or the cell as it was."""
+"""What stands in each published cell: a label, a plain value, a pseudonym, or the cell as it was."""
 
 from collections.abc import Sequence
 
@@ -15,6 +15,7 @@ from duckqid._privacy.anonymize.microaggregation.microaggregate import are_commo
 from duckqid._privacy.anonymize.microaggregation.plain_values import PublishedColumn, plain_values
 from duckqid._privacy.anonymize.plan import Plan
 from duckqid._privacy.anonymize.problem import Problem
+from duckqid._privacy.anonymize.pseudonyms import pseudonyms_of
 from duckqid._privacy.anonymize.recoded import Labels, Recoded
 from duckqid._privacy.anonymize.search.lattice import Recoding
 from duckqid._privacy.anonymize.search.limits import Limits
@@ -35,7 +36,7 @@ def recoded_rows(table: Table, grouped: Grouped, problem: Problem, recoding: Rec
     is_published = recoding.kept.take(problem.base_of)
     base_groups = problem.base_of[is_published]
     types = column_types(grouped.session, f"FROM {grouped.name}") if plan.is_plain else {}
-    labels = {}
+    labels = pseudonyms_of(table, grouped, plan, problem.ids[is_published])
     for index, column in enumerate(plan.known):
         levels, values = recoding.levels[index].take(base_groups), recoding.values[index].take(base_groups)
         if not levels.any() and not lattice.are_changed(index, recoding).any():
@@ -74,7 +75,7 @@ def _plain_texts(
     if level == 0:
         return values
     rows = np.bincount(lattice.base.values[index], lattice.base.rows)
-    told = problem.plan.kinds.get(column)
+    told = problem.plan.kind(column)
     contents = hierarchy.contents or contents_of(name, values, rows, published.declared, told)
     common_rows = np.where(are_common(lattice, index, 0, limits), rows, 0)
     return plain_values(hierarchy, level, contents, common_rows, published)

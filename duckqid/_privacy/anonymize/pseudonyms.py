@@ -1,0 +1,98 @@
+"""Publish ids as pseudonyms, and say what those still give away.
+
+A pseudonym is made from the value's text, so the texts are part of a stored format (docs/pseudonym-format.md). Only
+values that have one evident text are taken. The search goes by the values themselves, so the key decides nothing in it.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from duckqid._base.errors import ColumnError
+from duckqid._base.messages import Message, Note
+from duckqid._base.text import listed
+from duckqid._codes.partitions import Ints
+from duckqid._engines.duckdb.encoding import Encoder
+from duckqid._engines.table import FRACTION_TYPES, INTEGER_TYPES, Grouped, Table
+from duckqid._privacy.anonymize.fetching import fetch_as, texts_of
+from duckqid._privacy.anonymize.plan import Plan
+from duckqid._privacy.anonymize.recoded import Labels, Recoded
+from duckqid._privacy.risk.records import Records
+
+_TYPES = INTEGER_TYPES | FRACTION_TYPES | {"varchar", "enum", "uuid", "date"}
+#: For the types of which only some values have a text: SQL that is true of those, and the others in words.
+#: From 2^53 on a DOUBLE skips whole numbers, so such an id may have been rounded into another.
+_ONLY_SOME = {
+    "double": ("{0} = trunc({0}) AND abs({0}) < 2 ** 53", "fractions, or numbers so long that they may be rounded"),
+    "float": ("{0} = trunc({0}) AND abs({0}) < 2 ** 24", "fractions, or numbers so long that they may be rounded"),
+    "decimal": ("{0} = trunc({0})", "fractions"),
+    "date": ("{0} BETWEEN DATE '0001-01-01' AND DATE '9999-12-31'", "dates outside the years 1 to 9999"),
+}
+
+
+def require_types_with_a_text(table: Table, plan: Plan) -> None:
+    for column in plan.pseudonyms:
+        if (type_ := table.columns[column].type) not in _TYPES:
+            raise _refusal(table, column, f"{type_} values")
+
+
+def require_values_with_a_text(table: Table, grouped: Grouped, plan: Plan) -> None:
+    for column in plan.pseudonyms:
+        type_ = table.columns[column].type
+        if type_ in _ONLY_SOME:
+            has_text, others = _ONLY_SOME[type_]
+            if _holds_somewhere(grouped, f"NOT ({has_text.format(f'c{column}')})"):
+                raise _refusal(table, column, others)
+        elif Encoder(grouped.session, table.columns, "equal").collated(f"FROM {grouped.name}", [column]):
+            raise _refusal(table, column, "text with a collation, under which one id has several spellings")
+
+
+def pseudonyms_of(table: Table, grouped: Grouped, plan: Plan, ids: Ints) -> dict[int, Labels]:
+    """For the engine's groups with these ids."""
+    if not plan.pseudonyms:
+        return {}
+    are_fractions = {c: table.columns[c].type in FRACTION_TYPES for c in plan.pseudonyms}
+    texts = {c: f"c{c}::HUGEINT::VARCHAR" if are_fractions[c] else f"c{c}::VARCHAR" for c in plan.pseudonyms}
+    fetched = fetch_as(grouped, texts)
+    by_id = np.argsort(fetched.ids)
+    chosen = by_id.take(np.searchsorted(fetched.ids, ids, sorter=by_id))
+    return {
+        column: Labels(plan.secret.pseudonyms(texts_of(coded).to_pylist()), coded.codes.take(chosen))
+        for column, coded in fetched.columns.items()
+    }
+
+
+def on_pseudonyms(table: Table, grouped: Grouped, plan: Plan, recoded: Recoded) -> Iterator[Note]:
+    known = tuple(map(plan.published.index, plan.known))
+    published = Grouped(recoded.session, recoded.name, untyped=False)
+    for column in plan.pseudonyms:
+        name = listed(table.names([column]))
+        if column != plan.person:  # of which `account` says the same
+            people = Records.of(recoded.table(), published, plan.published.index(column), None).histories(known)
+            template = (
+                "The pseudonyms of {name} link rows. If each stands for a person, the rows of each together single out "
+                "{unique:,} of {all:,} people."
+            )
+            yield Note("linked-rows", template, name=name, unique=people.unique_rows, all=people.rows)
+        is_text = table.columns[column].type == "varchar"
+        if is_text and _holds_somewhere(grouped, f"regexp_full_match(c{column}, '[0-9]+[.]0')"):
+            template = "{name} holds text that ends in .0, which gets another pseudonym than the whole number does."
+            yield Note("pseudonym-of-float", template, name=name)
+    if plan.pseudonyms and not plan.secret.paths:
+        yield Note(
+            "random-key",
+            "The pseudonyms were made with a random key, which is now forgotten, so they match those of no other "
+            "release. To get the same ones again, give {option.secret}.",
+        )
+
+
+def _holds_somewhere(grouped: Grouped, condition: str) -> bool:
+    return bool(grouped.session.rows(f"SELECT 1 FROM {grouped.name} WHERE {condition} LIMIT 1"))
+
+
+def _refusal(table: Table, column: int, held: str) -> ColumnError:
+    template = (
+        "{option.pseudonyms} cannot take {name}, which holds {held}; turn it into plain text first, in the same way "
+        "in every table"
+    )
+    return ColumnError(Message(template, name=listed(table.names([column])), held=held))

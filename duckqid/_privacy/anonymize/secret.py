@@ -1,0 +1,60 @@
+"""The key from which pseudonyms are made.
+
+No message here quotes what the user gave, not even as a file's name: it may be the key itself, given by mistake.
+"""
+
+import hmac
+import os
+import secrets
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Self
+
+from duckqid._base.errors import OptionError
+from duckqid._base.messages import Message
+
+_FEWEST_BYTES = 16
+#: So that a device or a table that is named by mistake is not read without end.
+_MOST_BYTES = 2**20
+_PSEUDONYM_BYTES = 16
+
+
+@dataclass(frozen=True, eq=False)
+class Secret:
+    _key: bytes = field(repr=False)
+    #: The file that holds the key, which no output may replace. Empty for a random key.
+    paths: tuple[Path, ...] = ()
+
+    @classmethod
+    def random(cls) -> Self:
+        return cls(secrets.token_bytes(32))
+
+    @classmethod
+    def read(cls, file: object) -> Self:
+        if not isinstance(file, str | os.PathLike):
+            raise _refusal(f"it is a {type(file).__name__}")
+        try:
+            path = Path(os.path.expanduser(file))
+            with path.open("rb") as opened:
+                secret = cls(opened.read(_MOST_BYTES).strip(), (path,))
+                is_whole = not opened.read(1)
+        except (OSError, ValueError) as error:
+            raise _refusal(f"that file cannot be read ({getattr(error, 'strerror', 'no such name')})") from None
+        if not is_whole:
+            raise _refusal("that file is larger than 1 MiB")
+        if len(secret._key) < _FEWEST_BYTES:
+            raise _refusal("that file is too short; `openssl rand -hex 32` makes a good key")
+        return secret
+
+    def pseudonyms(self, texts: Iterable[str | None]) -> list[str | None]:
+        """This is a stored format: users join on pseudonyms that were made years apart."""
+        return [
+            None if text is None else hmac.digest(self._key, text.encode(), "sha256")[:_PSEUDONYM_BYTES].hex()
+            for text in texts
+        ]
+
+
+def _refusal(why: str) -> OptionError:
+    template = "{option.secret} must name a file that holds a key of at least {fewest} bytes, but {why}"
+    return OptionError(Message(template, fewest=_FEWEST_BYTES, why=why))
