@@ -82,4 +82,4 @@ def _roles(
     if not known:
         template = "{option.sensitive}, {option.person} and {option.weights} leave no column to examine; name fewer"
         raise ColumnError(Message(template))
-    return Roles(known, secret, kept, counting)
+    return Roles(known, secret, kept, counting, are_listed=columns is not None)

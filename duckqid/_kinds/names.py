@@ -4,8 +4,8 @@ Names are compared as lower-case words. Where a pattern says so, the end of a wo
 
 >>> [identifier_by_name(name) for name in ("patientID", "Last Name", "SERIALNO", "product_id", "drug_name")]
 ['a serial or account number', "a person's name", 'a serial or account number', None, None]
->>> sorted(["income", "MAR", "AGEP", "zip_code"], key=familiarity)
-['AGEP', 'zip_code', 'MAR', 'income']
+>>> [familiar_fact(name) for name in ("income", "MAR", "Geschlecht", "zip_code")]
+[None, 'marital status', 'sex', 'where someone lives']
 """
 
 from enum import Enum, auto
@@ -82,20 +82,25 @@ _IDENTIFIERS = {
     ),
 }
 _BIRTH = "dob|born|birth(day|date)?|dateofbirth|geburtsdatum|naissance|nacimiento"
-# What an outsider commonly knows of a person, the most common first.
-_FAMILIAR = (
-    "agep?|yob|dob|(date|year) ?of ?birth|birth ?(day|date|year)",
-    "sex|gender",
-    "zip(code)?|post(al)? ?code|city|town|county|district|region|state|province",
-    "race|rac 1 p|ethnic(ity)?",
-    "marital|mar",
-    "education|educ|schl|degree",
-    "occupation|occp?|job|profession",
-    "country|nationality|citizen(ship)?|cit|hisp(anic)?",
-)
 
-
-UNFAMILIAR = len(_FAMILIAR)
+AGE, SEX, AREA, EVENT = "an age or a date of birth", "sex", "where someone lives", "the date of an event"
+#: What an outsider commonly knows of a person, the most common first, in a few languages.
+FAMILIAR = {
+    AGE: f"agep?|yob|{_BIRTH}|(year ?of ?)?birth(year)?|alter|geburtsjahr|âge|edad|et[aà]|idade|leeftijd|geboorte.*",
+    SEX: "sex[eo]?|gender|geschlecht|g[eé]nero|sesso|geslacht",
+    AREA: (
+        f"{_POSTAL_NAME}|puma|tract|city|town|county|district|r[eé]gion|state|provinc(e|ia)|"
+        "(wohn)?ort|stadt|ville|commune|ciudad|municipio|comune|gemeente"
+    ),
+    "ethnicity": "race|rac 1 p|ethni.*|etni.*|ra[zç]a",
+    "Hispanic origin": "hisp(anic)?",
+    EVENT: "admi(ssion|tted) (date|day|month|year|on|at)",
+    "marital status": "marital|mar|familienstand|(estado|[eé]tat|stato) civile?",
+    "education": "education|educ|schl|degree|(aus)?bildung|educaci[oó]n|dipl[oô]me|opleiding",
+    "occupation": "occupation|occp?|job|profess?i[oó]ne?|beruf|ocupaci[oó]n|beroep",
+    "nationality": "country|nationalit.*|citizen(ship)?|cit|staatsangeh.*|nacionalidade?|pa[ií]s|pays",
+}
+_OUTCOME = "diagn[oó]s.*|icd|disease|illness|condition|died|dead|death|outcome|result|income|salary|treatment"
 
 
 def says(name: str) -> Says | None:
@@ -135,6 +140,9 @@ def speaks_of_weights(name: str) -> bool:
     return has_words("[a-z]*wgtp?|(survey|sample|sampling|person|final|instance) ?weight|perwt|hhwt|wt", name)
 
 
-def familiarity(name: str) -> int:
-    """Sorts the facts that outsiders commonly know first, and all other names last and alike."""
-    return next((rank for rank, pattern in enumerate(_FAMILIAR) if has_words(pattern, name)), UNFAMILIAR)
+def familiar_fact(name: str) -> str | None:
+    return next((fact for fact, pattern in FAMILIAR.items() if has_words(pattern, name)), None)
+
+
+def speaks_of_an_outcome(name: str) -> bool:
+    return has_words(_OUTCOME, name)

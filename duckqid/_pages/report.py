@@ -8,8 +8,10 @@ from duckqid._base.defaults import MAX_SUPPRESSED, RANK_SIZE
 from duckqid._base.text import counted, percent, printable
 from duckqid._pages.command import at_a_shell, in_python
 from duckqid._pages.wording import PAGE
+from duckqid._privacy.anonymize.count_error import COMMON_ROWS
 from duckqid._privacy.rank import DIRECT
 from duckqid._privacy.report.audit import Audit
+from duckqid._privacy.report.fix import FAIR_ERROR, LOPSIDED
 from duckqid._results.measure import separation_of
 from duckqid._version import __version__
 
@@ -32,6 +34,7 @@ def _template() -> Template:
     pages.filters.update(number="{:,}".format, counted=counted, percent=percent, separation=separation_of)
     pages.globals.update(version=__version__, DIRECT=DIRECT, MAX_SUPPRESSED=MAX_SUPPRESSED, RANK_SIZE=RANK_SIZE)
     pages.globals.update(at_a_shell=at_a_shell, in_python=in_python)
+    pages.globals.update(COMMON_ROWS=COMMON_ROWS, FAIR_ERROR=FAIR_ERROR, LOPSIDED=LOPSIDED)
     return pages.get_template("report.jinja")
 
 

@@ -102,7 +102,7 @@ def test_a_column_named_like_a_weight_is_pointed_out_until_one_is_given(page):
 
 
 def test_adults_survey_weight_dominates_and_the_ranking_is_shown_without_it(page, monkeypatch):
-    monkeypatch.setattr("duckqid._privacy.report.fix._MOST_COLUMNS", 4)
+    monkeypatch.setattr("duckqid._privacy.report.choice._MOST_COLUMNS", 3)
     shown = page(real("adult.csv"), timeout=None)
     assert "fnlwgt is in all 10 sets above. Its name suggests a survey weight" in words(shown, "without")
     assert "age education occupation 2,174" in words(shown, "without")

@@ -178,7 +178,7 @@ def test_without_time_the_page_says_what_it_cut(page):
 def test_whenever_the_time_runs_out_the_figures_hold_and_nothing_unproven_is_claimed(monkeypatch):
     ticks = itertools.count()
     monkeypatch.setattr(deadline, "time", SimpleNamespace(monotonic=lambda: next(ticks)))
-    monkeypatch.setattr("duckqid._privacy.report.fix._MOST_COLUMNS", 4)
+    monkeypatch.setattr("duckqid._privacy.report.choice._MOST_COLUMNS", 3)
     case = random_case(3, rows=[60], width=[10])
     unhurried = audit_of(case.arrow, case.nulls)
     hurried = [
@@ -189,7 +189,7 @@ def test_whenever_the_time_runs_out_the_figures_hold_and_nothing_unproven_is_cla
         assert (found.overall, found.direct) == (unhurried.overall, unhurried.direct)
         assert "riskiest" in found.cut_short or found.riskiest == unhurried.riskiest
         assert "fix" in found.cut_short or found.fix == unhurried.fix
-        assert {cost for cost in found.fix.costs if cost.k != found.min_k} <= set(unhurried.fix.costs)
+        assert set(found.fix.trials) <= set(unhurried.fix.trials)
         shown = page_of(found)
         assert ("The smallest key" in words(shown, "key")) != ("key" in found.cut_short)
         assert not ("mask" in found.cut_short and "Dropping fewer will not do" in words(shown, "mask"))

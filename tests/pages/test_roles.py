@@ -78,7 +78,7 @@ def test_a_group_that_gives_its_value_away_keeps_the_verdict_from_green(page):
 def test_columns_to_keep_are_neither_dropped_nor_coarsened(page):
     shown = page(VISITS, keep="zip")
     assert "Keep 2 who zip" in words(shown, "mask")
-    assert "zip unchanged" in words(shown, "fix")
+    assert "zip where someone lives unchanged" in words(shown, "fix")
     hopeless = page(VISITS, keep=["zip", "ill"])
     assert "That cannot be done" in words(hopeless, "mask")
     assert "Keeping zip ill unchanged may be the cause" in words(hopeless, "fix")

@@ -97,7 +97,7 @@ def audit(table: Table, roles: Roles, min_k: int, deadline: Deadline) -> Audit:
     falls_short = overall.measure.k < min_k
     gives_away = any(disclosure.rows_given_away for disclosure in overall.disclosures)
     needs_fixing = falls_short or gives_away or any(not guess.is_worth_coarsening for guess in identifiers.guesses)
-    fix = parts.fix(roles, identifiers.to_drop, min_k) if can_be_met and needs_fixing else None
+    fix = parts.fix(roles, identifiers, min_k) if can_be_met and needs_fixing else None
     mask = parts.mask(roles, min_k) if can_be_met and falls_short and not roles.people else None
 
     def name_of(column: int | None) -> str | None:

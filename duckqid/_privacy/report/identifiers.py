@@ -1,7 +1,7 @@
 """The columns that identify someone by themselves.
 
 Those with a value for nearly every row are found by counting. Those whose values repeat can only be guessed at, by
-their names and by the form of their values.
+their names and by the form of their values. An amount may have a value for nearly every row too, and is no identifier.
 
 >>> columns = ["ann@example.org"], [f"+44 20 7946 {n:04}" for n in range(9)], ["x"]
 >>> [_by_form(texts) for texts in columns]
@@ -19,27 +19,18 @@ import pyarrow as pa
 
 from duckqid._codes.columns import CodedColumn
 from duckqid._codes.pieces import arrow_integers
-from duckqid._engines.table import INTEGER_TYPES, ColumnSet
+from duckqid._engines.table import ColumnSet
 from duckqid._kinds import names
 from duckqid._kinds.contents import contents_of, is_missing
 from duckqid._kinds.date_layouts import layout_of
 from duckqid._kinds.dates import Dates
 from duckqid._kinds.numbers import looks_like_fraction
 from duckqid._privacy.rank import is_direct, risk_order
+from duckqid._privacy.report.sampled import READABLE, sampled
 from duckqid._search.figures import Tally
 
 _SAMPLE_ROWS = 2000
 _LONGEST = 254  # an e-mail address; longer text is cut here, so that no pattern can take long
-_READABLE = INTEGER_TYPES | {
-    "varchar",
-    "enum",
-    "uuid",
-    "date",
-    "timestamp",
-    "timestamp_s",
-    "timestamp_ms",
-    "timestamp_ns",
-}
 _MOST = 0.8  # of the different values must have a form
 _FEW_VALUES = 3  # yes, no and NULL: `has_phone` identifies nobody
 _MANY_VALUES = 20  # in the sample; fewer long codes are more likely categories
@@ -87,7 +78,7 @@ class Identifiers:
     #: Of all other columns, the riskiest by itself.
     nearest: int | None
     guesses: tuple[Guess, ...]
-    #: Those found or guessed, but for dates of birth.
+    #: Those found or guessed, but for dates of birth and amounts.
     to_drop: ColumnSet
     #: The columns that are neither direct nor to be dropped.
     others: ColumnSet
@@ -98,7 +89,8 @@ class Identifiers:
         by_risk = sorted(columns, key=lambda column: risk_order(alone[column]))
         direct = tuple(column for column in by_risk if is_direct(alone[column]))
         guesses = _guesses(tally, columns)
-        is_dropped = dict.fromkeys(direct, True) | {guess.column: not guess.is_worth_coarsening for guess in guesses}
+        is_dropped = {column: not each.is_amount for column, each in sampled(tally.table, direct).items()}
+        is_dropped |= {guess.column: not guess.is_worth_coarsening for guess in guesses}
         return cls(
             direct,
             nearest=next((column for column in by_risk if column not in direct), None),
@@ -110,7 +102,7 @@ class Identifiers:
 
 def _guesses(tally: Tally, columns: ColumnSet) -> tuple[Guess, ...]:
     table = tally.table
-    readable = tuple(column for column in columns if table.columns[column].type in _READABLE)
+    readable = tuple(column for column in columns if table.columns[column].type in READABLE)
     sample = table.draw(readable, _SAMPLE_ROWS, seed=0).columns if readable and tally[columns].rows else {}
     guesses = []
     for column, name in zip(columns, table.names(columns), strict=True):

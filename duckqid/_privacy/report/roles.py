@@ -14,6 +14,8 @@ class Roles:
     #: Those of the known columns that must be published as they are.
     keep: ColumnSet = ()
     counting: Counting = BY_ROWS
+    #: Whether the caller listed the known columns, so that the fix need not guess.
+    are_listed: bool = False
 
     @property
     def columns(self) -> ColumnSet:

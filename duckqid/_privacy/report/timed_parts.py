@@ -15,6 +15,7 @@ from duckqid._privacy.mask.search import MaskLimits, mask
 from duckqid._privacy.rank import Ranking, risk_order
 from duckqid._privacy.report.fix import Fix, fix
 from duckqid._privacy.report.greedy_path import with_riskiest_column
+from duckqid._privacy.report.identifiers import Identifiers
 from duckqid._privacy.report.roles import Roles
 from duckqid._results.finding import Finding
 from duckqid._results.mask import Mask
@@ -93,7 +94,7 @@ class TimedParts:
             self.cut_short.add("path")
         return path
 
-    def fix(self, roles: Roles, identifiers: ColumnSet, min_k: int) -> Fix:
+    def fix(self, roles: Roles, identifiers: Identifiers, min_k: int) -> Fix:
         found = fix(self._tally, roles, identifiers, min_k, self._turn("fix"))
         if not found.finished:
             self.cut_short.add("fix")
