@@ -64,8 +64,17 @@ class Numbers:
     @cached_property
     def step(self) -> Decimal:
         """The unit of the last digit that any of them has: 1 for whole numbers, and 0.01 for money."""
-        decimals = (-int(amount.normalize(EXACT).as_tuple().exponent) for amount in self.amounts if amount)
-        return Decimal(1).scaleb(-max([0, *decimals]))
+        return Decimal(1).scaleb(-self._decimals[-1])
+
+    @cached_property
+    def usual_step(self) -> Decimal:
+        """That of the median one, so that a stray 30.125 among whole numbers does not decide it."""
+        return Decimal(1).scaleb(-self._decimals[len(self._decimals) // 2])
+
+    @cached_property
+    def _decimals(self) -> list[int]:
+        exponents = (int(amount.normalize(EXACT).as_tuple().exponent) for amount in self.amounts if amount)
+        return sorted(max(0, -exponent) for exponent in exponents) or [0]
 
     def spell(self, number: Decimal) -> str:
         """As this column writes its numbers, but without separators or a unit."""

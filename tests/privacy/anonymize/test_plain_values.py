@@ -87,6 +87,11 @@ def test_no_value_within_a_band_moves_its_point(con):
     assert {point for _, point in low} == {point for _, point in high} == {9, *range(15, 106, 10), 110}
 
 
+def test_the_decimals_of_one_row_show_in_no_point(con):
+    found = pairs(typed(con, "CASE n WHEN 33 THEN 33.125 ELSE n END"), con, "bands of 10")
+    assert {point for _, point in found} == {9, *range(15, 106, 10), 110}
+
+
 @pytest.mark.parametrize("zone", ["America/Los_Angeles", "Pacific/Auckland"])
 @pytest.mark.parametrize(("level", "pattern"), [("day", "%Y-%m-%d"), ("month", "%Y-%m"), ("year", "%Y")])
 def test_an_instant_stays_in_its_period_in_summer_and_winter(zone, level, pattern, con):

@@ -32,8 +32,10 @@ def fixed_points(label: str, contents: Contents, value: int) -> list[str]:
     match contents.parsed:
         case Numbers() as numbers if (amount := numbers.amounts[value]) is not None:
             band = band_of(label, numbers.decimal_mark) or band_of(label, ".")  # our own labels always have a point
-            with localcontext(EXACT):
-                return list(map(numbers.spell, _points_of(band, numbers.step))) if band and band.covers(amount) else []
+            if band and band.covers(amount):
+                with localcontext(EXACT):
+                    points = [*_points_of(band, numbers.usual_step)] or _points_of(band, numbers.step)
+                    return list(map(numbers.spell, points))
         case Dates() as dates if (day := dates.days[value]) and (point := _day_in(label, day)):
             return [dates.spell(point)]
         case CodeTexts() as codes if codes.codes[value] and label.endswith(STAR):
@@ -42,7 +44,7 @@ def fixed_points(label: str, contents: Contents, value: int) -> list[str]:
 
 
 def _points_of(band: BandLimits, step: Decimal) -> Iterator[Decimal]:
-    """`step` is the unit of the column's last digit. After the middle come its neighbours, and then the band's ends."""
+    """`step` is the unit of their last digit. After the middle come its neighbours, and then the band's ends."""
     limits = [limit for limit in (band.low, band.high) if limit.is_finite()]
     scale = max(limits) - min(limits) or abs(limits[0]) or Decimal(1)
     step = max(step, Decimal(1).scaleb(scale.adjusted() - _TELLING_DIGITS))
