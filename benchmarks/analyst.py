@@ -47,7 +47,7 @@ class _Column:
 def run(folder: Path) -> str:
     errors, times = [], []
     for name, (file, query) in _TABLES.items():
-        source = duckdb.execute(query, [str(DATA / file)]).to_arrow_table()
+        source = duckdb.sql(query, params=[str(DATA / file)]).to_arrow_table()
         errors += [[name, *row] for row in _errors_of_each_release(source, folder)]
         jobs = {recoding: partial(_released, source, recoding) for recoding in ("local", "microaggregation")}
         local, plain = side_by_side(jobs, repeats=3).values()
