@@ -25,7 +25,7 @@ def test_it_says_what_happened_to_each_column_and_which_cost_the_most():
     text = " ".join(str(duckqid.anonymize(TABLE, ["age", "town"], min_k=10, sensitive="illness")).split())
     assert "Publish 80 of 81 rows in 8 groups: k = 10, l = 2, t = 0.1000." in text
     assert "age 2 (bands of 5) 11.36% bands of 5; 40 values became 8" in text  # (80 * 4/39 + 1) / 81
-    assert "town 0 1.23% unchanged; 1 of 2 values lost with the rows left out" in text
+    assert "town 0 1.23% unchanged; 1 of 2 values lost a third or more of the rows" in text
     assert "Every group has at least 10 rows (k) and 2 sensitive values (l)." in text
     assert "Left out: 1 row (1.23%) that stood out" in text
     assert "Dropped: name. The most was lost in age" in text
