@@ -16,11 +16,10 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import UTC, datetime
-from decimal import Decimal
 from functools import wraps
 from numbers import Integral, Real
 from pathlib import Path
-from types import NoneType, UnionType
+from types import NoneType
 from typing import Any, Literal, ParamSpec, TypeVar, get_args, get_origin
 
 from duckqid._base.errors import OptionError
@@ -40,7 +39,7 @@ class Rule:
             raise bad_option(name, self.expected, value)
 
 
-def _number(expected: str, holds: Callable[[Any], bool], kind: type | UnionType = Real) -> Rule:
+def _number(expected: str, holds: Callable[[Any], bool], kind: type = Real) -> Rule:
     return Rule(expected, lambda value: isinstance(value, kind) and not isinstance(value, bool) and holds(value))
 
 
@@ -119,7 +118,7 @@ PATH = _path_of("file")
 # For each value of an option that maps columns to their settings.
 COST = _number("0, or a number from 1e-6 to 1e12", lambda value: value == 0 or 1e-6 <= value <= 1e12)
 IMPORTANCE = _number("a number from 0 to 1e6", lambda value: 0 <= value <= 1e6)
-LIMIT = _number("a number between -1e38 and 1e38", lambda value: abs(float(value)) < 1e38, Real | Decimal)
+LIMIT = _number("a number between -1e38 and 1e38", lambda value: -1e38 < value < 1e38)
 KIND = Rule("'category', 'number', 'code', 'date', or a strptime pattern with a year", _is_kind)
 
 

@@ -19,7 +19,7 @@ from duckqid._privacy.anonymize.plan import Plan
 from duckqid._privacy.anonymize.recoded import Labels, Recoded
 from duckqid._privacy.risk.records import Records
 
-_TYPES = INTEGER_TYPES | FRACTION_TYPES | {"varchar", "enum", "uuid", "date"}
+_TYPES = INTEGER_TYPES | FRACTION_TYPES | {"varchar", "enum", "uuid", "date", "null"}
 #: For the types of which only some values have a text: SQL that is true of those, and the others in words.
 #: From 2^53 on a DOUBLE skips whole numbers, so such an id may have been rounded into another.
 _ONLY_SOME = {

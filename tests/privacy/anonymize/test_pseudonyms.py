@@ -67,6 +67,7 @@ def test_a_csv_file_and_a_frame_with_a_missing_id_agree(secret, tmp_path):
     frame = pytest.importorskip("pandas").DataFrame({"g": [0, 1], "id": [7, None]})
     (tmp_path / "ids.csv").write_text("g,id\n0, 7\n1,\n")
     assert published_ids(frame, secret) == published_ids(tmp_path / "ids.csv", secret) == [by_hmac(7), None]
+    assert published_ids(pa.table({"g": [0], "id": [None]}), secret) == [None]
     frame.to_csv(tmp_path / "floats.csv", index=False)
     assert "ends in .0" in str(duckqid.anonymize(tmp_path / "floats.csv", "g", min_k=1, pseudonyms="id").notes)
 

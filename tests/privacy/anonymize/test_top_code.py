@@ -120,6 +120,7 @@ def test_a_declared_missing_code_is_not_capped(tmp_path):
     [
         ([1], "90", "top_code must be a number"),
         ([1], float("nan"), "top_code must be a number"),
+        pytest.param([1], 10**400, "top_code must be a number", id="too large for a float"),
         ([1], True, "top_code must be a number"),
         ([1], 0.5, "give a whole number"),
         ([True], 1, "holds boolean values"),
