@@ -4,8 +4,8 @@ Names are compared as lower-case words. Where a pattern says so, the end of a wo
 
 >>> [identifier_by_name(name) for name in ("patientID", "Last Name", "SERIALNO", "product_id", "drug_name")]
 ['a serial or account number', "a person's name", 'a serial or account number', None, None]
->>> [familiar_fact(name) for name in ("income", "MAR", "Geschlecht", "zip_code")]
-[None, 'marital status', 'sex', 'where someone lives']
+>>> [familiar_fact(name) for name in ("birth_weight", "country_of_birth", "Geschlecht", "zip_code")]
+[None, 'nationality', 'sex', 'where someone lives']
 """
 
 from enum import Enum, auto
@@ -86,7 +86,10 @@ _BIRTH = "dob|born|birth(day|date)?|dateofbirth|geburtsdatum|naissance|nacimient
 AGE, SEX, AREA, EVENT = "an age or a date of birth", "sex", "where someone lives", "the date of an event"
 #: What an outsider commonly knows of a person, the most common first, in a few languages.
 FAMILIAR = {
-    AGE: f"agep?|yob|{_BIRTH}|(year ?of ?)?birth(year)?|alter|geburtsjahr|âge|edad|et[aà]|idade|leeftijd|geboorte.*",
+    AGE: (
+        "agep?|yob|dob|^born$|(date|year) ?of ?birth|birth ?(day|date|year)|alter|geburts(datum|jahr)|âge|edad|età|"
+        "(date|année|fecha|año) (de )?(naissance|nacimiento)|idade|leeftijd|geboorte(datum|jaar)"
+    ),
     SEX: "sex[eo]?|gender|geschlecht|g[eé]nero|sesso|geslacht",
     AREA: (
         f"{_POSTAL_NAME}|puma|tract|city|town|county|district|r[eé]gion|state|provinc(e|ia)|"

@@ -49,6 +49,7 @@ def test_values_that_look_like_identifiers_are_flagged_though_they_repeat(page, 
     [
         ("pay", lambda n: 100_000 + 977 * n),
         ("pay", lambda n: f"{1_000_000 + n}.50"),
+        ("price", lambda n: 1_000_000 + 977 * n),
         ("share", lambda n: f"0,{12345678 + n}"),
         ("Hôtel", lambda n: f"h{n % 6}"),
         ("zip", lambda n: f"{n:05}"),

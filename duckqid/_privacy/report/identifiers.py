@@ -115,7 +115,7 @@ def _guesses(tally: Tally, columns: ColumnSet) -> tuple[Guess, ...]:
             by_name = names.BIRTH_DATE if years and names.speaks_of_birth(name) else by_name
             by_form = names.BIRTH_DATE if years and _are_like_birthdays(texts, years) else None
         else:
-            by_form = _by_form(texts)
+            by_form = None if names.says(name) is names.Says.MEASURE else _by_form(texts)
         if kind := by_name or by_form:
             guesses.append(Guess(column, name, kind, by_name is not None, by_form == kind, values))
     return tuple(guesses)
