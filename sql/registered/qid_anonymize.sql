@@ -12,6 +12,12 @@ CREATE OR REPLACE TEMP MACRO qid__published_cell(text, cell, name) AS
     THEN error(printf('qid_anonymize cannot return the %s column %s; cast it in a view', typeof(cell), name))
     ELSE cast_to_type(text, cell) END;
 
+-- Python refuses a collation too, but cannot see one in rows that were copied for it.
+CREATE OR REPLACE TEMP MACRO qid__pseudonym_cell(text, cell, name) AS
+    CASE WHEN typeof([cell]) = 'VARCHAR[]' AND qid__is_collated(cell)
+    THEN error(printf('pseudonyms cannot take %s, which holds text with a collation; turn it into plain text', name))
+    ELSE text END;
+
 CREATE OR REPLACE TEMP MACRO qid__is_named_in(name, names) AS
     list_contains(list_transform(names, lambda qid__other: lower(qid__other)), lower(name));
 
@@ -19,10 +25,11 @@ CREATE OR REPLACE TEMP MACRO qid__typed_names(names, texts) AS
     list_filter(names, lambda qid__typed: NOT qid__is_named_in(qid__typed, texts));
 
 -- The query that makes columns of the `cells` in qid__published. The names in `texts` stay text.
-CREATE OR REPLACE TEMP MACRO qid__release_query(source, names, texts) AS
+CREATE OR REPLACE TEMP MACRO qid__release_query(source, names, texts, pseudonyms) AS
     'SELECT ' || qid__joined(list_transform(names, lambda qid__name, qid__at:
         CASE WHEN qid__is_named_in(qid__name, texts) THEN printf('cells[%d]', qid__at)
-        ELSE printf('qid__published_cell(cells[%d], qid__header.%s, %s)',
+        ELSE printf('%s(cells[%d], qid__header.%s, %s)',
+            if(qid__is_named_in(qid__name, pseudonyms), 'qid__pseudonym_cell', 'qid__published_cell'),
             qid__at, qid__identifier(':' || qid__name), qid__literal(qid__name)) END
         || ' AS ' || qid__identifier(qid__name)), ', ')
     || ' FROM qid__published'
@@ -54,8 +61,8 @@ CREATE OR REPLACE TEMP MACRO qid_anonymize(
     FROM query(CASE WHEN qid__require_some(columns) THEN qid__release_query(
         source, qid__published_names(columns, sensitive, carry, pseudonyms),
         CASE WHEN qid__is_published_as_text(source) THEN qid__published_names(columns, sensitive, carry, pseudonyms)
-            WHEN recoding = 'microaggregation' THEN qid__list(pseudonyms)
-            ELSE qid__list(columns) || qid__list(pseudonyms) END) END);
+            WHEN recoding = 'microaggregation' THEN []::VARCHAR[] ELSE qid__list(columns) END,
+        qid__list(pseudonyms)) END);
 
 COMMENT ON MACRO TABLE qid_anonymize IS
     'The rows of a release: the columns coarsened, and a few rows left out, until every group has min_k rows.';

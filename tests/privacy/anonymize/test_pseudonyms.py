@@ -5,6 +5,7 @@ import random
 import traceback
 from collections import Counter
 
+import duckdb
 import pyarrow as pa
 import pytest
 
@@ -167,5 +168,15 @@ def test_the_macro_gives_the_same_pseudonyms_and_caps(recoding, age, secret, con
         secret := ?, top_code := {{age: 90, stay: 30}}, recoding := '{recoding}')"""
     assert con.execute(call, [str(secret)]).fetchall() == [(age, by_hmac(7), 30, by_hmac(7))]
     con.execute("SET enable_external_access = false")
-    with pytest.raises(Exception, match="enable_external_access is off, so the file in secret"):
+    with pytest.raises(duckdb.Error, match="enable_external_access is off, so the file in secret"):
         con.execute(call, [str(secret)]).fetchall()
+
+
+@pytest.mark.parametrize("table", ["TABLE", "TEMP TABLE"])
+def test_the_macro_takes_plain_text_and_refuses_a_collation(table, secret, con):
+    duckqid.register(con)
+    con.execute(f"CREATE {table} t(g INT, id VARCHAR, mail VARCHAR COLLATE nocase); INSERT INTO t VALUES (0, '7', 'A')")
+    call = "FROM qid_anonymize('t', 'g', min_k := 1, pseudonyms := ?, secret := ?)"
+    assert con.execute(call, ["id", str(secret)]).fetchall() == [("0", by_hmac(7))]
+    with pytest.raises(duckdb.Error, match="cannot take mail, which holds text with a collation"):
+        con.execute(call, ["mail", str(secret)]).fetchall()
