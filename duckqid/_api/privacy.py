@@ -24,8 +24,8 @@ from duckqid._privacy.rank import Ranking
 from duckqid._privacy.risk.counting import Counting
 from duckqid._privacy.risk.risky_rows import risky_rows as risky_rows_of
 from duckqid._privacy.risk.suda import MOST_COLUMNS
-from duckqid._privacy.risk.table_risk import risk as risk_of
-from duckqid._results.measure import Measure
+from duckqid._privacy.risk.table_risk import risk_with_warning
+from duckqid._results.measure import Measure, Ranked
 from duckqid._results.risk import Risk
 from duckqid._results.risky_rows import RiskyRows
 from duckqid._search.figures import measure_of
@@ -59,7 +59,7 @@ def risk(
         known = names.some(columns)
         secret = () if sensitive is None else names.some(sensitive)
         refuse_shared_columns(table, counting, columns=known, sensitive=secret)
-        return risk_of(table, known, secret, threshold, counting, population and int(population))
+        return risk_with_warning(table, known, secret, threshold, counting, population and int(population))
 
 
 @checks_options
@@ -128,7 +128,9 @@ def rank(
         ranking = Ranking(table, top, Deadline(timeout))
         ranked = ranking.search(candidates, max_size or len(candidates))
         cut_short = () if ranking.complete else (out_of_time_note("riskier sets may exist"),)
-        return [measure_of(table.names(chosen), sizes, cut_short + table.notes(chosen)) for chosen, sizes in ranked]
+        return Ranked(
+            measure_of(table.names(chosen), sizes, cut_short + table.notes(chosen)) for chosen, sizes in ranked
+        )
 
 
 def counting_of(names: ColumnNames, person: str | None, weights: str | None, *, wildcard: bool = False) -> Counting:

@@ -13,6 +13,7 @@ from duckqid._codes.pairs import Pairs
 from duckqid._engines import diversity_queries, queries
 from duckqid._engines.sensitive_order import sort_key
 from duckqid._engines.table import ColumnSet, Refutation, Table, union_of
+from duckqid._sources.source import glimpse_query
 
 _COLLIDING_CELLS = 200_000  # up to this many, a near-key's colliding rows are all fetched
 _REFUTING_PAIRS = 1024
@@ -55,6 +56,16 @@ class SqlTable(Table):
 
     def first_rows(self, columns: ColumnSet, size: int) -> Codes:
         return self._codes(queries.first_rows(self._from(columns), columns, size), columns)
+
+    def glimpse(self, columns: ColumnSet, size: int, sharing: int | None = None) -> Codes:
+        def attempt(some: ColumnSet) -> Codes | None:
+            try:
+                return self._glimpse(some, size, sharing) if some else None
+            except SourceError:  # as from a view that casts a column, and fails
+                return None
+
+        usable = tuple(column for column in columns if column not in self._refusals)
+        return attempt(usable) or attempt(tuple(column for column in usable if attempt((column,)))) or Codes({}, 0)
 
     def rows_of_some_values(self, column: int, columns: ColumnSet, size: int, seed: int) -> Codes:
         one_in = max(self.count() // max(size, 1), 1)
@@ -102,6 +113,10 @@ class SqlTable(Table):
             query = diversity_queries.equal_distance(table, columns, sensitive, self.nulls, rows)
         [(closeness,)] = self._rows(query)
         return diverse, float(closeness)
+
+    def _glimpse(self, columns: ColumnSet, size: int, sharing: int | None) -> Codes:
+        shared = None if sharing is None else f"c{sharing}"
+        return self._codes(glimpse_query(self._from(columns), queries.listed(columns), size, shared), columns)
 
     def _not_yet_counted(self, sets: Sequence[ColumnSet]) -> list[ColumnSet]:
         return [columns for columns in sets if columns and frozenset(columns) not in self._counts]

@@ -121,6 +121,13 @@ class Table(ABC):
         """Whichever `size` rows are the quickest to get, or all if there are fewer. They are no sample."""
 
     @abstractmethod
+    def glimpse(self, columns: ColumnSet, size: int, sharing: int | None = None) -> Codes:
+        """The first `size` rows, of those of the columns that can be read. No whole column is copied for it.
+
+        With `sharing`, up to `size` rows from anywhere that have one of the first few values of that column.
+        """
+
+    @abstractmethod
     def rows_of_some_values(self, column: int, columns: ColumnSet, size: int, seed: int) -> Codes:
         """About `size` rows: all those that have one of some values in `column`."""
 

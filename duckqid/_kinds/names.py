@@ -82,15 +82,24 @@ _IDENTIFIERS = {
     ),
 }
 _BIRTH = "dob|born|birth(day|date)?|dateofbirth|geburtsdatum|naissance|nacimiento"
+_ONE_PERSON = (
+    "(person|pers|patient|pat|paciente|customer|cust|client|kunde|user|member|employee|student|subject|participant|"
+    "respondent)(e|en|n|a)?"
+)
+_PERSONS_ID = (
+    f"{_ONE_PERSON} ?({ID_WORD}|nummer)$|^(id|num|no)( de| du)? {_ONE_PERSON}$|^(patient|person)$|mrn$|ssn$|"
+    "nhs ?(no|number)|(患者|顧客|客户|用户|会員|会员) ?(id|番号|编号)"
+)
 
 AGE, SEX, AREA, EVENT = "an age or a date of birth", "sex", "where someone lives", "the date of an event"
 #: What an outsider commonly knows of a person, the most common first, in a few languages.
 FAMILIAR = {
     AGE: (
         "agep?|yob|dob|^born$|(date|year) ?of ?birth|birth ?(day|date|year)|alter|geburts(datum|jahr)|âge|edad|età|"
-        "(date|année|fecha|año) (de )?(naissance|nacimiento)|idade|leeftijd|geboorte(datum|jaar)"
+        "(date|année|fecha|año) (de )?(naissance|nacimiento)|idade|leeftijd|geboorte(datum|jaar)|"
+        "возраст|年齢|年龄|生年月日|出生日期"
     ),
-    SEX: "sex[eo]?|gender|geschlecht|g[eé]nero|sesso|geslacht",
+    SEX: "sex[eo]?|gender|geschlecht|g[eé]nero|sesso|geslacht|kön|płeć|пол|性別|性别|성별",
     AREA: (
         f"{_POSTAL_NAME}|puma|tract|city|town|county|district|r[eé]gion|state|provinc(e|ia)|"
         "(wohn)?ort|stadt|ville|commune|ciudad|municipio|comune|gemeente"
@@ -137,6 +146,22 @@ def identifier_by_name(name: str) -> str | None:
 
 def speaks_of_birth(name: str) -> bool:
     return has_words(_BIRTH, name)
+
+
+def speaks_of_age(name: str) -> bool:
+    return has_words(FAMILIAR[AGE], name)
+
+
+def speaks_of_sex(name: str) -> bool:
+    return has_words(FAMILIAR[SEX], name)
+
+
+def speaks_of_a_persons_id(name: str) -> bool:
+    """
+    >>> [speaks_of_a_persons_id(name) for name in ("MRN", "Patientennummer", "患者ID", "household_id", "patient_age")]
+    [True, True, True, False, False]
+    """
+    return has_words(_PERSONS_ID, name)
 
 
 def speaks_of_weights(name: str) -> bool:

@@ -1,5 +1,6 @@
 """Python's end of `qid_anonymize`, the one macro that returns rows and not a result."""
 
+import logging
 from collections.abc import Mapping
 from typing import Any
 
@@ -8,10 +9,13 @@ import pyarrow as pa
 from duckqid._api.columns import ColumnNames
 from duckqid._api.release import anonymize
 from duckqid._base.errors import OptionError
-from duckqid._base.messages import Message
+from duckqid._base.messages import Message, has_note
 from duckqid._base.session import Session
+from duckqid._base.text import printable
 from duckqid._codes.pieces import arrow_integers
+from duckqid._macros.wording import SQL
 from duckqid._results.release import packed_rows
+from duckqid._results.risk import FORGOTTEN_PERSON
 
 
 def published_rows(source: object, *, wanted: list[str], as_text: bool, may_use_files: bool, **options: Any) -> str:
@@ -28,6 +32,8 @@ def published_rows(source: object, *, wanted: list[str], as_text: bool, may_use_
     release = anonymize(source, **options)
     if not release:
         raise OptionError(Message("no release was found. {why}", why=release.notes[0]))
+    if has_note(release.notes, FORGOTTEN_PERSON):  # rows have no room for a note, and an error would break callers
+        logging.getLogger("duckqid").warning(printable(SQL.word(release.notes[0])))
     packed = packed_rows(release)
     names = ColumnNames(packed.rows.column_names)
     if as_text and options["max_t"] is not None:

@@ -5,6 +5,7 @@ Wherever a separation is shown, so are the unique rows, or why they are unknown.
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 from duckqid._base.messages import Message
 from duckqid._base.text import counted, listed, percent
@@ -37,6 +38,21 @@ class Measure(Figures):
     def _view(self) -> View:
         verdict = "a key" if self.unseparated_pairs == 0 else "not a key"
         return View(f"{listed(self.columns)}: {verdict}.", figures_table(self), notes=self.notes)
+
+
+class Ranked(list[Measure]):
+    """A list that a notebook shows as a table."""
+
+    def _repr_html_(self) -> str | None:
+        return ranking(self).html() if self._is_a_ranking else None
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        printer.text(ranking(self).text() if self._is_a_ranking else repr(self))
+
+    @property
+    def _is_a_ranking(self) -> bool:
+        """Its owner may have put anything into it."""
+        return all(isinstance(each, Measure) for each in self)
 
 
 def ranking(measures: Sequence[Measure]) -> View:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import InitVar, dataclass, field
+from typing import NoReturn
 
 import pyarrow as pa
 
@@ -11,7 +12,7 @@ from duckqid._base.messages import Message, Note
 from duckqid._base.text import counted, listed, percent
 from duckqid._results.packed_rows import PackedRows
 from duckqid._results.result import Names, Result
-from duckqid._results.risk import Risk
+from duckqid._results.risk import FORGOTTEN_PERSON, Risk
 from duckqid._results.view import View
 
 #: The kind of the notes that say what happened to a column. The text shows them as a table.
@@ -26,7 +27,7 @@ _NO_PROMISE = (
 
 @dataclass(frozen=True)
 class Release(Result):
-    """What was published, and what was lost. No field holds a cell value; only `to_arrow` gives those."""
+    """What was published, and what was lost. No field holds a cell value; only its Arrow data does."""
 
     columns: Names | None
     dropped: Names
@@ -50,6 +51,14 @@ class Release(Result):
         """The published rows, from a call that wrote no file."""
         return packed_rows(self).unpacked()
 
+    def __arrow_c_stream__(self, requested_schema: object = None) -> object:
+        """The same rows for pandas, Polars, DuckDB or any other reader of Arrow streams, as often as it asks."""
+        return self.to_arrow().__arrow_c_stream__(requested_schema)
+
+    def __iter__(self) -> NoReturn:
+        """`pandas.DataFrame` takes no Arrow stream. It tries this, and would otherwise give no hint."""
+        raise TypeError("a Release cannot be iterated; for a pandas frame, write release.to_arrow().to_pandas()")
+
     def _view(self) -> View:
         if self.columns is None or self.risk is None or self.loss is None:
             verdict = "No release was found in time" if ran_out_of_time(self.notes) else "No release meets the limits"
@@ -71,7 +80,8 @@ class Release(Result):
             table.append((name, level, loss, error, what or "unchanged"))
         shown = table if self.levels else [(name, *rest) for name, _, *rest in table]
         meaning = (*_what_the_figures_mean(risk), *self._costs(risk.rows + left_out), _NO_PROMISE)
-        return View(headline, shown, meaning, [note for note in self.notes if note not in recoded])
+        notes = [note for note in self.notes if note not in recoded]
+        return View(headline, shown, meaning, notes).warning_of(FORGOTTEN_PERSON)
 
     def _costs(self, rows: int) -> Iterator[str]:
         if self.count_error:

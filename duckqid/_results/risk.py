@@ -10,6 +10,8 @@ from duckqid._results.view import View
 
 #: The kind of the note which says that the risks are estimates from survey weights.
 WEIGHTED = "weighted"
+#: And of the note which says that k is smaller in people. It is shown before anything else.
+FORGOTTEN_PERSON = "forgotten-person"
 
 _Line = tuple[str, str, str]
 
@@ -52,7 +54,9 @@ class Risk(Figures):
         estimates = self._is_weighted or self.population_uniqueness is not None
         scope = "Figures that are not estimates are" if estimates else "These are risks"
         headline = f"{listed(self.columns)}: {unique}, and k = {self.k:,}{unit}."
-        return View(headline, table, f"{scope} within this table, not in the population.", self.notes)
+        return View(headline, table, f"{scope} within this table, not in the population.", self.notes).warning_of(
+            FORGOTTEN_PERSON
+        )
 
     def _counts(self) -> list[_Line]:
         share = percent(self.unique_rows, self.rows or 1)

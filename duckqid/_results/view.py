@@ -14,10 +14,11 @@ import re
 import textwrap
 import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from html import escape
+from typing import Self
 
-from duckqid._base.messages import PYTHON, Face
+from duckqid._base.messages import PYTHON, Face, has_note
 from duckqid._base.text import printable
 
 _WIDTH = 100
@@ -33,10 +34,18 @@ class View:
     #: One paragraph, or several statements that each begin a line.
     meaning: str | tuple[str, ...] = ""
     notes: Sequence[str] = ()
+    #: What must be read before the headline.
+    warnings: Sequence[str] = ()
+
+    def warning_of(self, kind: str) -> Self:
+        """The same view, with the notes of this kind as warnings."""
+        warnings = [note for note in self.notes if has_note([note], kind)]
+        return replace(self, warnings=warnings, notes=[note for note in self.notes if note not in warnings])
 
     def text(self, face: Face = PYTHON) -> str:
         notes = (_wrapped(f"{_NOTE} {face.word(note)}", "      ").removeprefix(_NOTE) for note in self.notes)
         blocks = (
+            *(face.aside(_wrapped(f"Warning: {face.word(warning)}")) for warning in self.warnings),
             face.verdict(_wrapped(face.word(self.headline))),
             self._aligned(),
             "\n".join(_wrapped(face.word(statement)) for statement in self._statements),
@@ -51,8 +60,10 @@ class View:
         rows = ("".join(tagged("td" if n else "th", cell) for cell in row) for n, row in enumerate(self.table))
         table = f"<table>{''.join(f'<tr>{row}</tr>' for row in rows)}</table>" if self.table else ""
         after = "".join(tagged("p", text) for text in (*self._statements, *(f"{_NOTE} {note}" for note in self.notes)))
+        before = "".join(f"<p>{tagged('strong', f'Warning: {warning}')}</p>" for warning in self.warnings)
+        headline = tagged("strong", self.headline)
         # The classes keep a notebook from typesetting a name such as $x$.
-        return f'<div class="tex2jax_ignore mathjax_ignore">{tagged("strong", self.headline)}{table}{after}</div>'
+        return f'<div class="tex2jax_ignore mathjax_ignore">{before}{headline}{table}{after}</div>'
 
     @property
     def _statements(self) -> tuple[str, ...]:

@@ -38,6 +38,8 @@ class Source:
     blocks: Callable[[Sequence[int]], list[Block]] | None = None
     #: A stream, which can be read only once.
     once: bool = False
+    #: A query on Arrow data. If that is a stream, a second reading fails.
+    may_be_stream: bool = False
     #: A view or a query. Reading it again may be costly, and may even give other rows.
     derived: bool = False
     #: "fixed": its rows come in the same order each time, as those of a file or a stored table do.
@@ -55,3 +57,11 @@ class Source:
     #: For a table of another database, whose `sql` only describes the columns. Given some columns, it copies
     #: them unless it has them, and returns SQL to stand after FROM in which they are named `c0`, `c1`, ...
     fetch: Callable[[Iterable[int]], str] | None = None
+    #: As `fetch`, for only the rows that `Table.glimpse` asks for.
+    glimpse: Callable[[Sequence[int], int, int | None], str] | None = None
+
+
+def glimpse_query(table: str, cells: str, size: int, sharing: str | None) -> str:
+    """For any database, so `cells` and `sharing` are SQL. The limit leaves room for some 16 rows of each value."""
+    where = "" if sharing is None else f"WHERE {sharing} IN (SELECT {sharing} FROM {table} LIMIT {size // 16})"
+    return f"SELECT {cells} FROM {table} {where} LIMIT {size}"

@@ -29,7 +29,7 @@ from duckqid._engines.sql_table import SqlTable
 from duckqid._engines.table import Approval, Column, ColumnSet, Grouped, Refutation, union_of
 from duckqid._sources.declared import Declared
 from duckqid._sources.files.text.spellings import spelling_notes
-from duckqid._sources.source import Source
+from duckqid._sources.source import Source, glimpse_query
 
 _BYTES_PER_CELL = 4  # in a text file, roughly
 _VALUES_FOR_NOTES = 100_000
@@ -83,6 +83,13 @@ class ScannedTable(SqlTable):
         encoder, table = self._cheapest_to_encode(columns)
         self._drawn = encoder.encode(queries.first_rows(table, columns, size), columns)
         return self._drawn
+
+    def glimpse(self, columns: ColumnSet, size: int, sharing: int | None = None) -> Codes:
+        if self._source.derived and not self._source.fetch and self._is_in_transaction():
+            return Codes({}, 0)  # a column that fails would abort the caller's transaction
+        if self._source.once or self._source.may_be_stream:  # the glimpse must not use it up
+            self._copy(tuple(column for column in range(len(self.columns)) if column not in self._refusals))
+        return super().glimpse(columns, size, sharing)
 
     def stops_early(self, columns: ColumnSet) -> bool:
         return self.untyped or self._can_probe(columns)
@@ -144,6 +151,17 @@ class ScannedTable(SqlTable):
 
     def _codes(self, sql: str, columns: ColumnSet) -> Codes:
         return self._encoder.encode(sql, columns)
+
+    def _glimpse(self, columns: ColumnSet, size: int, sharing: int | None) -> Codes:
+        if fetch_some := self._source.glimpse:
+            return self._codes(f"FROM {fetch_some(columns, size, sharing)}", columns)
+        encoder, table = self._cheapest_to_encode(columns)
+        shared = None if sharing is None else f"c{sharing}"
+        return encoder.encode(glimpse_query(table, queries.listed(columns), size, shared), columns)
+
+    def _is_in_transaction(self) -> bool:
+        first, second = (self._session.rows("SELECT system.main.txid_current()") for _ in range(2))
+        return first == second
 
     def _counted(self, rows: int) -> None:
         if rows == 0 and not self.rereadable:  # a spent stream would pass for a table of which anything is a key

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterator
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 
 from duckqid._base import progress
@@ -10,7 +11,7 @@ from duckqid._base.deadline import Deadline
 from duckqid._base.errors import OutputError
 from duckqid._base.messages import Message, Notes
 from duckqid._base.output import replacing
-from duckqid._engines.table import Table
+from duckqid._engines.table import Grouped, Table
 from duckqid._privacy.anonymize import account, pseudonyms, top_coding, unmet
 from duckqid._privacy.anonymize.count_error import counts_by_column, worst_errors
 from duckqid._privacy.anonymize.hierarchies.given import saving
@@ -20,13 +21,18 @@ from duckqid._privacy.anonymize.recount import recounted
 from duckqid._privacy.anonymize.relabelling import recoded_rows, require_types_that_can_be_kept
 from duckqid._privacy.anonymize.search.lattice import Recoding
 from duckqid._privacy.anonymize.search.limits import Limits
+from duckqid._privacy.risk.likely_person import likely_person, on_forgotten_person
+from duckqid._privacy.risk.records import Records
 from duckqid._results.release import Release
+from duckqid._results.risk import Risk
 
 
 def anonymize(table: Table, plan: Plan, limits: Limits, deadline: Deadline, output: Path | None) -> Release:
     require_types_that_can_be_kept(table, plan)
     top_coding.require_numbers(table, plan)
     pseudonyms.require_types_with_a_text(table, plan)
+    if plan.person is None:
+        plan = replace(plan, likely_person=likely_person(table, plan.known, barred=(*plan.known, *plan.sensitive)))
     progress.say(f"Grouping {table.label}")
     with table.grouped(plan.grouped) as uncapped:
         pseudonyms.require_values_with_a_text(table, uncapped, plan)
@@ -48,12 +54,14 @@ def anonymize(table: Table, plan: Plan, limits: Limits, deadline: Deadline, outp
         with ExitStack() as drafts:  # no file takes its name until all are drafted and the rows are counted
             published = recoded.table() if output is None else drafts.enter_context(recoded.drafted(output, inputs))
             risk = recounted(published, grouped, plan, limits, suppressed=suppressed, with_person=recoded.with_person)
+            warning = _on_likely_person(table, published, plan, recoded.with_person, risk)
             carry_notes = _on_carried(published, plan)
             if plan.hierarchy_folder is not None:
                 _draft_hierarchies(table, problem, plan.hierarchy_folder, output, drafts)
 
         names, loss = table.names(plan.known), lattice.loss(recoding)
         notes = (
+            *warning,
             *account.of_columns(table, problem, recoding, counts),
             *account.on_counts(table, problem, recoding, counts),
             *account.cautions(table, problem, outcome, limits, risk),
@@ -98,6 +106,14 @@ def _inputs(table: Table, problem: Problem) -> list[Path]:
 
 def _no_release(notes: Notes) -> Release:
     return Release(None, (), None, None, {}, None, False, None, notes)
+
+
+def _on_likely_person(table: Table, published: Table, plan: Plan, with_person: Grouped | None, risk: Risk) -> Notes:
+    if plan.likely_person is None or with_person is None:
+        return ()
+    records = Records.of(published, with_person, len(plan.published), None)
+    known = tuple(map(plan.published.index, plan.known))
+    return on_forgotten_person(table.columns[plan.likely_person].name, records, known, risk)
 
 
 def _on_carried(published: Table, plan: Plan) -> Notes:

@@ -20,6 +20,8 @@ class Plan:
     sensitive: ColumnSet = ()
     carried: ColumnSet = ()
     person: int | None = None
+    #: Without `person`, a column that looks like one. The search ignores it, and the release is counted by it too.
+    likely_person: int | None = None
     hierarchies: Mapping[int, Given] = field(default_factory=dict)
     levels: Mapping[int, LevelRange] = field(default_factory=dict)
     importance: Mapping[int, float] = field(default_factory=dict)
@@ -44,7 +46,11 @@ class Plan:
 
     @property
     def grouped(self) -> ColumnSet:
-        return union_of([self.published, self.people])
+        return union_of([self.published, () if self.counted_by is None else (self.counted_by,)])
+
+    @property
+    def counted_by(self) -> int | None:
+        return self.likely_person if self.person is None else self.person
 
     @property
     def people(self) -> ColumnSet:

@@ -22,7 +22,7 @@ def recounted(
     known, sensitive = (tuple(map(plan.published.index, columns)) for columns in (plan.known, plan.sensitive))
     risk = risk_of(published, known, sensitive, THRESHOLD)
     fewest_rows = risk.k
-    if with_person is not None:  # the draft does not say whose a row is
+    if plan.person is not None and with_person is not None:  # the draft does not say whose a row is
         records = Records.of(published, with_person, len(plan.published), None)
         risk = by_people(risk, records, known, records.histories(known))
     distance = risk.t_closeness or 0

@@ -61,7 +61,7 @@ def recoded_rows(table: Table, grouped: Grouped, problem: Problem, recoding: Rec
         labels,
         names=dict(zip(plan.published, table.names(plan.published), strict=True)),
         casts=casts,
-        person=plan.person,
+        person=plan.counted_by,
         nulls=table.nulls,
     )
 

@@ -19,13 +19,24 @@ from duckqid._privacy.report.fix import Fix
 from duckqid._privacy.report.identifiers import Guess, Identifiers
 from duckqid._privacy.report.roles import Roles
 from duckqid._privacy.report.timed_parts import Dominance, Part, TimedParts
-from duckqid._privacy.risk.counting import on_nobody, records_of
+from duckqid._privacy.risk.counting import Counting, on_nobody, records_of
+from duckqid._privacy.risk.likely_person import likely_person
 from duckqid._privacy.risk.records import Records
 from duckqid._results.finding import Finding
 from duckqid._results.mask import Mask
 from duckqid._results.measure import Measure
 from duckqid._results.result import Names
 from duckqid._search.figures import Tally, prefixes
+
+
+@dataclass(frozen=True)
+class LikelyPerson:
+    """A column that looks like a person's id, though it was not named as `person`."""
+
+    name: str
+    people: int
+    #: Counted in people, on the other examined columns.
+    k: int
 
 
 @dataclass(frozen=True)
@@ -41,6 +52,7 @@ class Audit:
     sensitive: Names
     keep: Names
     person: str | None
+    likely_person: LikelyPerson | None
     weights: str | None
     #: The examined columns whose names suggest survey weights, unless one was given.
     likely_weights: Names
@@ -77,7 +89,8 @@ class Audit:
 def audit(table: Table, roles: Roles, min_k: int, deadline: Deadline) -> Audit:
     numbered = _number_the_columns(table) if table.guessed_names else None
     known, tally = roles.known, Tally(table)
-    table.load(roles.columns)
+    for_fix = _with_likely_person(table, roles)
+    table.load(for_fix.columns)
     progress.say("Counting the groups")
     whole = tally[known]
     notes = [note for note in table.notes(roles.columns) if not (numbered and _quotes_another_name(note, table))]
@@ -93,11 +106,14 @@ def audit(table: Table, roles: Roles, min_k: int, deadline: Deadline) -> Audit:
         by_few = exposure(tally, records, rankings.leader, roles, min_k) if rankings.leader else None
     path = parts.greedy_path(rankings.leader, rankings.knowable) if rankings.leader else ()
 
+    likely = None if for_fix == roles else _counted_in_people(table, for_fix)
     can_be_met = min_k <= (whole.rows if histories is None else histories.rows)
     falls_short = overall.measure.k < min_k
+    falls_short_in_people = likely is not None and likely.k < min_k <= likely.people
     gives_away = any(disclosure.rows_given_away for disclosure in overall.disclosures)
-    needs_fixing = falls_short or gives_away or any(not guess.is_worth_coarsening for guess in identifiers.guesses)
-    fix = parts.fix(roles, identifiers, min_k) if can_be_met and needs_fixing else None
+    has_identifiers = any(not guess.is_worth_coarsening for guess in identifiers.guesses)
+    needs_fixing = falls_short_in_people or falls_short or gives_away or has_identifiers
+    fix = parts.fix(for_fix, identifiers, min_k) if can_be_met and needs_fixing else None
     mask = parts.mask(roles, min_k) if can_be_met and falls_short and not roles.people else None
 
     def name_of(column: int | None) -> str | None:
@@ -111,6 +127,7 @@ def audit(table: Table, roles: Roles, min_k: int, deadline: Deadline) -> Audit:
         sensitive=table.names(roles.sensitive),
         keep=table.names(roles.keep),
         person=name_of(roles.counting.person),
+        likely_person=likely,
         weights=name_of(roles.counting.weights),
         likely_weights=tuple(filter(speaks_of_weights, table.names(known))) if roles.counting.weights is None else (),
         nulls=table.nulls,
@@ -132,6 +149,21 @@ def audit(table: Table, roles: Roles, min_k: int, deadline: Deadline) -> Audit:
         cut_short=frozenset(parts.cut_short),
         notes=tuple(dict.fromkeys(notes)),
     )
+
+
+def _with_likely_person(table: Table, roles: Roles) -> Roles:
+    """The roles as they would be if the column that looks like a person's id had been named."""
+    if roles.people:
+        return roles
+    person = likely_person(table, roles.known, barred=(*roles.sensitive, *roles.keep, *roles.counting.columns))
+    others = tuple(column for column in roles.known if column != person)
+    return replace(roles, known=others, counting=replace(roles.counting, person=person)) if others else roles
+
+
+def _counted_in_people(table: Table, roles: Roles) -> LikelyPerson:
+    with records_of(table, roles.known, Counting(roles.counting.person)) as records:
+        [name] = table.names(roles.people)
+        return LikelyPerson(name, people=records.frequencies(()).k, k=records.frequencies(roles.known).k)
 
 
 @contextmanager

@@ -10,6 +10,7 @@ from duckqid._codes.group_sizes import GroupSizes, pairs_among
 from duckqid._engines.table import ColumnSet, Table
 from duckqid._privacy.risk.counting import BY_ROWS, WILDCARD_BYTES, Counting, notes_on, records_of, with_wildcards
 from duckqid._privacy.risk.frequencies import Frequencies
+from duckqid._privacy.risk.likely_person import likely_person, on_forgotten_person
 from duckqid._privacy.risk.population import uniqueness
 from duckqid._privacy.risk.records import Records
 from duckqid._results.risk import Risk
@@ -45,6 +46,22 @@ def risk(
         template = "Under {rule} the rows form no groups, so there is no l-diversity, t-closeness or population figure."
         found = replace(found, notes=(Note("no-groups", template, rule=Option("nulls", "wildcard")), *found.notes))
     return found
+
+
+def risk_with_warning(
+    table: Table, columns: ColumnSet, sensitive: ColumnSet, threshold: float, counting: Counting, population: int | None
+) -> Risk:
+    """As `risk`. If the caller seems to have forgotten `person`, and that matters, the first note says so."""
+    counts_rows = counting.person is None and not counting.wildcard
+    person = likely_person(table, columns, barred=(*columns, *sensitive, *counting.columns)) if counts_rows else None
+    if person is not None:
+        table.pin((*columns, *sensitive, *counting.columns, person))
+    found = risk(table, columns, sensitive, threshold, counting, population)
+    if person is None or found.k <= 1:
+        return found
+    with records_of(table, columns, Counting(person)) as records:
+        warning = on_forgotten_person(table.columns[person].name, records, columns, found)
+    return replace(found, notes=(*warning, *found.notes))
 
 
 def by_people(found: Risk, records: Records, columns: ColumnSet, histories: GroupSizes) -> Risk:

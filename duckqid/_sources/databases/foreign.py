@@ -9,8 +9,8 @@ such a column the database itself picks one spelling for each set of equal value
 
 from abc import abstractmethod
 from collections.abc import Generator, Iterable, Iterator, Sequence
-from contextlib import AbstractContextManager, ExitStack, closing, contextmanager
-from dataclasses import dataclass, field
+from contextlib import AbstractContextManager, ExitStack, closing, contextmanager, nullcontext
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -26,7 +26,7 @@ from duckqid._base.text import suggestion
 from duckqid._sources.catalog import looks_like_sql
 from duckqid._sources.databases.database import Database, Entry
 from duckqid._sources.files.scratch import Scratch
-from duckqid._sources.source import Source
+from duckqid._sources.source import Source, glimpse_query
 
 _GROUP_BYTES = 2**24  # the most to gather in memory before writing it
 
@@ -75,6 +75,10 @@ class ForeignDatabase(Database):
     def _describe(self, relation: str, entry: Entry | None) -> Description:
         """`relation` stands after FROM, and has the alias `t`. A query has no entry."""
 
+    def surviving_errors(self) -> AbstractContextManager[None]:
+        """A query that fails in this block does not end the transaction."""
+        return nullcontext()
+
     def _relation(self, entry: Entry) -> str:
         return f"{entry.sql} AS t"
 
@@ -109,6 +113,7 @@ class ForeignDatabase(Database):
                 raise SourceError(f"{label} has no columns")
             cells = ", ".join(f"NULL::{column.type} AS c{index}" for index, column in enumerate(described.columns))
             is_stored = entry is not None and not entry.is_view
+            copy = _LocalCopy(self, label, relation, described.columns, scratch, snapshot)
             yield Source(
                 label,
                 session,
@@ -119,7 +124,8 @@ class ForeignDatabase(Database):
                 paths=self.paths,
                 refusals=described.refusals,
                 notes=described.notes,
-                fetch=_LocalCopy(self, label, relation, described.columns, scratch, snapshot).of,
+                fetch=copy.of,
+                glimpse=copy.glimpse,
             )
 
 
@@ -145,6 +151,14 @@ class _LocalCopy:
             if len(wanted) == len(self.columns):  # nothing is left to read, so let writers go on
                 self.snapshot.close()
         return self._sql
+
+    def glimpse(self, indexes: Sequence[int], size: int, sharing: int | None) -> str:
+        """The database picks the rows, and sends no others."""
+        cells = [f"t.{identifier(column.name)}" for column in self.columns]
+        wanted, shared = ", ".join(cells[index] for index in indexes), None if sharing is None else cells[sharing]
+        rows = glimpse_query(self.relation, wanted, size, shared)
+        with self.database.surviving_errors():
+            return replace(self, relation=f"({rows}) AS t")._copied(indexes)
 
     def _counted(self) -> str:
         [(rows,)] = self.database.rows(f"SELECT count(*) FROM {self.relation}")

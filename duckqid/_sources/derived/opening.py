@@ -25,6 +25,7 @@ def derived_source(label: str, sql: str, session: Session, definition: str | Non
         session,
         sql,
         once=bool(plan.outside_scans() & _SILENT_ARROW_SCANS),  # the plan does not tell a stream from a table
+        may_be_stream=any("ARROW" in scan for scan in plan.outside_scans()),
         derived=True,
         order=plan.order(),
         refusals=rounded_columns(sql, plan, inputs.files, session),

@@ -24,6 +24,8 @@ def frame_source(data: Any, session: Session) -> Source:
         from duckqid._sources.frames.polars_frames import polars_source
 
         return polars_source(data, session)
+    if ("duckqid", "Release") in classes:  # unlike other streams, it can be read again
+        data = data.to_arrow()
     if isinstance(data, pa.RecordBatch):
         data = pa.Table.from_batches([data])
     if isinstance(data, pa.Table):

@@ -63,6 +63,14 @@ class PostgresDatabase(ForeignDatabase):
     def interrupt(self) -> None:
         self._connection.cancel()
 
+    @contextmanager
+    def surviving_errors(self) -> Iterator[None]:
+        self._connection.run("SAVEPOINT duckqid")
+        try:
+            yield
+        finally:
+            self._connection.run("ROLLBACK TO duckqid")
+
     def _list(self) -> list[Entry]:
         with self._snapshot():
             return [self._entry(**json.loads(table)) for (table,) in self.rows(system_tables.TABLES)]
