@@ -80,7 +80,7 @@ def on_forgotten_person(name: str, records: Records, known: ColumnSet, in_rows: 
 
 
 @dataclass(frozen=True, eq=False)
-class _Cells:
+class _Glimpsed:
     """One column of some rows."""
 
     name: str
@@ -169,12 +169,12 @@ class _Cells:
         return [str(value)[:50].strip() for value in values.to_pylist()]
 
 
-def _glimpse(table: Table, columns: ColumnSet, sharing: int | None = None) -> dict[int, _Cells]:
+def _glimpse(table: Table, columns: ColumnSet, sharing: int | None = None) -> dict[int, _Glimpsed]:
     coded = table.glimpse(columns, _FIRST_ROWS, sharing).columns
-    return {column: _Cells(table.columns[column].name, cells) for column, cells in coded.items()}
+    return {column: _Glimpsed(table.columns[column].name, cells) for column, cells in coded.items()}
 
 
-def _evidence(column: int, rows: dict[int, _Cells]) -> tuple[bool, float, int] | None:
+def _evidence(column: int, rows: dict[int, _Glimpsed]) -> tuple[bool, float, int] | None:
     """None if the column is no person's id. Otherwise the likelier id has the larger result.
 
     Of two that agree as well, such as a patient's and a visit's, the one with fewer values wins.
@@ -200,7 +200,7 @@ def _evidence(column: int, rows: dict[int, _Cells]) -> tuple[bool, float, int] |
     return own.is_named_as_id, round(agreement, 2), -int(np.count_nonzero(own.rows_by_code))
 
 
-def _lasting(facts: list[_Cells], left: Ints, right: Ints) -> dict[_Cells, float]:
+def _lasting(facts: list[_Glimpsed], left: Ints, right: Ints) -> dict[_Glimpsed, float]:
     """Those on which the pairs agree, each with its kappa."""
     return {cells: kappa for cells in facts if (kappa := cells.kappa(left, right) or 0) >= _LASTING}
 

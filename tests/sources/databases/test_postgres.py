@@ -169,3 +169,12 @@ def test_without_the_driver_it_says_how_to_get_it(dead_end, monkeypatch):
     monkeypatch.delitem(sys.modules, "duckqid._sources.databases.postgres.connection", raising=False)
     with pytest.raises(duckqid.SourceError, match=r"pip install '\.\[postgres\]'"):
         duckqid.find_key("t", con=f"postgresql://{dead_end}/shop")
+
+
+def test_a_forgotten_person_is_found_in_later_rows_and_past_a_column_that_fails(postgres):
+    postgres.run(
+        "CREATE TABLE t AS SELECT n % 5000 AS x1, (ARRAY['F', 'M'])[n % 2 + 1] AS x2, n % 5000 / 2 % 90 AS x3, "
+        "least(n % 5000, 1) AS ward FROM generate_series(0, 24999) AS n",
+        "CREATE VIEW v AS SELECT *, x2::integer AS broken FROM t",
+    )
+    assert duckqid.risk("v", "ward", con=postgres.address).notes[0].startswith("x1 looks like a person's id")
