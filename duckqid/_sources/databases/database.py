@@ -17,6 +17,10 @@ from duckqid._sources.source import Source
 Dialect = Literal["duckdb", "postgres", "sqlite"]
 
 
+class ConnectionLostError(SourceError):
+    """No table or column is to blame for this failure."""
+
+
 @dataclass(frozen=True)
 class Entry:
     """A table or a view, as its database describes it."""
@@ -62,10 +66,18 @@ class Database(ABC):
         """One of the `entries` as a source."""
 
     def interrupt(self) -> None:  # noqa: B027
-        """From another thread, stop any statement that a foreign database is running."""
+        """From another thread, stop any statement that the database is running."""
 
     def columns_of(self, entry: Entry) -> tuple[str, ...]:
         return entry.columns
+
+    def read_through(self, entry: Entry, column: str | None) -> None:
+        """Read every cell of a column and keep none, to see whether that fails. With None, only count the rows."""
+        with self.open(entry) as source:
+            own_names = [name for name, _ in source.session.describe(f"FROM {source.sql}")]
+            in_sql = dict(zip(source.names or own_names, own_names, strict=True))
+            figure = "count(*)" if column is None else f"max(hash(t.{identifier(in_sql[column])}))"
+            source.session.run(f"SELECT {figure} FROM {source.sql} AS t")
 
     def taken_names(self) -> set[str]:
         """The names that a new index cannot have, in lower case."""

@@ -46,6 +46,10 @@ class DuckDBDatabase(Database):
         with Session.on(self._session.con) as session:
             yield catalog.table_source(entry.name, entry.sql, session)
 
+    def interrupt(self) -> None:
+        assert self._session.con is not None
+        self._session.con.interrupt()
+
     def taken_names(self) -> set[str]:
         return {name.lower() for (name,) in self._session.rows("SELECT index_name FROM system.main.duckdb_indexes()")}
 

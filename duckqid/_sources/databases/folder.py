@@ -43,6 +43,12 @@ class Folder(Database):
             return source.names or tuple(name for name, _ in source.session.describe(f"FROM {source.sql}"))
         return ()
 
+    def read_through(self, entry: Entry, column: str | None) -> None:
+        path = Path(self._files[entry.parts].path)
+        if not (path.is_file() or path.is_dir()):  # opening a pipe again would wait for another writer
+            raise SourceError(f"{entry.name} can be read only once")
+        super().read_through(entry, column)
+
     def _list(self) -> list[Entry]:
         paths = self._paths()
         stems = Counter(_SUFFIXES.sub("", name) for name in paths)

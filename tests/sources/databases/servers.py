@@ -46,7 +46,7 @@ class Postgres(Database):
 
 
 @contextmanager
-def new_postgres():
+def new_postgres(encoding="UTF8"):
     """An empty database on the throwaway server that .ci/run starts. No other server is ever tried."""
     url = os.environ.get("DUCKQID_TEST_POSTGRES")
     if not url:
@@ -54,7 +54,7 @@ def new_postgres():
     parts = urlsplit(url)
     assert parts.hostname == "127.0.0.1" and parts.port, "the server must be on loopback, at a port that the URL names"
     name = f"test_{os.urandom(6).hex()}"
-    Postgres(url).run(f"CREATE DATABASE {name} TEMPLATE template0 ENCODING 'UTF8'")
+    Postgres(url).run(f"CREATE DATABASE {name} TEMPLATE template0 ENCODING '{encoding}'")
     try:
         yield Postgres(parts._replace(path=f"/{name}").geturl())
     finally:

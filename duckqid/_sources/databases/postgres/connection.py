@@ -3,6 +3,8 @@
 import logging
 import os
 import re
+import threading
+import time
 from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing, contextmanager, suppress
@@ -13,6 +15,7 @@ import pyarrow as pa
 from duckqid._base.errors import SourceError
 from duckqid._base.passwords import without_passwords
 from duckqid._base.stopping import stoppably
+from duckqid._sources.databases.database import ConnectionLostError
 
 try:
     import adbc_driver_manager as adbc
@@ -26,6 +29,7 @@ _log = logging.getLogger("duckqid")
 _T = TypeVar("_T")
 
 _CONNECT_SECONDS = 10  # libpq alone would wait for as long as the operating system does
+_RESTART_SECONDS, _PAUSE_SECONDS = 10, 0.25  # how long to wait for a server to come back, and between tries
 _BATCH_BYTES = 2**22
 _BAD_URL = "the Postgres URL is not valid; in a password, write @ as %40, / as %2F, & as %26 and % as %25"
 # These failures are about the statement or the server. Any other, such as a cast in a view, may quote a cell.
@@ -37,8 +41,31 @@ _FREE_OF_CELLS = re.compile(
 
 
 class Connection:
-    def __init__(self, connection: Any, worker: ThreadPoolExecutor) -> None:
-        self._connection, self._worker = connection, worker
+    def __init__(self, url: str, worker: ThreadPoolExecutor) -> None:
+        self._url, self._worker = url, worker
+        self._connection, self._handles = _connect(url)
+        self._closing = threading.Lock()  # another thread may cancel at any time
+        self._why_given_up: str | None = None
+
+    def close(self) -> None:
+        with self._closing:
+            self._handles.close()
+
+    def reconnect(self) -> None:
+        """Wait for a server that restarts, but only once for one that stays away."""
+        end = time.monotonic() + _RESTART_SECONDS
+        while self._why_given_up is None:
+            try:
+                fresh = _connect(self._url)
+            except SourceError as error:
+                if time.monotonic() >= end:
+                    self._why_given_up = str(error)
+                time.sleep(_PAUSE_SECONDS)
+            else:
+                self.close()
+                self._connection, self._handles = fresh
+                return
+        raise ConnectionLostError(f"the connection was lost, and duckqid {self._why_given_up}")
 
     def run(self, sql: str) -> None:
         with self._statement(sql) as statement:
@@ -64,7 +91,7 @@ class Connection:
                 raise
 
     def cancel(self) -> None:
-        with suppress(adbc.Error):
+        with self._closing, suppress(adbc.Error):
             self._connection.cancel()
 
     @contextmanager
@@ -92,7 +119,15 @@ class Connection:
 
 @contextmanager
 def connected(url: str) -> Iterator[Connection]:
-    """libpq fills in what the URL leaves out, from the PG* variables and the password file."""
+    with ThreadPoolExecutor(1) as worker, closing(Connection(url, worker)) as connection:
+        yield connection
+
+
+def _connect(url: str) -> tuple[Any, ExitStack]:
+    """The driver's connection, and what closes it.
+
+    libpq fills in what the URL leaves out, from the PG* variables and the password file.
+    """
     with ExitStack() as stack:
         try:
             database = stack.enter_context(closing(driver.connect(_completed(url))))
@@ -101,7 +136,7 @@ def connected(url: str) -> Iterator[Connection]:
             reason = " ".join(str(error).split("Failed to connect:")[-1].split())
             quotes_the_url = re.search("URI|percent-encoded|invalid connection option", reason)
             raise SourceError(_BAD_URL if quotes_the_url else f"cannot connect to Postgres: {reason}") from None
-        yield Connection(connection, stack.enter_context(ThreadPoolExecutor(1)))
+        return connection, stack.pop_all()
 
 
 def _completed(url: str) -> str:
@@ -121,4 +156,6 @@ def _without_cells(error: Exception) -> str:
     message, state = (found[1] or found[2]) if found else "", getattr(error, "sqlstate", None) or ""
     if message and (state.startswith(_STATES_FREE_OF_CELLS) or _FREE_OF_CELLS.match(message)):
         return f"Postgres says: {message}"
+    if message.startswith("invalid byte sequence"):
+        return "Postgres holds text that is not UTF-8; leave that column out, or convert it in a SELECT"
     return "Postgres could not read the source. Its message may quote a cell and is withheld; use psql to see it"

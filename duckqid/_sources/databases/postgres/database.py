@@ -12,13 +12,15 @@ import pyarrow as pa
 
 from duckqid._base.errors import SourceError
 from duckqid._base.messages import Note, Notes
+from duckqid._base.quoting import identifier
 from duckqid._base.text import listed
-from duckqid._sources.databases.database import Entry
+from duckqid._sources.databases.database import ConnectionLostError, Entry
 from duckqid._sources.databases.foreign import Description, ForeignColumn, ForeignDatabase
 from duckqid._sources.databases.postgres import system_tables
 from duckqid._sources.databases.postgres.connection import Connection
 from duckqid._sources.databases.postgres.types import Digits, column_of
 
+_BEGIN = "BEGIN ISOLATION LEVEL REPEATABLE READ, READ ONLY"
 # For one transaction only, since a pooler may hand the connection on to someone else.
 _SETTINGS = {
     "client_encoding": "UTF8",
@@ -63,6 +65,12 @@ class PostgresDatabase(ForeignDatabase):
     def interrupt(self) -> None:
         self._connection.cancel()
 
+    def read_through(self, entry: Entry, column: str | None) -> None:
+        """The server converts each cell as it would to send it, which fails on Latin-1 text in SQL_ASCII."""
+        cell = "*" if column is None else f"convert_to(t.{identifier(column)}::text, 'UTF8')"
+        with self._snapshot():
+            self.rows(f"SELECT count({cell}) FROM {self._relation(entry)}")
+
     @contextmanager
     def surviving_errors(self) -> Iterator[None]:
         self._connection.run("SAVEPOINT duckqid")
@@ -89,14 +97,31 @@ class PostgresDatabase(ForeignDatabase):
 
     @contextmanager
     def _snapshot(self) -> Iterator[None]:
+        """Only here is a lost connection made again, so no answer rests on two snapshots."""
         try:
-            self._connection.run("BEGIN ISOLATION LEVEL REPEATABLE READ, READ ONLY")
+            self._begin()
             settings = (f"set_config('{name}', '{value}', true)" for name, value in _SETTINGS.items())
             self.rows(f"SELECT {', '.join(settings)}")
             yield
-        finally:
-            with suppress(SourceError):  # a lost connection has ended it already
-                self._connection.run("ROLLBACK")
+        except BaseException as error:
+            if not self._roll_back() and type(error) is SourceError:
+                raise ConnectionLostError("the connection to Postgres was lost; try again") from None
+            raise
+        self._roll_back()
+
+    def _begin(self) -> None:
+        try:
+            self._connection.run(_BEGIN)
+        except SourceError:
+            self._connection.reconnect()
+            self._connection.run(_BEGIN)
+
+    def _roll_back(self) -> bool:
+        """False if the connection is lost."""
+        with suppress(SourceError):
+            self._connection.run("ROLLBACK")
+            return True
+        return False
 
     def _describe(self, relation: str, entry: Entry | None) -> Description:
         found = self.rows(system_tables.columns_of_table(entry.sql)) if entry else self._columns_of_query(relation)
@@ -129,7 +154,17 @@ class PostgresDatabase(ForeignDatabase):
 
     def _digits(self, relation: str, names: Sequence[str]) -> dict[str, Digits]:
         """Postgres looks through the columns, and sends no row. One that holds NaN or infinity gets no entry."""
-        [figures] = self.rows(system_tables.digits(relation, names)) if names else [()]
+        if not names:
+            return {}
+        try:
+            with self.surviving_errors():
+                [figures] = self.rows(system_tables.digits(relation, names))
+        except SourceError as error:
+            if "canceling statement" in str(error):
+                raise
+            # A view fails to compute some column. That one goes without, and fails only a call that reads it.
+            alone = [self._digits(relation, [name]) for name in names] if len(names) > 1 else []
+            return {name: digits for each in alone for name, digits in each.items()}
         found = zip(names, figures[::2], figures[1::2], strict=True)
         return {name: Digits(len(largest), scale) for name, largest, scale in found if largest.isdecimal()}
 

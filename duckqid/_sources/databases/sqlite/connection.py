@@ -15,8 +15,9 @@ _log = logging.getLogger("duckqid")
 _STEPS_BETWEEN_SIGNALS = 100_000
 # These failures are about the statement or the file. Any other, such as that of a function in a view, may quote a cell.
 _FREE_OF_CELLS = re.compile(
-    r"no such|near |incomplete input|unrecognized token|ambiguous|too many|wrong number|misuse of|database |unable to|"
-    r"file is not|malformed database|disk |attempt to write|You can only|Cannot operate|SQLite objects"
+    r"no such|unknown function|near |incomplete input|unrecognized token|ambiguous|too many|wrong number|misuse of|"
+    r"database |unable to|file is not|malformed database|disk |attempt to write|You can only|Cannot operate|"
+    r"SQLite objects"
 )
 
 

@@ -2,6 +2,7 @@
 
 import re
 import sqlite3
+from collections import deque
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
@@ -13,6 +14,7 @@ import pyarrow as pa
 
 from duckqid._base.errors import SourceError
 from duckqid._base.messages import Note, Notes
+from duckqid._base.quoting import identifier
 from duckqid._base.text import listed
 from duckqid._sources.databases.database import Entry
 from duckqid._sources.databases.foreign import Description, ForeignColumn, ForeignDatabase
@@ -52,6 +54,17 @@ class SqliteDatabase(ForeignDatabase):
     def interrupt(self) -> None:
         self._connection.interrupt()  # a statement that only reads rolls nothing back
 
+    def columns_of(self, entry: Entry) -> tuple[str, ...]:
+        with suppress(SourceError):  # its search will report the error
+            return entry.columns or tuple(self._names(self._relation(entry), entry))
+        return ()
+
+    def read_through(self, entry: Entry, column: str | None) -> None:
+        """Only Python's decoding tells whether text is UTF-8."""
+        cell = "count(*)" if column is None else f"+t.{identifier(column)}"
+        with running(self._connection, f"SELECT {cell} FROM {self._relation(entry)}", self.label) as cursor:
+            deque(cursor, maxlen=0)
+
     def taken_names(self) -> set[str]:
         return {name.lower() for (name,) in self.rows("SELECT name FROM main.sqlite_master")}
 
@@ -68,7 +81,7 @@ class SqliteDatabase(ForeignDatabase):
         ]
 
     def _table(self, name: str) -> Entry:
-        columns = self.rows("SELECT name, pk FROM pragma_table_info(?, 'main')", name)
+        columns = self.rows("SELECT name, pk FROM pragma_table_xinfo(?, 'main')", name)
         key = tuple(column for column, key_order in sorted(columns, key=lambda each: each[1]) if key_order)
         indexes = self.rows("""SELECT name FROM pragma_index_list(?, 'main') WHERE "unique" AND NOT partial""", name)
         unique = tuple(
@@ -93,10 +106,37 @@ class SqliteDatabase(ForeignDatabase):
                 self.rows("RELEASE duckqid")
 
     def _describe(self, relation: str, entry: Entry | None) -> Description:
-        with running(self._connection, f"SELECT * FROM {relation} LIMIT 0", self.label) as cursor:
-            names = [name for name, *_ in cursor.description]
-        described = types.describe(self.rows, relation, names)
+        names = self._names(relation, entry)
+        try:
+            described = types.describe(self.rows, relation, names)
+        except SourceError:
+            described = self._describe_one_by_one(relation, names)
+            if len(described.refusals) == len(names):
+                raise
         return replace(described, notes=described.notes + self._on_collations(entry))
+
+    def _names(self, relation: str, entry: Entry | None) -> Sequence[str]:
+        """A table's are in the catalog. `SELECT *` fails if a generated column calls an application's own function."""
+        if entry and not entry.is_view:
+            return [name for (name,) in self.rows("SELECT name FROM pragma_table_xinfo(?, 'main')", entry.parts[-1])]
+        with running(self._connection, f"SELECT * FROM {relation} LIMIT 0", self.label) as cursor:
+            return [name for name, *_ in cursor.description]
+
+    def _describe_one_by_one(self, relation: str, names: Sequence[str]) -> Description:
+        """Refuse each column that SQLite cannot compute."""
+        self.rows(f"SELECT count(*) FROM {relation}")  # if this fails, no column is to blame
+        columns: list[ForeignColumn] = []
+        notes: Notes = ()
+        refusals = {}
+        for index, name in enumerate(names):
+            try:
+                alone = types.describe(self.rows, relation, [name])
+            except SourceError as error:
+                alone = Description([ForeignColumn(name, "VARCHAR", pa.large_string())])
+                refusals[index] = f"{name!r} cannot be read, so leave it out. {error}"
+            columns += alone.columns
+            notes += alone.notes
+        return Description(columns, notes, refusals)
 
     def _on_collations(self, entry: Entry | None) -> Notes:
         """The catalog has a column's collation only in the text of its table's definition."""
