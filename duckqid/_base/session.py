@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import logging
 import os
 import re
@@ -86,6 +87,7 @@ class Session:
         self.con = con
         self._cleanup = ExitStack()
         self._worker = self._cleanup.enter_context(ThreadPoolExecutor(1))
+        self._settings: dict[str, Any] = {}
         #: Set by a source that can say more than DuckDB about a failure, given DuckDB's message.
         self.diagnose: Callable[[str], Error | None] = lambda message: None
         #: Whether a macro of the caller's can stand in for a function of DuckDB's.
@@ -152,6 +154,12 @@ class Session:
         session._cleanup.callback(session._drop, "VIEW", name)
         return session
 
+    def branch(self) -> Self:
+        """The same connection, for one of a call's many tables. What the branch creates is gone once it closes."""
+        branch = copy.copy(self)
+        branch._cleanup = ExitStack()
+        return branch
+
     def __enter__(self) -> Self:
         return self
 
@@ -160,6 +168,7 @@ class Session:
         self._cleanup.close()
 
     def run(self, sql: str) -> None:
+        self._settings.clear()  # it may be a SET
         self.rows(sql)
 
     def rows(self, sql: str) -> list[tuple[Any, ...]]:
@@ -237,7 +246,9 @@ class Session:
                         ) from None
 
     def setting(self, name: str) -> Any:
-        return self.rows(f"SELECT system.main.current_setting('{name}')")[0][0]
+        if name not in self._settings:
+            [(self._settings[name],)] = self.rows(f"SELECT system.main.current_setting('{name}')")
+        return self._settings[name]
 
     def time_zone(self) -> str:
         """The zone in which instants fall into days, unless their column declares one."""

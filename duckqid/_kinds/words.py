@@ -5,6 +5,7 @@ ranges of characters, and no look-around.
 """
 
 import re
+from functools import lru_cache
 
 # Of the Latin, Greek and Cyrillic alphabets.
 _UPPER = "A-ZÀ-ÖØ-ÞΆ-ΏΑ-ΩЀ-Я"
@@ -27,9 +28,14 @@ def words_of(name: str) -> list[str]:
     >>> words_of("HTTPStatus_code2"), words_of("HôtelIDs"), words_of("номерЗаказа"), words_of("#")
     (['http', 'status', 'code', '2'], ['hôtel', 'ids'], ['номер', 'заказа'], [''])
     """
+    return list(_words_of(name))
+
+
+@lru_cache(maxsize=4096)  # a search asks some twenty questions about each name
+def _words_of(name: str) -> tuple[str, ...]:
     spaced = re.sub(END_OF_ACRONYM, r"\1 \2", re.sub(HUMP, r"\1 \2", name))
     lowered = "".join(letter.lower()[0] for letter in spaced)  # letter for letter as in DuckDB, where İ becomes i
-    return re.findall(WORD, lowered) or [""]
+    return tuple(re.findall(WORD, lowered)) or ("",)
 
 
 def has_words(pattern: str, name: str) -> bool:

@@ -5,6 +5,7 @@
 """
 
 import re
+from dataclasses import replace
 from functools import partial
 
 import duckdb
@@ -42,13 +43,16 @@ def named_source(text: str, session: Session) -> Source | None:
 
 def table_source(label: str, sql: str, session: Session) -> Source:
     """The table or view whose quoted name is `sql`."""
-    shadowed = any(name.lower() == "rowid" for name, _ in session.describe(f"FROM {sql}"))
+    names, types = zip(*session.describe(f"FROM {sql}"), strict=True)
+    shadowed = any(name.lower() == "rowid" for name in names)
     if not shadowed and session.binds(f"SELECT t.rowid FROM {sql} AS t"):
         plan = plan_of(f"FROM {sql}", session)
         stored = any(operator.name == "SEQ_SCAN" for operator in plan.walk())  # and not another system's table
         row_id = "rowid" if stored else None
-        paths, declared = database_files(session), partial(of_enum, sql, session)
-        return Source(label, session, sql, row_id=row_id, order=plan.order(), paths=paths, declared=declared)
+        source = Source(
+            label, session, sql, names, types, row_id=row_id, order=plan.order(), paths=database_files(session)
+        )
+        return replace(source, declared=partial(of_enum, sql, session)) if "enum" in types else source
     return derived_source(label, sql, session)
 
 

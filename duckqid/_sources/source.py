@@ -26,6 +26,8 @@ class Source:
     sql: str
     #: The columns' names, where they are not those that `sql` gives.
     names: tuple[str, ...] | None = None
+    #: With `names`, each column's type family, where the source knows it without asking DuckDB.
+    types: tuple[str, ...] | None = None
     #: Whether the names may really be cells: those of a first row taken for the header, or JSON keys that are data.
     #: What is handed to others must then number the columns, also in notes, whose facts `name` and `names` quote them.
     guessed_names: bool = False
@@ -59,6 +61,8 @@ class Source:
     fetch: Callable[[Iterable[int]], str] | None = None
     #: As `fetch`, for only the rows that `Table.glimpse` asks for.
     glimpse: Callable[[Sequence[int], int, int | None], str] | None = None
+    #: The whole of some columns if the table is small, and else None.
+    fetch_if_small: Callable[[Sequence[int]], Mapping[int, pa.Array] | None] | None = None
 
 
 def glimpse_query(table: str, cells: str, size: int, sharing: str | None) -> str:

@@ -16,6 +16,7 @@ from duckqid._codes.group_sizes import GroupSizes
 from duckqid._codes.pairs import Pairs
 from duckqid._codes.rollups import Rollups
 from duckqid._engines.drawing import row_numbers
+from duckqid._engines.duckdb import small_tables
 from duckqid._engines.duckdb.encoding import OverBudgetError
 from duckqid._engines.duckdb.loading import LoadingRule
 from duckqid._engines.duckdb.scanned_table import REFUTING_PAIRS, ScannedTable
@@ -45,6 +46,8 @@ class DuckDBTable(ScannedTable):
     def pin(self, columns: ColumnSet) -> None:
         self._vet(columns)
         self._pinned = union_of([self._pinned, columns])
+        if self.in_memory(self._pinned) or self._load_if_small(self._pinned):
+            return
         if self._source.fetch:  # in one trip to the other database, and not in one for each question
             self._source.fetch(self._pinned)
         if self._may_change:
@@ -111,6 +114,17 @@ class DuckDBTable(ScannedTable):
         if loaded := self.in_memory(columns):
             return tuple(column for column in columns if loaded.columns[column].null_code is not None)
         return super().with_nulls(columns)
+
+    def _load_if_small(self, columns: ColumnSet) -> bool:
+        """A small table of another database goes to codes at once, and not through DuckDB."""
+        if not (columns and self._source.fetch_if_small and self._count is None):
+            return False
+        cells = self._source.fetch_if_small(columns)
+        codes = small_tables.coded(cells, self.columns, self.nulls) if cells else None
+        if codes is not None:
+            self._loaded, self._rollups = codes, Rollups(codes)
+            self._counted(codes.rows)
+        return codes is not None
 
     def _load_if_it_pays(self, columns: ColumnSet, cost: float) -> None:
         """`cost` is that of answering the present question in SQL, in scans of one column."""

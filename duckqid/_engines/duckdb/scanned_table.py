@@ -43,9 +43,7 @@ class ScannedTable(SqlTable):
         super().__init__()
         if source.session.sees_macros:
             source.session.vet = ShadowGuard(source.session, source.sql).vet
-        described = source.session.describe(f"FROM {source.sql}")
-        names = source.names or [name for name, _ in described]
-        self.columns = tuple(Column(name, type_) for name, (_, type_) in zip(names, described, strict=True))
+        self.columns = _columns_of(source)
         self.label, self.paths, self.nulls = source.label, source.paths, nulls
         self.guessed_names = source.guessed_names
         self.has_order = source.order != "none"
@@ -231,3 +229,11 @@ class ScannedTable(SqlTable):
     @cached_property
     def _budget(self) -> float:
         return budget_of(self._session)
+
+
+def _columns_of(source: Source) -> tuple[Column, ...]:
+    if source.names and source.types:
+        return tuple(map(Column, source.names, source.types))
+    described = source.session.describe(f"FROM {source.sql}")
+    names = source.names or [name for name, _ in described]
+    return tuple(Column(name, type_) for name, (_, type_) in zip(names, described, strict=True))

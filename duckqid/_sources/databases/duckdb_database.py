@@ -42,8 +42,7 @@ class DuckDBDatabase(Database):
 
     @contextmanager
     def open(self, entry: Entry) -> Iterator[Source]:
-        assert self._session.con is not None
-        with Session.on(self._session.con) as session:
+        with self._session.branch() as session:
             yield catalog.table_source(entry.name, entry.sql, session)
 
     def interrupt(self) -> None:

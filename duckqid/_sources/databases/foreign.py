@@ -14,7 +14,6 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-import duckdb
 import pyarrow as pa
 
 from duckqid._base import progress
@@ -29,6 +28,7 @@ from duckqid._sources.files.scratch import Scratch
 from duckqid._sources.source import Source, glimpse_query
 
 _GROUP_BYTES = 2**24  # the most to gather in memory before writing it
+_SMALL_ROWS = 1000  # so many are read in vain of a table that has more
 
 
 @dataclass(frozen=True)
@@ -41,6 +41,11 @@ class ForeignColumn:
     cell: str = "{0}"
     #: Whether `cell` is a window that picks one spelling, and so reorders the rows.
     respelled: bool = False
+
+    @property
+    def family(self) -> str:
+        """Of its type, as `Session.describe` would give it."""
+        return "timestamp with time zone" if self.type == "TIMESTAMPTZ" else self.type.partition("(")[0].lower()
 
 
 @dataclass(frozen=True)
@@ -55,9 +60,9 @@ class ForeignDatabase(Database):
     #: The files behind it, which no output may replace.
     paths: tuple[Path, ...] = ()
 
-    def __init__(self, con: duckdb.DuckDBPyConnection) -> None:
-        """`con` is where DuckDB works on the copies."""
-        self._con = con
+    def __init__(self, session: Session) -> None:
+        """`session` is where DuckDB works on the copies."""
+        self._session = session
 
     @abstractmethod
     def rows(self, sql: str) -> list[tuple[Any, ...]]:
@@ -106,7 +111,7 @@ class ForeignDatabase(Database):
 
     @contextmanager
     def _source(self, label: str, relation: str, entry: Entry | None) -> Iterator[Source]:
-        with Scratch() as scratch, Session.beside(self._con) as session, ExitStack() as snapshot:
+        with Scratch() as scratch, self._session.branch() as session, ExitStack() as snapshot:
             snapshot.enter_context(self._snapshot())
             described = self._describe(relation, entry)
             if not described.columns:
@@ -119,6 +124,7 @@ class ForeignDatabase(Database):
                 session,
                 f"(SELECT {cells} WHERE error('these rows must be fetched'))",
                 names=tuple(column.name for column in described.columns),
+                types=tuple(column.family for column in described.columns),
                 derived=not is_stored,
                 order="fixed" if is_stored else "none",
                 paths=self.paths,
@@ -126,6 +132,7 @@ class ForeignDatabase(Database):
                 notes=described.notes,
                 fetch=copy.of,
                 glimpse=copy.glimpse,
+                fetch_if_small=copy.if_small if is_stored else None,
             )
 
 
@@ -141,6 +148,23 @@ class _LocalCopy:
     snapshot: ExitStack
     _indexes: frozenset[int] = frozenset()
     _sql: str | None = None
+    #: The whole of some columns of a small table.
+    _held: dict[int, pa.Array] = field(default_factory=dict, init=False)
+
+    def if_small(self, indexes: Sequence[int]) -> dict[int, pa.Array] | None:
+        columns = [self.columns[index] for index in indexes]
+        select = self._select_first(indexes, _SMALL_ROWS + 1)
+        batches, size = [[pa.nulls(0, column.stored_as) for column in columns]], 0
+        for arrays in self.database.batches(select, columns):  # to stop early would end the snapshot
+            size += sum(array.nbytes for array in arrays)
+            if size <= _GROUP_BYTES:
+                batches.append(arrays)
+        if size > _GROUP_BYTES or sum(len(arrays[0]) for arrays in batches) > _SMALL_ROWS:
+            return None
+        self._held = dict(zip(indexes, map(pa.concat_arrays, zip(*batches, strict=True)), strict=True))
+        if len(indexes) == len(self.columns):  # nothing is left to read, so let writers go on
+            self.snapshot.close()
+        return self._held
 
     def of(self, indexes: Iterable[int]) -> str:
         """SQL to stand after FROM, with at least these columns."""
@@ -161,6 +185,8 @@ class _LocalCopy:
             return replace(self, relation=f"({rows}) AS t")._copied(indexes)
 
     def _counted(self) -> str:
+        if self._held:
+            return f"range({len(next(iter(self._held.values())))}) AS t"
         [(rows,)] = self.database.rows(f"SELECT count(*) FROM {self.relation}")
         return f"range({rows}) AS t"
 
@@ -170,13 +196,23 @@ class _LocalCopy:
         schema = pa.schema({f"c{index}": self.columns[index].stored_as for index in indexes})
         try:
             path = self.scratch.new(".parquet")
-            with closing(self.database.batches(self._select(indexes), columns)) as batches:
-                _write(batches, schema, path)
+            if self._held.keys() >= set(indexes):
+                _write([[self._held[index] for index in indexes]], schema, path)
+            else:
+                with closing(self.database.batches(self._select(indexes), columns)) as batches:
+                    _write(batches, schema, path)
         except OSError:
             template = "cannot write a private copy of {label}; point TMPDIR to a larger disk"
             raise SourceError(Message(template, label=self.label)) from None
         cells = ", ".join(f"c{index}::{self.columns[index].type} AS c{index}" for index in indexes)
         return f"(SELECT {cells} FROM read_parquet({self.scratch.literal(path)}, hive_partitioning = false)) AS t"
+
+    def _select_first(self, indexes: Sequence[int], rows: int) -> str:
+        """A window would sort the whole table before a limit that came after it."""
+        if not any(self.columns[index].respelled for index in indexes):
+            return f"{self._select(indexes)} LIMIT {rows}"
+        cells = ", ".join(f"t.{identifier(self.columns[index].name)}" for index in indexes)
+        return replace(self, relation=f"(SELECT {cells} FROM {self.relation} LIMIT {rows}) AS t")._select(indexes)
 
     def _select(self, indexes: Sequence[int]) -> str:
         columns = [self.columns[index] for index in indexes]

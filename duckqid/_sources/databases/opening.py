@@ -32,22 +32,28 @@ def is_foreign(given: object) -> bool:
 @contextmanager
 def open_foreign(given: Any, con: duckdb.DuckDBPyConnection) -> Iterator["ForeignDatabase"]:
     """`con` is where DuckDB works on what is read."""
+    with Session.beside(con) as session, _opened(given, session) as database:
+        yield database
+
+
+@contextmanager
+def _opened(given: Any, session: Session) -> Iterator["ForeignDatabase"]:
     if is_postgres(given):
         from duckqid._sources.databases.postgres.connection import connected
         from duckqid._sources.databases.postgres.database import PostgresDatabase
 
         with connected(given) as server:
-            yield PostgresDatabase(server, con)
+            yield PostgresDatabase(server, session)
         return
     from duckqid._sources.databases.sqlite.connection import read_only
     from duckqid._sources.databases.sqlite.database import SqliteDatabase
 
     if _is_sqlite_connection(given):
-        yield SqliteDatabase(given, "the SQLite connection", con)
+        yield SqliteDatabase(given, "the SQLite connection", session)
         return
     label = FileName(os.fsdecode(given))
     with read_only(_path(given), label) as connection:
-        yield SqliteDatabase(connection, label, con)
+        yield SqliteDatabase(connection, label, session)
 
 
 def open_duckdb_file(given: str | os.PathLike[str]) -> Session:

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-import duckdb
 import pyarrow as pa
 
 from duckqid._base.errors import SourceError
 from duckqid._base.messages import Note, Notes
 from duckqid._base.quoting import identifier
+from duckqid._base.session import Session
 from duckqid._base.text import listed
 from duckqid._sources.databases.database import ConnectionLostError, Entry
 from duckqid._sources.databases.foreign import Description, ForeignColumn, ForeignDatabase
@@ -20,7 +20,6 @@ from duckqid._sources.databases.postgres import system_tables
 from duckqid._sources.databases.postgres.connection import Connection
 from duckqid._sources.databases.postgres.types import Digits, column_of
 
-_BEGIN = "BEGIN ISOLATION LEVEL REPEATABLE READ, READ ONLY"
 # For one transaction only, since a pooler may hand the connection on to someone else.
 _SETTINGS = {
     "client_encoding": "UTF8",
@@ -43,8 +42,8 @@ class _Type:
 class PostgresDatabase(ForeignDatabase):
     dialect = "postgres"
 
-    def __init__(self, connection: Connection, con: duckdb.DuckDBPyConnection) -> None:
-        super().__init__(con)
+    def __init__(self, connection: Connection, session: Session) -> None:
+        super().__init__(session)
         self._connection = connection
         self._types: dict[int, _Type] = {}
         with self._snapshot():
@@ -100,8 +99,6 @@ class PostgresDatabase(ForeignDatabase):
         """Only here is a lost connection made again, so no answer rests on two snapshots."""
         try:
             self._begin()
-            settings = (f"set_config('{name}', '{value}', true)" for name, value in _SETTINGS.items())
-            self.rows(f"SELECT {', '.join(settings)}")
             yield
         except BaseException as error:
             if not self._roll_back() and type(error) is SourceError:
@@ -110,11 +107,15 @@ class PostgresDatabase(ForeignDatabase):
         self._roll_back()
 
     def _begin(self) -> None:
+        settings = (f"SET LOCAL {name} = '{value}'" for name, value in _SETTINGS.items())
+        begin = f"BEGIN ISOLATION LEVEL REPEATABLE READ, READ ONLY; {'; '.join(settings)}"
         try:
-            self._connection.run(_BEGIN)
+            self._connection.run(begin)
         except SourceError:
+            if self._roll_back():
+                raise
             self._connection.reconnect()
-            self._connection.run(_BEGIN)
+            self._connection.run(begin)
 
     def _roll_back(self) -> bool:
         """False if the connection is lost."""
@@ -127,7 +128,8 @@ class PostgresDatabase(ForeignDatabase):
         found = self.rows(system_tables.columns_of_table(entry.sql)) if entry else self._columns_of_query(relation)
         types = {name: self._type(oid) for name, oid, _, _ in found}
         numerics = [name for name, _, _, is_allowed in found if is_allowed and types[name].name == "numeric"]
-        digits = self._digits(relation, numerics)
+        is_stored = entry is not None and not entry.is_view
+        digits = self._digits(relation, numerics) if is_stored else self._digits_that_compute(relation, numerics)
         columns = [
             column_of(
                 name,
@@ -154,19 +156,20 @@ class PostgresDatabase(ForeignDatabase):
 
     def _digits(self, relation: str, names: Sequence[str]) -> dict[str, Digits]:
         """Postgres looks through the columns, and sends no row. One that holds NaN or infinity gets no entry."""
-        if not names:
-            return {}
+        [figures] = self.rows(system_tables.digits(relation, names)) if names else [()]
+        found = zip(names, figures[::2], figures[1::2], strict=True)
+        return {name: Digits(len(largest), scale) for name, largest, scale in found if largest.isdecimal()}
+
+    def _digits_that_compute(self, relation: str, names: Sequence[str]) -> dict[str, Digits]:
+        """A column that a view fails to compute gets no entry, and so fails only a call that reads it."""
         try:
             with self.surviving_errors():
-                [figures] = self.rows(system_tables.digits(relation, names))
+                return self._digits(relation, names)
         except SourceError as error:
             if "canceling statement" in str(error):
                 raise
-            # A view fails to compute some column. That one goes without, and fails only a call that reads it.
-            alone = [self._digits(relation, [name]) for name in names] if len(names) > 1 else []
-            return {name: digits for each in alone for name, digits in each.items()}
-        found = zip(names, figures[::2], figures[1::2], strict=True)
-        return {name: Digits(len(largest), scale) for name, largest, scale in found if largest.isdecimal()}
+        alone = [self._digits_that_compute(relation, [name]) for name in names] if len(names) > 1 else []
+        return {name: digits for each in alone for name, digits in each.items()}
 
     def _type(self, oid: int) -> _Type:
         if oid not in self._types:

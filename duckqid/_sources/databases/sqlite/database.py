@@ -9,12 +9,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import duckdb
 import pyarrow as pa
 
 from duckqid._base.errors import SourceError
 from duckqid._base.messages import Note, Notes
 from duckqid._base.quoting import identifier
+from duckqid._base.session import Session
 from duckqid._base.text import listed
 from duckqid._sources.databases.database import Entry
 from duckqid._sources.databases.foreign import Description, ForeignColumn, ForeignDatabase
@@ -29,8 +29,8 @@ _BUILT_IN_COLLATIONS = {"binary", "nocase", "rtrim"}
 class SqliteDatabase(ForeignDatabase):
     dialect = "sqlite"
 
-    def __init__(self, connection: sqlite3.Connection, label: str, con: duckdb.DuckDBPyConnection) -> None:
-        super().__init__(con)
+    def __init__(self, connection: sqlite3.Connection, label: str, session: Session) -> None:
+        super().__init__(session)
         self._connection, self.label = connection, label
         files = [file for _, _, file in self.rows("PRAGMA database_list") if file]
         self.paths = tuple(Path(file + suffix) for file in files for suffix in ("", "-wal", "-shm", "-journal"))

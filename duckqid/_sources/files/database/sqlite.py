@@ -8,10 +8,9 @@ from duckqid._sources.source import Source
 
 
 def read(request: Request) -> Source:
-    label, table, con = request.label, request.options.sheet, request.session.con
+    label, table = request.label, request.options.sheet
     if len(request.parts) > 1:
         raise SourceError(f"{label} holds SQLite files that are not one table; name a file, or give a pattern")
-    assert con is not None
     connection = request.cleanup.enter_context(read_only(request.contents[0].absolute(), label))
-    database = SqliteDatabase(connection, label, con)
+    database = SqliteDatabase(connection, label, request.session)
     return request.cleanup.enter_context(database.open_text(None if table is None else str(table)))
