@@ -1,31 +1,19 @@
 """The key of each table of a database."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
-from duckqid._base.messages import Message, Note
+from duckqid._base.messages import Message
 from duckqid._base.text import counted, listed
 from duckqid._results.constraints import dbt, sql
 from duckqid._results.constraints.target import Script, Target
-from duckqid._results.finding import NEAR_KEY, Finding
+from duckqid._results.finding import Finding
 from duckqid._results.result import Names, Result
+from duckqid._results.table_remarks import notes_in_full, remarks, with_warnings
 from duckqid._results.view import View
 
 NO_TABLES = "No tables were found."
-
-# The table's own line says what notes of these kinds do, in these words. Any other note is shown in full.
-_IN_SHORT = {
-    NEAR_KEY: "{names} has {rows}",
-    "surplus-rows": "duplicates: {rows}",
-    "rests-on-measurements": "rests on measurements",
-    "row-numbers": "may only number the rows",
-    "all-hold-nulls": "every column holds NULLs",
-    "only-longer-sets": "every key is too long",
-    "out-of-time": "the time ran out",
-    "nulls-in-key": "",
-    "left-out-for-nulls": "",
-}
 
 
 @dataclass(frozen=True)
@@ -44,15 +32,28 @@ class TableKeys(Result):
         return not self.errors and all(self.tables.values())
 
     def to_sql(self) -> str:
-        """Statements that add each table's `likely` key, in the source's dialect; for files, in DuckDB's."""
-        return sql.statements(self._script)
+        """Statements that add each table's `likely` key, in the source's dialect; for files, in DuckDB's.
+
+        Every remark is a comment, and the statement for a doubtful key is commented out.
+        """
+        return sql.statements(self._script_with_warnings())
 
     def to_dbt(self) -> str:
         """A dbt `schema.yml` that declares the tables as sources, and tests each one's `likely` key."""
-        return dbt.schema_yml(self._script)
+        return dbt.schema_yml(self._script_with_warnings())
 
     def to_dict(self) -> dict[str, Any]:
         return {name: value for name, value in super().to_dict().items() if name != "_script"}
+
+    def _script_with_warnings(self) -> Script:
+        targets = []
+        for target in self._script.targets:
+            name = target.entry.name
+            if name in self.errors:
+                targets.append(replace(target, why_none=f"it was not read: {self.errors[name]}"))
+            else:
+                targets.append(with_warnings(target, self.tables[name]))
+        return replace(self._script, targets=tuple(targets), notes=self.notes)
 
     def _view(self) -> View:
         lines = [self._line(target) for target in self._script.targets]
@@ -77,20 +78,4 @@ class TableKeys(Result):
         for name, reason in self.errors.items():
             yield Message("{name}: {reason}", name=name, reason=reason)
         for name, finding in self.tables.items():
-            others = (note for note in finding.notes if not (isinstance(note, Note) and note.kind in _IN_SHORT))
-            yield from (Message("{name}: {note}", name=name, note=note) for note in others)
-
-
-def remarks(finding: Finding, target: Target) -> list[str]:
-    """What is wrong with a table, or worth knowing about its key, in a few words each."""
-    likely, declared = finding.likely, target.entry.primary_key
-    found = [_IN_SHORT.get(note.kind, "").format(**note.facts) for note in finding.notes if isinstance(note, Note)]
-    if likely == ():
-        found.append("too few rows to tell")
-    if with_nulls := [name for name in target.with_nulls if name in (*(likely or ()), *declared)]:
-        found.append(f"NULLs in {listed(with_nulls)}")
-    if declared and set(declared) != set(likely or ()):
-        found.append(f"declared: {listed(declared)}")
-    if finding.columns and finding.columns != likely:
-        found.append(f"also unique: {listed(finding.columns)}")
-    return [remark for remark in found if remark]
+            yield from (Message("{name}: {note}", name=name, note=note) for note in notes_in_full(finding))

@@ -162,8 +162,9 @@ class TableKeySearch:
             *_on_barred(table, unread, "be read"),
             *_on_barred(table, unindexable, "be part of a key"),
         )
+        types = {column.name: column.type for column in table.columns}
         return replace(finding, notes=notes), Target(
-            entry, table.names(key), table.names(with_nulls), _why_none(finding)
+            entry, table.names(key), table.names(with_nulls), _why_none(finding), types
         )
 
     def _on_views(self) -> Notes:
@@ -179,7 +180,7 @@ def _short_name(entry: Entry) -> str:
 
 def _why_none(finding: Finding) -> str:
     if finding:
-        return "too few rows to tell its key"
+        return "too few rows to tell"
     return "no key was found" if finding.complete else "the time ran out before a key was found"
 
 

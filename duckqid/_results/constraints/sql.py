@@ -1,56 +1,63 @@
-"""Statements that add each table's key, in its database's own dialect."""
+"""Statements that add each table's key, in its database's own dialect.
 
-from itertools import count
+The search counts two NULLs as equal, and a plain unique constraint does not: it would let a second `(1, NULL)` in.
+So a key with NULLs gets `NULLS NOT DISTINCT` in Postgres, and elsewhere an index on terms that are never NULL.
+"""
 
 from duckqid._base.quoting import identifier
-from duckqid._base.text import listed, printable
+from duckqid._results.constraints.lines import commented, comments_on, take_name
+from duckqid._results.constraints.obstacles import constrained_columns, gaps, reason_to_leave
 from duckqid._results.constraints.target import Script, Target
-from duckqid._sources.databases.database import Dialect, Entry
+from duckqid._sources.databases.database import Dialect
+
+# DuckDB wants a stand-in for NULL that is of the column's type. Most columns are cast to text for that. These are not:
+# the text of 0.0 differs from that of -0.0, and the text of a moment depends on the session's time zone.
+_STAND_INS = {"float": "0", "double": "0", "timestamp with time zone": "'1970-01-01 00:00:00+00'"}
 
 
 def statements(script: Script) -> str:
-    """A line for each table. One that needs or takes no statement gets a comment, so that the whole script runs."""
+    """A table that needs or takes no statement gets only comments, so that the whole script runs."""
     taken = set(script.taken_names)
-    lines = []
+    lines = commented("--", script.notes)
     for target in script.targets:
-        if reason := _reason_to_leave(target):
-            lines.append(printable(f"-- {target.entry.name}: {reason}"))
-        else:
-            lines.append(_statement(target, script.dialect, taken))
+        lines += _table(target, script.dialect, taken)
     return "".join(f"{line}\n" for line in lines)
 
 
-def _reason_to_leave(target: Target) -> str | None:
-    entry, key = target.entry, target.key
-    if entry.primary_key:
-        other = f"; {listed(key)} is a key of today's rows" if key and set(key) != set(entry.primary_key) else ""
-        return f"has the primary key {listed(entry.primary_key)} already{other}"
-    if not key:
-        return target.why_none
-    if entry.is_view:
-        return f"the key is {listed(key)}, but a view takes no constraint"
-    if None in entry.partitioned_by:
-        return f"the key is {listed(key)}, but a table that is partitioned by an expression takes none"
-    return None
+def _table(target: Target, dialect: Dialect, taken: set[str]) -> list[str]:
+    if not target.key:
+        return comments_on(target, "--")
+    caveats = list(gaps(target, dialect))
+    if reason := reason_to_leave(target, dialect):
+        return comments_on(target, "--", [reason, *caveats])
+    statement = _statement(target, dialect, taken)
+    if target.doubt:
+        return comments_on(target, "--", [*caveats, target.doubt]) + commented("--", [statement])
+    return [*comments_on(target, "--", caveats), statement]
 
 
 def _statement(target: Target, dialect: Dialect, taken: set[str]) -> str:
-    entry = target.entry
-    key = tuple(dict.fromkeys([*target.key, *filter(None, entry.partitioned_by)]))
-    columns = ", ".join(map(identifier, key))
-    if entry.takes_primary_key and set(key).isdisjoint(target.with_nulls):
-        return f"ALTER TABLE {entry.sql} ADD PRIMARY KEY ({columns});"
-    if set(key) in map(set, entry.unique):
-        return printable(f"-- {entry.name}: {listed(key)} is kept unique already")
+    entry, columns = target.entry, constrained_columns(target)
+    has_nulls = target.holds_nulls(columns)
+    terms = ", ".join(map(identifier, columns))
+    if entry.takes_primary_key and not has_nulls:
+        return f"ALTER TABLE {entry.sql} ADD PRIMARY KEY ({terms});"
     if dialect == "postgres":
-        return f"ALTER TABLE {entry.sql} ADD UNIQUE ({columns});"
+        unique = "UNIQUE NULLS NOT DISTINCT" if has_nulls and entry.can_equate_nulls else "UNIQUE"
+        return f"ALTER TABLE {entry.sql} ADD {unique} ({terms});"
+    if has_nulls:
+        terms = ", ".join(f"({identifier(name)} IS NULL), {_never_null(name, target, dialect)}" for name in columns)
+    index = take_name(f"{entry.parts[-1]}_key", taken)
     table = identifier(entry.parts[-1]) if dialect == "sqlite" else entry.sql  # SQLite allows no schema here
-    return f"CREATE UNIQUE INDEX {identifier(_index_name(entry, taken))} ON {table} ({columns});"
+    return f"CREATE UNIQUE INDEX {identifier(index)} ON {table} ({terms});"
 
 
-def _index_name(entry: Entry, taken: set[str]) -> str:
-    """A free one, which is then taken."""
-    names = (f"{entry.parts[-1]}_key{number if number > 1 else ''}" for number in count(1))
-    name = next(name for name in names if name.lower() not in taken)
-    taken.add(name.lower())
-    return name
+def _never_null(name: str, target: Target, dialect: Dialect) -> str:
+    """The column with a stand-in for NULL. The `IS NULL` before it in the index tells that from a real value."""
+    column = identifier(name)
+    if dialect == "sqlite":
+        collation = dict(target.entry.collations).get(name)  # the result of a function has none of its own
+        return f"coalesce({column}, 0)" + (f" COLLATE {collation}" if collation else "")
+    if stand_in := _STAND_INS.get(target.types[name]):
+        return f"coalesce({column}, {stand_in})"
+    return f"coalesce(CAST({column} AS VARCHAR), '')"

@@ -36,12 +36,21 @@ class Entry:
     primary_key: tuple[str, ...] = ()
     #: The columns of each other constraint or index that keeps rows unique.
     unique: tuple[tuple[str, ...], ...] = ()
-    #: The columns that Postgres partitions it by, which every key must hold. None stands for an expression.
+    #: The columns of each constraint or index that keeps rows unique even where they hold NULLs.
+    unique_with_nulls: tuple[tuple[str, ...], ...] = ()
+    #: The columns that Postgres partitions it by, at any depth, which every key must hold. None is an expression.
     partitioned_by: tuple[str | None, ...] = ()
+    has_foreign_partition: bool = False
+    #: The tables that inherit from it. Their rows are read as its own, but its constraints do not cover them.
+    children: tuple[str, ...] = ()
+    #: In DuckDB and SQLite, each column that has a collation, with the name of that.
+    collations: tuple[tuple[str, str], ...] = ()
     #: The columns that the database allows in no key.
     unindexable: tuple[str, ...] = ()
-    #: False where only a unique index can be added to it.
+    #: False where only a unique index or constraint can be added to it.
     takes_primary_key: bool = True
+    #: False where no constraint can count two NULLs as equal: in Postgres before version 15.
+    can_equate_nulls: bool = True
 
     @property
     def sql(self) -> str:

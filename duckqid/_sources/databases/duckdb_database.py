@@ -10,6 +10,7 @@ from duckqid._base.quoting import identifier
 from duckqid._base.session import Session
 from duckqid._sources import catalog
 from duckqid._sources.databases.database import Database, Entry
+from duckqid._sources.databases.null_safe_index import null_safe_columns
 from duckqid._sources.source import Source
 
 # Each query gives a table's database, schema and name, and then some facts.
@@ -23,11 +24,12 @@ _CONSTRAINTS = """
     SELECT database_name, schema_name, table_name, constraint_type, constraint_column_names
     FROM system.main.duckdb_constraints()"""
 _INDEXES = """
-    SELECT database_name, schema_name, table_name, is_unique, TRY_CAST(expressions AS VARCHAR[])
+    SELECT database_name, schema_name, table_name, is_unique, TRY_CAST(expressions AS VARCHAR[]), sql
     FROM system.main.duckdb_indexes()"""
 _REFERRED_TO = """
     SELECT database_name, schema_name, referenced_table FROM system.main.duckdb_constraints()
     WHERE constraint_type = 'FOREIGN KEY'"""
+_COLLATION = re.compile(r"COLLATE[ (]([\w.]+)")
 _UNINDEXABLE = re.compile(r"(STRUCT|MAP|UNION)\(.*|.*\]|INTERVAL|VARIANT|GEOMETRY.*", re.DOTALL)
 
 
@@ -61,7 +63,11 @@ class DuckDBDatabase(Database):
             parts = full[1:] if database == current[0] else full
             is_at_hand = (database, schema) == current or database == "temp"
             unique = [names for kind, names in constraints[full] if kind == "UNIQUE"]
-            unique += [map(_column_in, terms or ()) for is_unique, terms in indexes[full] if is_unique]
+            unique_indexes = [(terms or (), sql or "") for is_unique, terms, sql in indexes[full] if is_unique]
+            unique += [map(_column_in, terms) for terms, _ in unique_indexes]
+            null_safe = (null_safe_columns(sql, len(terms)) for terms, sql in unique_indexes)
+            clauses = {column: _after_type(column, type_, definition or "") for column, type_ in columns[full]}
+            collations = {column: _COLLATION.match(clause) for column, clause in clauses.items()}
             entries.append(
                 Entry(
                     name if is_at_hand else ".".join(parts),
@@ -70,7 +76,9 @@ class DuckDBDatabase(Database):
                     is_view=definition is None,
                     primary_key=next((tuple(names) for kind, names in constraints[full] if kind == "PRIMARY KEY"), ()),
                     unique=tuple(map(tuple, unique)),
-                    unindexable=tuple(c for c, type_ in columns[full] if _is_unindexable(c, type_, definition or "")),
+                    unique_with_nulls=tuple(filter(None, null_safe)),
+                    collations=tuple((column, found[1]) for column, found in collations.items() if found),
+                    unindexable=tuple(c for c, type_ in columns[full] if _is_unindexable(type_, clauses[c])),
                     takes_primary_key=not indexes[full] and not referrers[full],  # DuckDB would not alter it
                 )
             )
@@ -88,8 +96,11 @@ def _column_in(index_term: str) -> str:
     return "".join(catalog.name_parts(index_term))
 
 
-def _is_unindexable(column: str, type_: str, definition: str) -> bool:
-    """Only the text of its table's definition tells that a column is generated."""
-    spellings = (f"{before}{name}" for before in ("(", ", ") for name in (column, identifier(column)))
-    is_generated = any(f"{spelling} {type_} GENERATED ALWAYS" in definition for spelling in spellings)
-    return is_generated or _UNINDEXABLE.fullmatch(type_) is not None
+def _after_type(column: str, type_: str, definition: str) -> str:
+    """The table's definition from after a column's type. Only this tells that it is generated, or has a collation."""
+    spellings = (f"{before}{name} {type_} " for before in ("(", ", ") for name in (column, identifier(column)))
+    return next((definition.partition(spelling)[2] for spelling in spellings if spelling in definition), "")
+
+
+def _is_unindexable(type_: str, after_type: str) -> bool:
+    return after_type.startswith("GENERATED ALWAYS") or _UNINDEXABLE.fullmatch(type_) is not None

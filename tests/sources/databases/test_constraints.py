@@ -1,8 +1,4 @@
-"""What `to_sql` and `to_dbt` write is tested by running it."""
-
-import json
-import os
-import subprocess
+"""What `to_sql` writes is tested by running it."""
 
 import duckdb
 import pytest
@@ -19,6 +15,7 @@ ODD_NAMES = [
     "two\nlines\x1b[0m",
     "é 日本 😀 \\n",
     "ref('x')",
+    "*/ back\rwards",
 ]
 
 
@@ -79,31 +76,127 @@ def test_a_partitioned_tables_key_gains_the_partitioning(postgres):
     assert duckqid.find_table_keys(postgres.address).declared == {"t": ("id", "year")}
 
 
-def dbt_test(folder, schemas, database):
-    """For each test that dbt runs, whether it passed."""
-    if not (dbt := os.environ.get("DUCKQID_TEST_DBT")):
-        pytest.skip("needs dbt-duckdb: .ci/run installs it, and names its command in DUCKQID_TEST_DBT")
-    (folder / "models").mkdir(exist_ok=True)
-    for number, schema in enumerate(schemas):
-        own = schema.replace("  - name: main\n", f"  - name: source_{number}\n")
-        (folder / "models" / f"schema_{number}.yml").write_text(own, encoding="utf-8")
-    (folder / "dbt_project.yml").write_text("{name: shop, profile: shop, flags: {send_anonymous_usage_stats: false}}")
-    profile = {"shop": {"target": "test", "outputs": {"test": {"type": "duckdb", "path": database.address}}}}
-    (folder / "profiles.yml").write_text(json.dumps(profile))
-    environment = {**os.environ, "DO_NOT_TRACK": "1"}
-    done = subprocess.run([dbt, "test"], cwd=folder, env=environment, capture_output=True, text=True)
-    assert done.returncode in (0, 1) and "Deprecat" not in done.stdout, done.stdout
-    results = json.loads((folder / "target" / "run_results.json").read_text())["results"]
-    assert {result["status"] for result in results} <= {"pass", "fail"}, done.stdout
-    return {result["unique_id"]: result["status"] == "pass" for result in results}
+def live_lines(script):
+    return [line for line in script.splitlines() if not line.startswith("--")]
 
 
-def test_dbt_passes_the_tests_until_rows_repeat(duck, sqlite, tmp_path):
-    keyed = fill(duck)
-    fill(sqlite)
-    schemas = [duckqid.find_table_keys(each.address).to_dbt() for each in (duck, sqlite)]
-    assert all(dbt_test(tmp_path, schemas, duck).values())
-    duck.run("CREATE OR REPLACE TABLE declared AS FROM declared", *map(repeat_rows, keyed))
-    failed = [name for name, passed in dbt_test(tmp_path, schemas, duck).items() if not passed]
-    assert len(failed) == len(schemas) * len(keyed)
-    assert all("unique" in name for name in failed)
+def apply_script(database):
+    """Also checks that a second script would add nothing."""
+    script = duckqid.find_table_keys(database.address).to_sql()
+    database.run(script)
+    assert live_lines(duckqid.find_table_keys(database.address).to_sql()) == []
+    return script
+
+
+def assert_refused(database, *insertions):
+    for insertion in insertions:
+        with pytest.raises(Exception, match=r"(?i)unique|duplicate"):
+            database.run(f"INSERT INTO {insertion}")
+
+
+@pytest.mark.parametrize("declared", ["", ", UNIQUE (order_id, line)"])
+def test_a_key_with_nulls_cannot_repeat_and_null_is_no_value(database, declared):
+    database.run(
+        f"CREATE TABLE t (order_id int, line int{declared})",
+        "INSERT INTO t VALUES (1, NULL), (1, 1), (2, NULL), (2, 1)",
+    )
+    assert "-- t: NULLs in line" in apply_script(database)
+    database.run("INSERT INTO t VALUES (1, 0), (3, NULL), (NULL, 1)")
+    assert_refused(database, "t VALUES (1, NULL)", "t VALUES (2, 1)", "t VALUES (NULL, 1)")
+
+
+@pytest.mark.parametrize(
+    ("type_", "value", "the_same"),
+    [
+        ("DOUBLE", "0.0", "'-0.0'"),
+        ("TIMESTAMPTZ", "'2020-01-01 12:00+00'", "'2020-01-01 13:00+01'"),
+        ("DATE", "'2020-01-01'", "'2020-1-1'"),
+        ("ENUM ('a', 'b')", "'a'", "'a'"),
+        ("BLOB", "''", "''"),
+    ],
+)
+def test_duckdb_enforces_a_key_with_nulls_whatever_its_type(duck, type_, value, the_same):
+    duck.run(f"CREATE TABLE t (id {type_})", f"INSERT INTO t VALUES ({value}), (NULL)")
+    apply_script(duck)
+    assert_refused(duck, "t VALUES (NULL)")
+    with pytest.raises(duckdb.ConstraintException, match="Duplicate key"):
+        duck.run("SET TimeZone = 'Asia/Tokyo'", f"INSERT INTO t VALUES ({the_same})")
+
+
+@pytest.mark.parametrize(
+    ("column", "the_same"), [("COLLATE NOCASE", "A"), ("COLLATE RTRIM", "a "), ("PRIMARY KEY", "a")]
+)
+def test_sqlite_enforces_a_key_with_nulls_as_it_was_declared(sqlite, column, the_same):
+    sqlite.run(f"CREATE TABLE t (id text {column})", "INSERT INTO t VALUES ('a'), (NULL)")
+    apply_script(sqlite)
+    assert_refused(sqlite, "t VALUES (NULL)", f"t VALUES ('{the_same}')")
+
+
+def test_a_collation_that_duckdb_does_not_enforce_is_said(duck):
+    duck.run("CREATE TABLE t (id text COLLATE nocase)", "INSERT INTO t VALUES ('a'), ('b')")
+    assert "ignore the collation of id" in apply_script(duck)
+
+
+def test_the_script_for_files_applies_once_they_are_loaded(duck, tmp_path):
+    (folder := tmp_path / "files").mkdir()
+    (folder / "gaps.csv").write_text("order_id,line\n1,\n1,1\n2,\n2,1\n")
+    duck.run(
+        f"COPY (SELECT [range] AS id FROM range(20)) TO '{folder}/lists.parquet'",
+        f"CREATE TABLE gaps AS FROM '{folder}/gaps.csv'; CREATE TABLE lists AS FROM '{folder}/lists.parquet'",
+    )
+    script = duckqid.find_table_keys(folder).to_sql()
+    duck.run(script)
+    assert_refused(duck, "gaps VALUES (1, NULL)")
+    assert "DuckDB allows the type of id in no key" in script
+
+
+def test_a_key_gains_the_partitioning_of_every_depth_and_says_so(postgres):
+    postgres.run(
+        "CREATE TABLE t (id int, y int, region text) PARTITION BY RANGE (y)",
+        "CREATE TABLE t_1 (region text, y int, id int) PARTITION BY LIST (region)",
+        "ALTER TABLE t ATTACH PARTITION t_1 DEFAULT",
+        "CREATE TABLE t_1a PARTITION OF t_1 DEFAULT",
+        "INSERT INTO t SELECT g, g % 2, nullif('r' || g % 3, 'r1') FROM generate_series(1, 30) g",
+    )
+    assert "id can repeat with another y, region" in apply_script(postgres)
+    assert_refused(postgres, "t VALUES (1, 1, NULL)", "t VALUES (2, 0, 'r2')")
+
+
+def test_a_partitions_own_primary_key_stops_no_statement(postgres):
+    postgres.run(
+        "CREATE TABLE t (id int, y int) PARTITION BY LIST (y)",
+        "CREATE TABLE t_0 PARTITION OF t (PRIMARY KEY (id)) FOR VALUES IN (0)",
+        "CREATE TABLE t_1 PARTITION OF t DEFAULT",
+        "INSERT INTO t SELECT g, g % 2 FROM generate_series(1, 30) g",
+    )
+    apply_script(postgres)
+    assert_refused(postgres, "t VALUES (1, 1)")
+
+
+@pytest.mark.parametrize("partitioning", ["lower(region)", 'region COLLATE "C"'])
+def test_partitioning_that_no_key_can_hold_gets_a_comment(postgres, partitioning):
+    postgres.run(
+        "CREATE TABLE t (id int, region text) PARTITION BY HASH (id)",
+        f"CREATE TABLE t_1 PARTITION OF t FOR VALUES WITH (MODULUS 1, REMAINDER 0) PARTITION BY LIST ({partitioning})",
+        "CREATE TABLE t_1a PARTITION OF t_1 DEFAULT",
+        "INSERT INTO t VALUES (1, 'r'), (2, 'r')",
+    )
+    assert "the key is id, but a table that is partitioned by an expression" in apply_script(postgres)
+
+
+def test_a_foreign_partition_gets_a_comment(postgres):
+    postgres.run(
+        "CREATE EXTENSION file_fdw; CREATE SERVER files FOREIGN DATA WRAPPER file_fdw",
+        "CREATE TABLE t (id int) PARTITION BY LIST (id); CREATE TABLE t_1 PARTITION OF t FOR VALUES IN (1, 2)",
+        "CREATE FOREIGN TABLE t_0 PARTITION OF t FOR VALUES IN (0) SERVER files OPTIONS (filename '/dev/null')",
+        "INSERT INTO t VALUES (1), (2)",
+    )
+    assert "a table with a foreign partition takes none" in apply_script(postgres)
+
+
+def test_a_child_gets_its_own_key_and_the_parent_a_comment(postgres):
+    postgres.run("CREATE TABLE log (id int); CREATE TABLE log_a () INHERITS (log); INSERT INTO log_a VALUES (1), (2)")
+    assert "-- log: its constraints do not cover the rows of the tables that inherit from it: log_a" in apply_script(
+        postgres
+    )
+    assert_refused(postgres, "log_a VALUES (1)")

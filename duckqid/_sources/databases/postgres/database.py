@@ -90,7 +90,12 @@ class PostgresDatabase(ForeignDatabase):
             is_view,
             primary_key=tuple(keys["primary_key"] or ()),
             unique=tuple(map(tuple, keys["unique"] or ())),
-            partitioned_by=tuple(keys["partitioned_by"] or ()),
+            unique_with_nulls=tuple(map(tuple, keys["unique_with_nulls"] or ())),
+            partitioned_by=tuple(dict.fromkeys(keys["partitioned_by"] or ())),
+            has_foreign_partition=keys["has_foreign_partition"],
+            children=tuple(keys["children"] or ()),
+            takes_primary_key=not keys["has_keyed_partition"],
+            can_equate_nulls=keys["can_equate_nulls"],
             unindexable=tuple(column for column, oid in columns if not self._type(oid).is_comparable),
         )
 
@@ -146,7 +151,7 @@ class PostgresDatabase(ForeignDatabase):
             if not is_allowed
         }
         as_text = [name for name, type_ in types.items() if not type_.is_comparable]
-        return Description(columns, _on_text(as_text) + (self._on_hidden_rows(entry) if entry else ()), refusals)
+        return Description(columns, _on_text(as_text) + self._on_hidden_rows(relation, entry), refusals)
 
     def _columns_of_query(self, relation: str) -> list[tuple[Any, ...]]:
         names = self._connection.names(f"SELECT * FROM {relation}")
@@ -191,10 +196,25 @@ class PostgresDatabase(ForeignDatabase):
     def _loose_collations(self) -> set[int]:
         return {oid for (oid,) in self.rows(system_tables.LOOSE_COLLATIONS)}
 
-    def _on_hidden_rows(self, entry: Entry) -> Notes:
+    def _on_hidden_rows(self, relation: str, entry: Entry | None) -> Notes:
+        if entry and not entry.is_view:
+            [(is_active,)] = self.rows(system_tables.hides_rows(entry.sql))
+        else:
+            is_active = self._meets_a_policy(relation)
         template = "Row security may hide rows of {name} from this user, and every figure is about those that it shows."
-        [(is_active,)] = self.rows(system_tables.hides_rows(entry.sql))
-        return (Note("row-security", template, name=entry.name),) if is_active else ()
+        return (Note("row-security", template, name=entry.name if entry else "the query"),) if is_active else ()
+
+    def _meets_a_policy(self, relation: str) -> bool:
+        """With row_security off, Postgres refuses to plan a query that a policy would filter, even within a view."""
+        plan = f"SELECT FROM {relation} LIMIT 0"
+        self._connection.run(plan)  # any other failure is an error
+        with self.surviving_errors():  # this also undoes the setting
+            self._connection.run("SET LOCAL row_security = off")
+            try:
+                self._connection.run(plan)
+            except SourceError:
+                return True
+        return False
 
 
 def _on_text(names: Sequence[str]) -> Notes:

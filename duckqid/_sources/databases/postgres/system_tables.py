@@ -4,16 +4,27 @@ from collections.abc import Sequence
 
 from duckqid._base.quoting import identifier, literal
 
+#: The names of the key columns of the index `i`, in their order. An expression has no name.
+_KEY_COLUMNS = """(
+    SELECT coalesce(json_agg(attname ORDER BY position), '[]')
+    FROM unnest((i.indkey::int2[])[0:i.indnkeyatts - 1]) WITH ORDINALITY AS wanted(number, position)
+    LEFT JOIN pg_attribute ON attrelid = i.indrelid AND attnum = number)"""
 
-def _names(numbers: str) -> str:
-    """SQL for the names of some columns of the table `c`, given their numbers. An expression has no name."""
-    return f"""(
-        SELECT coalesce(json_agg(attname ORDER BY place), '[]')
-        FROM unnest({numbers}) WITH ORDINALITY AS wanted(number, place)
-        LEFT JOIN pg_attribute ON attrelid = c.oid AND attnum = number)"""
+_UNIQUE_INDEXES = "pg_index AS i WHERE indrelid = c.oid AND indisunique AND indisvalid AND indpred IS NULL"
 
+#: The partitions of the table `c` at every depth, and itself. Unlike pg_partition_tree, this waits for no lock.
+_TREE = """(
+    WITH RECURSIVE tree(oid, depth) AS (
+        SELECT c.oid, 0 WHERE c.relkind = 'p'
+        UNION ALL SELECT inhrelid, depth + 1 FROM pg_inherits JOIN tree ON inhparent = tree.oid)
+    SELECT * FROM tree) AS tree"""
 
-_KEY_COLUMNS = _names("(indkey::int2[])[0:indnkeyatts - 1]")
+#: No key can hold an expression, or a column under another collation than its own. So neither gets a name.
+_PARTITIONING = f"""(
+    SELECT json_agg(attname ORDER BY depth, partrelid, position)
+    FROM {_TREE} JOIN pg_partitioned_table ON partrelid = tree.oid
+    CROSS JOIN unnest(partattrs::int2[], partcollation::oid[]) WITH ORDINALITY AS part(number, collated, position)
+    LEFT JOIN pg_attribute ON attrelid = partrelid AND attnum = number AND attcollation = collated)"""
 
 #: A JSON object for each table and view of the user's. A partition is left to its parent, unless it is named.
 TABLES = f"""
@@ -24,11 +35,19 @@ TABLES = f"""
         'columns', (
             SELECT coalesce(json_agg(json_build_array(attname, atttypid::int8) ORDER BY attnum), '[]')
             FROM pg_attribute WHERE attrelid = c.oid AND attnum > 0 AND NOT attisdropped),
-        'primary_key', (SELECT {_KEY_COLUMNS} FROM pg_index WHERE indrelid = c.oid AND indisprimary),
-        'unique', (
-            SELECT json_agg({_KEY_COLUMNS}) FROM pg_index
-            WHERE indrelid = c.oid AND indisunique AND indisvalid AND indpred IS NULL),
-        'partitioned_by', (SELECT {_names("partattrs::int2[]")} FROM pg_partitioned_table WHERE partrelid = c.oid)
+        'primary_key', (SELECT {_KEY_COLUMNS} FROM pg_index AS i WHERE indrelid = c.oid AND indisprimary),
+        'unique', (SELECT json_agg({_KEY_COLUMNS}) FROM {_UNIQUE_INDEXES}),
+        'unique_with_nulls', (
+            SELECT json_agg({_KEY_COLUMNS}) FROM {_UNIQUE_INDEXES}
+            AND to_jsonb(i) ->> 'indnullsnotdistinct' = 'true'),  -- before version 15 there is no such column
+        'can_equate_nulls', current_setting('server_version_num')::int >= 150000,
+        'partitioned_by', {_PARTITIONING},
+        'has_keyed_partition', EXISTS (SELECT FROM {_TREE} JOIN pg_index ON indrelid = tree.oid AND indisprimary),
+        'has_foreign_partition', EXISTS (SELECT FROM {_TREE} JOIN pg_foreign_table ON ftrelid = tree.oid),
+        'children', (
+            SELECT json_agg(child.relname ORDER BY child.relname)
+            FROM pg_inherits JOIN pg_class AS child ON child.oid = inhrelid
+            WHERE inhparent = c.oid AND NOT child.relispartition)
     )::text
     FROM pg_class AS c JOIN pg_namespace AS n ON n.oid = relnamespace
     WHERE relkind IN ('r', 'p', 'v', 'm', 'f') AND nspname !~ '^pg_' AND nspname <> 'information_schema'"""
@@ -77,4 +96,5 @@ def digits(relation: str, names: Sequence[str]) -> str:
 
 
 def hides_rows(sql: str) -> str:
+    """One row: whether row security applies to this user on a table. Of a view it always says no."""
     return f"SELECT row_security_active({literal(sql)}::regclass)"

@@ -18,12 +18,19 @@ from duckqid._base.session import Session
 from duckqid._base.text import listed
 from duckqid._sources.databases.database import Entry
 from duckqid._sources.databases.foreign import Description, ForeignColumn, ForeignDatabase
+from duckqid._sources.databases.null_safe_index import null_safe_columns
 from duckqid._sources.databases.sqlite import types
 from duckqid._sources.databases.sqlite.connection import running
 
 _BATCH_CELLS = 20_000  # few enough that their Python objects stay in the processor's cache
 _BATCH_BYTES = 2**23
 _BUILT_IN_COLLATIONS = {"binary", "nocase", "rtrim"}
+# How many of these four texts are distinct tells a column's collation.
+_FOUR_TEXTS = "SELECT 'a' UNION SELECT 'A' UNION SELECT 'a ' UNION SELECT 'a  '"
+_COLLATION_BY_COUNT = {3: "NOCASE", 2: "RTRIM"}
+_UNIQUE_INDEXES = """
+    SELECT name, sql FROM pragma_index_list(?, 'main') LEFT JOIN main.sqlite_master USING (name)
+    WHERE "unique" AND NOT partial AND type IS NOT 'trigger'"""
 
 
 class SqliteDatabase(ForeignDatabase):
@@ -72,24 +79,42 @@ class SqliteDatabase(ForeignDatabase):
         # A virtual table, such as a full-text index, keeps its data in shadow tables.
         shadows = {row[1] for row in self.rows("PRAGMA main.table_list") if row[2] == "shadow"}
         found = self.rows(r"""
-            SELECT name, coalesce(rootpage, 0) > 0 FROM main.sqlite_master
+            SELECT name, coalesce(rootpage, 0) > 0, sql FROM main.sqlite_master
             WHERE type IN ('table', 'view') AND name NOT LIKE 'sqlite\_%' ESCAPE '\'""")
         return [
-            self._table(name) if is_stored else Entry(name, ("main", name), is_view=True)
-            for name, is_stored in found
+            self._table(name, definition) if is_stored else Entry(name, ("main", name), is_view=True)
+            for name, is_stored, definition in found
             if name not in shadows
         ]
 
-    def _table(self, name: str) -> Entry:
+    def _table(self, name: str, definition: str) -> Entry:
         columns = self.rows("SELECT name, pk FROM pragma_table_xinfo(?, 'main')", name)
         key = tuple(column for column, key_order in sorted(columns, key=lambda each: each[1]) if key_order)
-        indexes = self.rows("""SELECT name FROM pragma_index_list(?, 'main') WHERE "unique" AND NOT partial""", name)
+        indexes = self.rows(_UNIQUE_INDEXES, name)
         unique = tuple(
             tuple(column for (column,) in self.rows("SELECT name FROM pragma_index_info(?, 'main')", index))
-            for (index,) in indexes
+            for index, _ in indexes
         )
+        null_safe = (null_safe_columns(sql or "", len(terms)) for (_, sql), terms in zip(indexes, unique, strict=True))
         names = tuple(column for column, _ in columns)
-        return Entry(name, ("main", name), names, primary_key=key, unique=unique, takes_primary_key=False)
+        return Entry(
+            name,
+            ("main", name),
+            names,
+            primary_key=key,
+            unique=unique,
+            unique_with_nulls=tuple(filter(None, null_safe)),
+            collations=tuple(self._collations(name, names)) if "collate" in definition.lower() else (),
+            takes_primary_key=False,
+        )
+
+    def _collations(self, table: str, columns: Sequence[str]) -> Iterator[tuple[str, str]]:
+        """A UNION compares by the collation of its first part, even if that has no rows."""
+        for column in columns:
+            no_rows = f"SELECT {identifier(column)} FROM main.{identifier(table)} WHERE 0"
+            with suppress(SourceError):  # an application's own, which gets a note
+                if collation := _COLLATION_BY_COUNT.get(len(self.rows(f"{no_rows} UNION {_FOUR_TEXTS}"))):
+                    yield column, collation
 
     def _relation(self, entry: Entry) -> str:
         """An index that happened to cover the columns would give the rows in its own order."""
