@@ -12,7 +12,7 @@ from duckqid._sources.databases.database import Dialect
 
 # DuckDB wants a stand-in for NULL that is of the column's type. Most columns are cast to text for that. These are not:
 # the text of 0.0 differs from that of -0.0, and the text of a moment depends on the session's time zone.
-_STAND_INS = {"float": "0", "double": "0", "timestamp with time zone": "'1970-01-01 00:00:00+00'"}
+_STAND_INS = {"float": "0", "double": "0", "timestamp with time zone": "to_timestamp(0)"}
 
 
 def statements(script: Script) -> str:

@@ -83,7 +83,7 @@ def live_lines(script):
 def apply_script(database):
     """Also checks that a second script would add nothing."""
     script = duckqid.find_table_keys(database.address).to_sql()
-    database.run(script)
+    database.run(script + "SELECT 1")  # the Postgres driver refuses a script of only comments
     assert live_lines(duckqid.find_table_keys(database.address).to_sql()) == []
     return script
 
