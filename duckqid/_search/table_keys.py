@@ -38,6 +38,7 @@ class TableKeySearch:
     timeout: float | None
     #: The names of each table's columns, as far as they are known yet.
     _columns: dict[str, Sequence[str]] = field(default_factory=dict)
+    _alarm: Alarm = field(default_factory=Alarm)
 
     def of(self, names: Sequence[str] | None) -> TableKeys:
         """With None, every table but no view."""
@@ -50,13 +51,14 @@ class TableKeySearch:
         stored = (entry for entry in database.entries if not entry.is_view)
         schema = Schema({_short_name(entry): self._columns[entry.name] for entry in (*stored, *entries)})
         findings, errors, targets = {}, {}, {entry.name: Target(entry) for entry in entries}
-        for done, entry in enumerate(entries):
-            progress.say("Finding each table's key", done, len(entries))
-            try:
-                with progress.muted():
-                    findings[entry.name], targets[entry.name] = self._in_time(entry, schema)
-            except Error as error:
-                errors[entry.name] = message_of(error)
+        with self._alarm:
+            for done, entry in enumerate(entries):
+                progress.say("Finding each table's key", done, len(entries))
+                try:
+                    with progress.muted():
+                        findings[entry.name], targets[entry.name] = self._in_time(entry, schema)
+                except Error as error:
+                    errors[entry.name] = message_of(error)
         if not errors:  # a lone file's columns are known only now
             self.exclusions.check(self._columns)
         declared = {entry.name: entry.primary_key for entry in entries if entry.primary_key}
@@ -114,10 +116,9 @@ class TableKeySearch:
 
     @contextmanager
     def _stopped_at(self, cutoff: float) -> Iterator[Alarm]:
-        alarm = Alarm()
-        alarm.interrupts.append(self.database.interrupt)
+        alarm = self._alarm
         try:
-            with alarm.after(cutoff - time.monotonic()):
+            with alarm.at(cutoff, self.database.interrupt):
                 yield alarm
         except (Error, KeyboardInterrupt):  # to a database, the alarm is the same as Ctrl-C
             if not alarm.has_rung:

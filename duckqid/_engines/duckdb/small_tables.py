@@ -8,6 +8,7 @@ from collections.abc import Callable, Mapping, Sequence
 import numpy as np
 import pyarrow as pa
 
+from duckqid._base.arrays import array_of
 from duckqid._codes.codes import Codes
 from duckqid._codes.pieces import merged, piece_of
 from duckqid._engines.table import Column
@@ -32,7 +33,7 @@ def _one_zero_and_one_nan(array: pa.Array) -> pa.Array:
 
 def _decimals_as_text(array: pa.Array) -> pa.Array:
     """Arrow's own cast would write 0.00000000 as 0E-8."""
-    return pa.array([None if number is None else f"{number:f}" for number in array.to_pylist()], pa.large_string())
+    return array_of([None if number is None else f"{number:f}" for number in array.to_pylist()], pa.large_string())
 
 
 _UNCHANGED = (

@@ -72,8 +72,13 @@ class Connection:
             self._stoppable(statement.execute_update)
 
     def rows(self, sql: str) -> list[tuple[Any, ...]]:
-        with self._reader(sql) as reader:
-            table = self._stoppable(reader.read_all)
+        def read(statement: Any) -> pa.Table:
+            with pa.RecordBatchReader.from_stream(statement.execute_query()[0]) as reader:
+                return reader.read_all()
+
+        with self._statement(sql) as statement:
+            statement.set_options(**{driver.StatementOptions.USE_COPY.value: "false"})  # it costs another round trip
+            table = self._stoppable(lambda: read(statement))
         return list(zip(*(column.to_pylist() for column in table.columns), strict=True))
 
     def names(self, sql: str) -> list[str]:
@@ -103,7 +108,8 @@ class Connection:
 
     @contextmanager
     def _statement(self, sql: str) -> Iterator[Any]:
-        _log.debug("%s", without_passwords(sql))
+        if _log.isEnabledFor(logging.DEBUG):
+            _log.debug("%s", without_passwords(sql))
         try:
             with adbc.AdbcStatement(self._connection) as statement:
                 statement.set_options(**{driver.StatementOptions.BATCH_SIZE_HINT_BYTES.value: str(_BATCH_BYTES)})

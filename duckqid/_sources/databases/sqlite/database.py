@@ -143,7 +143,7 @@ class SqliteDatabase(ForeignDatabase):
     def _names(self, relation: str, entry: Entry | None) -> Sequence[str]:
         """A table's are in the catalog. `SELECT *` fails if a generated column calls an application's own function."""
         if entry and not entry.is_view:
-            return [name for (name,) in self.rows("SELECT name FROM pragma_table_xinfo(?, 'main')", entry.parts[-1])]
+            return entry.columns
         with running(self._connection, f"SELECT * FROM {relation} LIMIT 0", self.label) as cursor:
             return [name for name, *_ in cursor.description]
 

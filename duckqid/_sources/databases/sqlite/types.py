@@ -7,6 +7,7 @@ from typing import Any
 
 import pyarrow as pa
 
+from duckqid._base.arrays import array_of
 from duckqid._base.errors import SourceError
 from duckqid._base.messages import Note
 from duckqid._base.quoting import identifier
@@ -52,7 +53,7 @@ def describe(rows: Rows, relation: str, names: Sequence[str]) -> Description:
 
 
 def as_arrow(cells: Sequence[Any], column: ForeignColumn) -> pa.Array:
-    return pa.array(list(map(spelled, cells)) if isinstance(column, MixedColumn) else cells, column.stored_as)
+    return array_of(list(map(spelled, cells)) if isinstance(column, MixedColumn) else cells, column.stored_as)
 
 
 def spelled(value: int | float | str | bytes | None) -> str | None:
