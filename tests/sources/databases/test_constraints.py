@@ -109,7 +109,7 @@ def test_a_key_with_nulls_cannot_repeat_and_null_is_no_value(database, declared)
     ("type_", "value", "the_same"),
     [
         ("DOUBLE", "0.0", "'-0.0'"),
-        ("TIMESTAMPTZ", "'2020-01-01 12:00+00'", "'2020-01-01 13:00+01'"),
+        ("TIMESTAMPTZ", "'2020-01-01 12:00:00+00'", "'2020-01-01 13:00:00+01'"),
         ("DATE", "'2020-01-01'", "'2020-1-1'"),
         ("ENUM ('a', 'b')", "'a'", "'a'"),
         ("BLOB", "''", "''"),
