@@ -1,22 +1,30 @@
-"""`find_table_keys` on many small tables, and `find_key` on a tall SQLite table against SQLite's own GROUP BY."""
+"""`find_table_keys` on many small tables, and `find_key` on tall ones against their database's own GROUP BY.
 
+Postgres is measured only after `. .ci/postgres`, on that throwaway server.
+"""
+
+import os
 import sqlite3
 import sys
+from collections.abc import Callable
 from contextlib import closing
 from pathlib import Path
 
 import duckdb
 
-from benchmarks.harness import processes, python, seconds, table
+import duckqid
+from benchmarks import postgres
+from benchmarks.harness import processes, seconds, side_by_side, table
 
 _SMALL_TABLES, _SMALL_ROWS, _TALL_ROWS = 200, 100, 1_000_000
-_GROUP_BY = """
-import sqlite3, sys
-sqlite3.connect(sys.argv[1]).execute("SELECT 1 FROM t GROUP BY order_id, line HAVING count(*) > 1").fetchall()"""
 
 
 def run(folder: Path) -> str:
-    small, tall = _small_tables(folder), _tall_table(folder)
+    return f"{_many_small(folder)}\n\n{_tall(folder)}"
+
+
+def _many_small(folder: Path) -> str:
+    small = _small_tables(folder)
     command = [sys.executable, "-m", "duckqid"]
     jobs = {
         f"`find-table-keys`, {_SMALL_TABLES} small tables: {kind}": [
@@ -26,12 +34,46 @@ def run(folder: Path) -> str:
         ]
         for kind, path in small.items()
     }
-    jobs[f"`find-key`, {_TALL_ROWS:,} rows of SQLite"] = [*command, "find-key", str(tall)]
-    jobs["SQLite's own GROUP BY on that key"] = python(_GROUP_BY, tall)
     rows = [
         [job, seconds(usage.seconds), f"{usage.megabytes:.0f} MB"] for job, usage in processes(jobs).items() if usage
     ]
     return table(["whole process", "time", "peak memory"], rows)
+
+
+def _tall(folder: Path) -> str:
+    path = _tall_table(folder)
+    rows = [_in_sqlite(path, name) for name in ("order_lines", "shuffled")]
+    if url := os.environ.get("DUCKQID_TEST_POSTGRES"):
+        postgres.make_tables(url)
+        rows += [_in_postgres(url, name) for name in postgres.TABLES]
+    return table([f"{_TALL_ROWS:,} rows", "`find_key`", "GROUP BY", "ratio", "sent", "of the table's bytes"], rows)
+
+
+def _in_sqlite(path: Path, name: str) -> list[str]:
+    with closing(sqlite3.connect(path)) as con:
+        return [
+            f"SQLite, `{name}`",
+            *_against_group_by(name, str(path), lambda sql: con.execute(sql).fetchall()),
+            "",
+            "",
+        ]
+
+
+def _in_postgres(url: str, name: str) -> list[str]:
+    times = _against_group_by(name, url, lambda sql: postgres.execute(url, sql))
+    sent = postgres.bytes_sent(url, lambda relayed: duckqid.find_key(name, con=relayed))
+    [(stored,)] = postgres.execute(url, f"SELECT pg_table_size('{name}')")
+    return [f"Postgres, `{name}`", *times, f"{sent / 2**20:.0f} MB", f"{sent / stored:.0%}"]
+
+
+def _against_group_by(name: str, address: str, execute: Callable[[str], object]) -> list[str]:
+    """The GROUP BY is on the key that is found, or on all columns if there is none."""
+    measure = duckqid.find_key(name, con=address).measure
+    assert measure is not None
+    group_by = f"SELECT 1 FROM {name} GROUP BY {', '.join(measure.columns)} HAVING count(*) > 1"
+    jobs = {"ours": lambda: duckqid.find_key(name, con=address), "own": lambda: execute(group_by)}
+    ours, own = side_by_side(jobs, repeats=1).values()
+    return [seconds(ours), seconds(own), f"{ours / own:.1f}×"]
 
 
 def _order_lines(rows: int) -> str:
@@ -56,5 +98,6 @@ def _small_tables(folder: Path) -> dict[str, Path]:
 
 def _tall_table(folder: Path) -> Path:
     with closing(sqlite3.connect(path := folder / "tall.sqlite")) as con:
-        con.execute(f"CREATE TABLE IF NOT EXISTS t AS {_order_lines(_TALL_ROWS)}")
+        con.execute(f"CREATE TABLE IF NOT EXISTS order_lines AS {_order_lines(_TALL_ROWS)}")
+        con.execute("CREATE TABLE IF NOT EXISTS shuffled AS SELECT * FROM order_lines ORDER BY random()")
     return path

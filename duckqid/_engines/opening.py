@@ -7,6 +7,7 @@ from duckqid._base.errors import OptionError
 from duckqid._base.session import Session
 from duckqid._codes import threads
 from duckqid._engines.duckdb.duckdb_table import DuckDBTable
+from duckqid._engines.duckdb.remote_table import RemoteTable
 from duckqid._engines.table import Table
 from duckqid._sources.opening import open_source
 
@@ -15,7 +16,7 @@ from duckqid._sources.opening import open_source
 def open_table(source: object, con: object, nulls: str) -> Iterator[Table]:
     if not _is_spark_frame(source):
         with open_source(source, con) as opened, threads.at_most(opened.session.setting("threads")):
-            yield DuckDBTable(opened, nulls)
+            yield RemoteTable(opened, opened.remote, nulls) if opened.remote else DuckDBTable(opened, nulls)
         return
     if con is not None:
         raise OptionError("con does not go with a Spark frame, which its own session reads; leave con out")

@@ -15,7 +15,7 @@ from duckqid._engines.sensitive_order import sort_key
 from duckqid._engines.table import ColumnSet, Refutation, Table, union_of
 from duckqid._sources.source import glimpse_query
 
-_COLLIDING_CELLS = 200_000  # up to this many, a near-key's colliding rows are all fetched
+COLLIDING_CELLS = 200_000  # up to this many, a near-key's colliding rows are all fetched
 _REFUTING_PAIRS = 1024
 
 
@@ -132,7 +132,7 @@ class SqlTable(Table):
             return self.first_rows(compared, 2).collisions(columns, 1)
         if (rows := self._rows_that_may_collide(columns)) is None:
             colliding = sizes.rows - sizes.unique_rows
-            if colliding * len(compared) > _COLLIDING_CELLS:
+            if colliding * len(compared) > COLLIDING_CELLS:
                 return SqlTable.collisions(self, columns, compared)
             query = queries.every_colliding_row(self._from(compared), columns, compared, self.nulls)
             rows = self._colliding[frozenset(columns)] = self._codes(query, compared)

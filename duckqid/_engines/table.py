@@ -71,6 +71,11 @@ class Table(ABC):
         """How many column sets to count at a time. More share a pass; fewer let each answer spare the next."""
         return 1
 
+    @property
+    def shares_passes(self) -> bool:
+        """Whether `refute` judges several sets in little more time than one."""
+        return True
+
     def names(self, columns: Iterable[int]) -> tuple[str, ...]:
         return tuple(self.columns[column].name for column in columns)
 
@@ -78,6 +83,10 @@ class Table(ABC):
 
     def pin(self, columns: ColumnSet) -> None:  # noqa: B027
         """Answer all later questions about these columns from the same rows, even if the source changes."""
+
+    def pin_for_keys(self, columns: ColumnSet) -> None:
+        """As `pin`, for a search that needs all rows of only a few of these columns, and cannot yet say which."""
+        self.pin(columns)
 
     def load(self, columns: ColumnSet) -> None:  # noqa: B027
         """Bring these columns into memory now if they fit, since many questions about them are certain to follow."""

@@ -85,7 +85,7 @@ class KeySearch:
 
     @cached_property
     def _usable(self) -> ColumnSet:
-        self.table.pin(self.columns)
+        self.table.pin_for_keys(self.columns)
         barred = self.table.with_nulls(self.columns) if self.not_null else ()
         return tuple(column for column in self.columns if column not in barred)
 

@@ -10,6 +10,7 @@ import pyarrow as pa
 from duckqid._base.messages import Notes
 from duckqid._base.session import Session
 from duckqid._sources.declared import NOTHING_DECLARED, Declared
+from duckqid._sources.remote import Remote
 
 Order = Literal["fixed", "sorted", "none"]
 
@@ -63,6 +64,8 @@ class Source:
     glimpse: Callable[[Sequence[int], int, int | None], str] | None = None
     #: The whole of some columns if the table is small, and else None.
     fetch_if_small: Callable[[Sequence[int]], Mapping[int, pa.Array] | None] | None = None
+    #: For such a table that is stored, and so gives the same rows each time: what its database answers by itself.
+    remote: Remote | None = None
 
 
 def glimpse_query(table: str, cells: str, size: int, sharing: str | None) -> str:

@@ -112,7 +112,7 @@ class KeyReferee(EvidenceReferee):
         elif passed and self._passes_that_refuted:  # the first rows have misled us, and may do so again
             self._fetch_better_evidence(members(passed[0]))
             passed = self._unrefuted(passed)
-            if len(passed) == 1:
+            if len(passed) == 1 and self._table.shares_passes:
                 passed += self._likely_next(passed[0])
         return passed
 

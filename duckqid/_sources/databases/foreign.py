@@ -8,9 +8,10 @@ such a column the database itself picks one spelling for each set of equal value
 """
 
 from abc import abstractmethod
-from collections.abc import Generator, Iterable, Iterator, Sequence
+from collections.abc import Collection, Generator, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, ExitStack, closing, contextmanager, nullcontext
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -23,8 +24,10 @@ from duckqid._base.quoting import identifier
 from duckqid._base.session import BATCH_ROWS, Session
 from duckqid._base.text import suggestion
 from duckqid._sources.catalog import looks_like_sql
+from duckqid._sources.databases import foreign_queries
 from duckqid._sources.databases.database import Database, Entry
 from duckqid._sources.files.scratch import Scratch
+from duckqid._sources.remote import AlikeGroups, Enforced
 from duckqid._sources.source import Source, glimpse_query
 
 _GROUP_BYTES = 2**24  # the most to gather in memory before writing it
@@ -41,6 +44,8 @@ class ForeignColumn:
     cell: str = "{0}"
     #: Whether `cell` is a window that picks one spelling, and so reorders the rows.
     respelled: bool = False
+    #: The database's SQL for a cell as it is compared. Grouping by it gives the groups that the copy has.
+    compared: str = "{0}"
 
     @property
     def family(self) -> str:
@@ -59,6 +64,9 @@ class Description:
 class ForeignDatabase(Database):
     #: The files behind it, which no output may replace.
     paths: tuple[Path, ...] = ()
+    #: Its SQL, after a cell, for whether that is NULL.
+    is_null = "IS NULL"
+    is_over_network = False
 
     def __init__(self, session: Session) -> None:
         """`session` is where DuckDB works on the copies."""
@@ -79,6 +87,21 @@ class ForeignDatabase(Database):
     @abstractmethod
     def _describe(self, relation: str, entry: Entry | None) -> Description:
         """`relation` stands after FROM, and has the alias `t`. A query has no entry."""
+
+    @abstractmethod
+    def enforced(self, entry: Entry, columns: Sequence[ForeignColumn]) -> Enforced:
+        """Asked within the snapshot, since a constraint may be newer than the rows that it shows."""
+
+    def is_quick_to_copy(self, column: ForeignColumn) -> bool:
+        return not column.respelled
+
+    def stored_batches(self, sql: str, columns: Sequence[ForeignColumn]) -> Generator[list[pa.Array], None, None]:
+        """As `batches`, for a plain scan of a stored table, which may be run more than once."""
+        return self.batches(sql, columns)
+
+    def in_any_order(self) -> AbstractContextManager[None]:
+        """The queries in this block may read rows in whichever order is quickest."""
+        return nullcontext()
 
     def surviving_errors(self) -> AbstractContextManager[None]:
         """A query that fails in this block does not end the transaction."""
@@ -118,7 +141,7 @@ class ForeignDatabase(Database):
                 raise SourceError(f"{label} has no columns")
             cells = ", ".join(f"NULL::{column.type} AS c{index}" for index, column in enumerate(described.columns))
             is_stored = entry is not None and not entry.is_view
-            copy = _LocalCopy(self, label, relation, described.columns, scratch, snapshot)
+            copy = _LocalCopy(self, label, relation, described.columns, scratch, snapshot, is_stored)
             yield Source(
                 label,
                 session,
@@ -133,6 +156,7 @@ class ForeignDatabase(Database):
                 fetch=copy.of,
                 glimpse=copy.glimpse,
                 fetch_if_small=copy.if_small if is_stored else None,
+                remote=_InPlace(self, entry, copy) if entry and is_stored else None,
             )
 
 
@@ -146,6 +170,7 @@ class _LocalCopy:
     columns: Sequence[ForeignColumn]
     scratch: Scratch
     snapshot: ExitStack
+    is_stored: bool
     _indexes: frozenset[int] = frozenset()
     _sql: str | None = None
     #: The whole of some columns of a small table.
@@ -176,13 +201,25 @@ class _LocalCopy:
                 self.snapshot.close()
         return self._sql
 
+    def has(self, indexes: Collection[int]) -> bool:
+        return self._indexes.issuperset(indexes)
+
+    def cells(self, indexes: Iterable[int]) -> list[str]:
+        return [f"t.{identifier(self.columns[index].name)}" for index in indexes]
+
+    def keys(self, indexes: Sequence[int]) -> list[str]:
+        """The cells as they are compared."""
+        return [self.columns[i].compared.format(cell) for i, cell in zip(indexes, self.cells(indexes), strict=True)]
+
     def glimpse(self, indexes: Sequence[int], size: int, sharing: int | None) -> str:
         """The database picks the rows, and sends no others."""
-        cells = [f"t.{identifier(column.name)}" for column in self.columns]
-        wanted, shared = ", ".join(cells[index] for index in indexes), None if sharing is None else cells[sharing]
-        rows = glimpse_query(self.relation, wanted, size, shared)
+        shared = None if sharing is None else self.keys([sharing])[0]
+        return self.of_rows(glimpse_query(self.relation, ", ".join(self.cells(indexes)), size, shared), indexes)
+
+    def of_rows(self, rows: str, indexes: Sequence[int]) -> str:
+        """A copy by itself of a query for some of the rows. Equal values are spelled alike only within it."""
         with self.database.surviving_errors():
-            return replace(self, relation=f"({rows}) AS t")._copied(indexes)
+            return replace(self, relation=f"({rows}) AS t", is_stored=False)._copied(indexes)
 
     def _counted(self) -> str:
         if self._held:
@@ -194,12 +231,13 @@ class _LocalCopy:
         progress.say(f"Reading {self.label}")
         columns = [self.columns[index] for index in indexes]
         schema = pa.schema({f"c{index}": self.columns[index].stored_as for index in indexes})
+        read = self.database.stored_batches if self.is_stored else self.database.batches
         try:
             path = self.scratch.new(".parquet")
             if self._held.keys() >= set(indexes):
                 _write([[self._held[index] for index in indexes]], schema, path)
             else:
-                with closing(self.database.batches(self._select(indexes), columns)) as batches:
+                with closing(read(self._select(indexes), columns)) as batches:
                     _write(batches, schema, path)
         except OSError:
             template = "cannot write a private copy of {label}; point TMPDIR to a larger disk"
@@ -226,6 +264,69 @@ class _LocalCopy:
         renamed = ", ".join(f"t.{name} AS c{index}" for name, index in zip(names, indexes, strict=True))
         numbered = f"SELECT {renamed}, row_number() OVER () AS row_number FROM {self.relation}"
         return f"SELECT {sent(f't.c{index}' for index in indexes)} FROM ({numbered}) AS t ORDER BY t.row_number"
+
+
+@dataclass
+class _InPlace:
+    """A stored table as a `Remote`."""
+
+    database: ForeignDatabase
+    entry: Entry
+    copy: _LocalCopy
+
+    @cached_property
+    def enforced(self) -> Enforced:
+        return self.database.enforced(self.entry, self.copy.columns)
+
+    @property
+    def is_over_network(self) -> bool:
+        return self.database.is_over_network
+
+    def has_copied(self, columns: Collection[int]) -> bool:
+        return self.copy.has(columns)
+
+    def is_quick_to_copy(self, column: int) -> bool:
+        return self.database.is_quick_to_copy(self.copy.columns[column])
+
+    def has_more_rows_than(self, rows: int) -> bool:
+        return bool(self.database.rows(f"SELECT 1 FROM {self._indexed} LIMIT 1 OFFSET {rows}"))
+
+    def count(self) -> int:
+        return int(self._rows(foreign_queries.counts(self._indexed, ["*"]))[0][0])
+
+    def with_nulls(self, columns: Sequence[int]) -> set[int]:
+        [(rows, *filled)] = self._rows(foreign_queries.counts(self.copy.relation, ["*", *self.copy.cells(columns)]))
+        return {column for column, cells in zip(columns, filled, strict=True) if cells < rows}
+
+    def groups(self, columns: Sequence[int]) -> list[AlikeGroups]:
+        found = self._rows(foreign_queries.groups(self._indexed, self.copy.keys(columns), self.database.is_null))
+        return [
+            AlikeGroups(size, frozenset(c for c, flag in zip(columns, flags, strict=True) if flag == "1"), number)
+            for size, flags, number in found
+        ]
+
+    def colliding_rows(self, columns: Sequence[int], wanted: Sequence[int], nulls: str, groups: int, most: int) -> str:
+        keys, cells, is_null = self.copy.keys(columns), self.copy.cells(wanted), self.database.is_null
+        query = foreign_queries.colliding_rows(self._indexed, keys, cells, is_null, nulls, groups, most)
+        with self.database.in_any_order():
+            return self._fetched(query, wanted)
+
+    def at_row_numbers(self, wanted: Sequence[int], row_numbers: Sequence[int]) -> str:
+        query = foreign_queries.at_row_numbers(self.copy.relation, self.copy.cells(wanted), row_numbers)
+        return self._fetched(query, wanted)
+
+    @property
+    def _indexed(self) -> str:
+        """The table, for a query that may use its indexes."""
+        return f"{self.entry.sql} AS t"
+
+    def _rows(self, sql: str) -> list[tuple[Any, ...]]:
+        with self.database.in_any_order():
+            return self.database.rows(sql)
+
+    def _fetched(self, query: str, wanted: Sequence[int]) -> str:
+        named = ", ".join(f"c{n} AS {identifier(self.copy.columns[column].name)}" for n, column in enumerate(wanted))
+        return self.copy.of_rows(f"SELECT {named} FROM ({query}) AS found", wanted)
 
 
 def _write(batches: Iterable[list[pa.Array]], schema: pa.Schema, path: Path) -> None:

@@ -11,24 +11,24 @@ import pyarrow as pa
 
 from duckqid._base.errors import SourceError
 from duckqid._base.messages import Note, Notes
-from duckqid._base.quoting import identifier
+from duckqid._base.quoting import identifier, literal
 from duckqid._base.session import Session
 from duckqid._base.text import listed
 from duckqid._sources.databases.database import ConnectionLostError, Entry
 from duckqid._sources.databases.foreign import Description, ForeignColumn, ForeignDatabase
-from duckqid._sources.databases.postgres import system_tables
+from duckqid._sources.databases.postgres import guarantees, system_tables
 from duckqid._sources.databases.postgres.connection import Connection
 from duckqid._sources.databases.postgres.types import Digits, column_of
+from duckqid._sources.remote import Enforced
 
+# These keep a table's rows in one order, whichever columns are read.
+_IN_ONE_ORDER = {"enable_indexonlyscan": "off", "synchronize_seqscans": "off", "max_parallel_workers_per_gather": "0"}
 # For one transaction only, since a pooler may hand the connection on to someone else.
 _SETTINGS = {
     "client_encoding": "UTF8",
     "standard_conforming_strings": "on",
     "extra_float_digits": "3",  # a float within an array or a range is sent as text
-    # These three keep a table's rows in one order, whichever columns are read.
-    "enable_indexonlyscan": "off",
-    "synchronize_seqscans": "off",
-    "max_parallel_workers_per_gather": "0",
+    **_IN_ONE_ORDER,
 }
 
 
@@ -41,6 +41,8 @@ class _Type:
 
 class PostgresDatabase(ForeignDatabase):
     dialect = "postgres"
+    is_null = "IS NOT DISTINCT FROM NULL"  # IS NULL is also true of a composite value whose fields are all NULL
+    is_over_network = True
 
     def __init__(self, connection: Connection, session: Session) -> None:
         super().__init__(session)
@@ -77,6 +79,21 @@ class PostgresDatabase(ForeignDatabase):
             yield
         finally:
             self._connection.run("ROLLBACK TO duckqid")
+            self._connection.run("RELEASE duckqid")  # or an outer block would go back to this one
+
+    @contextmanager
+    def in_any_order(self) -> Iterator[None]:
+        with self.surviving_errors():  # going back to its savepoint restores the settings
+            self.rows(f"SELECT {', '.join(f'set_config({literal(name)}, NULL, true)' for name in _IN_ONE_ORDER)}")
+            yield
+
+    def enforced(self, entry: Entry, columns: Sequence[ForeignColumn]) -> Enforced:
+        index_of = {column.name: index for index, column in enumerate(columns)}
+        unique = (json.loads(names) for (names,) in self.rows(guarantees.unique(entry.sql)))
+        return Enforced(
+            [frozenset(index_of[name] for name in names) for names in unique],
+            frozenset(index_of[name] for (name,) in self.rows(guarantees.not_null(entry.sql))),
+        )
 
     def _list(self) -> list[Entry]:
         with self._snapshot():
@@ -161,7 +178,10 @@ class PostgresDatabase(ForeignDatabase):
 
     def _digits(self, relation: str, names: Sequence[str]) -> dict[str, Digits]:
         """Postgres looks through the columns, and sends no row. One that holds NaN or infinity gets no entry."""
-        [figures] = self.rows(system_tables.digits(relation, names)) if names else [()]
+        if not names:
+            return {}
+        with self.in_any_order():
+            [figures] = self.rows(system_tables.digits(relation, names))
         found = zip(names, figures[::2], figures[1::2], strict=True)
         return {name: Digits(len(largest), scale) for name, largest, scale in found if largest.isdecimal()}
 

@@ -65,4 +65,4 @@ def column_of(name: str, type_: str, *, is_collated: bool, is_comparable: bool, 
         return ForeignColumn(name, f"DECIMAL{shape}", pa.decimal128(*shape), "{0}::text")
     if is_comparable:
         return ForeignColumn(name, "VARCHAR", _TEXT, _ONE_SPELLING, respelled=True)
-    return ForeignColumn(name, *_AS_TEXT)
+    return ForeignColumn(name, *_AS_TEXT, compared='({0}::text COLLATE "C")')

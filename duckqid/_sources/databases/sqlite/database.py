@@ -6,6 +6,7 @@ from collections import deque
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
+from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -21,9 +22,11 @@ from duckqid._sources.databases.foreign import Description, ForeignColumn, Forei
 from duckqid._sources.databases.null_safe_index import null_safe_columns
 from duckqid._sources.databases.sqlite import types
 from duckqid._sources.databases.sqlite.connection import running
+from duckqid._sources.remote import Enforced
 
 _BATCH_CELLS = 20_000  # few enough that their Python objects stay in the processor's cache
 _BATCH_BYTES = 2**23
+_PACKED_CELLS = 2**23  # each batch skips the rows before it, so there had better be few batches
 _BUILT_IN_COLLATIONS = {"binary", "nocase", "rtrim"}
 # How many of these four texts are distinct tells a column's collation.
 _FOUR_TEXTS = "SELECT 'a' UNION SELECT 'A' UNION SELECT 'a ' UNION SELECT 'a  '"
@@ -58,6 +61,40 @@ class SqliteDatabase(ForeignDatabase):
                 size = min(4 * size, _BATCH_CELLS // len(columns), _BATCH_BYTES // row_bytes) + 1
                 yield arrays
 
+    def is_quick_to_copy(self, column: ForeignColumn) -> bool:
+        return column.type == "BIGINT"
+
+    def stored_batches(self, sql: str, columns: Sequence[ForeignColumn]) -> Generator[list[pa.Array], None, None]:
+        """Integers come as one text for each column, which is several times quicker than a Python object for each."""
+        if not all(map(self.is_quick_to_copy, columns)):
+            yield from self.batches(sql, columns)
+            return
+        packed = ", ".join(f"group_concat(coalesce({identifier(column.name)}, 'N'))" for column in columns)
+        size = _PACKED_CELLS // len(columns)
+        for start in count(0, size):
+            [(rows, *texts)] = self.rows(f"SELECT count(*), {packed} FROM ({sql} LIMIT {size} OFFSET {start})")
+            if rows:
+                yield list(map(types.unpacked, texts))
+            if rows < size:
+                return
+
+    def enforced(self, entry: Entry, columns: Sequence[ForeignColumn]) -> Enforced:
+        """An index may have another collation than its column. That is harmless where the column compares bytes."""
+        table, index_of = entry.parts[-1], {column.name: index for index, column in enumerate(columns)}
+        by_bytes = {column.name for column in columns if not column.respelled}
+        described = self.rows("""SELECT name, "notnull", pk FROM pragma_table_info(?, 'main')""", table)
+        not_null = {name for name, is_not_null, _ in described if is_not_null}
+        indexed = (self._columns_of_index(index) for index, _ in self.rows(_UNIQUE_INDEXES, table))
+        unique = [names for names in indexed if by_bytes.issuperset(names)]
+        primary_key = tuple(name for name, _, key_order in described if key_order)
+        if primary_key and not self.rows("SELECT 1 FROM pragma_index_list(?, 'main') WHERE origin = 'pk'", table):
+            unique.append(primary_key)  # only the rowid needs no index
+            not_null.update(primary_key)
+        return Enforced(
+            [frozenset(index_of[name] for name in names) for names in unique],
+            frozenset(index_of[name] for name in not_null),
+        )
+
     def interrupt(self) -> None:
         self._connection.interrupt()  # a statement that only reads rolls nothing back
 
@@ -91,10 +128,7 @@ class SqliteDatabase(ForeignDatabase):
         columns = self.rows("SELECT name, pk FROM pragma_table_xinfo(?, 'main')", name)
         key = tuple(column for column, key_order in sorted(columns, key=lambda each: each[1]) if key_order)
         indexes = self.rows(_UNIQUE_INDEXES, name)
-        unique = tuple(
-            tuple(column for (column,) in self.rows("SELECT name FROM pragma_index_info(?, 'main')", index))
-            for index, _ in indexes
-        )
+        unique = tuple(self._columns_of_index(index) for index, _ in indexes)
         null_safe = (null_safe_columns(sql or "", len(terms)) for (_, sql), terms in zip(indexes, unique, strict=True))
         names = tuple(column for column, _ in columns)
         return Entry(
@@ -107,6 +141,10 @@ class SqliteDatabase(ForeignDatabase):
             collations=tuple(self._collations(name, names)) if "collate" in definition.lower() else (),
             takes_primary_key=False,
         )
+
+    def _columns_of_index(self, index: str) -> tuple[str, ...]:
+        """None stands for an expression."""
+        return tuple(column for (column,) in self.rows("SELECT name FROM pragma_index_info(?, 'main')", index))
 
     def _collations(self, table: str, columns: Sequence[str]) -> Iterator[tuple[str, str]]:
         """A UNION compares by the collation of its first part, even if that has no rows."""

@@ -44,16 +44,33 @@ def describe(rows: Rows, relation: str, names: Sequence[str]) -> Description:
         # The unary plus hides the declared type, by which a caller's connection may convert values.
         respelled = "text" in classes and _is_collated(rows, relation, cell)
         sent = "min({0} COLLATE BINARY) OVER (PARTITION BY {0})" if respelled else "+{0}"
+        compared = "{0}" if respelled else "{0} COLLATE BINARY"
         if len(classes) > 1:
-            columns.append(MixedColumn(name, *_BY_STORAGE_CLASS["text"], sent, respelled))
+            columns.append(MixedColumn(name, *_BY_STORAGE_CLASS["text"], sent, respelled, compared))
             notes.append(Note("mixed-types", _MIXED, name=name))
         else:
-            columns.append(ForeignColumn(name, *_BY_STORAGE_CLASS[min(classes, default="text")], sent, respelled))
+            columns.append(
+                ForeignColumn(name, *_BY_STORAGE_CLASS[min(classes, default="text")], sent, respelled, compared)
+            )
     return Description(columns, tuple(notes))
 
 
 def as_arrow(cells: Sequence[Any], column: ForeignColumn) -> pa.Array:
     return array_of(list(map(spelled, cells)) if isinstance(column, MixedColumn) else cells, column.stored_as)
+
+
+def unpacked(integers: str) -> pa.Array:
+    """
+    >>> unpacked("7,N,-2").to_pylist()
+    [7, None, -2]
+    """
+    import pyarrow.csv  # here, since it would slow the start of every other call
+
+    return pyarrow.csv.read_csv(
+        pa.BufferReader(integers.replace(",", "\n").encode() + b"\n"),
+        pyarrow.csv.ReadOptions(column_names=["cell"]),
+        convert_options=pyarrow.csv.ConvertOptions(column_types={"cell": pa.int64()}, null_values=["N"]),
+    )["cell"].combine_chunks()
 
 
 def spelled(value: int | float | str | bytes | None) -> str | None:
