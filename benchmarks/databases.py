@@ -9,6 +9,7 @@ import sys
 from collections.abc import Callable
 from contextlib import closing
 from pathlib import Path
+from urllib.parse import urlsplit
 
 import duckdb
 
@@ -24,7 +25,9 @@ def run(folder: Path) -> str:
 
 
 def _many_small(folder: Path) -> str:
-    small = _small_tables(folder)
+    small: dict[str, Path | str] = {**_small_tables(folder)}
+    if url := os.environ.get("DUCKQID_TEST_POSTGRES"):
+        small["Postgres"] = _small_tables_in_postgres(url)
     command = [sys.executable, "-m", "duckqid"]
     jobs = {
         f"`find-table-keys`, {_SMALL_TABLES} small tables: {kind}": [
@@ -94,6 +97,16 @@ def _small_tables(folder: Path) -> dict[str, Path]:
                     con.execute(f"CREATE TABLE {name} AS {_order_lines(_SMALL_ROWS)}")
                 duck.table(name).write_csv(str(paths["CSV files"] / f"{name}.csv"))
     return paths
+
+
+def _small_tables_in_postgres(url: str) -> str:
+    """The URL of a database that holds only these."""
+    own_url = urlsplit(url)._replace(path="/small").geturl()
+    if not postgres.execute(url, "SELECT 1 FROM pg_database WHERE datname = 'small'"):
+        postgres.execute(url, "CREATE DATABASE small")
+        for number in range(_SMALL_TABLES):
+            postgres.execute(own_url, f"CREATE TABLE t{number} AS {_order_lines(_SMALL_ROWS)}")
+    return own_url
 
 
 def _tall_table(folder: Path) -> Path:

@@ -38,6 +38,7 @@ class DuckDBTable(ScannedTable):
         self._loaded: Codes | None = None
         self._rollups: Rollups | None = None
         self._over_budget = False
+        self._may_be_small = True
 
     @property
     def batch_size(self) -> int:
@@ -117,8 +118,9 @@ class DuckDBTable(ScannedTable):
 
     def _load_if_small(self, columns: ColumnSet) -> bool:
         """A small table of another database goes to codes at once, and not through DuckDB."""
-        if not (columns and self._source.fetch_if_small and self._count is None):
+        if not (columns and self._source.fetch_if_small and self._may_be_small and self._count is None):
             return False
+        self._may_be_small = False  # it is asked only once
         cells = self._source.fetch_if_small(columns)
         codes = small_tables.coded(cells, self.columns, self.nulls) if cells else None
         if codes is not None:

@@ -63,7 +63,8 @@ class RemoteTable(DuckDBTable):
 
     def pin_for_keys(self, columns: ColumnSet) -> None:
         self._vet(columns)
-        if self._pinned or self._remote.has_copied(columns) or not self._remote.has_more_rows_than(_SMALL_ROWS):
+        is_at_hand = self._pinned or self._load_if_small(columns) or self._remote.has_copied(columns)
+        if is_at_hand or not self._remote.has_more_rows_than(_SMALL_ROWS):
             self.pin(columns)
         else:
             self._searched = columns

@@ -202,7 +202,7 @@ class _LocalCopy:
         return self._sql
 
     def has(self, indexes: Collection[int]) -> bool:
-        return self._indexes.issuperset(indexes)
+        return self._indexes.issuperset(indexes) or self._held.keys() >= set(indexes)
 
     def cells(self, indexes: Iterable[int]) -> list[str]:
         return [f"t.{identifier(self.columns[index].name)}" for index in indexes]

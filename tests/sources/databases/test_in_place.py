@@ -19,6 +19,7 @@ NUMBERS = "WITH RECURSIVE r(n) AS (SELECT 0 UNION ALL SELECT n + 1 FROM r WHERE 
 @pytest.fixture(autouse=True)
 def every_table_is_large(monkeypatch):
     monkeypatch.setattr(f"{ENGINE}._SMALL_ROWS", 0)
+    monkeypatch.setattr(foreign_module, "_SMALL_ROWS", 0)
     monkeypatch.setattr("duckqid._search.key_search._LEAST_ROWS", 20)
 
 

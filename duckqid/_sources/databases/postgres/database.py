@@ -28,7 +28,6 @@ _SETTINGS = {
     "client_encoding": "UTF8",
     "standard_conforming_strings": "on",
     "extra_float_digits": "3",  # a float within an array or a range is sent as text
-    **_IN_ONE_ORDER,
 }
 
 
@@ -129,8 +128,7 @@ class PostgresDatabase(ForeignDatabase):
         self._roll_back()
 
     def _begin(self) -> None:
-        settings = (f"SET LOCAL {name} = '{value}'" for name, value in _SETTINGS.items())
-        begin = f"BEGIN ISOLATION LEVEL REPEATABLE READ, READ ONLY; {'; '.join(settings)}"
+        begin = f"BEGIN ISOLATION LEVEL REPEATABLE READ, READ ONLY; {_set_locally(_SETTINGS)}"
         try:
             self._connection.run(begin)
         except SourceError:
@@ -152,6 +150,7 @@ class PostgresDatabase(ForeignDatabase):
         numerics = [name for name, _, _, is_allowed in found if is_allowed and types[name].name == "numeric"]
         is_stored = entry is not None and not entry.is_view
         digits = self._digits(relation, numerics) if is_stored else self._digits_that_compute(relation, numerics)
+        self._connection.run(_set_locally(_IN_ONE_ORDER))  # only now, so that the scan for digits may be parallel
         columns = [
             column_of(
                 name,
@@ -178,10 +177,7 @@ class PostgresDatabase(ForeignDatabase):
 
     def _digits(self, relation: str, names: Sequence[str]) -> dict[str, Digits]:
         """Postgres looks through the columns, and sends no row. One that holds NaN or infinity gets no entry."""
-        if not names:
-            return {}
-        with self.in_any_order():
-            [figures] = self.rows(system_tables.digits(relation, names))
+        [figures] = self.rows(system_tables.digits(relation, names)) if names else [()]
         found = zip(names, figures[::2], figures[1::2], strict=True)
         return {name: Digits(len(largest), scale) for name, largest, scale in found if largest.isdecimal()}
 
@@ -235,6 +231,10 @@ class PostgresDatabase(ForeignDatabase):
             except SourceError:
                 return True
         return False
+
+
+def _set_locally(settings: dict[str, str]) -> str:
+    return "; ".join(f"SET LOCAL {name} = '{value}'" for name, value in settings.items())
 
 
 def _on_text(names: Sequence[str]) -> Notes:
