@@ -113,7 +113,8 @@ def _with_blank_rows_marked(texts: str, columns: Collection[int]) -> str:
     # Looking at the first cell alone spares most rows the joining of all their cells.
     blanks = (f"regexp_full_match(concat({cells}), '[{SPACES}]*')" for cells in (first, queries.listed(columns)))
     is_blank = "CASE WHEN {} THEN {} ELSE false END".format(*blanks)
-    cells = [f"if(is_blank, '', {first}) AS {first}", *(f"if(is_blank, NULL, {cell}) AS {cell}" for cell in others)]
+    cells = [f"CASE WHEN is_blank THEN '' ELSE {first} END AS {first}"]
+    cells += [f"CASE WHEN NOT is_blank THEN {cell} END AS {cell}" for cell in others]
     return f"SELECT {', '.join(cells)} FROM (SELECT *, {is_blank} AS is_blank FROM ({texts}))"
 
 

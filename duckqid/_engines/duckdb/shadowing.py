@@ -15,8 +15,8 @@ from duckqid._base.session import Session
 FUNCTIONS = frozenset({
     *("count", "count_star", "list", "max", "min", "sum"),
     *("dense_rank", "first_value", "lead", "row_number"),
-    *("abs", "greatest", "hash", "isnan", "least", "list_sort", "range", "regexp_matches", "row"),
-    *("string_split", "typeof", "+", "-", "*", "/", "//", "%", "|", "||"),
+    *("abs", "concat", "greatest", "hash", "isnan", "least", "list_sort", "range", "regexp_full_match"),
+    *("regexp_matches", "row", "string_split", "typeof", "+", "-", "*", "/", "//", "%", "|", "||"),
 })  # fmt: skip
 _TABLE_FUNCTIONS = frozenset({"range", "read_parquet"})
 
