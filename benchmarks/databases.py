@@ -9,13 +9,14 @@ import sys
 from collections.abc import Callable
 from contextlib import closing
 from pathlib import Path
+from timeit import timeit
 from urllib.parse import urlsplit
 
 import duckdb
 
 import duckqid
 from benchmarks import postgres
-from benchmarks.harness import processes, seconds, side_by_side, table
+from benchmarks.harness import processes, seconds, table
 
 _SMALL_TABLES, _SMALL_ROWS, _TALL_ROWS = 200, 100, 1_000_000
 
@@ -53,29 +54,26 @@ def _tall(folder: Path) -> str:
 
 
 def _in_sqlite(path: Path, name: str) -> list[str]:
+    found = duckqid.find_key(name, con=path)
     with closing(sqlite3.connect(path)) as con:
-        return [
-            f"SQLite, `{name}`",
-            *_against_group_by(name, str(path), lambda sql: con.execute(sql).fetchall()),
-            "",
-            "",
-        ]
+        times = _against_group_by(name, str(path), found, lambda sql: con.execute(sql).fetchall())
+    return [f"SQLite, `{name}`", *times, "", ""]
 
 
 def _in_postgres(url: str, name: str) -> list[str]:
-    times = _against_group_by(name, url, lambda sql: postgres.execute(url, sql))
-    sent = postgres.bytes_sent(url, lambda relayed: duckqid.find_key(name, con=relayed))
+    with postgres.relayed(url) as (relay, sent):
+        found = duckqid.find_key(name, con=relay)
+    times = _against_group_by(name, url, found, lambda sql: postgres.execute(url, sql))
     [(stored,)] = postgres.execute(url, f"SELECT pg_table_size('{name}')")
-    return [f"Postgres, `{name}`", *times, f"{sent / 2**20:.0f} MB", f"{sent / stored:.0%}"]
+    return [f"Postgres, `{name}`", *times, f"{sent.value / 2**20:.0f} MB", f"{sent.value / stored:.0%}"]
 
 
-def _against_group_by(name: str, address: str, execute: Callable[[str], object]) -> list[str]:
-    """The GROUP BY is on the key that is found, or on all columns if there is none."""
-    measure = duckqid.find_key(name, con=address).measure
-    assert measure is not None
-    group_by = f"SELECT 1 FROM {name} GROUP BY {', '.join(measure.columns)} HAVING count(*) > 1"
-    jobs = {"ours": lambda: duckqid.find_key(name, con=address), "own": lambda: execute(group_by)}
-    ours, own = side_by_side(jobs, repeats=1).values()
+def _against_group_by(name: str, address: str, found: duckqid.Finding, execute: Callable[[str], object]) -> list[str]:
+    """The GROUP BY is on the key that was found, or on all columns if there is none."""
+    assert found.measure is not None
+    group_by = f"SELECT 1 FROM {name} GROUP BY {', '.join(found.measure.columns)} HAVING count(*) > 1"
+    ours = timeit(lambda: duckqid.find_key(name, con=address), number=1)
+    own = timeit(lambda: execute(group_by), number=1)
     return [seconds(ours), seconds(own), f"{ours / own:.1f}×"]
 
 

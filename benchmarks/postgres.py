@@ -1,9 +1,10 @@
 """Large tables on the throwaway server of `.ci/postgres`, and a count of the bytes that it sends."""
 
-import selectors
+import multiprocessing
+import select
 import socket
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from typing import Any
 from urllib.parse import urlsplit
 
@@ -39,32 +40,33 @@ def execute(url: str, sql: str) -> list[Any]:
 
 
 def make_tables(url: str) -> None:
-    for name, select in TABLES.items():
-        execute(url, f"CREATE TABLE IF NOT EXISTS {name} AS {select}")
+    for name, query in TABLES.items():
+        execute(url, f"CREATE TABLE IF NOT EXISTS {name} AS {query}")
         execute(url, f"VACUUM ANALYZE {name}")
 
 
-def bytes_sent(url: str, job: Callable[[str], object]) -> int:
-    """Run a job that connects once, given a URL that leads through a relay."""
-    parts = urlsplit(url)
-    with ThreadPoolExecutor(1) as thread, socket.create_server(("127.0.0.1", 0)) as listener:
-        listener.settimeout(10)
-        sent = thread.submit(_relay, listener, (parts.hostname, parts.port))
-        user = parts.netloc.rpartition("@")[0]
-        job(parts._replace(netloc=f"{user}@127.0.0.1:{listener.getsockname()[1]}").geturl())
-        return sent.result()
+@contextmanager
+def relayed(url: str) -> Iterator[tuple[str, Any]]:
+    """A URL that leads through a relay, and a counter whose `value` is the bytes that the server has sent."""
+    parts, sent = urlsplit(url), multiprocessing.RawValue("q")
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        # A thread would not do, since the driver holds the interpreter's lock while it connects.
+        relay = multiprocessing.Process(target=_relay, args=(listener, (parts.hostname, parts.port), sent))
+        relay.start()
+        try:
+            user = parts.netloc.rpartition("@")[0]
+            yield parts._replace(netloc=f"{user}@127.0.0.1:{listener.getsockname()[1]}").geturl(), sent
+        finally:
+            relay.kill()
 
 
-def _relay(listener: socket.socket, address: Any) -> int:
-    sent = 0
-    with listener.accept()[0] as client, socket.create_connection(address) as server:
-        selector = selectors.SelectSelector()
-        selector.register(client, selectors.EVENT_READ, server)
-        selector.register(server, selectors.EVENT_READ, client)
-        while True:
-            for end, _ in selector.select():
-                sender = client if end.data is server else server
+def _relay(listener: socket.socket, address: Any, sent: Any) -> None:
+    """For one connection after another."""
+    while True:
+        with listener.accept()[0] as client, socket.create_connection(address) as server, suppress(ConnectionError):
+            while True:
+                [sender, *_], _, _ = select.select([client, server], [], [])
                 if not (data := sender.recv(2**16)):
-                    return sent
-                end.data.sendall(data)
-                sent += len(data) if sender is server else 0
+                    break
+                (client if sender is server else server).sendall(data)
+                sent.value += len(data) if sender is server else 0

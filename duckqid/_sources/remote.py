@@ -46,7 +46,12 @@ class Remote(Protocol):
     def groups(self, columns: Sequence[int]) -> list[AlikeGroups]:
         """Those that have two or more rows, or hold a NULL. NULLs count as equal."""
 
-    def colliding_rows(self, columns: Sequence[int], wanted: Sequence[int], nulls: str, groups: int, most: int) -> str:
-        """The `wanted` columns of at most so many rows, from so many of the groups of two or more."""
+    def colliding_rows(
+        self, columns: Sequence[int], wanted: Sequence[int], nulls: str, most: int, among_first: int | None = None
+    ) -> str:
+        """The `wanted` columns of at most so many rows that share a group.
+
+        With `among_first`, only those rows are grouped whose value in `columns[0]` is in so many of the first rows.
+        """
 
     def at_row_numbers(self, wanted: Sequence[int], row_numbers: Sequence[int]) -> str: ...

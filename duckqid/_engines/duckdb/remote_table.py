@@ -31,12 +31,13 @@ from duckqid._sources.source import Source
 
 _SMALL_ROWS = 50_000  # of such a table, the first rows that a search takes are a fifth already
 _FETCHED_ROWS = 1024  # as the evidence against a key
+_ONE_VALUE_IN = 8  # grouping such a share of the rows refutes most sets that a few dozen rows repeat
 _MOST_GROUPED = 200  # columns; SQLite refuses an expression that nests 1,000 deep
 _SHARE_TO_SEND = 0.12  # of the table's bytes, for all copies of a few columns together
 _BYTES_BESIDE_A_ROW, _BYTES_BESIDE_A_CELL = 28, 4  # Postgres stores the one, and sends the other
 
 # What copying a column costs, in passes: GROUP BYs of the database on a candidate key.
-_QUICK_COLUMN, _SLOW_COLUMN = 0.25, 1.0
+_QUICK_COLUMN, _SLOW_COLUMN = 0.25, 2.0
 _LEAST_PASSES = 6  # a short search takes so many, and is no reason to copy even a narrow table
 
 
@@ -55,6 +56,7 @@ class RemoteTable(DuckDBTable):
         self._copied: ColumnSet = ()
         self._bytes_sent_per_row = 0.0
         self._passes_spent = 0.0
+        self._has_been_misled = False
         self._holds_null: dict[int, bool] = {}
 
     @property
@@ -115,18 +117,26 @@ class RemoteTable(DuckDBTable):
 
     def _refutation(self, columns: ColumnSet, compared: ColumnSet) -> Refutation | None:
         if self._not_yet_counted([columns]) and not self._count_without_grouping(columns):
-            rows = self._spot_check(columns)
+            varied_first = tuple(sorted(columns, key=lambda column: self._agreement.get(column, 1)))
+            rows = self._some_colliding(varied_first) if self._has_been_misled else self._spot_check(varied_first[0])
             if rows.unseparated_pairs(columns):
                 return partial(rows.collisions, columns, REFUTING_PAIRS, compared)
         [sizes] = self.group_sizes([columns])
+        self._has_been_misled |= bool(columns and sizes.surplus_rows)
         return partial(self._refuting_pairs, columns, compared, sizes) if sizes.surplus_rows else None
 
-    def _spot_check(self, columns: ColumnSet) -> Codes:
+    def _spot_check(self, column: int) -> Codes:
         """A scan costs a small part of a GROUP BY, and shows up a column whose values come round again later."""
-        column = min(columns, key=lambda column: self._agreement.get(column, 1))
         if column not in self._spot_checks:
             self._spot_checks[column] = self._glimpse(self._searched, _FETCHED_ROWS, column)
         return self._spot_checks[column]
+
+    def _some_colliding(self, columns: ColumnSet) -> Codes:
+        """Once a candidate has failed on all rows, the next may well too. So a share of the rows is grouped first."""
+        self._passes_spent += _QUICK_COLUMN
+        first = self.count() // _ONE_VALUE_IN
+        table = self._remote.colliding_rows(columns, self._searched, self.nulls, _FETCHED_ROWS, first)
+        return self._codes(f"FROM {table}", self._searched)
 
     def _count_without_grouping(self, columns: ColumnSet) -> bool:
         """Count the groups in any way but the database's GROUP BY, and say whether there was one."""
@@ -200,5 +210,5 @@ class RemoteTable(DuckDBTable):
             group_by_group = shared[np.argsort(group_of_row[shared], kind="stable")]
             table = self._remote.at_row_numbers(self._searched, group_by_group[:most].tolist())
         else:
-            table = self._remote.colliding_rows(columns, self._searched, self.nulls, groups=most // 2, most=most)
+            table = self._remote.colliding_rows(columns, self._searched, self.nulls, most)
         return self._codes(f"FROM {table}", self._searched)

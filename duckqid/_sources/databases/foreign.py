@@ -305,9 +305,11 @@ class _InPlace:
             for size, flags, number in found
         ]
 
-    def colliding_rows(self, columns: Sequence[int], wanted: Sequence[int], nulls: str, groups: int, most: int) -> str:
+    def colliding_rows(
+        self, columns: Sequence[int], wanted: Sequence[int], nulls: str, most: int, among_first: int | None = None
+    ) -> str:
         keys, cells, is_null = self.copy.keys(columns), self.copy.cells(wanted), self.database.is_null
-        query = foreign_queries.colliding_rows(self._indexed, keys, cells, is_null, nulls, groups, most)
+        query = foreign_queries.colliding_rows(self._indexed, keys, cells, is_null, nulls, most, among_first)
         with self.database.in_any_order():
             return self._fetched(query, wanted)
 

@@ -27,7 +27,13 @@ def groups(relation: str, keys: Sequence[str], is_null: str) -> str:
 
 
 def colliding_rows(
-    relation: str, keys: Sequence[str], cells: Sequence[str], is_null: str, nulls: str, groups: int, most: int
+    relation: str,
+    keys: Sequence[str],
+    cells: Sequence[str],
+    is_null: str,
+    nulls: str,
+    most: int,
+    among_first: int | None,
 ) -> str:
     """Rows of some shared groups, group by group, with the `cells` named `c0`, `c1`, ...
 
@@ -37,6 +43,8 @@ def colliding_rows(
     named = ", ".join(f"{key} AS k{n}" for n, key in enumerate(keys))
     names = ", ".join(f"k{n}" for n in range(len(keys)))
     counted = " AND ".join(f"NOT ({key} {is_null})" for key in keys) if nulls == "distinct" else "1 = 1"
+    if among_first is not None:
+        counted += f" AND {keys[0]} IN (SELECT {keys[0]} FROM {relation} LIMIT {among_first})"
     looked_up = " AND ".join(
         f"({key} IN (SELECT k{n} FROM duckqid_shared) "
         f"OR {key} {is_null} AND EXISTS (SELECT 1 FROM duckqid_shared WHERE k{n} {is_null}))"
@@ -45,7 +53,7 @@ def colliding_rows(
     return f"""
         WITH duckqid_shared AS (
             SELECT {named} FROM {relation} WHERE {counted}
-            GROUP BY {", ".join(keys)} HAVING count(*) > 1 LIMIT {groups})
+            GROUP BY {", ".join(keys)} HAVING count(*) > 1 LIMIT {most // 2})
         SELECT * FROM (
             SELECT {_renamed(cells)}, {named}, count(*) OVER (PARTITION BY {", ".join(keys)}) AS size
             FROM {relation} WHERE {looked_up}

@@ -116,8 +116,8 @@ def test_a_long_search_copies_the_table_once(foreign, sent):
     foreign.run(f"CREATE TABLE t AS {NUMBERS} SELECT {cells} FROM r")
     with open_table("t", foreign.address, "equal") as table:
         table.pin_for_keys(tuple(range(11)))
-        sizes = table.group_sizes([(a, b) for a in range(6) for b in range(a)])
-    assert [each.groups for each in sizes] == [4] * 15
+        sizes = table.group_sizes([(a, b) for a in range(8) for b in range(a)])
+    assert [each.groups for each in sizes] == [4] * 28
     assert sent == [(2000, 11)]
 
 
