@@ -31,6 +31,12 @@ class CodedColumn:
         return int(np.from_dlpack(self.values.is_null().cast(pa.uint8())).argmax())
 
     @cached_property
+    def in_order(self) -> tuple[Ints, Ints]:
+        """The row numbers in the order of their codes, and those codes."""
+        rows = np.argsort(self.codes, kind="stable")
+        return rows.astype(np.uint32), self.codes.take(rows).astype(np.uint32)
+
+    @cached_property
     def agreement(self) -> float:
         """Roughly the chance that two rows agree. It only decides the order of the work."""
         _, counts = np.unique(self.codes[:: len(self.codes) // _ROWS_SAMPLED + 1], return_counts=True)

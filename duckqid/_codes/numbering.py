@@ -1,4 +1,4 @@
-"""Number the groups that some columns of codes form. The numbers follow the order of the codes.
+"""Number the groups that some columns of codes form. As a rule the numbers follow the order of the codes.
 
 >>> towns, sexes = (np.array([7, 5, 7, 7]), 10), (np.array([1, 0, 1, 0]), 2)
 >>> groups, count = groups_of([towns, sexes], rows=4)
@@ -10,7 +10,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from duckqid._codes.partitions import Digits, Ints
+from duckqid._codes import loops
+from duckqid._codes.partitions import Digits, Ints, Partition
 
 #: Up to this many possible keys for each one present, a table of them all is quicker than sorting.
 _TABLE_SPAN = 8
@@ -24,10 +25,15 @@ def groups_of(columns: Iterable[Digits], rows: int) -> Digits:
     return groups, len(keys)
 
 
-def sparse_groups_of(columns: Iterable[Digits], rows: int) -> Digits:
-    """As `groups_of` but quicker, since some numbers below the count may go unused."""
+def unordered_groups_of(columns: Iterable[Digits], rows: int) -> Digits:
+    """As `groups_of` but quicker, since the numbers are in no order, and some below the count may go unused."""
     keys, span = _keys_of(columns, rows)
-    return (keys.astype(np.intp), span) if span <= _TABLE_SPAN * rows else groups_of([(keys, span)], rows)
+    if span <= rows:
+        return keys.astype(np.intp), span
+    if not loops.are_compiled():
+        return groups_of([(keys, span)], rows)
+    groups, sizes = Partition.undivided(rows).labels(keys.view(f"u{keys.itemsize}"), span)
+    return groups.astype(np.intp), len(sizes)
 
 
 def one_row_of_each(groups: Ints, count: int) -> Ints:

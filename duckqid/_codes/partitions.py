@@ -57,7 +57,7 @@ class Partition:
     def split(self, columns: Sequence[Digits]) -> Self:
         keys, span = self._keys(columns)
         if loops.are_compiled():
-            labels, counts = self._labels(keys, span)
+            labels, counts = self.labels(keys, span)
             indexes, ends = np.empty(len(keys), np.uint32), np.empty(len(keys) // 2, np.uint32)
             ends = ends[: grouping.gather(labels.data, counts.data, indexes.data, ends.data)].copy()
             indexes = indexes[: ends[-1] if len(ends) else 0]
@@ -74,7 +74,7 @@ class Partition:
         if self.rows is None and span <= min(_DIRECT_SPAN, 2 * len(keys)):
             counts = key_counts(keys, span)
         else:
-            counts = self._labels(keys, span)[1][1:]
+            counts = self.labels(keys, span)[1][1:]
         return counts[: grouping.keep_shared(counts.data)]
 
     def head(self, rows: int) -> Self:
@@ -95,7 +95,7 @@ class Partition:
             columns = [(codes.take(rows), span) for codes, span in columns]
         return packed(columns) if columns else (np.zeros(len(self), np.uint8), 1)
 
-    def _labels(self, keys: Ints, span: int) -> tuple[Ints, Ints]:
+    def labels(self, keys: Ints, span: int) -> tuple[Ints, Ints]:
         """Each row's new group, numbered from 1, and by that number the groups' sizes."""
         hashed = span > min(_DIRECT_SPAN, 16 * len(keys))
         slots = np.zeros(min(4 * int(self.sizes().max(initial=0)), 2 * len(keys)) if hashed else span, np.uint32)

@@ -102,6 +102,21 @@ def gather(
     return groups
 
 
+def count_distinct(
+    groups: cython.Py_ssize_t[::1], rows: cython.uint[::1], codes: cython.uint[::1], tallies: cython.uint[:, ::1]
+) -> None:
+    """Count each group's different codes in its first tally. `rows` and `codes` are in the order of the codes.
+
+    The tallies must be zero. The second holds 1 + the code that the group met last.
+    """
+    index: cython.Py_ssize_t
+    with cython.nogil:
+        for index in range(len(rows)):
+            group: cython.Py_ssize_t = groups[rows[index]]
+            tallies[group, 0] += tallies[group, 1] != codes[index] + 1
+            tallies[group, 1] = codes[index] + 1
+
+
 @cython.cfunc
 @cython.inline
 @cython.nogil

@@ -30,8 +30,8 @@ def as_text(rows, names):
 
 @pytest.mark.parametrize("seed", range(60))
 def test_global_recoding_loses_the_least_of_all_choices_of_levels(seed, con, monkeypatch):
-    if seed % 3 == 0:  # as for a lattice too large to hold at once
-        monkeypatch.setattr(global_recoding, "BLOCK_NODES", 4)
+    if seed % 3 == 0:  # as for a huge lattice
+        monkeypatch.setattr(global_recoding, "FEW_NODES", 4)
         monkeypatch.setattr(global_recoding, "_FEW_FREED", 1)
         monkeypatch.setattr(global_recoding, "_MANY_FREED", 1)
         monkeypatch.setattr(global_recoding, "_LONG_SEARCH", 0)

@@ -2,10 +2,11 @@
 
 A node's loss has two parts. What its labels lose is a sum over the columns, known without grouping anything. What its
 left-out rows lose takes a pass over the base groups, but that pass also bounds every finer node: rows that fail k or l
-here fail there too. So the search judges the coarsest nodes that could still win, and each rules out many below it.
+here fail there too. So the search walks from the coarsest nodes down, judges those that could still win, and lets each
+verdict rule out many below it.
 
 Before that proof, which may not end in time, a first answer is improved by large neighbourhood search: free a few
-columns, and solve those exactly. A lattice too large to hold is then proven a block at a time.
+columns, and solve those exactly.
 """
 
 import math
@@ -13,7 +14,6 @@ import random
 from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import reduce
 
 import numpy as np
 
@@ -23,11 +23,12 @@ from duckqid._base.text import percent
 from duckqid._privacy.anonymize.search.base_groups import Flags
 from duckqid._privacy.anonymize.search.lattice import Lattice, Node, Recoding
 from duckqid._privacy.anonymize.search.limits import Limits, kept_within_t
+from duckqid._privacy.anonymize.search.verdicts import Verdicts
 
-#: The most nodes whose bounds are held at once.
-BLOCK_NODES = 2**21
+#: A lattice of up to so many nodes is soon searched.
+FEW_NODES = 2**21
 _FEW_FREED, _MANY_FREED = 3, 5  # columns in a neighbourhood, which then takes a few passes, or a few dozen
-_LONG_SEARCH = 1000  # passes, after which it pays to spend several more on ruling out much at once
+_LONG_SEARCH = 300  # passes, after which it pays to spend several more on ruling out much at once
 _TIE = 1e-12  # losses this close are equal
 
 
@@ -76,6 +77,7 @@ class _NodeSearch:
         self._lattice, self._limits, self._deadline = lattice, limits, deadline
         self._most_suppressed = limits.most_suppressed(lattice.rows)
         self._evaluations: dict[Node, _Evaluation] = {}
+        self._verdicts = Verdicts(lattice)
         self.best: Node | None = None
         self._least_loss = to_beat
 
@@ -86,9 +88,9 @@ class _NodeSearch:
         if not free or self._evaluate_and_keep_best(lattice.top).bound == math.inf:
             return
         self._improve(free, _FEW_FREED, patience=2 * len(free))
-        if node_count(lattice, free) > BLOCK_NODES:
+        if node_count(lattice, free) > FEW_NODES:
             self._improve(free, _MANY_FREED, patience=12 * len(free))
-        self._prove(lattice.top, free)
+        self._prove(lattice.bottom, lattice.top)
         self._refine_for_free()
 
     def _try_chain(self) -> None:
@@ -107,53 +109,33 @@ class _NodeSearch:
         while self.best is not None and failures < patience:
             before = self.best
             freed = sorted(rng.sample(free, min(size, len(free))))
-            self._prove(tuple(self._lattice.top[c] if c in freed else level for c, level in enumerate(before)), freed)
+            ends = self._lattice.bottom, self._lattice.top
+            self._prove(*(tuple(end[c] if c in freed else level for c, level in enumerate(before)) for end in ends))
             failures = failures + 1 if self.best == before else 0
 
-    def _prove(self, top: Node, free: Sequence[int]) -> None:
-        """Judge or rule out every node that differs from `top` only in the free columns, which are at their top."""
-        self._deadline.check()
-        lattice = self._lattice
-        bottom = tuple(lattice.bottom[column] if column in free else level for column, level in enumerate(top))
-        least = lattice.label_loss(bottom)
-        if not self._could_win(least) or not self._could_win(least + self._evaluate_and_keep_best(top).bound):
-            return
-        if node_count(lattice, free) <= BLOCK_NODES:
-            self._prove_block(bottom, free)
-            return
-        for level in lattice.choices(free[0]):
-            self._prove(_with_level(top, free[0], level), free[1:])
+    def _prove(self, lowest: Node, highest: Node) -> None:
+        """Judge or rule out every node between these two."""
+        for node in self._verdicts.hopeful(lowest, highest, lambda: self._least_loss - _TIE, self._deadline):
+            bound = self._evaluate_and_keep_best(node).bound
+            if bound == math.inf and len(self._evaluations) > _LONG_SEARCH:
+                node = self._coarsest_failure(node)
+            self._verdicts.add(node, bound)
 
-    def _prove_block(self, bottom: Node, free: Sequence[int]) -> None:
-        """The arrays have an axis for each free column, so the nodes finer than any one are a slice."""
-        lattice = self._lattice
-        losses = [np.array(lattice.mean_losses[c]).take(lattice.choices(c)) for c in free]
-        added = [each - each[0] for each in losses]
-        label_loss = reduce(np.add.outer, added, np.array(lattice.label_loss(bottom)))
-        bounds = np.zeros_like(label_loss)
-        hopeful = np.flatnonzero(label_loss < self._least_loss - _TIE)
-        hopeful = hopeful[np.argsort(-label_loss.take(hopeful), kind="stable")]
-        for start in range(0, len(hopeful), 1024):  # most are ruled out by the time they come up, and NumPy skips them
-            some = hopeful[start : start + 1024]
-            for index in some[label_loss.take(some) + bounds.take(some) < self._least_loss - _TIE].tolist():
-                if self._could_win(label_loss.item(index) + bounds.item(index)):
-                    self._deadline.check()
-                    steps = dict(zip(free, map(int, np.unravel_index(index, bounds.shape)), strict=True))
-                    node = tuple(level + steps.get(column, 0) for column, level in enumerate(bottom))
-                    if self._evaluate_and_keep_best(node).bound == math.inf and len(self._evaluations) > _LONG_SEARCH:
-                        node = self._coarsest_failure(node, free)
-                    finer = bounds[tuple(slice(node[column] - bottom[column] + 1) for column in free)]
-                    np.maximum(finer, self._evaluate_and_keep_best(node).bound, out=finer)
+    def _coarsest_failure(self, node: Node) -> Node:
+        """Coarsen a node that leaves out too many rows for as long as that holds, so as to rule out more.
 
-    def _coarsest_failure(self, node: Node, free: Sequence[int]) -> Node:
-        """Climb from a node that leaves out too many rows for as long as that holds, so as to rule out more."""
-        for column in free:
-            while node[column] < self._lattice.top[column]:
-                self._deadline.check()
-                coarser = _with_level(node, column, node[column] + 1)
-                if self._evaluate_and_keep_best(coarser).bound < math.inf:
-                    break
+        The cheapest steps come first. Then only dear ones lead out of what is ruled out, and few nodes afford those.
+        """
+        top, losses = self._lattice.top, self._lattice.mean_losses
+        stuck: set[int] = set()
+        while movable := [c for c, level in enumerate(node) if level < top[c] and c not in stuck]:
+            self._deadline.check()
+            _, column = min((losses[c][node[c] + 1] - losses[c][node[c]], c) for c in movable)
+            coarser = _with_level(node, column, node[column] + 1)
+            if self._evaluate_and_keep_best(coarser).bound == math.inf:
                 node = coarser
+            else:
+                stuck.add(column)
         return node
 
     def _refine_for_free(self) -> None:

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from duckqid._codes.numbering import sparse_groups_of
+from duckqid._codes.numbering import groups_of, unordered_groups_of
 from duckqid._codes.partitions import Digits, Ints
 from duckqid._privacy.anonymize.hierarchies.hierarchy import Floats, Hierarchy
 from duckqid._privacy.anonymize.search.base_groups import BaseGroups, Flags
@@ -81,12 +81,11 @@ class Lattice:
         return None
 
     def groups(self, node: Node, members: Ints | None = None) -> Groups:
-        """The groups of all the base groups, or of some, under a node's labels."""
-        columns = self.labels_at(node)
-        if members is not None:
-            columns = [(labels.take(members), span) for labels, span in columns]
-        numbers, count = sparse_groups_of(columns, len(self.base if members is None else members))
-        return Groups(self.base, numbers, count, members)
+        """The groups of all the base groups under a node's labels, or those of some, in the order of their labels."""
+        if members is None:
+            return Groups(self.base, *unordered_groups_of(self.labels_at(node), len(self.base)))
+        columns = [(labels.take(members), span) for labels, span in self.labels_at(node)]
+        return Groups(self.base, *groups_of(columns, len(members)), members)
 
     def large_and_diverse(self, node: Node, groups: Groups, limits: Limits) -> Flags:
         """For each member of a node's groups, whether its group meets k and l."""

@@ -8,7 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from duckqid._codes import loops
 from duckqid._codes.columns import CodedColumn
+from duckqid._codes.loops import grouping
 from duckqid._codes.numbering import numbered
 from duckqid._codes.partitions import Ints
 from duckqid._privacy.anonymize.hierarchies.hierarchy import Floats
@@ -72,10 +74,18 @@ class Groups:
 
     def distinct(self, column: CodedColumn, *, count_null: bool) -> Ints:
         """How many different values each group has."""
+        ignored = None if count_null else column.null_code
+        if self.members is None and loops.are_compiled():  # the search asks this of thousands of nodes
+            members, codes = column.in_order
+            if ignored is not None:
+                members, codes = members[codes != ignored], codes[codes != ignored]
+            tallies = np.zeros((self.count, 2), np.uint32)
+            grouping.count_distinct(self.numbers.data, members.data, codes.data, tallies.data)
+            return tallies[:, 0]
         span = column.cardinality
         _, pairs = numbered(self.numbers * span + self.of_members(column.codes), self.count * span)
-        if not count_null and column.null_code is not None:
-            pairs = pairs[pairs % span != column.null_code]
+        if ignored is not None:
+            pairs = pairs[pairs % span != ignored]
         return np.bincount(pairs // span, minlength=self.count)
 
     def within_t(self, limits: Limits, published_rows: Floats) -> Flags:

@@ -16,7 +16,7 @@ from duckqid._base import progress
 from duckqid._base.deadline import Deadline, OutOfTimeError
 from duckqid._codes.partitions import Ints
 from duckqid._privacy.anonymize.search.candidates import Candidates, Cube, TooManyCandidatesError
-from duckqid._privacy.anonymize.search.global_recoding import BLOCK_NODES, Outcome, node_count, recode_globally
+from duckqid._privacy.anonymize.search.global_recoding import FEW_NODES, Outcome, node_count, recode_globally
 from duckqid._privacy.anonymize.search.lattice import Lattice, Node, Recoding
 from duckqid._privacy.anonymize.search.limits import Groups, Limits, kept_within_t
 
@@ -32,7 +32,7 @@ def recode_locally(lattice: Lattice, limits: Limits, deadline: Deadline) -> Outc
     greedy = recode_greedily(lattice, limits, deadline)
     if greedy.recoding is None:
         return recode_globally(lattice, limits, deadline)
-    if node_count(lattice, lattice.columns) <= BLOCK_NODES or limits.max_t is not None:
+    if node_count(lattice, lattice.columns) <= FEW_NODES or limits.max_t is not None:
         # A greedy choice can lose to one level a column, on a tiny table or under a tight t.
         rival = recode_globally(lattice, limits, deadline, to_beat=lattice.loss(greedy.recoding))
         return Outcome(rival.recoding or greedy.recoding, greedy.finished and rival.finished)
