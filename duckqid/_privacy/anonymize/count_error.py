@@ -10,10 +10,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-import pyarrow as pa
 
 from duckqid._codes.partitions import Ints
-from duckqid._codes.pieces import arrow_integers
 from duckqid._engines.table import Grouped, Table
 from duckqid._privacy.anonymize.hierarchies.hierarchy import Text
 from duckqid._privacy.anonymize.problem import Problem
@@ -61,7 +59,8 @@ def counts_by_column(
             if column in labels:
                 level = problem.lattice.hierarchies[index].levels[recoding.levels[index][0]]
                 counts[column] = _with_nulled(counts[column], level.labels, labels[column].are_null)
-    counts |= {column: _of_unchanged(grouped, left_out, column) for column in plan.unchanged}
+    lost = f"{grouped.name} {problem.judged.join(left_out, {})}"
+    counts |= {column: _of_unchanged(grouped, lost, column) for column in plan.unchanged}
     return dict(sorted(counts.items()))
 
 
@@ -93,12 +92,12 @@ def _with_nulled(counts: Counts, labels: Sequence[Text], are_null: Flags) -> Cou
     return Counts(counts.held, counts.published + nulled * is_own_null, nulled=nulled / counts.published.sum())
 
 
-def _of_unchanged(grouped: Grouped, left_out: Ints, column: int) -> Counts:
-    """`left_out` has the ids of the engine's groups that are not published. The values stay in the engine."""
-    ids = grouped.session.register(pa.table({"id": arrow_integers(left_out)}))
+def _of_unchanged(grouped: Grouped, lost: str, column: int) -> Counts:
+    """`lost` is SQL for those of the groups that are not published. The values stay in the engine."""
     bands = grouped.session.rows(f"""
         SELECT held, held - lost, count(*) FROM (
-            SELECT sum(f) AS held, coalesce(sum(f) FILTER (id IS NOT NULL), 0) AS lost
-            FROM {grouped.name} AS g LEFT JOIN {ids} ON g.rowid = id GROUP BY c{column})
+            SELECT sum(held) AS held, sum(lost) AS lost FROM (
+                SELECT c{column}, f AS held, 0 AS lost FROM {grouped.name} UNION ALL SELECT c{column}, 0, f FROM {lost})
+            GROUP BY c{column})
         GROUP BY held, lost""")
     return Counts(*np.array(bands, np.int64).T)

@@ -1,7 +1,7 @@
 """From a table's groups to what the search works on. One problem serves any number of searches, at any k."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -10,6 +10,7 @@ from duckqid._base import progress
 from duckqid._base.deadline import Deadline
 from duckqid._base.messages import Notes
 from duckqid._codes.partitions import Ints
+from duckqid._codes.pieces import arrow_integers
 from duckqid._engines.table import Grouped, Table, union_of
 from duckqid._kinds.contents import contents_of
 from duckqid._privacy.anonymize.fetching import Fetched, fetch, in_natural_order, texts_of, with_few_values
@@ -23,6 +24,7 @@ from duckqid._privacy.anonymize.hierarchies.open_top import Cap, with_open_top
 from duckqid._privacy.anonymize.microaggregation.balancing import Unchanged
 from duckqid._privacy.anonymize.microaggregation.microaggregate import MOST_BUCKETS, microaggregate
 from duckqid._privacy.anonymize.plan import Plan
+from duckqid._privacy.anonymize.regrouping import Regrouped
 from duckqid._privacy.anonymize.search.base_groups import BaseGroups
 from duckqid._privacy.anonymize.search.global_recoding import Outcome, recode_globally
 from duckqid._privacy.anonymize.search.lattice import Lattice
@@ -36,7 +38,8 @@ from duckqid._sources.files.text.spellings import spelling_notes
 class Problem:
     plan: Plan
     lattice: Lattice
-    #: For each of the engine's groups, its id and its base group.
+    #: The groups of the columns that the search looks at; and for each, its id and its base group.
+    judged: Regrouped
     ids: Ints
     base_of: Ints
     #: SQL that makes numbers of each sensitive column of text that is judged as numbers.
@@ -59,7 +62,8 @@ class Problem:
         """None for a table without rows. Limits on l or t need `judge_sensitive`, which makes more base groups."""
         sensitive = plan.sensitive if judge_sensitive else ()
         tabulated = with_few_values(grouped, plan.unchanged, MOST_BUCKETS) if plan.is_plain else ()
-        fetched = fetch(table, grouped, union_of([plan.known, sensitive, plan.people, tabulated]))
+        judged = Regrouped.of(grouped, union_of([plan.known, sensitive, plan.people]))
+        fetched = fetch(table, judged.coarse, judged.columns)
         if not len(fetched.ids):
             return None
         for column in (*sensitive, *plan.people) if plan.is_plain else ():  # their order decides how a group is halved
@@ -67,12 +71,12 @@ class Problem:
         progress.say("Making the hierarchies")
         coarsened = (_to_coarsen(table, fetched, plan, column, (caps or {}).get(column)) for column in plan.known)
         values, hierarchies = zip(*coarsened, strict=True)
-        judged = {c: Sensitive.of(table, c, fetched.columns[c], plan.kinds.get(c), as_csv=as_csv) for c in sensitive}
+        measured = {c: Sensitive.of(table, c, fetched.columns[c], plan.kinds.get(c), as_csv=as_csv) for c in sensitive}
         groups = BaseGroups(
             values,
             fetched.rows.astype(np.float64),
-            sensitive=[coding for each in judged.values() for coding in each.codings],
-            are_ranks=[each.are_ranks for each in judged.values() for _ in each.codings],
+            sensitive=[coding for each in measured.values() for coding in each.codings],
+            are_ranks=[each.are_ranks for each in measured.values() for _ in each.codings],
             person=None if plan.person is None else fetched.columns[plan.person],
         )
         spans = [len(hierarchy.levels[0].labels) for hierarchy in hierarchies]
@@ -88,10 +92,11 @@ class Problem:
         return cls(
             plan,
             Lattice(base, hierarchies, importance, allowed, table.nulls),
+            judged,
             fetched.ids,
             base_of,
-            {column: each.cast for column, each in judged.items() if each.cast},
-            [Unchanged.of(fetched.columns[column], base_of, fetched.rows) for column in tabulated],
+            {column: each.cast for column, each in measured.items() if each.cast},
+            [_tabulated(table, judged, fetched.ids, base_of, column) for column in tabulated],
             (*notes_on_kinds(table.names(plan.known), hierarchies), *on_spelling),
         )
 
@@ -104,6 +109,14 @@ class Problem:
         if self.plan.is_plain:
             return microaggregate(self.lattice, self.tabulated, limits, deadline)
         return (recode_locally if self.plan.recoding == "local" else recode_globally)(self.lattice, limits, deadline)
+
+
+def _tabulated(table: Table, judged: Regrouped, ids: Ints, base_of: Ints, column: int) -> Unchanged:
+    """The rows of each base group that have each value of the column."""
+    joined = f"{judged.fine.name} {judged.join(ids, {'base': arrow_integers(base_of)})}"
+    counts = f"(SELECT base AS rowid, c{column}, sum(f)::BIGINT AS f FROM {joined} GROUP BY base, c{column})"
+    fetched = fetch(table, replace(judged.fine, name=counts), (column,))
+    return Unchanged.of(fetched.columns[column], fetched.ids, fetched.rows)
 
 
 def _to_coarsen(table: Table, fetched: Fetched, plan: Plan, column: int, cap: Cap | None) -> tuple[Ints, Hierarchy]:

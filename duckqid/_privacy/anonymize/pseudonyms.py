@@ -6,17 +6,15 @@ values that have one evident text are taken. The search goes by the values thems
 
 from collections.abc import Iterator
 
-import numpy as np
-
 from duckqid._base.errors import ColumnError
 from duckqid._base.messages import Message, Note
 from duckqid._base.text import listed
-from duckqid._codes.partitions import Ints
 from duckqid._engines.duckdb.encoding import Encoder
 from duckqid._engines.table import FRACTION_TYPES, INTEGER_TYPES, Grouped, Table
 from duckqid._privacy.anonymize.fetching import fetch_as, texts_of
 from duckqid._privacy.anonymize.plan import Plan
-from duckqid._privacy.anonymize.recoded import Labels, Recoded
+from duckqid._privacy.anonymize.recoded import Labels, Recoded, Relabelled
+from duckqid._privacy.anonymize.regrouping import Regrouped
 from duckqid._privacy.risk.records import Records
 
 _TYPES = INTEGER_TYPES | FRACTION_TYPES | {"varchar", "enum", "uuid", "date", "null"}
@@ -47,19 +45,14 @@ def require_values_with_a_text(table: Table, grouped: Grouped, plan: Plan) -> No
             raise _refusal(table, column, "text with a collation, under which one id has several spellings")
 
 
-def pseudonyms_of(table: Table, grouped: Grouped, plan: Plan, ids: Ints) -> dict[int, Labels]:
-    """For the engine's groups with these ids."""
-    if not plan.pseudonyms:
-        return {}
-    are_fractions = {c: table.columns[c].type in FRACTION_TYPES for c in plan.pseudonyms}
-    texts = {c: f"c{c}::HUGEINT::VARCHAR" if are_fractions[c] else f"c{c}::VARCHAR" for c in plan.pseudonyms}
-    fetched = fetch_as(grouped, texts)
-    by_id = np.argsort(fetched.ids)
-    chosen = by_id.take(np.searchsorted(fetched.ids, ids, sorter=by_id))
-    return {
-        column: Labels(plan.secret.pseudonyms(texts_of(coded).to_pylist()), coded.codes.take(chosen))
-        for column, coded in fetched.columns.items()
-    }
+def pseudonyms_of(table: Table, grouped: Grouped, plan: Plan, column: int) -> Relabelled:
+    """One for each of the column's values."""
+    by_value = Regrouped.of(grouped, (column,))
+    whole = f"c{column}::HUGEINT" if table.columns[column].type in FRACTION_TYPES else f"c{column}"
+    fetched = fetch_as(by_value.coarse, {column: f"{whole}::VARCHAR"})
+    coded = fetched.columns[column]
+    labels = Labels(plan.secret.pseudonyms(texts_of(coded).to_pylist()), coded.codes)
+    return Relabelled(by_value, fetched.ids, {column: labels})
 
 
 def on_pseudonyms(table: Table, grouped: Grouped, plan: Plan, recoded: Recoded) -> Iterator[Note]:

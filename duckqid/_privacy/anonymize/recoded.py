@@ -18,12 +18,12 @@ from duckqid._base.messages import Notes
 from duckqid._base.output import replacing
 from duckqid._base.session import Session
 from duckqid._codes.partitions import Ints
-from duckqid._codes.pieces import arrow_integers
 from duckqid._engines import queries
 from duckqid._engines.duckdb.export import column_types, reading_back, without_enums, write_draft
 from duckqid._engines.duckdb.scanned_table import ScannedTable
 from duckqid._engines.queries import listed
 from duckqid._engines.table import ColumnSet, Grouped, Table
+from duckqid._privacy.anonymize.regrouping import Regrouped
 from duckqid._privacy.anonymize.search.base_groups import Flags
 from duckqid._results.packed_rows import PackedRows
 from duckqid._sources.source import Source
@@ -46,6 +46,18 @@ class Labels:
         return np.array([text is None for text in self.texts])
 
 
+@dataclass(frozen=True, eq=False)
+class Relabelled:
+    """The groups that are published, of some columns, and by column their labels."""
+
+    groups: Regrouped
+    ids: Ints
+    labels: Mapping[int, Labels]
+
+    def join(self) -> str:
+        return self.groups.join(self.ids, {f"label{c}": _dictionary(each) for c, each in self.labels.items()})
+
+
 @dataclass(frozen=True)
 class Recoded:
     session: Session
@@ -62,24 +74,22 @@ class Recoded:
     def of(
         cls,
         grouped: Grouped,
-        ids: Ints,
-        labels: Mapping[int, Labels],
+        relabelled: Sequence[Relabelled],
         *,
         names: Mapping[int, str],
         casts: Mapping[int, str],
         person: int | None,
         nulls: str,
     ) -> Self:
-        """Publish the groups with these ids. Columns go by their index in the source.
+        """Publish the groups that all of `relabelled` keep. Columns go by their index in the source.
 
-        `names` has the columns to publish, in order. `labels` has those whose values are replaced, and `casts` has
-        SQL that gives some others a new type.
+        `names` has the columns to publish, in order. `casts` has SQL that gives a new type to some without labels.
         """
         session = grouped.session
-        chosen = {"id": arrow_integers(ids)} | {f"label{c}": _dictionary(each) for c, each in labels.items()}
+        labels = {column: each for some in relabelled for column, each in some.labels.items()}
         cells = {c: f"label{c}::VARCHAR::{labels[c].type}" if c in labels else f"c{c}" for c in names}
         cells |= casts
-        joined = f"{grouped.name} AS g JOIN {session.register(pa.table(chosen))} ON g.rowid = id"
+        joined = " ".join([grouped.name, *(some.join() for some in relabelled)])
         published = ", ".join(f"{cell} AS c{index}" for index, cell in enumerate(cells.values()))
         merged = f"SELECT {listed(range(len(names)))}, sum(f)::BIGINT AS f FROM (SELECT {published}, f FROM {joined})"
         name = session.copy(f"{merged} GROUP BY ALL {_in_order(len(names))}")

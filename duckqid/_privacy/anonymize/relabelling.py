@@ -16,7 +16,7 @@ from duckqid._privacy.anonymize.microaggregation.plain_values import PublishedCo
 from duckqid._privacy.anonymize.plan import Plan
 from duckqid._privacy.anonymize.problem import Problem
 from duckqid._privacy.anonymize.pseudonyms import pseudonyms_of
-from duckqid._privacy.anonymize.recoded import Labels, Recoded
+from duckqid._privacy.anonymize.recoded import Labels, Recoded, Relabelled
 from duckqid._privacy.anonymize.search.lattice import Recoding
 from duckqid._privacy.anonymize.search.limits import Limits
 
@@ -31,12 +31,31 @@ def require_types_that_can_be_kept(table: Table, plan: Plan) -> None:
 
 
 def recoded_rows(table: Table, grouped: Grouped, problem: Problem, recoding: Recoding, limits: Limits) -> Recoded:
-    """A column in which no cell changes keeps its values, and so its type."""
-    plan, lattice = problem.plan, problem.lattice
+    plan = problem.plan
+    judged = relabelled(table, problem, recoding, limits)
+    pseudonyms = [pseudonyms_of(table, grouped, plan, column) for column in plan.pseudonyms]
+    # An ENUM's type lists all its values, and would publish those of the rows that are left out.
+    replaced = {*judged.labels, *plan.pseudonyms}
+    casts = {c: f"c{c}::VARCHAR" for c in plan.published if table.columns[c].type == "enum" and c not in replaced}
+    if limits.max_t is not None:
+        casts |= problem.number_casts
+    return Recoded.of(
+        grouped,
+        [judged, *pseudonyms],
+        names=dict(zip(plan.published, table.names(plan.published), strict=True)),
+        casts=casts,
+        person=plan.counted_by,
+        nulls=table.nulls,
+    )
+
+
+def relabelled(table: Table, problem: Problem, recoding: Recoding, limits: Limits) -> Relabelled:
+    """The labels of the judged groups. A column in which no cell changes gets none, and so keeps its type."""
+    plan, lattice, grouped = problem.plan, problem.lattice, problem.judged.coarse
     is_published = recoding.kept.take(problem.base_of)
     base_groups = problem.base_of[is_published]
     types = column_types(grouped.session, f"FROM {grouped.name}") if plan.is_plain else {}
-    labels = pseudonyms_of(table, grouped, plan, problem.ids[is_published])
+    labels = {}
     for index, column in enumerate(plan.known):
         levels, values = recoding.levels[index].take(base_groups), recoding.values[index].take(base_groups)
         if not levels.any() and not lattice.are_changed(index, recoding).any():
@@ -51,19 +70,7 @@ def recoded_rows(table: Table, grouped: Grouped, problem: Problem, recoding: Rec
             _require_no_distinct_nulls(table, column, labels[column])
         else:
             labels[column] = Labels(*hierarchy.labels_at(levels, values))
-    # An ENUM's type lists all its values, and would publish those of the rows that are left out.
-    casts = {c: f"c{c}::VARCHAR" for c in plan.published if table.columns[c].type == "enum" and c not in labels}
-    if limits.max_t is not None:
-        casts |= problem.number_casts
-    return Recoded.of(
-        grouped,
-        problem.ids[is_published],
-        labels,
-        names=dict(zip(plan.published, table.names(plan.published), strict=True)),
-        casts=casts,
-        person=plan.counted_by,
-        nulls=table.nulls,
-    )
+    return Relabelled(problem.judged, problem.ids[is_published], labels)
 
 
 def _plain_texts(

@@ -26,6 +26,7 @@ from duckqid._privacy.anonymize.fetching import fetch, texts_of
 from duckqid._privacy.anonymize.hierarchies.band_labels import band_of
 from duckqid._privacy.anonymize.hierarchies.open_top import Cap
 from duckqid._privacy.anonymize.plan import Plan
+from duckqid._privacy.anonymize.regrouping import Regrouped
 from duckqid._sources.files.text.cells import MARKERS
 
 _TEXT_TYPES = ("varchar", "enum")
@@ -57,7 +58,8 @@ def require_numbers(table: Table, plan: Plan) -> None:
 def top_coded(table: Table, grouped: Grouped, plan: Plan) -> TopCoded:
     caps, notes = {}, list[Note]()
     for column, limit in plan.top_code.items():
-        fetched = fetch(table, grouped, (column,))
+        by_value = Regrouped.of(grouped, (column,))
+        fetched = fetch(table, by_value.coarse, (column,))
         codes, values = fetched.columns[column].codes, texts_of(fetched.columns[column]).to_pylist()
         declared = table.declared(column)
         answers = ["" if value in MARKERS or is_missing(value, declared) else value for value in values]
@@ -66,7 +68,7 @@ def top_coded(table: Table, grouped: Grouped, plan: Plan) -> TopCoded:
         if reaching := {code: amount for code, amount in enumerate(least) if amount is not None and amount >= limit}:
             caps[column] = Cap(limit, _spelled(limit, answers, numbers), max(reaching.values()), numbers.decimal_mark)
             ids = fetched.ids[np.isin(codes, list(reaching))]
-            grouped, caps[column] = _with_limit(table, grouped, column, ids, caps[column])
+            grouped, caps[column] = _with_limit(table, by_value, ids, caps[column])
 
         rows = np.bincount(codes, fetched.rows).astype(np.int64)
         above = rows[[code for code, amount in reaching.items() if amount > limit]].sum()
@@ -109,8 +111,9 @@ def _spelled(limit: Decimal, answers: Sequence[str], numbers: Numbers) -> str:
     return _DIGITS.sub(numbers.spell(limit), re.sub("[-+−]", "", model))
 
 
-def _with_limit(table: Table, grouped: Grouped, column: int, ids: Ints, cap: Cap) -> tuple[Grouped, Cap]:
-    """Put the limit into the groups with these ids. The cap comes back spelled as the column's type spells it."""
+def _with_limit(table: Table, by_value: Regrouped, ids: Ints, cap: Cap) -> tuple[Grouped, Cap]:
+    """Put the limit for the values with these ids. The cap comes back spelled as the column's type spells it."""
+    grouped, [column] = by_value.fine, by_value.columns
     session, cell = grouped.session, f"c{column}"
     is_text = table.columns[column].type in _TEXT_TYPES
     type_ = "VARCHAR" if is_text else column_types(session, f"FROM {grouped.name}")[cell]
@@ -119,8 +122,9 @@ def _with_limit(table: Table, grouped: Grouped, column: int, ids: Ints, cap: Cap
     if not is_text and (text is None or Decimal(text) != cap.limit):
         raise _refusal(table, column, f"its type, {type_}, cannot hold the limit; choose another")
     chosen = session.register(pa.table({"id": arrow_integers(ids)}))
-    capped = f"CASE WHEN g.rowid IN (FROM {chosen}) THEN {limit} ELSE {cell}::{type_} END"
-    name = session.copy(f"SELECT * REPLACE ({capped} AS {cell}) FROM {grouped.name} AS g")
+    reaching = f"SELECT {cell} FROM {by_value.coarse.name} WHERE rowid IN (FROM {chosen})"
+    capped = f"CASE WHEN {cell} IN ({reaching}) THEN {limit} ELSE {cell}::{type_} END"
+    name = session.copy(f"SELECT * REPLACE ({capped} AS {cell}) FROM {grouped.name}")
     return replace(grouped, name=name), replace(cap, text=text)
 
 
