@@ -10,6 +10,7 @@ import sys
 import tempfile
 from pathlib import Path
 
+from benchmarks import small_tables
 from benchmarks.harness import ROOT, cost, processes, table, times
 from benchmarks.jobs import LONG_SEARCHES, Job, uncompiled
 
@@ -28,7 +29,8 @@ def main() -> None:
         for job, code, remark in races:
             usages = processes({"then": job.command(folder, earlier), "now": job.command(folder, code)})
             rows.append([job.label + remark, job.table, *map(cost, usages.values()), times(*usages.values())])
-    print(table(["job", "table", arguments.commit, "this checkout", "times as fast"], rows))
+        print(table(["job", "table", arguments.commit, "this checkout", "times as fast"], rows), end="\n\n")
+        print(small_tables.against(earlier, folder))
 
 
 def _check_out(commit: str, folder: Path) -> None:
