@@ -52,10 +52,13 @@ def _beside_misfits(values: Sequence[Text], fits: Sequence[bool], levels: Iterab
     A value that is spelled like a label, as "90+" may be among ages, is that label from then on, and goes up with it.
     """
     misfits = {index: value for index, value in enumerate(values) if not fits[index]}
+    if not misfits:
+        yield from levels
+        return
     below: list[Text] = []
     for level in levels:
         labels = [level.labels[code] for code in level.label_of.tolist()]
-        if misfits and below:
+        if below:
             above = dict(zip(below, labels, strict=True))
             misfits = {index: above.get(label, label) for index, label in misfits.items()}
         fitting, below = iter(labels), labels
