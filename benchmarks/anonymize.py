@@ -1,4 +1,4 @@
-"""`anonymize` against ARX's recorded figures, beside anjana, and at ten times the rows.
+"""`anonymize` against ARX's recorded figures, beside anjana, at ten times the rows, and with carried columns.
 
 anjana pins old libraries, so it runs from an environment of its own: set ANJANA_PYTHON to that environment's Python.
 """
@@ -42,6 +42,14 @@ path, columns, options = sys.argv[1:]
 release = duckqid.anonymize(path, json.loads(columns), timeout=None, **json.loads(options))
 print(json.dumps([release.loss, time.process_time()]))
 """
+_UNDER_A_LIMIT = """
+import json, sys, time, duckdb, duckqid
+path, columns, options, limit = sys.argv[1:]
+options = json.loads(options)
+con = duckdb.connect(config={"memory_limit": limit, "temp_directory": options["output"] + ".spill"})
+release = duckqid.anonymize(path, json.loads(columns), timeout=None, con=con, **options)
+print(json.dumps([release.loss, time.process_time()]))
+"""
 _ANJANA = """
 import json, sys, time, pandas
 from anjana.anonymity import k_anonymity
@@ -80,6 +88,8 @@ def run(folder: Path) -> str:
             _beside_anjana(folder),
             "On generated tables of six columns with automatic hierarchies, beside a process that only groups them:",
             _scaling(folder),
+            "On acs_persons under a `memory_limit` of 400 MB, written to Parquet:",
+            _carrying(folder),
         ]
     )
 
@@ -145,6 +155,20 @@ def _beside_anjana(folder: Path) -> str:
     ]
     title = "Beside anjana on Adult, k = 5 and up to 5% left out, each a whole process from CSV to CSV:"
     return f"{title}\n\n{table(['program', 'loss', 'CPU time', 'against duckqid', 'memory'], rows)}"
+
+
+def _carrying(folder: Path) -> str:
+    path, hierarchies = DATA / "acs_persons.parquet", DATA / "hierarchies" / "acs_persons"
+    columns = json.dumps(sorted(file.stem for file in hierarchies.iterdir()))
+    costs = {}
+    for carry in [], ["PWGTP", "PINCP", "OCCP"]:
+        options = json.dumps({"hierarchies": hierarchies, "carry": carry, "output": folder / "r.parquet"}, default=str)
+        _, *costs[", ".join(carry) or "nothing"] = _measured(python(_UNDER_A_LIMIT, path, columns, options, "400MB"))
+    rows = [
+        [carried, seconds(time), f"{memory:,.0f} MB", f"{memory / costs['nothing'][1]:.1f}×"]
+        for carried, (time, memory) in costs.items()
+    ]
+    return table(["carried", "CPU time", "memory", "memory grows"], rows)
 
 
 def _scaling(folder: Path) -> str:

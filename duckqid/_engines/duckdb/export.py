@@ -61,7 +61,7 @@ def write_draft(session: Session, select: str, names: Mapping[int, str], draft: 
 def reading_back(session: Session, draft: Path, names: Mapping[int, str]) -> Iterator[Source]:
     """The draft, opened as any file is and with no options, so that it is counted as whoever gets it will count it."""
     with ExitStack() as stack:
-        reader = stack.enter_context(Session.embedded(memory_limit=session.setting("memory_limit")))
+        reader = stack.enter_context(_reader_beside(session))
         try:
             written = stack.enter_context(open_file(File(str(draft)), reader))
             if any(note.kind == "no-header" for note in written.notes):  # whoever names a column must then say so
@@ -101,6 +101,15 @@ def without_enums(cell: str, type_name: str) -> str:
     ('c0::STRUCT(job VARCHAR)[]', 'c1')
     """
     return f"{cell}::{_ENUM.sub('VARCHAR', type_name)}" if _ENUM.search(type_name) else cell
+
+
+def _reader_beside(session: Session) -> Session:
+    """In the same database if it can be, since a second one would take `memory_limit` a second time."""
+    if session.con is None or session.setting("lock_configuration") or not session.setting("temp_directory"):
+        return Session.embedded(memory_limit=session.setting("memory_limit"))
+    reader = Session.beside(session.con)
+    reader.run("SET enable_progress_bar = false")
+    return reader
 
 
 def _misread(what: str) -> OutputError:
