@@ -50,7 +50,7 @@ def test_keys_equal_brute_force_however_the_table_is_asked(seed, con, tmp_path, 
     case, rng = random_case(seed, rows=[2, 25, 60], width=[6, 7]), random.Random(seed)
     case.rows = [row for row in case.rows if any(value is not None for value in row.values())]
     monkeypatch.setattr(loading, "_COST_OF_LOADING", rng.choice([0.6, 2, 1e9]))
-    budget = rng.choice([0, 400, 1e9, 1e9])
+    budget = rng.choice([0, 150, 400, 1e9, 1e9])
     monkeypatch.setattr(scanned_table, "budget_of", lambda _: budget)
     source = stored(case, ["table", "parquet", "csv"][seed % 3], con, tmp_path)
     keys = oracle.minimal_sets(case.rows, case.names, nulls=case.nulls)
@@ -91,6 +91,33 @@ def test_a_key_that_the_first_rows_suggest_is_confirmed_in_one_pass(con, stateme
     assert duckqid.find_key("t", con=con, exclude="x").columns == ("basket", "line")
     assert len(statements("hash(")) == 1
     assert [text for text in statements("GROUP BY") if "c0, c1" in text.split("GROUP BY")[1]] == []
+
+
+@compiled
+@pytest.mark.parametrize("budget", [6_000, 25_000, 60_000])
+@pytest.mark.parametrize("nulls", ["equal", "distinct"])
+def test_keys_too_tall_to_probe_are_judged_without_grouping(con, never_loaded, statements, monkeypatch, budget, nulls):
+    monkeypatch.setattr(scanned_table, "budget_of", lambda _: budget)
+    twins = ", ".join(f"CASE WHEN range = 3999 THEN {twin} ELSE range END" for twin in range(0, 3999, 250))
+    con.execute(f"""
+        CREATE TABLE t AS SELECT range, CASE WHEN range < 3998 THEN range END, least(range, 1000), {twins}
+        FROM range(4000)""")
+    with open_table("t", con, nulls) as table:
+        every = tuple(range(len(table.columns)))
+        verdicts = table.refute([(column,) for column in every], every)
+        keys = [column for column in every if verdicts[column] is None]
+        assert keys == ([0] if nulls == "equal" else [0, 1])
+        assert all(verdicts[column]().unseparated([column]) for column in every if column not in keys)
+    assert statements("GROUP BY") == []
+
+
+@compiled
+@pytest.mark.parametrize(("last", "key"), [(999, ("id",)), (998, None)])
+def test_hashes_that_overflow_their_range_confirm_no_key(con, never_loaded, monkeypatch, last, key):
+    monkeypatch.setattr(scanned_table, "budget_of", lambda _: 3000)
+    monkeypatch.setattr(probing, "_hash", lambda columns, nulls: "(c0 + 1)::UBIGINT")
+    con.execute(f"CREATE TABLE t AS SELECT least(range, {last}) AS id FROM range(1000)")
+    assert duckqid.find_key("t", con=con, sample_size=2).columns == key
 
 
 def test_nulls_and_uncommitted_rows_count_against_a_key(con):

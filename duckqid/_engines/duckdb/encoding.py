@@ -44,6 +44,8 @@ class Encoder:
     nulls: str
     #: SQL that makes a raw text cell comparable; see `Source.clean`.
     clean: Callable[[str], str] | None = None
+    #: Whether a column can declare a collation. Finding out takes a tenth of a second for 1,000 columns.
+    may_collate: bool = True
 
     def encode(self, select: str, columns: Sequence[int], budget: float = math.inf, rows: int | None = None) -> Codes:
         """Encode a query that names its columns `c0`, `c1`, ... as the table does. Rows keep their order.
@@ -111,6 +113,8 @@ class Encoder:
             return set()
         if self._default_collation:
             return set(text)
+        if not self.may_collate:
+            return set()
 
         def plain(some: list[int]) -> bool:
             # A type does not show its collation, but comparing with another collation fails to bind.

@@ -22,7 +22,7 @@ from duckqid._engines.duckdb import export, nanoseconds
 from duckqid._engines.duckdb.budget import budget_of
 from duckqid._engines.duckdb.encoding import Encoder
 from duckqid._engines.duckdb.grouping import stored
-from duckqid._engines.duckdb.probing import probe
+from duckqid._engines.duckdb.probing import probe, repeated_hashes, rows_with_hashes
 from duckqid._engines.duckdb.scans import Scans
 from duckqid._engines.duckdb.shadowing import ShadowGuard
 from duckqid._engines.sql_table import SqlTable
@@ -33,6 +33,7 @@ from duckqid._sources.source import Source, glimpse_query
 
 _BYTES_PER_CELL = 4  # in a text file, roughly
 _VALUES_FOR_NOTES = 100_000
+_PROBED_SHARE = 1 / 16  # of the rows, where a probe cannot hold all and so can only refute
 
 #: How many pairs of rows to bring as the evidence against a key.
 REFUTING_PAIRS = 256
@@ -50,7 +51,8 @@ class ScannedTable(SqlTable):
         self.untyped = source.clean is not None
         self.rereadable = not source.once
         self._source, self._session, self._refusals = source, source.session, source.refusals
-        self._encoder = Encoder(self._session, self.columns, nulls)
+        is_parquet = source.row_id == "file_row_number"
+        self._encoder = Encoder(self._session, self.columns, nulls, may_collate=not is_parquet)
         self._raw_encoder = Encoder(self._session, self.columns, nulls, source.clean)
         self._scans = Scans(source, len(self.columns))
         self._declared = cache(source.declared)
@@ -190,9 +192,10 @@ class ScannedTable(SqlTable):
         return loops.are_compiled() and self._budget > 0 and self._encoder.hash_faithfully(select, columns)
 
     def _probed(self, sets: Sequence[ColumnSet], compared: ColumnSet) -> list[Refutation | None]:
-        """What a probe leaves undecided, for want of memory or since equal hashes misled it, goes to GROUP BY."""
         rows = self.count()
         affordable = int(min(rows, MOST_ROWS, self._budget / repeats.BYTES_PER_ROW / len(sets)))
+        if affordable < rows:
+            affordable = min(affordable, int(_PROBED_SHARE * rows))
         found = probe(self._session, self._from(union_of(sets)), sets, self.nulls, affordable)
         outcomes = [(each.row_numbers, each.seen) for each in found]
         del found  # its hash tables are large
@@ -204,11 +207,28 @@ class ScannedTable(SqlTable):
                 verdicts.append(partial(fetched.collisions, columns, REFUTING_PAIRS))
             elif not repeated and affordable == rows:
                 self._counted(seen)
-                self._counts[frozenset(columns)] = GroupSizes({1: rows} if rows else {})
+                self._note_key(columns)
                 verdicts.append(None)
-            else:
+            elif self._rows_that_may_collide(columns) is None:
+                verdicts.append(self._by_sorted_hashes(columns, compared))
+            else:  # a near-key's rows are at hand, and answer without a pass
                 verdicts += super().refute([columns], compared)
         return verdicts
+
+    def _by_sorted_hashes(self, columns: ColumnSet, compared: ColumnSet) -> Refutation | None:
+        """What stays undecided, for want of memory or since equal hashes misled us, goes to GROUP BY."""
+        hashes = repeated_hashes(self._session, self._from(columns), columns, self.nulls, self.count(), self._budget)
+        if hashes == []:
+            self._note_key(columns)
+            return None
+        if hashes:
+            query = rows_with_hashes(self._from(compared), columns, self.nulls, hashes, compared)
+            if (fetched := self._codes(query, compared)).unseparated_pairs(columns):
+                return partial(fetched.collisions, columns, REFUTING_PAIRS)
+        return super().refute([columns], compared)[0]
+
+    def _note_key(self, columns: ColumnSet) -> None:
+        self._counts[frozenset(columns)] = GroupSizes({1: self.count()} if self.count() else {})
 
     def _copy(self, columns: ColumnSet) -> None:
         if not self._scans.is_copied(columns):
