@@ -23,6 +23,7 @@ from duckqid._codes.partitions import KEY_SPAN, Digits, Ints, Partition
 _FEW_GROUPS = 2**16  # a hash table of more groups outgrows the processor's cache
 _THREADED_ROWS = 40_000  # with fewer, threads mostly wait for the interpreter
 _FIRST_LOOK = 2**12  # rows; most sets that are no key show it among so few
+_WORTH_A_TRIAL = 8  # trying each column on those rows pays, if this many times as many are to be split
 _WORTH_CACHING = 4  # a partition saves work once it has stripped all but one row in so many
 
 _T = TypeVar("_T")
@@ -77,8 +78,13 @@ class Codes:
         done, partition = self._cached(order)
         pending = [column for column in order if column not in done]
         while pending and len(partition) > _FIRST_LOOK:
-            if done and (shared := self._split(partition.head(_FIRST_LOOK), pending)):
-                return shared
+            if done:
+                head = partition.head(_FIRST_LOOK)
+                if shared := self._split(head, pending):
+                    return shared
+                if len(pending) > 1 and len(partition) > _WORTH_A_TRIAL * len(head):
+                    # Columns may depend on each other, so see which one leaves the fewest of these rows together.
+                    pending.sort(key=lambda column: int(head.shared_sizes(self._digits([column])).sum()))
             done, partition = self._split_and_cache(done, partition, pending.pop(0))
         return self._split(partition, pending)
 
