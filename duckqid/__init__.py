@@ -1,67 +1,50 @@
 """Which few columns identify the rows of this table?
 
-The names in `__all__` are the whole public surface. They load on first use, so that `duckqid --help` is quick.
+The names in `__all__` are the whole public surface. Each loads its own module on first use, so that a search for a key
+does not wait for the code that anonymises. Type checkers find the same names in `_public.py`.
 """
 
 from duckqid._version import __version__ as __version__
 
+_NAMES_BY_MODULE = {
+    "_api.keys": ["find_all_keys", "find_key"],
+    "_api.measures": ["duplicates", "measure"],
+    "_api.privacy": ["rank", "risk", "risky_rows"],
+    "_api.quasi_identifiers": ["find", "find_all"],
+    "_api.reading": ["read"],
+    "_api.release": ["anonymize", "mask"],
+    "_api.reporting": ["report"],
+    "_api.sampled": ["check", "estimate", "sample_size"],
+    "_api.sketches": ["Sketch", "load_sketch", "sketch"],
+    "_api.table_keys": ["find_table_keys"],
+    "_base.errors": ["ColumnError", "Error", "OptionError", "OutputError", "SketchError", "SourceError"],
+    "_macros.udfs": ["register"],
+    "_results.duplicates": ["Duplicates", "Group"],
+    "_results.finding": ["Finding", "Step"],
+    "_results.listing": ["Listing"],
+    "_results.mask": ["Mask"],
+    "_results.measure": ["Measure"],
+    "_results.release": ["Release"],
+    "_results.risk": ["Risk"],
+    "_results.risky_rows": ["RiskyRow", "RiskyRows"],
+    "_results.sampled": ["Check", "Estimate"],
+    "_results.table_keys": ["TableKeys"],
+    "_sources.files.file": ["File"],
+}
+
 TYPE_CHECKING = False  # importing typing takes half as long as starting Python
 if TYPE_CHECKING:
     from duckqid._public import *  # noqa: F403
-
-__all__ = [  # noqa: F405
-    "Check",
-    "ColumnError",
-    "Duplicates",
-    "Error",
-    "Estimate",
-    "File",
-    "Finding",
-    "Group",
-    "Listing",
-    "Mask",
-    "Measure",
-    "OptionError",
-    "OutputError",
-    "Release",
-    "Risk",
-    "RiskyRow",
-    "RiskyRows",
-    "Sketch",
-    "SketchError",
-    "SourceError",
-    "Step",
-    "TableKeys",
-    "anonymize",
-    "check",
-    "duplicates",
-    "estimate",
-    "find",
-    "find_all",
-    "find_all_keys",
-    "find_key",
-    "find_table_keys",
-    "load_sketch",
-    "mask",
-    "measure",
-    "rank",
-    "read",
-    "register",
-    "report",
-    "risk",
-    "risky_rows",
-    "sample_size",
-    "sketch",
-]
-
-if not TYPE_CHECKING:
+else:
+    __all__ = sorted(name for names in _NAMES_BY_MODULE.values() for name in names)
 
     def __getattr__(name: str) -> object:
-        if name not in __all__:
-            raise AttributeError(f"module 'duckqid' has no attribute {name!r}")
-        from duckqid import _public
+        from importlib import import_module
 
-        return getattr(_public, name)
+        for module, names in _NAMES_BY_MODULE.items():
+            if name in names:
+                return getattr(import_module(f"duckqid.{module}"), name)
+        raise AttributeError(f"module 'duckqid' has no attribute {name!r}")
 
     def __dir__() -> list[str]:
         return [*__all__, "__version__"]

@@ -1,4 +1,4 @@
-"""Where each name in `duckqid.__all__` comes from."""
+"""The public names, for type checkers and editors, which cannot follow the lazy loading in `__init__.py`."""
 
 from duckqid._api.keys import find_all_keys as find_all_keys
 from duckqid._api.keys import find_key as find_key

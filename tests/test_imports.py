@@ -1,11 +1,15 @@
 """The layout of the package: which way imports point, and that a name means one thing."""
 
 import ast
+import subprocess
+import sys
 from collections import defaultdict
 from graphlib import CycleError, TopologicalSorter
 
 import pytest
 
+import duckqid
+from duckqid import _public
 from tests.tables import ROOT
 
 # Lowest first. A module may import from its own layer and from those before it.
@@ -91,3 +95,26 @@ def test_no_two_classes_have_one_name(modules):
             if isinstance(node, ast.ClassDef):
                 homes[node.name.lstrip("_")].append(name)
     assert {name: found for name, found in homes.items() if len(found) > 1} == {}
+
+
+def test_type_checkers_see_the_names_that_python_loads():
+    seen = {name: value for name, value in vars(_public).items() if not name.startswith("_")}
+    assert seen == {name: getattr(duckqid, name) for name in duckqid.__all__}
+
+
+def loaded_by(code, *arguments):
+    report = "import atexit, sys; atexit.register(lambda: print(*sys.modules, file=sys.stderr))\n"
+    done = subprocess.run([sys.executable, "-c", report + code, *arguments], capture_output=True, text=True, check=True)
+    return set(done.stderr.split())
+
+
+def test_the_key_search_of_a_csv_file_loads_nothing_of_the_other_jobs(tmp_path):
+    (path := tmp_path / "orders.csv").write_text("basket,line\n1,1\n1,2\n2,1\n")
+    loaded = loaded_by("from duckqid._cli import main; main()", "find-key", path)
+    unwanted = {
+        *("duckqid._privacy", "duckqid._pages", "duckqid._macros", "duckqid._engines.spark"),
+        *("duckqid._results.table_keys", "duckqid._sources.databases.database"),
+        *("pandas", "numpy.random", "sqlglot", "jinja2", "highspy"),
+    }
+    assert "duckqid._search.key_search" in loaded
+    assert loaded & unwanted == set()

@@ -8,6 +8,8 @@ so it is the row numbers that are sampled, and not a scan of the table.
 True
 """
 
+from __future__ import annotations  # or naming np.random would import it
+
 import math
 import os
 from functools import cache

@@ -9,6 +9,8 @@ so a table whose length is known and a stream that passes once give the same sam
 ((3,), [0, 1, 2])
 """
 
+from __future__ import annotations  # or naming np.random would import it
+
 from collections.abc import Iterable, Iterator
 
 import numpy as np
