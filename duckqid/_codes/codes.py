@@ -97,6 +97,13 @@ class Codes:
         step = max(math.ceil(len(left) / limit), 1)
         return self.pairs(left[::step], right[::step], compared)
 
+    def every_collision(self, columns: Iterable[int]) -> Pairs:
+        """All the pairs that the columns leave unseparated, of which there must be few."""
+        groups = self._partition(columns)
+        gaps = range(1, int(groups.sizes().max(initial=2)))
+        left, right = zip(*map(groups.neighbours, gaps or [1]), strict=True)
+        return self.pairs(np.concatenate(left), np.concatenate(right))
+
     def _each(self, sets: Sequence[Collection[int]], summary: Callable[[Ints], _T]) -> list[_T]:
         """A summary of each set's shared groups. Common columns go first, so that one partition serves many."""
         uses = Counter(column for columns in sets for column in columns)

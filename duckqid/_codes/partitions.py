@@ -83,11 +83,11 @@ class Partition:
         ends = self.ends[: self.ends.searchsorted(np.uint32(rows)) + 1]
         return type(self)(self.rows[: ends[-1]], ends)
 
-    def neighbours(self) -> tuple[Ints, Ints]:
-        """The pairs of rows that share a group, and stand next to each other in it."""
+    def neighbours(self, gap: int = 1) -> tuple[Ints, Ints]:
+        """The pairs of rows that share a group, and stand `gap` rows apart in it."""
         rows = np.arange(len(self)) if self.rows is None else self.rows
-        indexes = np.flatnonzero(np.arange(1, len(self) + 1) < self.ends.repeat(self.sizes()))
-        return rows.take(indexes), rows.take(indexes + 1)
+        indexes = np.flatnonzero(np.arange(gap, len(self) + gap) < self.ends.repeat(self.sizes()))
+        return rows.take(indexes), rows.take(indexes + gap)
 
     def _keys(self, columns: Sequence[Digits]) -> Digits:
         if self.rows is not None:

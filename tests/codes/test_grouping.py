@@ -59,6 +59,8 @@ def test_group_sizes_equal_brute_force_whatever_is_cached(seed, either_way, monk
     for columns in sets:
         pairs = sum(count * size * (size - 1) // 2 for size, count in sizes_of(codes, columns).items())
         assert codes.unseparated_pairs(columns) == pairs
+        if pairs < 2000:
+            assert codes.every_collision(columns).unseparated(columns) == pairs
 
 
 @pytest.mark.parametrize("seed", range(30))

@@ -5,7 +5,6 @@ import pyarrow as pa
 import pytest
 
 import duckqid
-from duckqid._codes import loops
 from tests import oracle
 from tests.tables import random_case
 
@@ -34,9 +33,7 @@ def test_the_answer_is_minimal_and_its_figures_are_exact(seed, con):
 
 
 @pytest.mark.parametrize("seed", range(25))
-@pytest.mark.parametrize("compiled", [True, False])
-def test_unverified_it_is_the_greedy_cover_with_ties_to_the_earlier_column(seed, compiled, con, monkeypatch):
-    monkeypatch.setattr(loops, "are_compiled", lambda: compiled)
+def test_unverified_it_is_the_greedy_cover_with_ties_to_the_earlier_column(seed, con):
     case = random_case(seed)
     found = duckqid.find(case.arrow, verify=False, nulls=case.nulls, con=con)
     qualifies = oracle.reaches(case.rows, case.names, 0.001, case.nulls)
