@@ -1,4 +1,4 @@
-"""Walk a lattice from its coarsest node down, past all that earlier verdicts rule out."""
+"""Descent a lattice from its coarsest node down, past all that earlier verdicts rule out."""
 
 import cython
 
@@ -7,7 +7,7 @@ _WORK_AT_ONCE = cython.declare(cython.Py_ssize_t, 2**24 if cython.compiled else 
 
 
 @cython.cclass
-class Walk:
+class Descent:
     """It fixes one column after another, and carries along the verdicts that still cover the node.
 
     Losses are counted from the lattice's bottom. `_privacy/anonymize/search/verdicts.py` says what a verdict is.

@@ -42,12 +42,12 @@ class Verdicts:
         while True:
             deadline.check()
             counts[0] = self._count
-            walk = walking.Walk(
+            descent = walking.Descent(
                 (node.data, low.data, high.data, self._losses.data),
                 (self._levels.data, self._penalties.data),
                 (spent.data, self._covering.data, counts.data),
             )
-            if (state := walk.go_on(to_beat() - self._least_loss)) == walking.ENDED:
+            if (state := descent.go_on(to_beat() - self._least_loss)) == walking.ENDED:
                 return
             if state == walking.FOUND:
                 yield tuple(node.tolist())
