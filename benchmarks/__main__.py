@@ -29,6 +29,7 @@ NAMES = [
     "scaling",
     "paper",
     "spark",
+    "spark_release",
 ]
 
 

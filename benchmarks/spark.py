@@ -21,17 +21,17 @@ COLUMNS = 30
 
 def run(folder: Path, sizes: tuple[int, ...] = ROWS) -> str:
     paths = [generated(folder, rows, COLUMNS).absolute() for rows in sizes]
-    with tempfile.TemporaryDirectory() as home, _cluster(Path(home)) as spark:
+    with tempfile.TemporaryDirectory() as home, cluster(Path(home)) as spark:
         frames = {rows: spark.read.parquet(str(path)) for rows, path in zip(sizes, paths, strict=True)}
         timings = [_timing(rows, frame) for rows, frame in frames.items()]
-        traffic = [line for rows, frame in frames.items() for line in _traffic(rows, frame)]
+        sent = [line for rows, frame in frames.items() for line in _calls(rows, frame)]
     return "\n\n".join(
         [
             f"Parquet files of {COLUMNS} columns, on `local-cluster[2,1,2048]`. A full scan reads every cell and "
             "writes it to Spark's `noop` sink.",
             harness.table(["rows", "full scan", "`find(verify=False)`", "ratio"], timings),
             "The bytes are those of all task results, which hold Spark's own metrics too: a few kB a task.",
-            harness.table(["rows", "call", "jobs", "tasks", "to the driver", "time"], traffic),
+            harness.table(["rows", "call", "jobs", "tasks", "to the driver", "time"], sent),
         ]
     )
 
@@ -46,7 +46,7 @@ def _timing(rows: int, frame: Any) -> list[str]:
     return [f"{rows:,}", harness.seconds(scan), harness.seconds(find), f"{ratio:.2f}"]
 
 
-def _traffic(rows: int, frame: Any) -> Iterator[list[object]]:
+def _calls(rows: int, frame: Any) -> Iterator[list[object]]:
     calls: dict[str, Callable[[], object]] = {
         "`find(verify=False)`": lambda: duckqid.find(frame, verify=False),
         "`measure`, 3 columns": lambda: duckqid.measure(frame, frame.columns[:3]),
@@ -58,12 +58,17 @@ def _traffic(rows: int, frame: Any) -> Iterator[list[object]]:
         start = time.perf_counter()
         call()
         seconds = time.perf_counter() - start
-        time.sleep(1)  # the monitor hears of a job a moment after its end
-        jobs = [job for job in _monitored(context, "jobs") if job.get("jobGroup") == group]
-        ids = {stage for job in jobs for stage in job["stageIds"]}
-        stages = [stage for stage in _monitored(context, "stages") if stage["stageId"] in ids]
-        tasks, size = (sum(stage[figure] for stage in stages) for figure in ("numCompleteTasks", "resultSize"))
-        yield [f"{rows:,}", name, len(jobs), tasks, f"{size / 1000:,.0f} kB", harness.seconds(seconds)]
+        yield [f"{rows:,}", name, *traffic(context, group), harness.seconds(seconds)]
+
+
+def traffic(context: Any, group: str) -> tuple[int, int, str]:
+    """The jobs and the tasks of a job group, and the size of their results."""
+    time.sleep(1)  # the monitor hears of a job a moment after its end
+    jobs = [job for job in _monitored(context, "jobs") if job.get("jobGroup") == group]
+    ids = {stage for job in jobs for stage in job["stageIds"]}
+    stages = [stage for stage in _monitored(context, "stages") if stage["stageId"] in ids]
+    tasks, size = (sum(stage[figure] for stage in stages) for figure in ("numCompleteTasks", "resultSize"))
+    return len(jobs), tasks, f"{size / 1000:,.0f} kB"
 
 
 def _monitored(context: Any, what: str) -> Any:
@@ -74,7 +79,7 @@ def _monitored(context: Any, what: str) -> Any:
 
 
 @contextmanager
-def _cluster(home: Path) -> Iterator[Any]:
+def cluster(home: Path) -> Iterator[Any]:
     import pyspark
     from pyspark.sql import SparkSession
 

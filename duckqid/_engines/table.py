@@ -168,6 +168,10 @@ class Table(ABC):
     def grouped(self, columns: ColumnSet) -> AbstractContextManager[Grouped]:
         """The groups of the columns, NULLs equal, with their values and sizes, in a temporary DuckDB table."""
 
+    def needs_executors(self, columns: ColumnSet, output: Path) -> bool:
+        """Whether the groups of these columns cannot go by way of `grouped` to that output, as on a cluster."""
+        return False
+
     def numbered(self, columns: ColumnSet) -> AbstractContextManager[Grouped]:
         """As `grouped`, with a group for each row. One more column, after the table's last, has its position from 1."""
         raise SourceError(

@@ -42,6 +42,12 @@ def query(sql: str, table: Any, **frames: Any) -> pa.Table:
     return run(spark, sql, lambda: spark.sql(sql, table=table, **frames).toArrow())
 
 
+def rows(sql: str, table: Any) -> list[tuple[Any, ...]]:
+    found = query(sql, table)
+    with worded():
+        return list(zip(*(column.to_pylist() for column in found.columns), strict=True))
+
+
 def run(spark: Any, statement: str, action: Callable[[], _T]) -> _T:
     """The action has a thread of its own, since one that waits on Spark is deaf to Ctrl-C."""
     from pyspark import inheritable_thread_target

@@ -1,9 +1,10 @@
 """A table in Spark, classic or Connect. Every question is a query on the frame; nothing is cached or stored."""
 
+from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 from urllib.parse import urlsplit
 from urllib.request import url2pathname
 
@@ -21,8 +22,12 @@ from duckqid._engines.spark import collecting, jobs, sampling, schema, writing
 from duckqid._engines.spark.dialect import TABLE, in_spark
 from duckqid._engines.spark.origins import origins_of
 from duckqid._engines.spark.reading.remarks import remarks_on
+from duckqid._engines.spark.writing.ordering import arranged, by_values
+from duckqid._engines.spark.writing.storage import location
 from duckqid._engines.sql_table import SqlTable
-from duckqid._engines.table import Approval, ColumnSet, Grouped
+from duckqid._engines.table import Approval, ColumnSet, Grouped, Table
+
+_T = TypeVar("_T")
 
 
 class SparkTable(SqlTable):
@@ -47,7 +52,7 @@ class SparkTable(SqlTable):
         self.untyped, self.guessed_names = remarks.untyped, remarks.guessed_names
         self._refusals = {**unusable, **remarks.refusals}
         self._notes = remarks.notes
-        self._local = local
+        self.local = local
         local.callers_time_zone = lambda: frame.sparkSession.conf.get("spark.sql.session.timeZone")
         self._encoder = Encoder(local, self.columns, nulls)
 
@@ -72,29 +77,64 @@ class SparkTable(SqlTable):
 
     def grouped(self, columns: ColumnSet) -> AbstractContextManager[Grouped]:
         self._vet(columns)
-        groups = self._local.register(collecting.collected(self._frame, columns))
-        return stored(self._local, f"FROM {groups}", self.columns, columns, untyped=self.untyped)
+        groups = self.local.register(collecting.collected(self._frame, columns))
+        return stored(self.local, f"FROM {groups}", self.columns, columns, untyped=self.untyped)
 
     def write(self, columns: ColumnSet, path: Path, approve: Approval) -> None:
         def check(draft: Any) -> None:
-            [sizes] = SparkTable(draft, self.nulls, self._local).group_sizes([tuple(range(len(columns)))])
+            [sizes] = SparkTable(draft, self.nulls, self.local).group_sizes([tuple(range(len(columns)))])
             approve(sizes)
 
         self._vet(columns)
         progress.say(f"Writing {path.name}")
-        writing.write(self._frame, dict(zip(columns, self.names(columns), strict=True)), self.count(), path, check)
+        rows = self.count()
+        with writing.drafted(
+            self._frame, lambda table: arranged(table, columns, rows), self.names(columns), path, check
+        ):
+            pass
+
+    def needs_executors(self, columns: ColumnSet, output: Path) -> bool:
+        if "://" in location(output):
+            return True
+        return self.count() > collecting.MOST_GROUPS and self.group_sizes([columns])[0].groups > collecting.MOST_GROUPS
+
+    def frame_of(self, columns: ColumnSet) -> Any:
+        """The frame, with its columns named `c0`, `c1`, ... Only these may be used."""
+        self._vet(columns)
+        return self._frame
+
+    def derived(self, frame: Any) -> "SparkTable":
+        """Another frame, whose cells are read as this one's are."""
+        table = SparkTable(frame, self.nulls, self.local)
+        table.untyped = self.untyped
+        return table
+
+    def drafted(
+        self, frame: Any, names: Sequence[str], path: Path, check: Callable[[Table], _T]
+    ) -> AbstractContextManager[tuple[Table, _T]]:
+        """Draft the first columns of a frame that was made from this one, sorted by their values.
+
+        It yields the draft as read back, and what `check` made of it. The draft takes the name `path` after the block.
+        """
+
+        def checked(written: Any) -> tuple[Table, _T]:
+            draft = SparkTable(written.toDF(*names), self.nulls, self.local)
+            draft.untyped = path.suffix.lower() == ".csv"
+            return draft, check(draft)
+
+        progress.say(f"Writing {path.name}")
+        rows = self.count()
+        return writing.drafted(frame, lambda table: by_values(table, range(len(names)), rows), names, path, checked)
 
     def _from(self, columns: ColumnSet) -> str:
         self._vet(columns)
         return TABLE
 
     def _rows(self, sql: str) -> list[tuple[Any, ...]]:
-        found = jobs.query(in_spark(sql), self._frame)
-        with jobs.worded():
-            return list(zip(*(column.to_pylist() for column in found.columns), strict=True))
+        return jobs.rows(in_spark(sql), self._frame)
 
     def _codes(self, sql: str, columns: ColumnSet) -> Codes:
         return self._encoded(jobs.query(in_spark(sql), self._frame), columns)
 
     def _encoded(self, rows: pa.Table, columns: ColumnSet) -> Codes:
-        return self._encoder.encode(f"FROM {self._local.register(rows)}", columns)
+        return self._encoder.encode(f"FROM {self.local.register(rows)}", columns)

@@ -11,20 +11,18 @@ from duckqid._base.deadline import Deadline
 from duckqid._base.errors import OutputError
 from duckqid._base.messages import Message, Notes
 from duckqid._base.output import replacing
-from duckqid._engines.table import Grouped, Table
+from duckqid._engines.table import Table
 from duckqid._privacy.anonymize import account, pseudonyms, top_coding, unmet
-from duckqid._privacy.anonymize.count_error import counts_by_column, worst_errors
+from duckqid._privacy.anonymize.count_error import worst_errors
 from duckqid._privacy.anonymize.hierarchies.given import saving
 from duckqid._privacy.anonymize.plan import Plan
 from duckqid._privacy.anonymize.problem import Problem
-from duckqid._privacy.anonymize.recount import recounted
-from duckqid._privacy.anonymize.relabelling import recoded_rows, require_types_that_can_be_kept
+from duckqid._privacy.anonymize.publishing import DuckDBPublisher, Publisher
+from duckqid._privacy.anonymize.relabelling import require_types_that_can_be_kept
 from duckqid._privacy.anonymize.search.lattice import Recoding
 from duckqid._privacy.anonymize.search.limits import Limits
-from duckqid._privacy.risk.likely_person import likely_person, on_forgotten_person
-from duckqid._privacy.risk.records import Records
+from duckqid._privacy.risk.likely_person import likely_person
 from duckqid._results.release import Release
-from duckqid._results.risk import Risk
 
 
 def anonymize(table: Table, plan: Plan, limits: Limits, deadline: Deadline, output: Path | None) -> Release:
@@ -34,9 +32,9 @@ def anonymize(table: Table, plan: Plan, limits: Limits, deadline: Deadline, outp
     if plan.person is None:
         plan = replace(plan, likely_person=likely_person(table, plan.known, barred=(*plan.known, *plan.sensitive)))
     progress.say(f"Grouping {table.label}")
-    with table.grouped(plan.grouped) as uncapped:
-        pseudonyms.require_values_with_a_text(table, uncapped, plan)
-        grouped, caps, on_caps = top_coding.top_coded(table, uncapped, plan)
+    publisher = _publisher(table, plan, limits, output)
+    with publisher.grouped() as (grouped, caps, on_caps):
+        plan = publisher.plan
         as_csv = output is not None and output.suffix.lower() == ".csv"
         problem = Problem.of(table, grouped, plan, judge_sensitive=limits.concern_sensitive, as_csv=as_csv, caps=caps)
         if problem is None:
@@ -46,27 +44,21 @@ def anonymize(table: Table, plan: Plan, limits: Limits, deadline: Deadline, outp
         if (recoding := outcome.recoding) is None:
             return _no_release((unmet.why(problem, limits, finished=outcome.finished), *read_notes))
 
-        lattice = problem.lattice
-        suppressed = lattice.base.rows_outside(recoding.kept)
-        recoded = recoded_rows(table, grouped, problem, recoding, limits)
-        counts = counts_by_column(grouped, problem, recoding, recoded.labels)
-        inputs = _inputs(table, problem)
         with ExitStack() as drafts:  # no file takes its name until all are drafted and the rows are counted
-            published = recoded.table() if output is None else drafts.enter_context(recoded.drafted(output, inputs))
-            risk = recounted(published, grouped, plan, limits, suppressed=suppressed, with_person=recoded.with_person)
-            warning = _on_likely_person(table, published, plan, recoded.with_person, risk)
-            carry_notes = _on_carried(published, plan)
+            published = publisher.publish(grouped, problem, recoding, drafts)
+            carry_notes = _on_carried(published.table, plan)
             if plan.hierarchy_folder is not None:
                 _draft_hierarchies(table, problem, plan.hierarchy_folder, output, drafts)
 
+        lattice, risk, counts = problem.lattice, published.risk, published.counts
         names, loss = table.names(plan.known), lattice.loss(recoding)
         notes = (
-            *warning,
+            *published.on_likely_person,
             *account.of_columns(table, problem, recoding, counts),
             *account.on_counts(table, problem, recoding, counts),
             *account.cautions(table, problem, outcome, limits, risk),
             *on_caps,
-            *pseudonyms.on_pseudonyms(table, grouped, plan, recoded),
+            *published.notes,
             *carry_notes,
             *account.on_header(table),
             *(() if plan.hierarchy_folder is None else (account.saved_hierarchies(plan.hierarchy_folder),)),
@@ -80,13 +72,21 @@ def anonymize(table: Table, plan: Plan, limits: Limits, deadline: Deadline, outp
             else dict(zip(names, _levels_to_pass_on(problem, recoding), strict=True)),
             loss=loss,
             loss_by_column=dict(zip(names, lattice.loss_by_column(recoding).tolist(), strict=True)),
-            suppressed_rows=suppressed,
+            suppressed_rows=lattice.base.rows_outside(recoding.kept),
             optimal=loss == 0 or (outcome.finished and plan.recoding == "global"),
             risk=risk,
             notes=notes,
             count_error=worst_errors(table, counts),
-            _rows=recoded.packed() if output is None else None,
+            _rows=published.packed,
         )
+
+
+def _publisher(table: Table, plan: Plan, limits: Limits, output: Path | None) -> Publisher:
+    if output is None or not table.needs_executors(plan.grouped, output):
+        return DuckDBPublisher(table, plan, limits, output)
+    from duckqid._privacy.anonymize.executors import ExecutorPublisher  # which loads sqlglot
+
+    return ExecutorPublisher(table, plan, limits, output)
 
 
 def _levels_to_pass_on(problem: Problem, recoding: Recoding) -> Iterator[int | str]:
@@ -98,22 +98,8 @@ def _levels_to_pass_on(problem: Problem, recoding: Recoding) -> Iterator[int | s
         yield name if name and is_renumbered and problem.plan.hierarchy_folder is None else number
 
 
-def _inputs(table: Table, problem: Problem) -> list[Path]:
-    """The files that no output may replace."""
-    given = (path for hierarchy in problem.lattice.hierarchies for path in hierarchy.paths)
-    return [*table.paths, *given, *problem.plan.secret.paths]
-
-
 def _no_release(notes: Notes) -> Release:
     return Release(None, (), None, None, {}, None, False, None, notes)
-
-
-def _on_likely_person(table: Table, published: Table, plan: Plan, with_person: Grouped | None, risk: Risk) -> Notes:
-    if plan.likely_person is None or with_person is None:
-        return ()
-    records = Records.of(published, with_person, len(plan.published), None)
-    known = tuple(map(plan.published.index, plan.known))
-    return on_forgotten_person(table.columns[plan.likely_person].name, records, known, risk)
 
 
 def _on_carried(published: Table, plan: Plan) -> Notes:
@@ -125,7 +111,7 @@ def _on_carried(published: Table, plan: Plan) -> Notes:
 
 
 def _draft_hierarchies(table: Table, problem: Problem, folder: Path, output: Path | None, drafts: ExitStack) -> None:
-    hierarchies, inputs = problem.lattice.hierarchies, _inputs(table, problem)
+    hierarchies, inputs = problem.lattice.hierarchies, problem.inputs(table)
     paths = [folder.expanduser() / saving.file_name(name) for name in table.names(problem.plan.known)]
     if output is not None and os.path.realpath(output.expanduser()) in map(os.path.realpath, paths):
         raise OutputError(

@@ -60,7 +60,7 @@ def counts_by_column(
                 level = problem.lattice.hierarchies[index].levels[recoding.levels[index][0]]
                 counts[column] = _with_nulled(counts[column], level.labels, labels[column].are_null)
     lost = f"{grouped.name} {problem.judged.join(left_out, {})}"
-    counts |= {column: _of_unchanged(grouped, lost, column) for column in plan.unchanged}
+    counts |= {column: _of_unchanged(grouped, lost, column) for column in plan.unchanged_in_groups}
     return dict(sorted(counts.items()))
 
 

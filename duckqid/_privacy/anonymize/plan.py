@@ -35,6 +35,8 @@ class Plan:
     #: Where the hierarchies are to be saved, and which of those that were given are not used.
     hierarchy_folder: Path | None = None
     on_unused: Notes = ()
+    #: Those of the unchanged columns whose values stay on Spark's executors, and so are in no group.
+    ungrouped: ColumnSet = ()
 
     def kind(self, column: int) -> str | None:
         """A top-coded column holds numbers, though the heap of rows at its limit may make them look like categories."""
@@ -64,3 +66,7 @@ class Plan:
     @property
     def unchanged(self) -> ColumnSet:
         return union_of([self.sensitive, self.carried])
+
+    @property
+    def unchanged_in_groups(self) -> ColumnSet:
+        return tuple(column for column in self.unchanged if column not in self.ungrouped)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Self
 
 import numpy as np
@@ -61,7 +62,7 @@ class Problem:
     ) -> Self | None:
         """None for a table without rows. Limits on l or t need `judge_sensitive`, which makes more base groups."""
         sensitive = plan.sensitive if judge_sensitive else ()
-        tabulated = with_few_values(grouped, plan.unchanged, MOST_BUCKETS) if plan.is_plain else ()
+        tabulated = with_few_values(grouped, plan.unchanged_in_groups, MOST_BUCKETS) if plan.is_plain else ()
         judged = Regrouped.of(grouped, union_of([plan.known, sensitive, plan.people]))
         fetched = fetch(table, judged.coarse, judged.columns)
         if not len(fetched.ids):
@@ -103,6 +104,11 @@ class Problem:
     @property
     def on_given_hierarchies(self) -> Notes:
         return (*self.plan.on_unused, *(note for hierarchy in self.lattice.hierarchies for note in hierarchy.notes))
+
+    def inputs(self, table: Table) -> list[Path]:
+        """The files that no output may replace."""
+        given = (path for hierarchy in self.lattice.hierarchies for path in hierarchy.paths)
+        return [*table.paths, *given, *self.plan.secret.paths]
 
     def solve(self, limits: Limits, deadline: Deadline) -> Outcome:
         """It writes nothing. `lattice.loss` tells what the outcome's recoding loses."""

@@ -3,6 +3,7 @@
 No message here quotes what the user gave, not even as a file's name: it may be the key itself, given by mistake.
 """
 
+import hashlib
 import hmac
 import os
 import secrets
@@ -17,7 +18,8 @@ from duckqid._base.messages import Message
 _FEWEST_BYTES = 16
 #: So that a device or a table that is named by mistake is not read without end.
 _MOST_BYTES = 2**20
-_PSEUDONYM_BYTES = 16
+PSEUDONYM_DIGITS = 32
+_BLOCK_BYTES = 64  # of SHA-256
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,9 +52,15 @@ class Secret:
     def pseudonyms(self, texts: Iterable[str | None]) -> list[str | None]:
         """This is a stored format: users join on pseudonyms that were made years apart."""
         return [
-            None if text is None else hmac.digest(self._key, text.encode(), "sha256")[:_PSEUDONYM_BYTES].hex()
+            None if text is None else hmac.digest(self._key, text.encode(), "sha256").hex()[:PSEUDONYM_DIGITS]
             for text in texts
         ]
+
+    def padded_keys(self) -> tuple[bytes, bytes]:
+        """The inner and the outer key of HMAC, for an engine that has only SHA-256. They are as secret as the key."""
+        short = self._key if len(self._key) <= _BLOCK_BYTES else hashlib.sha256(self._key).digest()
+        block = short.ljust(_BLOCK_BYTES, b"\0")
+        return bytes(byte ^ 0x36 for byte in block), bytes(byte ^ 0x5C for byte in block)
 
 
 def _refusal(why: str) -> OptionError:

@@ -9,6 +9,7 @@ The first rows usually hold enough pairs that share a value. Where they do not, 
 wave, the later rows of their values are fetched. The guess only adds a warning, whose figures are counted on all rows.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -25,7 +26,6 @@ from duckqid._kinds import names
 from duckqid._kinds.dates import looks_like_date
 from duckqid._kinds.numbers import looks_like_fraction
 from duckqid._kinds.personal import Sign, sign_of_birth, sign_of_sex
-from duckqid._privacy.risk.records import Records
 from duckqid._results.risk import FORGOTTEN_PERSON, Risk
 
 _FIRST_ROWS = 4096
@@ -63,19 +63,18 @@ def likely_person(table: Table, known: ColumnSet, *, barred: ColumnSet) -> int |
     return None
 
 
-def on_forgotten_person(name: str, records: Records, known: ColumnSet, in_rows: Risk) -> tuple[Note, ...]:
-    """A warning if the smallest group has fewer people than rows. `records` count people by the column `name`."""
-    in_people = records.frequencies(known)
-    if in_people.k >= in_rows.k:
+def on_forgotten_person(name: str, by_size: Mapping[int, int], in_rows: Risk) -> tuple[Note, ...]:
+    """A warning if the smallest group has fewer people than rows. `by_size` counts groups by their people."""
+    k = min(by_size, default=0)
+    if k >= in_rows.k:
         return ()
     template = (
         "{name} looks like a person's id. Counted in people, k is {k:,}, not {in_rows:,}, with fewer than {in_rows:,} "
         "people in {short}{alone}. If it says whose row it is, set {person}."
     )
-    by_size = in_people.groups_by_size
     short = counted(sum(groups for size, groups in by_size.items() if size < in_rows.k), "group")
     alone = f" and only one in {by_size[1]:,}" if 1 in by_size and in_rows.k > 2 else ""
-    facts = {"name": listed([name]), "k": in_people.k, "in_rows": in_rows.k, "short": short, "alone": alone}
+    facts = {"name": listed([name]), "k": k, "in_rows": in_rows.k, "short": short, "alone": alone}
     return (Note(FORGOTTEN_PERSON, template, person=Option("person", name), **facts),)
 
 

@@ -60,7 +60,7 @@ def risk_with_warning(
     if person is None or found.k <= 1:
         return found
     with records_of(table, columns, Counting(person)) as records:
-        warning = on_forgotten_person(table.columns[person].name, records, columns, found)
+        warning = on_forgotten_person(table.columns[person].name, records.frequencies(columns).groups_by_size, found)
     return replace(found, notes=(*warning, *found.notes))
 
 

@@ -34,15 +34,28 @@ _SORT_KEY = re.compile(r"(.+?) (ASC|DESC) NULLS (FIRST|LAST)(?:, |$)", re.DOTALL
 
 def arranged(table: Any, columns: Sequence[int], rows: int) -> Any:
     """The columns, with equal values spelled alike, in one partition for each part file."""
-    cells = [uniform(table[f"c{c}"], table.schema[c].dataType).alias(f"p{c}") for c in columns]
-    published = [f"p{c}" for c in columns]
-    parts = max(1, math.ceil(rows / PART_ROWS))
+    cells = _uniform_cells(table, columns)
     ordered = _in_own_order(table, cells)
     if ordered is None:
-        return table.select(*cells).repartition(parts, *published).sortWithinPartitions(*published)
+        return by_values(table, columns, rows)
     numbered = ordered.select(*cells).zipWithIndex("row_number")
     part = (numbered["row_number"] / PART_ROWS).cast("int")
-    return numbered.repartitionById(parts, part).sortWithinPartitions("row_number").drop("row_number")
+    return numbered.repartitionById(_parts(rows), part).sortWithinPartitions("row_number").drop("row_number")
+
+
+def by_values(table: Any, columns: Sequence[int], rows: int) -> Any:
+    """As `arranged`, whatever order the rows had. To cut parts by ranges, Spark would sample in that order."""
+    published = table.select(*_uniform_cells(table, columns))
+    ascending = [published[name].asc_nulls_last() for name in published.columns]
+    return published.repartition(_parts(rows), *published.columns).sortWithinPartitions(*ascending)
+
+
+def _uniform_cells(table: Any, columns: Sequence[int]) -> list[Any]:
+    return [uniform(table[f"c{c}"], table.schema[c].dataType).alias(f"p{c}") for c in columns]
+
+
+def _parts(rows: int) -> int:
+    return max(1, math.ceil(rows / PART_ROWS))
 
 
 def _in_own_order(table: Any, published: Sequence[Any]) -> Any | None:
