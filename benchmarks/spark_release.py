@@ -13,7 +13,7 @@ _CELLS = [
     "int(18 + 80 * pow(rand(1), 2)) AS age",
     "if(rand(2) < 0.5, 'F', 'M') AS sex",
     "concat('R', int(200 * pow(rand(3), 3))) AS region",
-    "round(exp(10 + randn(4)), 2) AS amount",
+    "round(exp(5 + randn(4)), 2) AS amount",
 ]
 
 
@@ -23,10 +23,6 @@ def run(folder: Path, rows: int = ROWS) -> str:
         spark.range(rows, numPartitions=8).selectExpr(*_CELLS).write.parquet(source)
         frame = spark.read.parquet(source)
 
-        start = time.perf_counter()
-        frame.repartition(10, *frame.columns).sortWithinPartitions(*frame.columns).write.parquet(f"{home}/sorted")
-        sorting = time.perf_counter() - start
-
         spark.sparkContext.setJobGroup("release", "anonymize")
         start = time.perf_counter()
         release = duckqid.anonymize(frame, ["age", "sex", "region"], min_k=100, carry="amount", output=output)
@@ -34,15 +30,11 @@ def run(folder: Path, rows: int = ROWS) -> str:
         jobs, _, sent = traffic(spark.sparkContext, "release")
         assert release.risk is not None
         assert spark.read.parquet(output).count() == release.risk.rows
-    figures = [f"{release.risk.k:,}", f"{release.suppressed_rows:,}", jobs, sent]
-    times = [harness.seconds(seconds), harness.seconds(sorting), f"{seconds / sorting:.1f}"]
+    figures = [f"{rows:,}", f"{release.risk.k:,}", f"{release.suppressed_rows:,}", jobs, sent, harness.seconds(seconds)]
     return "\n\n".join(
         [
             "`anonymize` judges an age, a sex and one of 200 regions at `min_k=100`, and carries an amount. It ran "
-            "once, on the same cluster. Beside it, Spark only sorts and writes the same rows.",
-            harness.table(
-                ["rows", "k", "left out", "jobs", "to the driver", "time", "sort and write", "ratio"],
-                [[f"{rows:,}", *figures, *times]],
-            ),
+            "once, on the same cluster.",
+            harness.table(["rows", "k", "left out", "jobs", "to the driver", "time"], [figures]),
         ]
     )

@@ -14,6 +14,15 @@ from duckqid._engines.table import ColumnSet
 MOST_GROUPS = 2_000_000
 
 
+def are_too_many(frame: Any, columns: ColumnSet) -> bool:
+    """An estimate takes no shuffle, and is off by about 5%. So the groups are counted only if it is near the limit."""
+    hashed = in_spark(f"SELECT hash({queries.listed(columns)}) AS h FROM {TABLE}")
+    [(groups,)] = jobs.rows(f"SELECT approx_count_distinct(h) FROM ({hashed})", frame)
+    if MOST_GROUPS / 2 < groups < MOST_GROUPS * 2:
+        [(groups,)] = jobs.rows(in_spark(queries.count(f"({queries.groups(TABLE, columns)}) AS found")), frame)
+    return bool(groups > MOST_GROUPS)
+
+
 def collected(frame: Any, columns: ColumnSet) -> pa.Table:
     """One job, which sends no more than it takes to see that there are too many."""
     groups = jobs.query(in_spark(f"{queries.groups(TABLE, columns)} LIMIT {MOST_GROUPS + 1}"), frame)

@@ -96,7 +96,7 @@ class SparkTable(SqlTable):
     def needs_executors(self, columns: ColumnSet, output: Path) -> bool:
         if "://" in location(output):
             return True
-        return self.count() > collecting.MOST_GROUPS and self.group_sizes([columns])[0].groups > collecting.MOST_GROUPS
+        return self.count() > collecting.MOST_GROUPS and collecting.are_too_many(self.frame_of(columns), columns)
 
     def frame_of(self, columns: ColumnSet) -> Any:
         """The frame, with its columns named `c0`, `c1`, ... Only these may be used."""

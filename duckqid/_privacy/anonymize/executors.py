@@ -24,6 +24,7 @@ from duckqid._engines.spark.spark_table import SparkTable
 from duckqid._engines.table import ColumnSet, Grouped, Table, union_of
 from duckqid._privacy.anonymize import pseudonyms
 from duckqid._privacy.anonymize.count_error import Counts, counts_by_column
+from duckqid._privacy.anonymize.hierarchies.open_top import Cap
 from duckqid._privacy.anonymize.microaggregation.microaggregate import MOST_BUCKETS
 from duckqid._privacy.anonymize.plan import Plan
 from duckqid._privacy.anonymize.problem import Problem
@@ -53,7 +54,7 @@ class ExecutorPublisher:
     def grouped(self) -> Iterator[TopCoded]:
         plan = self.plan
         pseudonyms.require_plain_values(self._table, plan, self._holds_somewhere)
-        caps, notes = {}, list[Note]()
+        caps, notes = dict[int, Cap](), list[Note]()
         for column in plan.top_code:
             capped = self._cap_text(column) if self._table.columns[column].type == "varchar" else self._cap(column)
             caps.update(capped.caps)

@@ -207,13 +207,13 @@ def test_a_draft_that_is_not_approved_leaves_nothing(spark, tmp_path, name):
 
 def test_rows_that_change_after_they_were_judged_are_not_published(spark, tmp_path, monkeypatch):
     (source := tmp_path / "in.csv").write_text("1\n1\n2\n2\n")
-    honest = writing.write
+    honest = writing.drafted
 
     def after_a_change(*arguments):
         source.write_text("1\n2\n3\n4\n")
-        honest(*arguments)
+        return honest(*arguments)
 
-    monkeypatch.setattr(writing, "write", after_a_change)
+    monkeypatch.setattr(writing, "drafted", after_a_change)
     with pytest.raises(duckqid.OutputError, match="judged"):
         duckqid.mask(spark.read.csv(str(source)), min_k=2, output=tmp_path / "out.csv")
     assert list(tmp_path.iterdir()) == [source]
