@@ -141,3 +141,12 @@ def test_a_source_that_changes_after_the_search_is_not_published(changed, spark,
     with pytest.raises(duckqid.OutputError, match=r"release, k came out wrong.*source changed"):
         duckqid.anonymize(spark.read.parquet(str(source)), "age", output=tmp_path / "out.parquet", **options)
     assert list(tmp_path.iterdir()) == [source]
+
+
+def test_executors_find_the_labels_of_any_type_and_publish_numbers_under_t(spark, small_driver, tmp_path):
+    known = ["timestamp_seconds(id % 2 * 86400) AS at", "array(nullif(id % 2, 0)) AS list", "string(id % 7) AS score"]
+    frame = spark.range(900).selectExpr(*known, "make_dt_interval(int(id % 2)) AS span", "id")
+    options = {"sensitive": "score", "kinds": {"score": "number"}, "max_t": 0.2, "carry": "id"}
+    found = duckqid.anonymize(frame, ["at", "list", "span"], output=tmp_path / "out.parquet", **options)
+    assert (found.risk.rows, found.risk.k) == (900, 450)
+    assert pq.read_table(tmp_path / "out.parquet", columns=["score"])["score"].type == pa.int64()
