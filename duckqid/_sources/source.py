@@ -14,8 +14,17 @@ from duckqid._sources.remote import Remote
 
 Order = Literal["fixed", "sorted", "none"]
 
-#: Reads some of a table's rows, and gives a column of raw cells for each that was asked for.
-Block = Callable[[], list[pa.Array]]
+
+@dataclass(frozen=True)
+class Block:
+    """Some whole lines of a plain CSV file."""
+
+    #: Gives them in UTF-8, with one line feed before the first and after each.
+    read: Callable[[], bytes]
+    #: Given that text and some columns, gives the raw cells of each.
+    parse: Callable[[bytes, Sequence[int]], list[pa.Array]]
+    delimiter: str
+    width: int
 
 
 @dataclass(frozen=True)
@@ -37,8 +46,8 @@ class Source:
     #: For a file of text cells, which is costly to parse and must be read to be counted. Given SQL for
     #: a raw cell, it returns SQL for the cell as compared. Engines may apply it to distinct values alone.
     clean: Callable[[str], str] | None = None
-    #: For such a file, a quicker way into memory than SQL: given some columns, the blocks that hold all rows in order.
-    blocks: Callable[[Sequence[int]], list[Block]] | None = None
+    #: For such a file, a quicker way into memory than SQL: the blocks that hold all rows in order.
+    blocks: Callable[[], list[Block]] | None = None
     #: A stream, which can be read only once.
     once: bool = False
     #: A query on Arrow data. If that is a stream, a second reading fails.

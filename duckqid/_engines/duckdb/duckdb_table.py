@@ -155,6 +155,6 @@ class DuckDBTable(ScannedTable):
     def _encoded(self, columns: ColumnSet) -> Codes:
         encoder, table = self._cheapest_to_encode(columns)
         if self._source.blocks and encoder is self._raw_encoder:
-            return encoder.encode_blocks(self._source.blocks(columns), columns, self._budget)
+            return encoder.encode_blocks(self._source.blocks(), columns, self._budget)
         rows = None if self.untyped else self.count()
         return encoder.encode(self._scans.in_order(table, columns), columns, self._budget, rows)

@@ -17,6 +17,7 @@ from duckqid._base import progress
 from duckqid._base.session import Session
 from duckqid._codes import threads
 from duckqid._codes.codes import Codes
+from duckqid._codes.csv_blocks import pieces_of_block
 from duckqid._codes.partitions import MOST_ROWS
 from duckqid._codes.pieces import Piece, arrow_integers, merged, numpy_integers, piece_of
 from duckqid._engines.table import INTEGER_TYPES, Column
@@ -65,7 +66,7 @@ class Encoder:
             for start in range(0, len(blocks), at_once):
                 progress.advance(start, len(blocks))
                 some = blocks[start : start + at_once]
-                yield from threads.mapped(lambda block: list(map(piece_of, block())), some, worthwhile=True)
+                yield from threads.mapped(lambda block: pieces_of_block(block, columns), some, worthwhile=True)
 
         return self._codes(parsed(), columns, budget, None)
 

@@ -54,7 +54,7 @@ def text_source(request: Request, read_table: TableReader) -> Source:
         names=tuple(names),
         guessed_names=guessed,
         clean=clean,
-        blocks=blocks.of if blocks and blocks.are_possible else None,
+        blocks=blocks.in_order if blocks and blocks.are_possible else None,
         declared=lambda column: _declared(tables, names[column], partial(distinct, column)),
         notes=tuple(notes),
     )
