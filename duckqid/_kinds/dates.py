@@ -145,19 +145,21 @@ def _day(fields: Fields, order: str, century: _Century) -> Day | None:
     return Day(year, month, day) if parts["Q"] in ("", "1", "2", "3", "4") else None
 
 
+def _read_in(order: str, dates: Collection[Fields], century: _Century) -> dict[Fields, Day]:
+    return {fields: day for fields in dates if (day := _day(fields, order, century))}
+
+
 class _DatesOfShape:
     """The different dates of one shape, each read in the orders that they leave open together."""
 
     def __init__(self, form: Form, dates: Collection[Fields], century: _Century) -> None:
         self.form = form
-        self._readings = {
-            order: {fields: day for fields in dates if (day := _day(fields, order, century))}
-            for order in (*form.orders, form.rare_order)
-            if order
-        }
-        self._fitting = len(set().union(*self._readings.values()))
-        if form.rare_order and not self._has_proof(form.rare_order, against=form.orders[0]):
-            del self._readings[form.rare_order]
+        self._readings = {order: _read_in(order, dates, century) for order in form.orders}
+        misfits = set(dates).difference(*self._readings.values())
+        only_rare = _read_in(form.rare_order, misfits, century) if form.rare_order else {}
+        self._fitting = len(dates) - len(misfits) + len(only_rare)
+        if form.rare_order and self._is_proof(len(only_rare)):
+            self._readings[form.rare_order] = _read_in(form.rare_order, dates, century)
         fitted = [order for order, days in self._readings.items() if days]
         self.orders = [order for order in fitted if not any(self._rules_out(other, order) for other in fitted)]
 
@@ -192,12 +194,12 @@ class _DatesOfShape:
     def _fitting_only(self, order: str, other: str) -> int:
         return len(self._readings[order].keys() - self._readings[other].keys())
 
-    def _has_proof(self, order: str, against: str) -> bool:
-        return self._fitting_only(order, against) >= max(2, _PROVING_SHARE * self._fitting)
+    def _is_proof(self, dates: int) -> bool:
+        return dates >= max(2, _PROVING_SHARE * self._fitting)
 
     def _rules_out(self, order: str, other: str) -> bool:
         proofs, strays = self._fitting_only(order, other), self._fitting_only(other, order)
-        return self._has_proof(order, other) and strays <= max(_STRAY_SHARE * proofs, 1 if proofs >= 10 else 0)
+        return self._is_proof(proofs) and strays <= max(_STRAY_SHARE * proofs, 1 if proofs >= 10 else 0)
 
 
 def _by_shape(texts: Sequence[str], century: _Century, is_known_date: bool) -> Dates:

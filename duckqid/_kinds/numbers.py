@@ -47,6 +47,8 @@ def _notation(decimal_mark: str, other_mark: str) -> str:
 WITH_POINT = re.compile(_notation(".", ","))
 WITH_COMMA = re.compile(_notation(",", "."))
 NOTATIONS = {".": WITH_POINT, ",": WITH_COMMA}
+#: By decimal mark, what makes a number one that `Decimal` reads.
+_BARE = {mark: str.maketrans(f"{mark}−", ".-", ORNAMENTS + other) for mark, other in ((".", ","), (",", "."))}
 #: As a program writes one. pandas writes 7.0 in a column that has a NULL.
 WHOLE = re.compile("[-+]?(?:0|[1-9][0-9]{0,37})(?:[.]0)?")
 #: Points alone, as in 12.345.678, also set off the digits of a code.
@@ -107,8 +109,7 @@ def numbers_in(texts: Sequence[str], *, is_known_number: bool = False) -> Number
 def amount_of(text: str, decimal_mark: str) -> Decimal | None:
     if not NOTATIONS[decimal_mark].fullmatch(text):
         return None
-    bare = re.sub(f"[^-0-9eE{decimal_mark}]", "", text.replace("−", "-"))
-    return Decimal(bare.replace(",", "."))
+    return Decimal(text.translate(_BARE[decimal_mark]))
 
 
 def looks_like_fraction(text: str) -> bool:

@@ -25,6 +25,7 @@ def _template() -> Template:
     pages = Environment(
         loader=PackageLoader("duckqid._pages"),
         autoescape=True,
+        optimized=False,  # folding constants takes longer than the one rendering would gain
         finalize=_inert,
         undefined=StrictUndefined,
         trim_blocks=True,

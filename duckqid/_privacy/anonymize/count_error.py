@@ -79,9 +79,10 @@ def _of_coarsened(lattice: Lattice, recoding: Recoding, column: int) -> Counts:
     finest = hierarchy.levels[int(levels[kept][0]) if is_at_one_level else lattice.bottom[column]]
     held = np.bincount(finest.label_of.take(lattice.base.values[column]), lattice.base.rows, len(finest.labels))
     texts, codes = hierarchy.labels_at(levels[kept], recoding.values[column][kept])
+    rows = np.bincount(codes, lattice.base.rows[kept])
     published: dict[Text, float] = {}
-    for text, rows in zip(texts, np.bincount(codes, lattice.base.rows[kept], len(texts)).tolist(), strict=True):
-        published[text] = published.get(text, 0) + rows
+    for code in np.flatnonzero(rows).tolist():
+        published[texts[code]] = published.get(texts[code], 0) + rows[code]
     return Counts(held, np.array([published.get(label, 0) for label in finest.labels]))
 
 
