@@ -105,7 +105,7 @@ def gather(
 def count_distinct(
     groups: cython.Py_ssize_t[::1], rows: cython.uint[::1], codes: cython.uint[::1], tallies: cython.uint[:, ::1]
 ) -> None:
-    """Count each group's different codes in its first tally. `rows` and `codes` are in the order of the codes.
+    """Count each group's different codes in its first tally. Each group's `rows` come in the order of their `codes`.
 
     The tallies must be zero. The second holds 1 + the code that the group met last.
     """

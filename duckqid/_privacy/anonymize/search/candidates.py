@@ -66,6 +66,9 @@ class Cube:
         self._lattice, self._limits, self._deadline, self._work_left = lattice, limits, deadline, allowed_work
         # The columns with the most labels come first, since they leave the most parts too small.
         self._order = lattice.widest_first
+        # Splitting keeps the members in order, so they are sorted once by a column whose values each split counts.
+        counted = (lattice.base.person, *(lattice.base.sensitive if limits.min_l else ()))
+        self._sorted_by = next(filter(None, counted), None)
         self._prices = {
             (column, level): self._label_prices(column, level)
             for column in lattice.columns
@@ -78,6 +81,8 @@ class Cube:
 
     def candidates(self, members: Ints, most_loss: float) -> Candidates | None:
         levels = np.zeros((1, len(self._order)), np.min_scalar_type(max(self._lattice.top)))
+        if self._sorted_by:
+            members = members.take(self._sorted_by.codes.take(members).argsort())
         whole = Candidates(members, np.zeros(len(members), np.intp), np.zeros(1), levels)
         found = list(self._completed(whole, self._order, most_loss))
         return Candidates.joined(found) if found else None
@@ -114,7 +119,8 @@ class Cube:
             affordable = np.flatnonzero(prices.take(labels) <= room)
             members, numbers, labels = members.take(affordable), numbers.take(affordable), labels.take(affordable)
         numbers, keys = numbered(numbers * span + labels, len(parts.losses) * span)
-        meets = Groups(self._lattice.base, numbers, len(keys), members).large_and_diverse(self._limits)
+        groups = Groups(self._lattice.base, numbers, len(keys), members, self._sorted_by)
+        meets = groups.large_and_diverse(self._limits)
         if not meets.any():
             return None
         parent, label = np.divmod(keys, span)

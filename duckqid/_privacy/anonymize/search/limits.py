@@ -48,6 +48,8 @@ class Groups:
     count: int
     #: The base group that each member is. None if the members are all of them, in order.
     members: Ints | None = None
+    #: A column in the order of whose codes each group's members come. Its different values are then quick to count.
+    sorted_by: CodedColumn | None = None
 
     def of_members(self, by_base_group: Ints) -> Ints:
         return by_base_group if self.members is None else by_base_group.take(self.members)
@@ -75,8 +77,8 @@ class Groups:
     def distinct(self, column: CodedColumn, *, count_null: bool) -> Ints:
         """How many different values each group has."""
         ignored = None if count_null else column.null_code
-        if self.members is None and loops.are_compiled():  # the search asks this of thousands of nodes
-            members, codes = column.in_order
+        if loops.are_compiled() and (self.members is None or column is self.sorted_by):
+            members, codes = column.in_order if self.members is None else self._as_they_come(column)
             if ignored is not None:
                 members, codes = members[codes != ignored], codes[codes != ignored]
             tallies = np.zeros((self.count, 2), np.uint32)
@@ -87,6 +89,9 @@ class Groups:
         if ignored is not None:
             pairs = pairs[pairs % span != ignored]
         return np.bincount(pairs // span, minlength=self.count)
+
+    def _as_they_come(self, column: CodedColumn) -> tuple[Ints, Ints]:
+        return np.arange(len(self.numbers), dtype=np.uint32), self.of_members(column.codes).astype(np.uint32)
 
     def within_t(self, limits: Limits, published_rows: Floats) -> Flags:
         """For each group, whether it meets t if so many rows of each base group are published."""
