@@ -8,10 +8,10 @@ from duckqid._engines.opening import open_table
 from tests.engines.spark.cluster import on_spark
 
 
-def drawn(source, size, seed):
+def drawn(source, size, seed, con=None, columns=(0,)):
     """The sampled values of the first column, in order, and the number of rows."""
-    with open_table(source, None, "equal") as table:
-        column = table.draw((0,), size, seed).columns[0]
+    with open_table(source, con, "equal") as table:
+        column = table.draw(columns, size, seed).columns[0]
         return np.array(column.values.to_pylist())[column.codes].tolist(), table.count()
 
 
@@ -25,6 +25,18 @@ def test_a_seed_gives_one_sample_on_every_engine(load):
     sample, rows = drawn(load(table), 50, seed=3)
     assert (sample, rows) == drawn(table, 50, seed=3)
     assert len(set(sample) & set(drawn(load(table), 50, seed=4)[0])) < 10
+
+
+@pytest.mark.parametrize("setting", ["threads = 1", "threads = 4", "preserve_insertion_order = false"])
+@pytest.mark.parametrize("stored", [True, False], ids=["stored", "Parquet"])
+def test_a_sample_has_the_same_rows_however_many_columns_are_drawn(stored, setting, con, tmp_path):
+    con.execute("CREATE TABLE t AS SELECT range AS id, 1 AS a, 'x' AS b, NULL::INT AS c FROM range(300_000)")
+    con.execute("DELETE FROM t WHERE id >= 299_000")
+    con.table("t").write_parquet(path := str(tmp_path / "t.parquet"), row_group_size=10_000)
+    con.execute(f"SET {setting}")
+    source, expected = "t" if stored else path, drawn(pa.table({"id": range(299_000)}), 80_000, seed=2)
+    assert drawn(source, 80_000, 2, con) == expected
+    assert drawn(source, 80_000, 2, con, columns=(0, 1, 2, 3)) == expected
 
 
 def test_a_large_sample_is_the_whole_table_shuffled(load):

@@ -5,7 +5,9 @@ The columns are named `c0`, `c1`, ... in the table's order. Row numbers start at
 
 from dataclasses import dataclass
 
-from duckqid._codes.partitions import Ints
+import numpy as np
+
+from duckqid._codes.partitions import MOST_ROWS, Ints
 from duckqid._engines import queries
 from duckqid._engines.table import ColumnSet
 from duckqid._sources.source import Source
@@ -73,11 +75,11 @@ class Scans:
 
     def at_row_numbers(self, columns: ColumnSet, row_numbers: Ints, rows: int) -> str:
         """A query for some of the table's `rows`, in the order of their row numbers."""
-        table, cells = self.table(columns), queries.listed(columns)
-        if row_id := self._row_id(columns, rows):
-            numbered = f"SELECT {cells}, {row_id} AS row_no FROM {table}"
-        else:
-            numbered = f"SELECT {cells}, row_number() OVER () - 1 AS row_no FROM {table}"
+        table, cells, row_id = self.table(columns), queries.listed(columns), self._row_id(columns, rows)
+        if row_id and rows <= min(len(row_numbers) * len(columns), MOST_ROWS):
+            # A filter keeps the rows' order. Sorting them after a join would cost more than a bit for each row does.
+            return self.in_order(f"{table} WHERE {_is_among(row_id, row_numbers, rows)}", columns)
+        numbered = f"SELECT {cells}, {row_id or 'row_number() OVER () - 1'} AS row_no FROM {table}"
         # One string is parsed far more quickly than a list of many numbers.
         listed = " ".join(map(str, row_numbers.tolist())) or "-1"
         wanted = f"SELECT unnest(string_split('{listed}', ' '))::BIGINT"
@@ -89,3 +91,11 @@ class Scans:
         if row_id == "rowid" and self._session.rows(f"SELECT max(rowid) + 1 FROM {self.table(columns)}") != [(rows,)]:
             return None  # deleted and uncommitted rows leave gaps
         return row_id
+
+
+def _is_among(row_id: str, row_numbers: Ints, rows: int) -> str:
+    """A condition that looks the row up in a string of one bit for each of the table's `rows`."""
+    wanted = np.zeros(rows + 1, np.bool_)  # the last bit is for any row that was added after they were counted
+    wanted[row_numbers] = True
+    bits = f"system.main.unhex('{np.packbits(wanted).tobytes().hex()}')::BIT"
+    return f"system.main.get_bit({bits}, least({row_id}, {rows})::INTEGER) = 1"
