@@ -102,7 +102,8 @@ class Codes:
         groups = self._partition(columns)
         gaps = range(1, int(groups.sizes().max(initial=2)))
         left, right = zip(*map(groups.neighbours, gaps or [1]), strict=True)
-        return self.pairs(np.concatenate(left), np.concatenate(right))
+        by_row = np.stack([column.codes for column in self.columns.values()]).T.copy()
+        return Pairs.of_rows(tuple(self.columns), by_row, np.concatenate(left), np.concatenate(right))
 
     def _each(self, sets: Sequence[Collection[int]], summary: Callable[[Ints], _T]) -> list[_T]:
         """A summary of each set's shared groups. Common columns go first, so that one partition serves many."""

@@ -8,7 +8,11 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
+from duckqid._codes.partitions import Ints
+
 Bits = NDArray[np.uint64]
+
+_PAIRS_AT_ONCE = 1024  # whole bytes of them, and few enough for their rows to stay in the processor's cache
 
 
 @dataclass(frozen=True)
@@ -25,6 +29,19 @@ class Pairs:
             row[: -(-size // 8)] = np.packbits(agrees, bitorder="little")
         return cls(columns, packed.view(np.uint64), size)
 
+    @classmethod
+    def of_rows(cls, columns: tuple[int, ...], codes: Ints, left: Ints, right: Ints) -> Self:
+        """Pairs of the rows of a matrix of codes. Comparing whole rows is far quicker than a column at a time."""
+        packed = np.zeros((len(columns), -(-len(left) // 64) * 8), np.uint8)
+        for start in range(0, len(left), _PAIRS_AT_ONCE):
+            some = slice(start, start + _PAIRS_AT_ONCE)
+            agrees = (codes.take(left[some], axis=0) == codes.take(right[some], axis=0)).view(np.uint8)
+            block = agrees[::8].copy()
+            for bit in range(1, 8):  # np.packbits is slow along this axis
+                block[: len(agrees[bit::8])] |= agrees[bit::8] * np.uint8(1 << bit)
+            packed[:, start // 8 :][:, : len(block)] = block.T
+        return cls(columns, packed.view(np.uint64), len(left))
+
     def flags(self) -> NDArray[np.bool_]:
         """The bits unpacked: columns × pairs."""
         return np.unpackbits(self.bits.view(np.uint8), axis=1, count=self.size, bitorder="little").view(np.bool_)
@@ -36,10 +53,14 @@ class Pairs:
         rows = [self._row[column] for column in columns]
         return int(np.bitwise_count(np.bitwise_and.reduce(self.bits[rows])).sum()) if rows else self.size
 
-    def left_with_each(self, chosen: Iterable[int]) -> dict[int, int]:
-        """For each column, the pairs that stay unseparated when it joins the chosen ones."""
-        unseparated = np.bitwise_and.reduce(self.bits[[self._row[column] for column in chosen]])
-        return dict(zip(self.columns, np.bitwise_count(self.bits & unseparated).sum(axis=1).tolist(), strict=True))
+    def gains(self, chosen: Sequence[int]) -> dict[int, int]:
+        """For each column, how many pairs it separates of those that the chosen ones do not."""
+        left = np.bitwise_and.reduce(self.bits[[self._row[column] for column in chosen]])
+        words = np.flatnonzero(left)
+        agreeing = self.bits.take(words, axis=1)
+        agreeing &= left[words]
+        gains = self.unseparated(chosen) - np.bitwise_count(agreeing).sum(axis=1, dtype=np.int64)
+        return dict(zip(self.columns, gains.tolist(), strict=True))
 
     def unseparated_by(self, columns: Iterable[int]) -> Self:
         flags = self.flags()

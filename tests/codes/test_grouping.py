@@ -63,6 +63,18 @@ def test_group_sizes_equal_brute_force_whatever_is_cached(seed, either_way, monk
             assert codes.every_collision(columns).unseparated(columns) == pairs
 
 
+@pytest.mark.parametrize("seed", range(10))
+def test_listed_collisions_tell_what_each_further_column_separates(seed):
+    codes = random_codes(seed, rows=(2, 40, 300))
+
+    def left(*columns):
+        return sum(count * size * (size - 1) // 2 for size, count in sizes_of(codes, columns).items())
+
+    collisions = codes.every_collision([0])
+    assert collisions.gains([]) == {column: left(0) - left(0, column) for column in codes.columns}
+    assert collisions.gains([1]) == {column: left(0, 1) - left(0, 1, column) for column in codes.columns}
+
+
 @pytest.mark.parametrize("seed", range(30))
 def test_a_first_collision_is_real_and_only_a_key_has_none(seed, either_way, monkeypatch):
     monkeypatch.setattr(codes_module, "_FIRST_LOOK", 2)

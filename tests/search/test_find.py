@@ -41,6 +41,18 @@ def test_unverified_it_is_the_greedy_cover_with_ties_to_the_earlier_column(seed,
     assert found.measure is None
 
 
+@pytest.mark.parametrize("few_pairs", [0, 16, 1000], ids=["queries alone", "both", "pairs after one query"])
+@pytest.mark.parametrize("nulls", ["equal", "distinct"])
+@pytest.mark.parametrize("seed", range(3))
+def test_a_long_cover_of_skewed_columns_is_the_greedy_one(seed, nulls, few_pairs, monkeypatch):
+    monkeypatch.setattr("duckqid._search.greedy.cover._FEW_PAIRS", few_pairs)
+    rng = random.Random(seed)
+    weights = {f"x{n}": [rng.choice([0, 1, 5]), rng.choice([1, 40]), 20, rng.choice([0, 3])] for n in range(16)}
+    rows = [{name: rng.choices([None, 0, 1, 2], each)[0] for name, each in weights.items()} for _ in range(200)]
+    found = duckqid.find(pa.Table.from_pylist(rows), epsilon=0.05, verify=False, nulls=nulls, sample_size=200)
+    assert found.columns == oracle.greedy(rows, list(weights), nulls)
+
+
 @pytest.mark.parametrize("seed", range(30))
 def test_the_smallest_is_the_cheapest_of_all(seed, con, route):
     case, epsilon, rng = random_case(seed), epsilon_for(seed), random.Random(seed)

@@ -15,7 +15,7 @@ from duckqid._sampling.samples import PairSample, Sample
 
 Costs = Mapping[int, float]
 
-_FEW_PAIRS = 8  # for each row; so few are listed once in less time than a query takes over many small cliques
+_FEW_PAIRS = 16  # for each row; so few are listed once in less time than a query takes over many small cliques
 
 
 def greedy(sample: Sample, costs: Costs) -> Generator[tuple[int, int], None, None]:
@@ -34,50 +34,68 @@ def greedy(sample: Sample, costs: Costs) -> Generator[tuple[int, int], None, Non
 
 
 class _Cover(Protocol):
-    def left_with_each(self) -> dict[int, int]:
-        """For each column, the pairs that would stay unseparated if it were taken next."""
+    def gains(self) -> dict[int, int]:
+        """For each column, the pairs that it would separate if it were taken next. It may omit those that gain none."""
 
     def take(self, column: int) -> None: ...
 
 
 def _cover(cover: _Cover, left: int, costs: Costs) -> Generator[tuple[int, int], None, None]:
     while left:
-        after = {column: pairs for column, pairs in cover.left_with_each().items() if pairs < left}
-        if not after:
+        gains = {column: pairs for column, pairs in cover.gains().items() if pairs}
+        if not gains:
             return
-        best = min(after, key=lambda c: (-(left - after[c]) / costs[c] if costs[c] else -math.inf, after[c], c))
-        left = after[best]
+        best = max(gains, key=lambda c: (gains[c] / costs[c] if costs[c] else math.inf, gains[c], -c))
+        left -= gains[best]
         yield best, left
         cover.take(best)
 
 
 class _RowCover:
-    """All pairs of the sampled rows, held as the paper's cliques: `parts` has the rows that are not yet alone."""
+    """All pairs of the sampled rows, held as the paper's cliques: `parts` has the rows that are not yet alone.
+
+    `cells` leaves out each column's commonest value, which in a column of flags is most of it. Say that a part has n
+    rows, of which s hold other values, each f times. The column separates those s rows from the rest, s(n − s) pairs,
+    and from each other, (s² − Σf²) / 2 pairs.
+    """
 
     def __init__(self, codes: Codes, session: Session) -> None:
-        cells = {
-            "col": np.repeat(np.array(list(codes.columns), np.int32), codes.rows),
-            "row_no": np.tile(np.arange(codes.rows, dtype=np.int32), len(codes.columns)),
-            "code": np.concatenate([column.codes for column in codes.columns.values()]),
-        }
         self._session = session
-        self._cells = session.register(pa.Table.from_arrays([*map(arrow_integers, cells.values())], list(cells)))
+        self._cells = session.copy(f"FROM {session.register(_uncommon_cells(codes))}")
         self._parts = f"(SELECT range::INTEGER AS row_no, 0 AS part FROM range({codes.rows}))"
 
-    def left_with_each(self) -> dict[int, int]:
+    def gains(self) -> dict[int, int]:
         return dict(
             self._session.rows(f"""
-                SELECT col, sum(f * (f - 1) // 2) FROM (
-                    SELECT col, count(*) AS f FROM {self._cells} JOIN {self._parts} USING (row_no)
+                WITH sizes AS (SELECT part, count(*) AS n FROM {self._parts} GROUP BY part),
+                by_value AS (
+                    SELECT col, part, count(*) AS f FROM {self._cells} JOIN {self._parts} USING (row_no)
                     GROUP BY col, part, code
-                ) GROUP BY col""")
+                ),
+                by_part AS (
+                    SELECT col, part, sum(f)::BIGINT AS s, sum(f * f)::BIGINT AS squares FROM by_value
+                    GROUP BY col, part
+                )
+                SELECT col, sum(s * (n - s) + (s * s - squares) // 2) FROM by_part JOIN sizes USING (part)
+                GROUP BY col""")
         )
 
     def take(self, column: int) -> None:
         self._parts = self._session.copy(f"""
-            SELECT row_no, min(row_no) OVER clique AS part FROM {self._cells} JOIN {self._parts} USING (row_no)
-            WHERE col = {column}
+            SELECT row_no, min(row_no) OVER clique AS part
+            FROM {self._parts} LEFT JOIN (FROM {self._cells} WHERE col = {column}) USING (row_no)
             WINDOW clique AS (PARTITION BY part, code) QUALIFY count(*) OVER clique > 1""")
+
+
+def _uncommon_cells(codes: Codes) -> pa.Table:
+    """A row for each cell that does not hold its column's commonest value."""
+    narrow = np.min_scalar_type(max(codes.rows, *codes.columns))
+    pieces = []
+    for column, coded in codes.columns.items():
+        rows = np.flatnonzero(coded.codes != np.bincount(coded.codes, minlength=1).argmax())
+        pieces.append((np.full(len(rows), column, narrow), rows.astype(narrow), coded.codes.take(rows)))
+    fields = [arrow_integers(np.concatenate(field)) for field in zip(*pieces, strict=True)]
+    return pa.Table.from_arrays(fields, ["col", "row_no", "code"])
 
 
 class _PairCover:
@@ -87,8 +105,8 @@ class _PairCover:
         self._pairs = pairs
         self._chosen: list[int] = []
 
-    def left_with_each(self) -> dict[int, int]:
-        return self._pairs.left_with_each(self._chosen)
+    def gains(self) -> dict[int, int]:
+        return self._pairs.gains(self._chosen)
 
     def take(self, column: int) -> None:
         self._chosen.append(column)
