@@ -17,7 +17,7 @@ from duckqid._sources.files.scratch import first_bytes
 if TYPE_CHECKING:
     import sqlite3
 
-    from duckqid._sources.databases.foreign import ForeignDatabase
+    from duckqid._sources.databases.foreign.database import ForeignDatabase
 
 
 def is_postgres(given: object) -> bool:

@@ -107,7 +107,7 @@ def test_columns_that_are_read_later_come_from_the_same_snapshot(foreign):
 
 
 def test_a_table_of_many_batches_keeps_its_rows_in_order(foreign, tmp_path, monkeypatch):
-    monkeypatch.setattr("duckqid._sources.databases.foreign._GROUP_BYTES", 1000)
+    monkeypatch.setattr("duckqid._sources.databases.foreign.local_copy._GROUP_BYTES", 1000)
     numbers = "WITH RECURSIVE r(n) AS (SELECT 0 UNION ALL SELECT n + 1 FROM r WHERE n < 29999)"
     foreign.run(f"CREATE TABLE t AS {numbers} SELECT n * 7 % 100 AS a FROM r", "CREATE INDEX i ON t (a)")
     duckqid.mask("t", min_k=2, output=tmp_path / "out.parquet", con=foreign.address)

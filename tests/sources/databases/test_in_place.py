@@ -8,7 +8,7 @@ import pytest
 
 import duckqid
 from duckqid._engines.opening import open_table
-from duckqid._sources.databases import foreign as foreign_module
+from duckqid._sources.databases.foreign import local_copy
 from tests import oracle
 from tests.sources.databases.servers import Sqlite
 
@@ -19,21 +19,21 @@ NUMBERS = "WITH RECURSIVE r(n) AS (SELECT 0 UNION ALL SELECT n + 1 FROM r WHERE 
 @pytest.fixture(autouse=True)
 def every_table_is_large(monkeypatch):
     monkeypatch.setattr(f"{ENGINE}._SMALL_ROWS", 0)
-    monkeypatch.setattr(foreign_module, "_SMALL_ROWS", 0)
+    monkeypatch.setattr(local_copy, "_SMALL_ROWS", 0)
     monkeypatch.setattr("duckqid._search.key_search._LEAST_ROWS", 20)
 
 
 @pytest.fixture
 def sent(monkeypatch):
     """The rows and the columns of each copy."""
-    copies, write = [], foreign_module._write
+    copies, write = [], local_copy._write
 
     def counting(batches, schema, path):
         batches = list(batches)
         copies.append((sum(len(arrays[0]) for arrays in batches), len(schema)))
         write(batches, schema, path)
 
-    monkeypatch.setattr(foreign_module, "_write", counting)
+    monkeypatch.setattr(local_copy, "_write", counting)
     return copies
 
 
@@ -80,7 +80,7 @@ def test_answers_equal_those_of_a_whole_copy(foreign, monkeypatch, limits):
             patch.setattr(f"{ENGINE}._SMALL_ROWS", 999)
             # Ties between keys are broken by the first rows alone, as in any table that is too large to load at once.
             patch.setattr("duckqid._engines.duckdb.duckdb_table._SMALL_CELLS", 0)
-            patch.setattr(foreign_module, "_SMALL_ROWS", 0)
+            patch.setattr(local_copy, "_SMALL_ROWS", 0)
             whole = duckqid.find_key("t", **options)
         assert replace(in_place, notes=()) == replace(whole, notes=())
         assert list(map(str, in_place.notes)) == list(map(str, whole.notes))

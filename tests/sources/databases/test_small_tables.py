@@ -48,13 +48,13 @@ def test_its_codes_are_those_that_duckdb_gives(foreign, nulls, monkeypatch):
         *(f"INSERT INTO t (c{n}) VALUES ('{value}')" for n, some in enumerate(values.values()) for value in some),
     )
     at_once = codes_of_each_column(foreign.address, nulls, len(values))
-    monkeypatch.setattr("duckqid._sources.databases.foreign._SMALL_ROWS", 0)
+    monkeypatch.setattr("duckqid._sources.databases.foreign.local_copy._SMALL_ROWS", 0)
     assert at_once == codes_of_each_column(foreign.address, nulls, len(values))
 
 
 @pytest.mark.parametrize("rows", [9, 10, 11, 12])
 def test_the_last_row_counts_on_either_side_of_the_limit(foreign, rows, monkeypatch):
-    monkeypatch.setattr("duckqid._sources.databases.foreign._SMALL_ROWS", 10)
+    monkeypatch.setattr("duckqid._sources.databases.foreign.local_copy._SMALL_ROWS", 10)
     foreign.run("CREATE TABLE t (id int)", f"INSERT INTO t VALUES {', '.join(f'({n})' for n in range(rows - 1))}, (0)")
     found = duckqid.find_key("t", con=foreign.address)
     assert (found.columns, found.measure.rows) == (None, rows)

@@ -15,7 +15,8 @@ from duckqid._base.quoting import identifier, literal
 from duckqid._base.session import Session
 from duckqid._base.text import listed
 from duckqid._sources.databases.database import ConnectionLostError, Entry
-from duckqid._sources.databases.foreign import Description, ForeignColumn, ForeignDatabase
+from duckqid._sources.databases.foreign.database import Description, ForeignDatabase
+from duckqid._sources.databases.foreign.reader import ForeignColumn
 from duckqid._sources.databases.postgres import guarantees, system_tables
 from duckqid._sources.databases.postgres.connection import Connection
 from duckqid._sources.databases.postgres.types import Digits, column_of

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import pyarrow as pa
 
-from duckqid._sources.databases.foreign import ForeignColumn
+from duckqid._sources.databases.foreign.reader import ForeignColumn
 
 _WIDEST_DECIMAL, _QUICK_DECIMAL = 38, 18  # DuckDB keeps up to 18 digits in one machine word
 _MICROSECONDS_TO_2000 = 946_684_800_000_000

@@ -18,7 +18,8 @@ from duckqid._base.quoting import identifier
 from duckqid._base.session import Session
 from duckqid._base.text import listed
 from duckqid._sources.databases.database import Entry
-from duckqid._sources.databases.foreign import Description, ForeignColumn, ForeignDatabase
+from duckqid._sources.databases.foreign.database import Description, ForeignDatabase
+from duckqid._sources.databases.foreign.reader import ForeignColumn
 from duckqid._sources.databases.null_safe_index import null_safe_columns
 from duckqid._sources.databases.sqlite import types
 from duckqid._sources.databases.sqlite.connection import running

@@ -11,7 +11,8 @@ from duckqid._base.arrays import array_of
 from duckqid._base.errors import SourceError
 from duckqid._base.messages import Note
 from duckqid._base.quoting import identifier
-from duckqid._sources.databases.foreign import Description, ForeignColumn
+from duckqid._sources.databases.foreign.database import Description
+from duckqid._sources.databases.foreign.reader import ForeignColumn
 
 Rows = Callable[[str], list[tuple[Any, ...]]]
 

@@ -64,9 +64,8 @@ def at_row_numbers(relation: str, cells: Sequence[str], row_numbers: Sequence[in
     """With the `cells` named `c0`, `c1`, ... The limit ends the scan at the last of the rows."""
     numbered = f"SELECT {_renamed(cells)}, row_number() OVER () - 1 AS row_no FROM {relation}"
     wanted = ", ".join(f"({number})" for number in row_numbers)
-    is_wanted = (
-        f"coalesce(row_no IN (VALUES {wanted}), 1 = 0)"  # a bare IN would become a join, which may sort the table
-    )
+    # A bare IN would become a join, which may sort the table.
+    is_wanted = f"coalesce(row_no IN (VALUES {wanted}), 1 = 0)"
     return f"SELECT * FROM ({numbered}) AS numbered WHERE {is_wanted} LIMIT {len(row_numbers)}"
 
 
