@@ -20,6 +20,7 @@ _MALE = re.compile("m|h|м|male|man|mann|männlich|homme|hombre|masculin[oe]?|ma
 _FEMALE = re.compile("[fwvkж]|female|woman|frau|weiblich|femme|mujer|f[eé]m[ei]nin[oe]?|жен\\w*|女性?|여[성자]?|أنثى")
 _MOST_SEXES = 6  # with "other", "unknown" and the like
 _GENERATION = 25  # years; births are spread over more, and most events over fewer
+_NEARLY_ALL = 0.9  # of the values
 _MIDDLE_AGE, _OLDEST = 45, 115
 _YEAR = re.compile(r"(?<!\d)(19|20)\d\d(?=\D|$|\d{4}$)")
 
@@ -29,6 +30,10 @@ class Sign(IntEnum):
     #: The values would fit, as they would a flag or a price.
     FAINT = 1
     CLEAR = 2
+
+
+def is_word_for_a_sex(text: str) -> bool:
+    return any(sex.fullmatch(text.strip().lower()) for sex in (_MALE, _FEMALE))
 
 
 def sign_of_sex(name: str, texts: Sequence[str], rows: Ints) -> Sign:
@@ -46,13 +51,14 @@ def sign_of_birth(name: str, texts: Sequence[str]) -> Sign:
     if len(texts) > 2 and names.speaks_of_age(name):
         return Sign.CLEAR
     years = [int(found[0]) for text in texts if (found := _YEAR.search(text))]
-    if _span_a_generation(years, texts):
+    if len(years) > _NEARLY_ALL * len(texts) and span_a_generation(years):
         return Sign.CLEAR if sum(map(looks_like_date, texts)) > len(texts) / 2 else Sign.FAINT
     ages = [int(text) for text in texts if text.isdecimal() and int(text) <= _OLDEST]
-    return Sign.FAINT if _span_a_generation(ages, texts) and max(ages) >= _MIDDLE_AGE else Sign.NONE
+    are_ages = len(ages) > _NEARLY_ALL * len(texts) and span_a_generation(ages) and max(ages) >= _MIDDLE_AGE
+    return Sign.FAINT if are_ages else Sign.NONE
 
 
-def _span_a_generation(years: list[int], texts: Sequence[str]) -> bool:
-    """Whether nearly all the texts gave a number of years, and those lie far apart even without the extremes."""
+def span_a_generation(years: Sequence[int]) -> bool:
+    """Whether they lie far apart, even without the extremes."""
     ordered, extreme = sorted(years), len(years) // 20
-    return len(years) > 0.9 * len(texts) and ordered[-1 - extreme] - ordered[extreme] >= _GENERATION
+    return ordered[-1 - extreme] - ordered[extreme] >= _GENERATION

@@ -14,15 +14,15 @@ from duckqid._kinds.codes import CodeTexts
 from duckqid._kinds.contents import Categories
 from duckqid._kinds.dates import Dates
 from duckqid._kinds.numbers import Numbers
+from duckqid._kinds.personal import is_word_for_a_sex
 from duckqid._privacy.report.identifiers import Identifiers
 from duckqid._privacy.report.roles import Roles
-from duckqid._privacy.report.sampled import Sampled, sampled
+from duckqid._privacy.report.sampled import Sampled
 from duckqid._search.figures import Tally
 
 # The searches take about twice as long with each further column.
 _FEWEST_COLUMNS, _MOST_COLUMNS, _MOST_LISTED = 5, 7, 8
 _MOST_WORK = 2**23  # groups × 2^columns; a search of this much takes a second or two
-_SEXES = frozenset("m f w h v male female man woman männlich weiblich homme femme hombre mujer".split())  # noqa: SIM905
 _MOST_CATEGORIES = 20  # more words are as likely names or diagnoses
 _CATEGORY = "a category"
 
@@ -41,7 +41,7 @@ class Choice:
 
 def choice(tally: Tally, roles: Roles, identifiers: Identifiers) -> Choice:
     dropped = {*identifiers.to_drop, *roles.people}.difference(roles.keep)
-    sample = sampled(tally.table, tuple(column for column in roles.known if column not in dropped))
+    sample = {column: identifiers.sample[column] for column in roles.known if column not in dropped}
     varied = {column: each for column, each in sample.items() if tally[(column,)].groups > 1}
     facts = _facts(varied, [guess.column for guess in identifiers.guesses if guess.is_worth_coarsening])
     offered = list(dict.fromkeys([*facts, *sample])) if roles.are_listed else list(facts)
@@ -99,7 +99,7 @@ def _fact_by_values(column: Sampled) -> str | None:
             return None if names.says(column.name) else names.AREA
         case Numbers():
             return names.AGE if _are_like_ages(column) and names.says(column.name) is not names.Says.MEASURE else None
-    is_sex = np.array([(text or "").strip().casefold() in _SEXES for text in column.texts])
+    is_sex = np.array([is_word_for_a_sex(text or "") for text in column.texts])
     return names.SEX if is_sex.sum() > 1 and is_sex.take(column.codes).mean() >= 0.9 else None
 
 

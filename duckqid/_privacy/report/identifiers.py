@@ -10,31 +10,24 @@ their names and by the form of their values. An amount may have a value for near
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Self
 
-import numpy as np
-import pyarrow as pa
-
-from duckqid._codes.columns import CodedColumn
-from duckqid._codes.pieces import arrow_integers
-from duckqid._engines.table import ColumnSet
+from duckqid._engines.table import FRACTION_TYPES, ColumnSet
 from duckqid._kinds import names
-from duckqid._kinds.contents import contents_of, is_missing
+from duckqid._kinds.contents import is_missing
 from duckqid._kinds.date_layouts import layout_of
 from duckqid._kinds.dates import Dates
 from duckqid._kinds.numbers import looks_like_fraction
+from duckqid._kinds.personal import span_a_generation
 from duckqid._privacy.rank import is_direct, risk_order
-from duckqid._privacy.report.sampled import READABLE, sampled
+from duckqid._privacy.report.sampled import Sampled, sampled
 from duckqid._search.figures import Tally
 
-_SAMPLE_ROWS = 2000
-_LONGEST = 254  # an e-mail address; longer text is cut here, so that no pattern can take long
 _MOST = 0.8  # of the different values must have a form
 _FEW_VALUES = 3  # yes, no and NULL: `has_phone` identifies nobody
 _MANY_VALUES = 20  # in the sample; fewer long codes are more likely categories
-_GENERATION = 25  # years; birthdays are spread over more, and most dates of events over fewer
 _KNOWN_NAMES = 0.1  # of the different values must hold one of the given names below
 
 _EMAIL = re.compile(r"[^@\s]+@[^@\s.]+\.[^@\s]+")
@@ -82,14 +75,17 @@ class Identifiers:
     to_drop: ColumnSet
     #: The columns that are neither direct nor to be dropped.
     others: ColumnSet
+    #: What the guesses rest on.
+    sample: Mapping[int, Sampled]
 
     @classmethod
     def among(cls, tally: Tally, columns: ColumnSet) -> Self:
         alone = dict(zip(columns, tally.of([(column,) for column in columns]), strict=True))
         by_risk = sorted(columns, key=lambda column: risk_order(alone[column]))
         direct = tuple(column for column in by_risk if is_direct(alone[column]))
-        guesses = _guesses(tally, columns)
-        is_dropped = {column: not each.is_amount for column, each in sampled(tally.table, direct).items()}
+        sample = sampled(tally.table, columns)
+        guesses = tuple(filter(None, (_guess(tally, column, sample[column]) for column in columns)))
+        is_dropped = {column: not sample[column].is_amount for column in direct}
         is_dropped |= {guess.column: not guess.is_worth_coarsening for guess in guesses}
         return cls(
             direct,
@@ -97,36 +93,23 @@ class Identifiers:
             guesses=guesses,
             to_drop=tuple(column for column in columns if is_dropped.get(column)),
             others=tuple(column for column in columns if column not in direct and not is_dropped.get(column)),
+            sample=sample,
         )
 
 
-def _guesses(tally: Tally, columns: ColumnSet) -> tuple[Guess, ...]:
-    table = tally.table
-    readable = tuple(column for column in columns if table.columns[column].type in READABLE)
-    sample = table.draw(readable, _SAMPLE_ROWS, seed=0).columns if readable and tally[columns].rows else {}
-    guesses = []
-    for column, name in zip(columns, table.names(columns), strict=True):
-        declared, values = table.declared(column), tally[(column,)].groups
-        texts = [text for text in _texts(sample[column]) if not is_missing(text, declared)] if column in sample else []
-        by_name = names.identifier_by_name(name) if values > _FEW_VALUES else None
-        parsed = contents_of(name, texts, np.ones(len(texts), np.int64), declared).parsed
-        if isinstance(parsed, Dates):
-            years = _years_of_full_dates(texts, parsed)
-            by_name = names.BIRTH_DATE if years and names.speaks_of_birth(name) else by_name
-            by_form = names.BIRTH_DATE if years and _are_like_birthdays(texts, years) else None
-        else:
-            by_form = None if names.says(name) is names.Says.MEASURE else _by_form(texts)
-        if kind := by_name or by_form:
-            guesses.append(Guess(column, name, kind, by_name is not None, by_form == kind, values))
-    return tuple(guesses)
-
-
-def _texts(column: CodedColumn) -> list[str]:
-    """The different values of the sample, in order, without NULL."""
-    assert column.values is not None
-    codes = np.unique(column.codes[column.codes < len(column.values)])
-    texts = column.values.take(arrow_integers(codes)).cast(pa.large_string()).to_pylist()
-    return sorted(text[:_LONGEST].strip() for text in texts if text)
+def _guess(tally: Tally, column: int, seen: Sampled) -> Guess | None:
+    name, values, declared = seen.name, tally[(column,)].groups, tally.table.declared(column)
+    texts = [text.strip() for text in seen.texts if text and not is_missing(text, declared)]
+    by_name, by_form = names.identifier_by_name(name) if values > _FEW_VALUES else None, None
+    if isinstance(seen.contents.parsed, Dates):
+        years = _years_of_full_dates(seen.texts, seen.contents.parsed)
+        if len(years) >= _MOST * len(texts) > 0:
+            by_name = names.BIRTH_DATE if names.speaks_of_birth(name) else by_name
+            by_form = names.BIRTH_DATE if span_a_generation(years) and not any(map(_has_a_time, texts)) else None
+    elif names.says(name) is not names.Says.MEASURE and tally.table.columns[column].type not in FRACTION_TYPES:
+        by_form = _by_form(texts)
+    kind = by_name or by_form
+    return Guess(column, name, kind, by_name is not None, by_form == kind, values) if kind else None
 
 
 def _by_form(texts: Sequence[str]) -> str | None:
@@ -150,14 +133,11 @@ def _are_of_one_length(texts: Sequence[str]) -> bool:
     return max(Counter(map(len, texts)).values()) >= 0.95 * len(texts)
 
 
-def _years_of_full_dates(texts: Sequence[str], dates: Dates) -> list[int]:
-    """In order; none unless most of the values have a day, even if it is not certain which field that is."""
-    read = zip(dates.days, map(layout_of, texts), strict=True)
-    years = sorted(day.year for day, layout in read if day and layout and (day.day or len(layout.spans) >= 3))
-    return years if len(years) >= _MOST * len(texts) else []
+def _years_of_full_dates(texts: Sequence[str | None], dates: Dates) -> list[int]:
+    """Of those that have a day, even if it is not certain which field that is."""
+    read = zip(dates.days, (layout_of(text or "") for text in texts), strict=True)
+    return [day.year for day, layout in read if day and layout and (day.day or len(layout.spans) >= 3)]
 
 
-def _are_like_birthdays(texts: Sequence[str], years: Sequence[int]) -> bool:
-    spread = years[-1 - len(years) // 20] - years[len(years) // 20]
-    has_times = any(re.search(r":\d\d", text) and "00:00:00" not in text for text in texts)
-    return spread >= _GENERATION and not has_times
+def _has_a_time(date: str) -> bool:
+    return bool(re.search(r":\d\d", date)) and "00:00:00" not in date

@@ -16,9 +16,10 @@ from duckqid._kinds.dates import Dates
 from duckqid._kinds.numbers import Numbers
 from duckqid._privacy.anonymize.hierarchies.hierarchy import Floats, Text
 
-READABLE = INTEGER_TYPES | {"varchar", "enum", "uuid", "date", *(f"timestamp{s}" for s in ("", "_s", "_ms", "_ns"))}
+_TIMES = {"date", "timestamp", "timestamp_s", "timestamp_ms", "timestamp_ns"}
+_READABLE = INTEGER_TYPES | FRACTION_TYPES | _TIMES | {"varchar", "enum", "uuid"}
 _ROWS = 5000
-_LONGEST = 100  # characters; longer text is cut, so that no pattern can take long
+_LONGEST = 254  # an e-mail address; longer text is cut, so that no pattern can take long
 _SKEW = 3  # amounts have a long tail, so many times their median; serial numbers are spread evenly
 _FEWEST_PAIRS = 10  # of rows, below which two columns may agree by chance
 _FEWEST_RANKS = 10  # below which a correlation says little
@@ -69,8 +70,8 @@ class Sampled:
 
 def sampled(table: Table, columns: ColumnSet) -> dict[int, Sampled]:
     """A column whose values have no plain text, such as a list, is seen as NULLs."""
-    readable = tuple(column for column in columns if table.columns[column].type in READABLE | FRACTION_TYPES)
-    drawn = table.draw(readable, _ROWS, seed=0).columns if readable else {}
+    readable = tuple(column for column in columns if table.columns[column].type in _READABLE)
+    drawn = table.draw(readable, _ROWS, seed=0).columns if readable and table.count() else {}
     rows = max((len(each.codes) for each in drawn.values()), default=1)
     found = {}
     for column, name in zip(columns, table.names(columns), strict=True):
