@@ -25,10 +25,10 @@ def shared_database():
 
 
 @pytest.fixture(autouse=True)
-def calls_share_a_database(request, shared_database, monkeypatch):
+def calls_share_a_database(shared_database, monkeypatch):
     """Starting a database takes longer than most calls, so one that would start a plain one gets a cursor instead.
 
-    What a call makes there is temporary, and goes with its cursor. The mark `own_database` turns this off.
+    What a call makes there is temporary, and goes with its cursor.
     """
 
     def connect(*arguments, **options):
@@ -36,8 +36,7 @@ def calls_share_a_database(request, shared_database, monkeypatch):
         return shared_database.cursor() if is_plain and arguments == (":memory:",) else start(*arguments, **options)
 
     start = duckdb.connect
-    if not request.node.get_closest_marker("own_database"):
-        monkeypatch.setattr(duckdb, "connect", connect)
+    monkeypatch.setattr(duckdb, "connect", connect)
 
 
 @pytest.fixture

@@ -23,6 +23,11 @@ _PYTHON_TYPES: dict[pa.DataType, set[type]] = {
 def array_of(cells: Sequence[Any], type_: pa.DataType) -> pa.Array:
     if len(cells) > _FEW_CELLS or not set(map(type, cells)) - {NoneType} <= _PYTHON_TYPES.get(type_, set()):
         return pa.array(cells, type_)
+    return from_buffers(cells, type_)
+
+
+def from_buffers(cells: Sequence[Any], type_: pa.DataType) -> pa.Array:
+    """However many there are. Each is None, or of a Python type that fits `type_`."""
     validity = np.packbits(np.array([cell is not None for cell in cells], bool), bitorder="little")
     data: list[Any]
     if type_ in (pa.int64(), pa.float64()):

@@ -22,6 +22,7 @@ from duckqid._codes import loops
 from duckqid._codes.loops import grouping
 
 Ints = NDArray[Any]
+Floats = NDArray[np.float64]
 #: A column's codes, and a number that every code is below.
 Digits = tuple[Ints, int]
 

@@ -16,7 +16,7 @@ from duckqid._engines.table import ColumnSet, Refutation, Table, union_of
 from duckqid._sources.source import glimpse_query
 
 COLLIDING_CELLS = 200_000  # up to this many, a near-key's colliding rows are all fetched
-_REFUTING_PAIRS = 1024
+GUIDING_PAIRS = 1024  # of those that a set leaves unseparated, so many guide a search
 
 
 class SqlTable(Table):
@@ -138,7 +138,7 @@ class SqlTable(Table):
             rows = self._colliding[frozenset(columns)] = self._codes(query, compared)
             if rows.rows != colliding:
                 raise SourceError(f"{self.label} changed while it was read; copy it into a table first")
-        return rows.collisions(columns, _REFUTING_PAIRS, compared)
+        return rows.collisions(columns, GUIDING_PAIRS, compared)
 
     def _vet(self, columns: ColumnSet) -> None:
         for column in columns:

@@ -1,4 +1,4 @@
-"""Descent a lattice from its coarsest node down, past all that earlier verdicts rule out."""
+"""Walk down a lattice from its coarsest node, past all that earlier verdicts rule out."""
 
 import cython
 

@@ -20,13 +20,13 @@ from duckqid._engines.duckdb import small_tables
 from duckqid._engines.duckdb.encoding import OverBudgetError
 from duckqid._engines.duckdb.loading import LoadingRule
 from duckqid._engines.duckdb.scanned_table import REFUTING_PAIRS, ScannedTable
+from duckqid._engines.sql_table import GUIDING_PAIRS
 from duckqid._engines.table import ColumnSet, Refutation, union_of
 from duckqid._sources.source import Source
 
 _SMALL_CELLS = 10_000_000  # a table this small is loaded in the time of a few queries
 _PROBE_CELLS = 3_000_000  # starting a probe, and fetching its rows, takes as long as reading so many cells
 _BATCH_IN_MEMORY = 32  # enough for the sets to share work; a constant, so that answers do not depend on the threads
-_GUIDING_PAIRS = 1024  # pairs to bring for a set that is in memory
 
 
 class DuckDBTable(ScannedTable):
@@ -103,7 +103,7 @@ class DuckDBTable(ScannedTable):
     def collisions(self, columns: ColumnSet, compared: ColumnSet) -> Pairs:
         self._load_if_it_pays(compared, cost=len(compared))
         if loaded := self.in_memory(compared):
-            return loaded.collisions(columns, _GUIDING_PAIRS, compared)
+            return loaded.collisions(columns, GUIDING_PAIRS, compared)
         return super().collisions(columns, compared)
 
     def largest_groups(self, columns: ColumnSet, limit: int | None) -> list[tuple[tuple[Any, ...], int]]:

@@ -21,6 +21,7 @@ from duckqid._privacy.anonymize.search.limits import Limits
 from duckqid._results.release import RECODED
 from duckqid._results.risk import Risk
 
+HIDDEN_AS_NULL = "hidden as NULL"
 #: A common value that is off by more than this gets a note.
 _NOTABLE_ERROR = 0.1
 
@@ -66,7 +67,7 @@ def _at_one_level(hierarchy: Hierarchy, number: int, counts: Counts) -> str:
 def _plain(hierarchy: Hierarchy, number: int, changed: float, counts: Counts) -> str:
     meaning = hierarchy.levels[number].meaning
     if meaning == HIDDEN:
-        return "hidden as NULL"
+        return HIDDEN_AS_NULL
     if not number and not changed:
         return UNCHANGED + _depleted(counts)
     what = f"one plain value for each label ({meaning})" if number else "its own values"

@@ -14,6 +14,7 @@ import numpy as np
 import pyarrow as pa
 
 from duckqid._base import progress
+from duckqid._base.arrays import from_buffers
 from duckqid._base.messages import Notes
 from duckqid._base.output import replacing
 from duckqid._base.session import Session
@@ -161,11 +162,7 @@ def _in_order(width: int) -> str:
 
 def _dictionary(labels: Labels) -> pa.Array:
     """Built from buffers, since `pa.array` takes a quarter of a second to import pandas where that is installed."""
-    encoded = [(text or "").encode() for text in labels.texts]
-    ends = np.cumsum([0, *map(len, encoded)], dtype=np.int64)
-    texts = pa.Array.from_buffers(
-        pa.large_string(), len(encoded), [None, pa.py_buffer(ends), pa.py_buffer(b"".join(encoded))]
-    )
+    texts = from_buffers([text or "" for text in labels.texts], pa.large_string())
     present = ~labels.are_null.take(labels.codes)
     buffers = [pa.py_buffer(np.packbits(present, bitorder="little")), pa.py_buffer(labels.codes.astype(np.int32))]
     return pa.DictionaryArray.from_arrays(pa.Array.from_buffers(pa.int32(), len(present), buffers), texts)

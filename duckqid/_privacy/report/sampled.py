@@ -7,14 +7,14 @@ from functools import cached_property
 import numpy as np
 import pyarrow as pa
 
-from duckqid._codes.partitions import Ints
+from duckqid._codes.partitions import Floats, Ints
 from duckqid._codes.pieces import arrow_integers
 from duckqid._engines.table import FRACTION_TYPES, INTEGER_TYPES, ColumnSet, Table
 from duckqid._kinds import names
 from duckqid._kinds.contents import Contents, contents_of
 from duckqid._kinds.dates import Dates
 from duckqid._kinds.numbers import Numbers
-from duckqid._privacy.anonymize.hierarchies.hierarchy import Floats, Text
+from duckqid._privacy.anonymize.hierarchies.hierarchy import Text
 
 _TIMES = {"date", "timestamp", "timestamp_s", "timestamp_ms", "timestamp_ns"}
 _READABLE = INTEGER_TYPES | FRACTION_TYPES | _TIMES | {"varchar", "enum", "uuid"}

@@ -47,7 +47,8 @@ def trial(table: Table, grouped: Grouped, problem: Problem, k: int, recoding: Re
     notes = account.of_columns(table, problem, recoding, counts)
     accounts = {note.facts["column"]: note.facts["what"] for note in notes}
     whats = {name: str(accounts.get(name, UNCHANGED)) for name in table.names(plan.published)}
-    changes = (Change(name, what, errors.get(name), what in (HIDDEN, "hidden as NULL")) for name, what in whats.items())
+    hidden = HIDDEN, account.HIDDEN_AS_NULL
+    changes = (Change(name, what, errors.get(name), what in hidden) for name, what in whats.items())
     suppressed = lattice.base.rows_outside(recoding.kept)
     changed = sum(lattice.base.rows[lattice.are_changed(column, recoding)].sum() for column in lattice.columns)
     share = float(changed) / (len(plan.known) * (lattice.rows - suppressed))

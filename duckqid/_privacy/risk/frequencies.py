@@ -15,8 +15,8 @@ from typing import Self
 import numpy as np
 
 from duckqid._codes.group_sizes import GroupSizes
-from duckqid._codes.partitions import Ints
-from duckqid._privacy.risk.individual import Floats, individual_risks
+from duckqid._codes.partitions import Floats, Ints
+from duckqid._privacy.risk.individual import individual_risks
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,11 +10,8 @@ negative binomial with p = f/F. For f above 2 it is approximated, as in sdcMicro
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
-from duckqid._codes.partitions import Ints
-
-Floats = NDArray[np.float64]
+from duckqid._codes.partitions import Floats, Ints
 
 _NEAR_ZERO = 1e-4  # below it, the formula for f = 2 loses more digits than three terms of its series do
 

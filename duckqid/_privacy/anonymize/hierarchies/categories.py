@@ -12,7 +12,8 @@ from decimal import Decimal
 import numpy as np
 
 from duckqid._base.text import percent
-from duckqid._privacy.anonymize.hierarchies.hierarchy import Floats, Level
+from duckqid._codes.partitions import Floats
+from duckqid._privacy.anonymize.hierarchies.hierarchy import Level
 
 #: At each level, a value is rare if it has less than this share of the rows.
 _RARE_SHARES = (0.001, 0.01, 0.02, 0.05, 0.1)

@@ -17,14 +17,12 @@ from pathlib import Path
 from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
 
 from duckqid._base.errors import OptionError
 from duckqid._base.messages import Notes
-from duckqid._codes.partitions import Ints
+from duckqid._codes.partitions import Floats, Ints
 from duckqid._kinds.contents import Contents
 
-Floats = NDArray[np.float64]
 #: A value or a label as text; None for NULL.
 Text = str | None
 #: A value, and then its label at each level.

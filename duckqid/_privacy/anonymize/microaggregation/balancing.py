@@ -25,8 +25,7 @@ from duckqid._codes import loops
 from duckqid._codes.columns import CodedColumn
 from duckqid._codes.loops.choosing import Tables
 from duckqid._codes.numbering import numbered
-from duckqid._codes.partitions import Ints
-from duckqid._privacy.anonymize.hierarchies.hierarchy import Floats
+from duckqid._codes.partitions import Floats, Ints
 from duckqid._privacy.anonymize.search.base_groups import Flags
 
 #: What a one-way error costs in each sweep, beside a two-way error. At first the groups may move freely.

@@ -11,8 +11,7 @@ import numpy as np
 
 from duckqid._base.deadline import Deadline
 from duckqid._codes.numbering import groups_of, numbered
-from duckqid._codes.partitions import Digits, Ints
-from duckqid._privacy.anonymize.hierarchies.hierarchy import Floats
+from duckqid._codes.partitions import Digits, Floats, Ints
 from duckqid._privacy.anonymize.search.lattice import Lattice
 from duckqid._privacy.anonymize.search.limits import Groups, Limits
 

@@ -98,10 +98,9 @@ def _finest_level(lattice: Lattice, column: int, limits: Limits) -> int:
             is_rare &= labels != barred  # no level below the top would help those rows
         rare_shares[level] = lattice.base.rows[is_rare].sum() / lattice.rows
     *below, top = rare_shares
-    for limit in _RARE_SHARE, 0.5:
-        if fine_enough := [level for level in below if rare_shares[level] <= limit]:
-            return fine_enough[0] if limit == _RARE_SHARE else min(fine_enough, key=rare_shares.__getitem__)
-    return top
+    if common_enough := [level for level in below if rare_shares[level] <= _RARE_SHARE]:
+        return common_enough[0]
+    return min((level for level in below if rare_shares[level] <= 0.5), key=rare_shares.__getitem__, default=top)
 
 
 def _groups_of(lattice: Lattice, recoding: Recoding) -> Groups:

@@ -12,8 +12,7 @@ from numpy.typing import NDArray
 
 from duckqid._codes.columns import CodedColumn
 from duckqid._codes.numbering import groups_of, one_row_of_each
-from duckqid._codes.partitions import Digits, Ints
-from duckqid._privacy.anonymize.hierarchies.hierarchy import Floats
+from duckqid._codes.partitions import Digits, Floats, Ints
 
 Flags = NDArray[np.bool_]
 

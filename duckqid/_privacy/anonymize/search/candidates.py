@@ -13,8 +13,7 @@ import numpy as np
 
 from duckqid._base.deadline import Deadline
 from duckqid._codes.numbering import numbered
-from duckqid._codes.partitions import Ints
-from duckqid._privacy.anonymize.hierarchies.hierarchy import Floats
+from duckqid._codes.partitions import Floats, Ints
 from duckqid._privacy.anonymize.search.base_groups import Flags
 from duckqid._privacy.anonymize.search.lattice import Lattice
 from duckqid._privacy.anonymize.search.limits import Groups, Limits

@@ -13,8 +13,7 @@ These are the distances that `risk` counts in SQL, here for many groups at once 
 import numpy as np
 
 from duckqid._codes.numbering import numbered
-from duckqid._codes.partitions import Ints
-from duckqid._privacy.anonymize.hierarchies.hierarchy import Floats
+from duckqid._codes.partitions import Floats, Ints
 
 
 def distances(groups: Ints, count: int, values: Ints, rows: Floats, whole: Floats, *, ordered: bool) -> Floats:

@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from duckqid._codes.numbering import groups_of, unordered_groups_of
-from duckqid._codes.partitions import Digits, Ints
-from duckqid._privacy.anonymize.hierarchies.hierarchy import Floats, Hierarchy
+from duckqid._codes.partitions import Digits, Floats, Ints
+from duckqid._privacy.anonymize.hierarchies.hierarchy import Hierarchy
 from duckqid._privacy.anonymize.search.base_groups import BaseGroups, Flags
 from duckqid._privacy.anonymize.search.limits import Groups, Limits
 

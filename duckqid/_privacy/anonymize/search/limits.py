@@ -12,8 +12,7 @@ from duckqid._codes import loops
 from duckqid._codes.columns import CodedColumn
 from duckqid._codes.loops import grouping
 from duckqid._codes.numbering import numbered
-from duckqid._codes.partitions import Ints
-from duckqid._privacy.anonymize.hierarchies.hierarchy import Floats
+from duckqid._codes.partitions import Floats, Ints
 from duckqid._privacy.anonymize.search.base_groups import BaseGroups, Flags
 from duckqid._privacy.anonymize.search.closeness import distances
 from duckqid._search.figures import share_of

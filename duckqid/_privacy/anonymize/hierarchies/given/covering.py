@@ -73,7 +73,7 @@ class _LevelLabels:
         after = bisect_right(self._in_order, number, key=lambda label: self.bands[label].low)
         for label in self._in_order[max(0, after - 2) : after]:
             band = self.bands[label]
-            if band.covers(_number(point)):
+            if band.covers(number):
                 return None if self._shares_limits and number in (band.low, band.high) else label
         return None
 
