@@ -663,24 +663,33 @@ CREATE OR REPLACE TEMP MACRO qid__as_steps(names, by_length, knows_unique_rows) 
 -- SQL cannot name such columns, so it groups by all, with the others blanked. A `choice` is a relation whose one row
 -- has the names in the list `chosen`. Without that row there is nothing to join, and the relation is not read.
 
--- Names are compared as bytes, which no default collation can merge.
-CREATE OR REPLACE TEMP MACRO qid__is_among(cell, kept) AS list_contains(kept, encode(alias(cell)));
+-- A column's label is its quoted name as bytes, which no default collation can merge.
+CREATE OR REPLACE TEMP MACRO qid__label(name) AS encode(qid__identifier(':' || name));
+
+-- DuckDB works out a type as it plans the query. In a CASE, it would work out encode(alias(cell)) for every row.
+CREATE OR REPLACE TEMP MACRO qid__label_of(cell) AS encode(regexp_extract(typeof(struct_pack(cell)), '("[^"]*")+'));
+
+CREATE OR REPLACE TEMP MACRO qid__is_among(cell, kept) AS list_contains(kept, qid__label_of(cell));
 
 -- The aggregate tells the planner to expect one row. Expecting none, it would take a table joined with it for tiny.
 CREATE OR REPLACE TEMP MACRO qid__kept(choice) AS TABLE
-    SELECT any_value(list_transform(chosen, lambda name: encode(':' || name))) AS kept
+    SELECT any_value(list_transform(chosen, lambda name: qid__label(name))) AS kept
     FROM query_table(choice) HAVING count(*) > 0;
 
 CREATE OR REPLACE TEMP MACRO qid__blanked(cell, kept) AS CASE WHEN qid__is_among(cell, kept) THEN cell END;
 
 CREATE OR REPLACE TEMP MACRO qid__is_chosen_null(cell, kept) AS qid__is_among(cell, kept) AND cell IS NULL;
 
+-- The pattern of the columns in which a NULL sets a row apart. Where none does, it finds only `batch`, which is never
+-- chosen, so that DuckDB need not bind a test of each column only to drop it.
+CREATE OR REPLACE TEMP MACRO qid__parting(nulls) AS CASE WHEN nulls = 'distinct' THEN '^:' ELSE '^batch$' END;
+
 -- As `qid__groups`. Each row of `weighted` stands for f rows, so the groups of a set give those of its subsets.
 CREATE OR REPLACE TEMP MACRO qid__partition(weighted, choice, nulls) AS TABLE
     SELECT COLUMNS('^(batch$|:)'), total::BIGINT AS f, apart
     FROM (
         SELECT batch, qid__blanked(COLUMNS('^:'), kept) AS "\0", f, 'total' AS total,
-            nulls = 'distinct' AND greatest(UNPACK(qid__is_chosen_null(COLUMNS('^:'), kept))) AS apart
+            nulls = 'distinct' AND greatest(UNPACK(qid__is_chosen_null(COLUMNS(qid__parting(nulls)), kept))) AS apart
         FROM query_table(weighted), qid__kept(choice)
     ) PIVOT (sum(f) FOR total IN ('total'));
 
@@ -995,7 +1004,19 @@ CREATE OR REPLACE TEMP MACRO qid__pruned(grouped, start, nulls) AS TABLE
     )
     SELECT remain, figures, without_last FROM qid__pruning ORDER BY untried ASC LIMIT 1;
 
--- One row: a set that reaches the goal, as `answer`, and the figures of its prefixes `by_length`, the empty one first.
+-- One row: what pruning leaves of a set, as `answer`, and the figures of its prefixes `by_length`, the empty one first.
+-- `start` is as above, and also has n, `pairs`, and whether any set is `possible`.
+CREATE OR REPLACE TEMP MACRO qid__minimised(grouped, start, nulls) AS TABLE
+    WITH qid__minimal AS MATERIALIZED (
+        SELECT *,
+            CASE WHEN possible THEN qid__shorter_prefixes(remain[:len(remain) - len(without_last)]) ELSE [] END AS sets
+        FROM qid__pruned(grouped, start, nulls), (SELECT n, pairs, possible FROM query_table(start))
+    )
+    SELECT remain AS answer, possible,
+        [qid__figures_of_no_column(n, pairs)] || "each" || without_last || [figures] AS by_length
+    FROM qid__minimal, qid__measure_each(grouped, 'qid__minimal', nulls);
+
+-- As `qid__minimised`, of the first prefix to reach the goal.
 -- If even all the columns leave more than is allowed, no set is `possible`. Then the answer is all of them, and only
 -- its own figures follow those of the empty set.
 CREATE OR REPLACE TEMP MACRO qid__verified(relation, brief, nulls) AS TABLE
@@ -1023,14 +1044,85 @@ CREATE OR REPLACE TEMP MACRO qid__verified(relation, brief, nulls) AS TABLE
         FROM query_table(brief) AS briefed,
             (SELECT * EXCLUDE (group_sizes) FROM qid__figures('qid__final_groups')) AS figures
         WHERE qid__require_steady(figures."rows", n)
-    ), qid__minimal AS MATERIALIZED (
-        SELECT *,
-            CASE WHEN possible THEN qid__shorter_prefixes(remain[:len(remain) - len(without_last)]) ELSE [] END AS sets
-        FROM qid__pruned('qid__final_groups', 'qid__reached', nulls), (SELECT n, pairs, possible FROM qid__reached)
     )
-    SELECT remain AS answer, possible,
-        [qid__figures_of_no_column(n, pairs)] || "each" || without_last || [figures] AS by_length
-    FROM qid__minimal, qid__measure_each('qid__final_groups', 'qid__minimal', nulls);
+    FROM qid__minimised('qid__final_groups', 'qid__reached', nulls);
+
+
+-- helpers/slots.sql ---------------------------------------------------------------------------------------------------
+-- Verify a few columns of a wide table without grouping by all the others.
+--
+-- A blanked column still has its place in every group, and is hashed and compared for every row. So the proposed
+-- columns are copied into four slots, two for whole numbers and two for text, and the rows are grouped by those.
+-- A column takes a slot only if its values are equal exactly when their copies are.
+
+CREATE OR REPLACE TEMP MACRO qid__fits_bigint(cell) AS
+    typeof(cell) IN ('BOOLEAN', 'TINYINT', 'SMALLINT', 'INTEGER', 'BIGINT', 'UTINYINT', 'USMALLINT', 'UINTEGER');
+
+-- NULL if no slot will do. As text, 0.0 would differ from -0.0, a month from 30 days, and 'a' from 'A' under NOCASE.
+CREATE OR REPLACE TEMP MACRO qid__kind_of_slot(cell) AS CASE
+    WHEN qid__fits_bigint(cell) THEN 'number'
+    WHEN regexp_full_match(typeof(cell), '(?s)VARCHAR|DATE|TIMESTAMP|UUID|UBIGINT|U?HUGEINT|(DECIMAL|ENUM)\(.*\)')
+        AND NOT qid__is_collated(cell) THEN 'text' END;
+
+-- The test of the type lets the planner drop the columns that cannot be meant.
+CREATE OR REPLACE TEMP MACRO qid__number_if(cell, label) AS
+    CASE WHEN qid__fits_bigint(cell) AND qid__label_of(cell) = label THEN TRY_CAST(cell AS BIGINT) END;
+
+CREATE OR REPLACE TEMP MACRO qid__text_if(cell, label) AS
+    CASE WHEN NOT qid__fits_bigint(cell) AND qid__label_of(cell) = label THEN encode(cell::VARCHAR) END;
+
+-- The `place`, `label` and `slot` of each column in a brief's first prefix. There are no rows unless every one finds a
+-- slot, nor for a relation of so few columns that blanking them costs no more than filling the slots.
+CREATE OR REPLACE TEMP MACRO qid__slots(relation, brief) AS TABLE
+    WITH qid__prefix AS (
+        SELECT qid__label(unnest(in_order[:lengths[1]])) AS label, unnest(range(1, lengths[1] + 1)) AS place
+        FROM query_table(brief) WHERE len(in_order) >= 12
+    ), qid__kinds AS (
+        SELECT unnest([UNPACK(qid__label_of(COLUMNS('^:')))]) AS label,
+            unnest([UNPACK(qid__kind_of_slot(COLUMNS('^:')))]) AS kind
+        FROM range(1) LEFT JOIN (FROM query_table(relation) LIMIT 0) ON true
+    )
+    SELECT place, label, kind || nth AS slot
+    FROM (
+        SELECT *, row_number() OVER (PARTITION BY kind ORDER BY place ASC) AS nth
+        FROM qid__prefix LEFT JOIN qid__kinds USING (label))
+    QUALIFY bool_and(kind IS NOT NULL AND nth <= 2) OVER ();
+
+-- The relation's single rows, with the slots as their columns. At most one argument of each greatest() is not NULL.
+CREATE OR REPLACE TEMP MACRO qid__in_slots(relation, slots) AS TABLE
+    SELECT batch, 1::BIGINT AS f,
+        greatest(UNPACK(qid__number_if(COLUMNS('^:'), number1))) AS ":number1",
+        greatest(UNPACK(qid__number_if(COLUMNS('^:'), number2))) AS ":number2",
+        greatest(UNPACK(qid__text_if(COLUMNS('^:'), text1))) AS ":text1",
+        greatest(UNPACK(qid__text_if(COLUMNS('^:'), text2))) AS ":text2"
+    FROM query_table(relation), (
+        SELECT any_value(label) FILTER (slot = 'number1') AS number1, any_value(label) FILTER (slot = 'text1') AS text1,
+            any_value(label) FILTER (slot = 'number2') AS number2, any_value(label) FILTER (slot = 'text2') AS text2
+        FROM query_table(slots) HAVING count(*) > 0);
+
+-- As `qid__verified`, for a brief that prunes. That takes over if the first prefix finds no slots, or misses the goal.
+CREATE OR REPLACE TEMP MACRO qid__verified_in_slots(relation, brief, nulls) AS TABLE
+    WITH qid__taken AS MATERIALIZED (
+        FROM qid__slots(relation, brief)
+    ), qid__slot_choice AS MATERIALIZED (
+        SELECT list(slot ORDER BY place ASC) AS chosen FROM qid__taken HAVING count(*) > 0
+    ), qid__slot_rows AS NOT MATERIALIZED (
+        FROM qid__in_slots(relation, 'qid__taken')
+    ), qid__slot_groups AS MATERIALIZED (
+        FROM qid__partition('qid__slot_rows', 'qid__slot_choice', nulls)
+    ), qid__reached_in_slots AS MATERIALIZED (
+        SELECT chosen AS remain, figures, n, pairs, true AS possible, goal AS tolerated, prunes
+        FROM query_table(brief), qid__slot_choice,
+            (SELECT * EXCLUDE (group_sizes) FROM qid__figures('qid__slot_groups')) AS figures
+        WHERE figures.unseparated_pairs <= goal AND qid__require_steady(figures."rows", n)
+    ), qid__left_to_try AS MATERIALIZED (
+        SELECT * REPLACE (CASE WHEN EXISTS (FROM qid__taken) THEN lengths[2:] ELSE lengths END AS lengths)
+        FROM query_table(brief) WHERE NOT EXISTS (FROM qid__reached_in_slots)
+    )
+    SELECT list_transform(answer, lambda slot: in_order[list_position(chosen, slot)]) AS answer, possible, by_length
+    FROM qid__minimised('qid__slot_groups', 'qid__reached_in_slots', nulls), qid__slot_choice, query_table(brief)
+    UNION ALL
+    FROM qid__verified(relation, 'qid__left_to_try', nulls);
 
 
 -- helpers/numbers.sql -------------------------------------------------------------------------------------------------
@@ -1788,11 +1880,15 @@ CREATE OR REPLACE TEMP MACRO qid__find_greedily(
             list_sort(list_distinct([least(shortest, taken), least(shortest + 1, taken), taken, len(in_order)]), 'ASC')
                 AS lengths
         FROM qid__proposed
+    ), qid__on_all_rows AS (
+        FROM qid__verified_in_slots('qid__to_verify', 'qid__brief', nulls)
+    ), qid__on_the_sample AS (
+        FROM qid__verified('qid__sample', 'qid__brief', nulls)
     ), qid__cut AS (
         SELECT *, least(len(answer), max_size::BIGINT) AS length,
             CASE WHEN possible THEN by_length[length + 1] ELSE by_length[-1] END AS figures,
             figures['unseparated_pairs'] <= allowed AS enough
-        FROM qid__verified(CASE WHEN verify THEN 'qid__to_verify' ELSE 'qid__sample' END, 'qid__brief', nulls),
+        FROM query_table(CASE WHEN verify THEN 'qid__on_all_rows' ELSE 'qid__on_the_sample' END),
             (SELECT allowed FROM qid__brief)
     ), qid__judged AS (
         SELECT *, CASE

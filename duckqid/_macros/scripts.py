@@ -16,7 +16,7 @@ _LINE_WIDTH = 120
 _HELPERS = (
     *("options", "names", "sources", "python", "results"),
     *("readers", "text_files", "columns", "file_checks"),
-    *("figures", "partitions", "bounds", "sampling", "greedy", "verifying"),
+    *("figures", "partitions", "bounds", "sampling", "greedy", "verifying", "slots"),
     *("numbers", "disclosure", "risk"),
 )
 # Only the stock qid_find_key needs these, so `register` saves the time of reading them.

@@ -3,24 +3,33 @@
 -- SQL cannot name such columns, so it groups by all, with the others blanked. A `choice` is a relation whose one row
 -- has the names in the list `chosen`. Without that row there is nothing to join, and the relation is not read.
 
--- Names are compared as bytes, which no default collation can merge.
-CREATE OR REPLACE TEMP MACRO qid__is_among(cell, kept) AS list_contains(kept, encode(alias(cell)));
+-- A column's label is its quoted name as bytes, which no default collation can merge.
+CREATE OR REPLACE TEMP MACRO qid__label(name) AS encode(qid__identifier(':' || name));
+
+-- DuckDB works out a type as it plans the query. In a CASE, it would work out encode(alias(cell)) for every row.
+CREATE OR REPLACE TEMP MACRO qid__label_of(cell) AS encode(regexp_extract(typeof(struct_pack(cell)), '("[^"]*")+'));
+
+CREATE OR REPLACE TEMP MACRO qid__is_among(cell, kept) AS list_contains(kept, qid__label_of(cell));
 
 -- The aggregate tells the planner to expect one row. Expecting none, it would take a table joined with it for tiny.
 CREATE OR REPLACE TEMP MACRO qid__kept(choice) AS TABLE
-    SELECT any_value(list_transform(chosen, lambda name: encode(':' || name))) AS kept
+    SELECT any_value(list_transform(chosen, lambda name: qid__label(name))) AS kept
     FROM query_table(choice) HAVING count(*) > 0;
 
 CREATE OR REPLACE TEMP MACRO qid__blanked(cell, kept) AS CASE WHEN qid__is_among(cell, kept) THEN cell END;
 
 CREATE OR REPLACE TEMP MACRO qid__is_chosen_null(cell, kept) AS qid__is_among(cell, kept) AND cell IS NULL;
 
+-- The pattern of the columns in which a NULL sets a row apart. Where none does, it finds only `batch`, which is never
+-- chosen, so that DuckDB need not bind a test of each column only to drop it.
+CREATE OR REPLACE TEMP MACRO qid__parting(nulls) AS CASE WHEN nulls = 'distinct' THEN '^:' ELSE '^batch$' END;
+
 -- As `qid__groups`. Each row of `weighted` stands for f rows, so the groups of a set give those of its subsets.
 CREATE OR REPLACE TEMP MACRO qid__partition(weighted, choice, nulls) AS TABLE
     SELECT COLUMNS('^(batch$|:)'), total::BIGINT AS f, apart
     FROM (
         SELECT batch, qid__blanked(COLUMNS('^:'), kept) AS "\0", f, 'total' AS total,
-            nulls = 'distinct' AND greatest(UNPACK(qid__is_chosen_null(COLUMNS('^:'), kept))) AS apart
+            nulls = 'distinct' AND greatest(UNPACK(qid__is_chosen_null(COLUMNS(qid__parting(nulls)), kept))) AS apart
         FROM query_table(weighted), qid__kept(choice)
     ) PIVOT (sum(f) FOR total IN ('total'));
 

@@ -51,7 +51,19 @@ CREATE OR REPLACE TEMP MACRO qid__pruned(grouped, start, nulls) AS TABLE
     )
     SELECT remain, figures, without_last FROM qid__pruning ORDER BY untried ASC LIMIT 1;
 
--- One row: a set that reaches the goal, as `answer`, and the figures of its prefixes `by_length`, the empty one first.
+-- One row: what pruning leaves of a set, as `answer`, and the figures of its prefixes `by_length`, the empty one first.
+-- `start` is as above, and also has n, `pairs`, and whether any set is `possible`.
+CREATE OR REPLACE TEMP MACRO qid__minimised(grouped, start, nulls) AS TABLE
+    WITH qid__minimal AS MATERIALIZED (
+        SELECT *,
+            CASE WHEN possible THEN qid__shorter_prefixes(remain[:len(remain) - len(without_last)]) ELSE [] END AS sets
+        FROM qid__pruned(grouped, start, nulls), (SELECT n, pairs, possible FROM query_table(start))
+    )
+    SELECT remain AS answer, possible,
+        [qid__figures_of_no_column(n, pairs)] || "each" || without_last || [figures] AS by_length
+    FROM qid__minimal, qid__measure_each(grouped, 'qid__minimal', nulls);
+
+-- As `qid__minimised`, of the first prefix to reach the goal.
 -- If even all the columns leave more than is allowed, no set is `possible`. Then the answer is all of them, and only
 -- its own figures follow those of the empty set.
 CREATE OR REPLACE TEMP MACRO qid__verified(relation, brief, nulls) AS TABLE
@@ -79,11 +91,5 @@ CREATE OR REPLACE TEMP MACRO qid__verified(relation, brief, nulls) AS TABLE
         FROM query_table(brief) AS briefed,
             (SELECT * EXCLUDE (group_sizes) FROM qid__figures('qid__final_groups')) AS figures
         WHERE qid__require_steady(figures."rows", n)
-    ), qid__minimal AS MATERIALIZED (
-        SELECT *,
-            CASE WHEN possible THEN qid__shorter_prefixes(remain[:len(remain) - len(without_last)]) ELSE [] END AS sets
-        FROM qid__pruned('qid__final_groups', 'qid__reached', nulls), (SELECT n, pairs, possible FROM qid__reached)
     )
-    SELECT remain AS answer, possible,
-        [qid__figures_of_no_column(n, pairs)] || "each" || without_last || [figures] AS by_length
-    FROM qid__minimal, qid__measure_each('qid__final_groups', 'qid__minimal', nulls);
+    FROM qid__minimised('qid__final_groups', 'qid__reached', nulls);

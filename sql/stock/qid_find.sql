@@ -27,11 +27,15 @@ CREATE OR REPLACE TEMP MACRO qid__find_greedily(
             list_sort(list_distinct([least(shortest, taken), least(shortest + 1, taken), taken, len(in_order)]), 'ASC')
                 AS lengths
         FROM qid__proposed
+    ), qid__on_all_rows AS (
+        FROM qid__verified_in_slots('qid__to_verify', 'qid__brief', nulls)
+    ), qid__on_the_sample AS (
+        FROM qid__verified('qid__sample', 'qid__brief', nulls)
     ), qid__cut AS (
         SELECT *, least(len(answer), max_size::BIGINT) AS length,
             CASE WHEN possible THEN by_length[length + 1] ELSE by_length[-1] END AS figures,
             figures['unseparated_pairs'] <= allowed AS enough
-        FROM qid__verified(CASE WHEN verify THEN 'qid__to_verify' ELSE 'qid__sample' END, 'qid__brief', nulls),
+        FROM query_table(CASE WHEN verify THEN 'qid__on_all_rows' ELSE 'qid__on_the_sample' END),
             (SELECT allowed FROM qid__brief)
     ), qid__judged AS (
         SELECT *, CASE

@@ -31,6 +31,7 @@ STOCK = [
     "FROM qid_measure('t', ['É', 'é'], nulls := 'distinct')",
     "FROM qid_duplicates('t', 'é', max_results := 2)",
     "FROM qid_find('t')",
+    "FROM qid_find('SELECT *, 1 AS a, 1 AS b, 1 AS c, 1 AS d, 1 AS f, 1 AS g, 1 AS h FROM t')",  # wide enough for slots
     "FROM qid_find_key('t', not_null := false)",
     "SELECT * REPLACE (round(t_closeness, 9) AS t_closeness) FROM qid_risk('t', 'e', sensitive := ['é', 'É'])",
 ]
