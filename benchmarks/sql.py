@@ -17,7 +17,14 @@ if kind == "temporary":
     source = "copied"
 """
 _PYTHON = _CONNECT + "getattr(duckqid, function)(source, con=con)"
-_REGISTERED = _CONNECT + "duckqid.register(con); con.execute(f'FROM qid_{function}(?)', [source]).fetchall()"
+_ASK = "con.execute(f'FROM qid_{function}(?)', [source]).fetchall()"
+_MACROS = ROOT / "sql" / "duckqid.sql"
+
+#: How a Python connection gets the macros. The stock CLI reads them itself.
+_LOADING = {
+    "registered": "duckqid.register(con)",
+    "stock": f"con.execute(open({str(_MACROS)!r}, encoding='utf-8').read())",
+}
 
 #: The face, the function, the table, and its kind.
 _JOBS = (
@@ -25,9 +32,10 @@ _JOBS = (
     ("registered", "rank", "acs_persons", "stored"),
     ("registered", "find_key", "acs_persons", "temporary"),
     ("registered", "rank", "acs_persons", "temporary"),
+    ("stock CLI", "find", "tall", "stored"),
     ("stock", "find", "tall", "stored"),
-    ("stock", "find_key", "acs_persons", "stored"),
-    ("stock", "find_key", "lineitem", "stored"),
+    ("stock CLI", "find_key", "acs_persons", "stored"),
+    ("stock CLI", "find_key", "lineitem", "stored"),
 )
 
 
@@ -36,7 +44,10 @@ def run(folder: Path) -> str:
     rows = []
     for face, function, source, kind in _JOBS:
         arguments = database, function, source, kind
-        macro = python(_REGISTERED, *arguments) if face == "registered" else _stock(database, function, source)
+        if face in _LOADING:
+            macro = python(f"{_CONNECT}{_LOADING[face]}; {_ASK}", *arguments)
+        else:
+            macro = _in_cli(database, function, source)
         in_sql, in_python = processes({"SQL": macro, "Python": python(_PYTHON, *arguments)}).values()
         label = "10M × 30" if source == "tall" else f"`{source}`"
         figures = [cost(in_sql), cost(in_python), times(in_sql, in_python)]
@@ -44,10 +55,10 @@ def run(folder: Path) -> str:
     return table(["macro", "table", "in SQL", "in Python", "times as long"], rows)
 
 
-def _stock(database: Path, function: str, source: str) -> list[str]:
-    cli, macros = Path(sys.executable).with_name("duckdb"), ROOT / "sql" / "duckqid.sql"
+def _in_cli(database: Path, function: str, source: str) -> list[str]:
+    cli = Path(sys.executable).with_name("duckdb")
     query = f"FROM qid_{function}('{source}')"
-    return [str(cli), "-no-init", "-bail", "-readonly", str(database), "-c", f".read '{macros}'", "-c", query]
+    return [str(cli), "-no-init", "-bail", "-readonly", str(database), "-c", f".read '{_MACROS}'", "-c", query]
 
 
 def _database(folder: Path) -> Path:
