@@ -102,7 +102,7 @@ class Codes:
         groups = self._partition(columns)
         gaps = range(1, int(groups.sizes().max(initial=2)))
         left, right = zip(*map(groups.neighbours, gaps or [1]), strict=True)
-        by_row = np.stack([column.codes for column in self.columns.values()]).T.copy()
+        by_row = np.stack([column.codes for column in self.columns.values()], axis=1)
         return Pairs.of_rows(tuple(self.columns), by_row, np.concatenate(left), np.concatenate(right))
 
     def _each(self, sets: Sequence[Collection[int]], summary: Callable[[Ints], _T]) -> list[_T]:

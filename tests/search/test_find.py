@@ -54,6 +54,17 @@ def test_a_long_cover_of_skewed_columns_is_the_greedy_one(seed, nulls, few_pairs
 
 
 @pytest.mark.parametrize("seed", range(30))
+def test_the_first_column_gains_the_most_for_its_cost_however_few_its_values(seed):
+    rng = random.Random(seed)
+    spans = {f"x{n}": rng.choice([1, 2, 3, 4, 30, 300]) for n in range(8)}
+    rows = [{name: n % span * (rng.random() < 0.9) for name, span in spans.items()} | {"id": n} for n in range(60)]
+    costs = {name: rng.choice([1, 1, 1.3, 2] if span > 1 else [0]) for name, span in spans.items()} | {"id": 3}
+    gains = {name: 60 * 59 // 2 - oracle.figures(rows, [name])["unseparated_pairs"] for name in costs}
+    best = max((name for name in costs if gains[name]), key=lambda name: (gains[name] / costs[name], gains[name]))
+    assert duckqid.find(pa.Table.from_pylist(rows), verify=False, costs=costs).columns[0] == best
+
+
+@pytest.mark.parametrize("seed", range(30))
 def test_the_smallest_is_the_cheapest_of_all(seed, con, route):
     case, epsilon, rng = random_case(seed), epsilon_for(seed), random.Random(seed)
     costs = {name: rng.choice([0, 0.5, 1, 2, 7]) if seed % 2 else 1 for name in case.names}

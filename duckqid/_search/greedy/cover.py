@@ -1,7 +1,7 @@
 """The paper's greedy set cover (Appendix B): take the column that separates most of the pairs still unseparated."""
 
 import math
-from collections.abc import Generator, Mapping
+from collections.abc import Collection, Generator, Iterable, Mapping
 from typing import Protocol
 
 import numpy as np
@@ -11,7 +11,7 @@ from duckqid._base.session import Session
 from duckqid._codes.codes import Codes
 from duckqid._codes.pairs import Pairs
 from duckqid._codes.pieces import arrow_integers
-from duckqid._sampling.samples import PairSample, Sample
+from duckqid._sampling.samples import PairSample, RowSample, Sample
 
 Costs = Mapping[int, float]
 
@@ -25,7 +25,8 @@ def greedy(sample: Sample, costs: Costs) -> Generator[tuple[int, int], None, Non
         return
     chosen = []
     with Session.embedded() as session:
-        for column, left in _cover(_RowCover(sample.codes, session), sample.pair_count, costs):
+        rows = _RowCover(sample.codes, _may_come_first(sample, costs), session)
+        for column, left in _cover(rows, sample.pair_count, costs):
             chosen.append(column)
             yield column, left
             if left <= _FEW_PAIRS * sample.size:
@@ -35,7 +36,7 @@ def greedy(sample: Sample, costs: Costs) -> Generator[tuple[int, int], None, Non
 
 class _Cover(Protocol):
     def gains(self) -> dict[int, int]:
-        """For each column, the pairs that it would separate if it were taken next. It may omit those that gain none."""
+        """The pairs that each column would separate if it were taken next. Columns that cannot win may be missing."""
 
     def take(self, column: int) -> None: ...
 
@@ -45,10 +46,31 @@ def _cover(cover: _Cover, left: int, costs: Costs) -> Generator[tuple[int, int],
         gains = {column: pairs for column, pairs in cover.gains().items() if pairs}
         if not gains:
             return
-        best = max(gains, key=lambda c: (gains[c] / costs[c] if costs[c] else math.inf, gains[c], -c))
+        best = max(gains, key=lambda c: _merit(c, gains[c], costs))
         left -= gains[best]
         yield best, left
         cover.take(best)
+
+
+def _merit(column: int, gain: int, costs: Costs) -> tuple[float, int, int]:
+    """The gain for its cost. Ties go to the larger gain, and then to the earlier column."""
+    if not costs[column]:
+        return math.inf if gain else 0, gain, -column
+    return gain / costs[column], gain, -column
+
+
+def _may_come_first(sample: RowSample, costs: Costs) -> list[int]:
+    """The columns that have enough values to rival the most promising one.
+
+    At best, v values split n rows evenly, and so separate n²(1 − 1/v) / 2 pairs.
+    """
+    at_best = {
+        column: _merit(column, sample.size**2 * (coded.cardinality - 1) // (2 * coded.cardinality), costs)
+        for column, coded in sample.codes.columns.items()
+    }
+    favourite = max(at_best, key=at_best.__getitem__)
+    to_beat = _merit(favourite, sample.pair_count - sample.unseparated((favourite,)), costs)
+    return [column for column, merit in at_best.items() if merit >= to_beat]
 
 
 class _RowCover:
@@ -59,9 +81,11 @@ class _RowCover:
     and from each other, (s² − Σf²) / 2 pairs.
     """
 
-    def __init__(self, codes: Codes, session: Session) -> None:
-        self._session = session
-        self._cells = session.copy(f"FROM {session.register(_uncommon_cells(codes))}")
+    def __init__(self, codes: Codes, first: Collection[int], session: Session) -> None:
+        """The first step scores only the columns in `first`. It is often the last, so the others wait outside."""
+        self._codes, self._session = codes, session
+        self._waiting = sorted(codes.columns.keys() - first)
+        self._cells = session.copy(f"FROM {session.register(_uncommon_cells(codes, first))}")
         self._parts = f"(SELECT range::INTEGER AS row_no, 0 AS part FROM range({codes.rows}))"
 
     def gains(self) -> dict[int, int]:
@@ -85,15 +109,20 @@ class _RowCover:
             SELECT row_no, min(row_no) OVER clique AS part
             FROM {self._parts} LEFT JOIN (FROM {self._cells} WHERE col = {column}) USING (row_no)
             WINDOW clique AS (PARTITION BY part, code) QUALIFY count(*) OVER clique > 1""")
+        if self._waiting:
+            others = self._session.register(_uncommon_cells(self._codes, self._waiting))
+            self._session.run(f"INSERT INTO {self._cells} FROM {others}")
+            self._waiting = []
 
 
-def _uncommon_cells(codes: Codes) -> pa.Table:
+def _uncommon_cells(codes: Codes, columns: Iterable[int]) -> pa.Table:
     """A row for each cell that does not hold its column's commonest value."""
-    narrow = np.min_scalar_type(max(codes.rows, *codes.columns))
+    narrow = np.min_scalar_type(max(codes.rows, *codes.columns, *(each.cardinality for each in codes.columns.values())))
     pieces = []
-    for column, coded in codes.columns.items():
-        rows = np.flatnonzero(coded.codes != np.bincount(coded.codes, minlength=1).argmax())
-        pieces.append((np.full(len(rows), column, narrow), rows.astype(narrow), coded.codes.take(rows)))
+    for column in columns:
+        cells = codes.columns[column].codes
+        rows = np.flatnonzero(cells != np.bincount(cells, minlength=1).argmax())
+        pieces.append((np.full(len(rows), column, narrow), rows.astype(narrow), cells.take(rows).astype(narrow)))
     fields = [arrow_integers(np.concatenate(field)) for field in zip(*pieces, strict=True)]
     return pa.Table.from_arrays(fields, ["col", "row_no", "code"])
 
