@@ -53,22 +53,21 @@ CREATE OR REPLACE TEMP MACRO qid__in_slots(relation, slots) AS TABLE
 CREATE OR REPLACE TEMP MACRO qid__verified_in_slots(relation, brief, nulls) AS TABLE
     WITH qid__taken AS MATERIALIZED (
         FROM qid__slots(relation, brief)
-    ), qid__slot_choice AS MATERIALIZED (
-        SELECT list(slot ORDER BY place ASC) AS chosen FROM qid__taken HAVING count(*) > 0
+    ), qid__slot_choice AS MATERIALIZED (  -- with the brief, so that without slots there is no n to compare with
+        FROM query_table(brief), (SELECT list(slot ORDER BY place ASC) AS chosen FROM qid__taken HAVING count(*) > 0)
     ), qid__slot_rows AS NOT MATERIALIZED (
         FROM qid__in_slots(relation, 'qid__taken')
     ), qid__slot_groups AS MATERIALIZED (
         FROM qid__partition('qid__slot_rows', 'qid__slot_choice', nulls)
     ), qid__reached_in_slots AS MATERIALIZED (
         SELECT chosen AS remain, figures, n, pairs, true AS possible, goal AS tolerated, prunes
-        FROM query_table(brief), qid__slot_choice,
-            (SELECT * EXCLUDE (group_sizes) FROM qid__figures('qid__slot_groups')) AS figures
+        FROM qid__slot_choice, (SELECT * EXCLUDE (group_sizes) FROM qid__figures('qid__slot_groups')) AS figures
         WHERE figures.unseparated_pairs <= goal AND qid__require_steady(figures."rows", n)
     ), qid__left_to_try AS MATERIALIZED (
         SELECT * REPLACE (CASE WHEN EXISTS (FROM qid__taken) THEN lengths[2:] ELSE lengths END AS lengths)
         FROM query_table(brief) WHERE NOT EXISTS (FROM qid__reached_in_slots)
     )
     SELECT list_transform(answer, lambda slot: in_order[list_position(chosen, slot)]) AS answer, possible, by_length
-    FROM qid__minimised('qid__slot_groups', 'qid__reached_in_slots', nulls), qid__slot_choice, query_table(brief)
+    FROM qid__minimised('qid__slot_groups', 'qid__reached_in_slots', nulls), qid__slot_choice
     UNION ALL
     FROM qid__verified(relation, 'qid__left_to_try', nulls);

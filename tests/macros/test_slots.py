@@ -89,6 +89,15 @@ def test_a_set_with_too_many_columns_of_one_kind_takes_no_slot(stock):
     assert slots_of(stock, "a", "b", "c") == []
 
 
+@pytest.mark.parametrize("suffix", ["csv", "parquet"])
+@pytest.mark.parametrize("cell", ["range", "range / 4"])
+def test_a_wide_file_is_verified_with_slots_or_without(stock, tmp_path, suffix, cell):
+    path = tmp_path / f"wide.{suffix}"
+    stock.execute(f"COPY (SELECT {cell} AS a, {PADDING} FROM range(5000)) TO '{path}'")
+    found = row(stock, "find", str(path))
+    assert (found["columns"], found["measure"]["groups"]) == (["a"], 5000)
+
+
 def test_a_set_that_falls_short_in_the_slots_grows(stock):
     store(stock, "SELECT range // 2 AS a, range % 2 AS b FROM range(20000)")
     assert found_when_wide(stock, epsilon=1e-9, sample_size=5)["columns"] == ["a", "b"]
