@@ -34,8 +34,10 @@ CREATE OR REPLACE TEMP MACRO qid__family(type_name) AS CASE
     WHEN type_name = 'UUID' THEN 'uuid'
     ELSE 'other' END;
 
--- The types in which different values can have the same text, as the number 1 and the text '1' do.
-CREATE OR REPLACE TEMP MACRO qid__lost_in_text() AS '\b(UNION\(|VARIANT\b|GEOMETRY\b)';
+-- The types in which different values can have the same text, as the number 1 and the text '1' do. Words in
+-- quotes are an ENUM's values or a struct's fields, and do not count.
+CREATE OR REPLACE TEMP MACRO qid__lost_in_text() AS
+    '^(?:[^''"]|''[^'']*''|"[^"]*")*?\b(UNION\(|VARIANT\b|GEOMETRY\b)';
 
 -- A type does not show its collation, but a comparison does. As bytes, an S with a combining accent comes before a
 -- dotted capital I. It comes after it in lower case, without accents, once composed, and in any language.

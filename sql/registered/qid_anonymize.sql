@@ -6,10 +6,12 @@ CREATE OR REPLACE TEMP MACRO qid__is_published_as_text(source) AS coalesce(qid__
 CREATE OR REPLACE TEMP MACRO qid__published_names(known, sensitive, carry, pseudonyms) AS
     qid__each_once(qid__list(known) || qid__list(sensitive) || qid__list(carry) || qid__list(pseudonyms));
 
--- A published cell, in the type of the source's column.
-CREATE OR REPLACE TEMP MACRO qid__published_cell(text, cell, name) AS
-    CASE WHEN regexp_matches(typeof(cell), qid__lost_in_text())
-    THEN error(printf('qid_anonymize cannot return the %s column %s; cast it in a view', typeof(cell), name))
+-- A published cell, in the type of the source's column. No error spells that type out: an ENUM's lists its values.
+CREATE OR REPLACE TEMP MACRO qid__published_cell(text, cell, name) AS CASE
+    WHEN regexp_matches(typeof(cell), qid__lost_in_text()) THEN error(printf(
+        'qid_anonymize cannot return the %s column %s; cast it in a view', regexp_extract(typeof(cell), '^\w+'), name))
+    WHEN typeof(cell) LIKE 'ENUM(%' AND text IS NOT NULL AND try(cast_to_type(text, cell)) IS NULL THEN error(printf(
+        'qid_anonymize must put a value in the column %s that its ENUM lacks; cast it to VARCHAR in a view', name))
     ELSE cast_to_type(text, cell) END;
 
 -- Python refuses a collation too, but cannot see one in rows that were copied for it.

@@ -104,3 +104,33 @@ def test_microaggregation_gives_each_column_back_in_its_own_type(people):
     rows = people.table("release").to_arrow_table().select(columns)
     assert rows.schema == people.table("people").to_arrow_table().select(columns).schema
     assert sorted(rows.to_pylist(), key=repr) == sorted(expected.select(columns).to_pylist(), key=repr)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("'a', carry := 'n', top_code := {n: 15}", "a value in the column n that its ENUM lacks"),
+        ("'n', recoding := 'microaggregation', levels := {n: '1..'}", "a value in the column n that its ENUM lacks"),
+        ("'a', carry := 'u'", "cannot return the UNION column u"),
+    ],
+)
+def test_no_error_lists_the_values_of_an_enum(db, arguments, message):
+    db.execute("""
+        CREATE OR REPLACE TABLE e AS
+        SELECT range % 2 AS a, ['10', '20', '7777'][range % 3 + 1]::ENUM('10', '20', '7777') AS n,
+            union_value(n := n)::UNION(n ENUM('10', '20', '7777'), text VARCHAR) AS u
+        FROM range(60)""")
+    with pytest.raises(duckdb.Error, match=message) as refusal:
+        db.execute(f"FROM qid_anonymize('e', {arguments})").fetchall()
+    assert "7777" not in str(refusal.value)
+
+
+@pytest.mark.parametrize("source", ["e", "FROM e"])
+def test_an_enum_comes_back_if_it_holds_the_limit_whatever_its_other_values_say(db, source):
+    db.execute("""
+        CREATE OR REPLACE TABLE e AS
+        SELECT 1 AS a, ['10', '20', '77'][range % 4 + 1]::ENUM('10', '20', '77', 'it''s a VARIANT') AS n
+        FROM range(60)""")
+    release = db.sql(f"SELECT DISTINCT n FROM qid_anonymize('{source}', 'a', carry := 'n', top_code := {{n: 20}})")
+    assert str(release.types[0]).startswith("ENUM")
+    assert set(release.fetchall()) == {("10",), ("20",), (None,)}
