@@ -190,6 +190,9 @@ CREATE OR REPLACE TEMP MACRO qid__unless_spent(source, "rows") AS
 
 CREATE OR REPLACE TEMP MACRO qid__has_python() AS false;
 
+-- Whether the source may be a table that Python reads in place, with all its columns.
+CREATE OR REPLACE TEMP MACRO qid__python_may_read_table(source) AS false;
+
 -- Which of a stock macro's two CTEs answers. Python, where there is one, reads every file, whatever the options.
 CREATE OR REPLACE TEMP MACRO qid__answerer(source) AS
     CASE WHEN qid__has_python() AND qid__format(source) IS NOT NULL THEN 'qid__in_python' ELSE 'qid__in_sql' END;
@@ -398,8 +401,10 @@ CREATE OR REPLACE TEMP MACRO qid__family(type_name) AS CASE
     WHEN type_name = 'UUID' THEN 'uuid'
     ELSE 'other' END;
 
--- The types in which different values can have the same text, as the number 1 and the text '1' do.
-CREATE OR REPLACE TEMP MACRO qid__lost_in_text() AS '\b(UNION\(|VARIANT\b|GEOMETRY\b)';
+-- The types in which different values can have the same text, as the number 1 and the text '1' do. Words in
+-- quotes are an ENUM's values or a struct's fields, and do not count.
+CREATE OR REPLACE TEMP MACRO qid__lost_in_text() AS
+    '^(?:[^''"]|''[^'']*''|"[^"]*")*?\b(UNION\(|VARIANT\b|GEOMETRY\b)';
 
 -- A type does not show its collation, but a comparison does. As bytes, an S with a combining accent comes before a
 -- dotted capital I. It comes after it in lower case, without accents, once composed, and in any language.
@@ -1104,23 +1109,22 @@ CREATE OR REPLACE TEMP MACRO qid__in_slots(relation, slots) AS TABLE
 CREATE OR REPLACE TEMP MACRO qid__verified_in_slots(relation, brief, nulls) AS TABLE
     WITH qid__taken AS MATERIALIZED (
         FROM qid__slots(relation, brief)
-    ), qid__slot_choice AS MATERIALIZED (
-        SELECT list(slot ORDER BY place ASC) AS chosen FROM qid__taken HAVING count(*) > 0
+    ), qid__slot_choice AS MATERIALIZED (  -- with the brief, so that without slots there is no n to compare with
+        FROM query_table(brief), (SELECT list(slot ORDER BY place ASC) AS chosen FROM qid__taken HAVING count(*) > 0)
     ), qid__slot_rows AS NOT MATERIALIZED (
         FROM qid__in_slots(relation, 'qid__taken')
     ), qid__slot_groups AS MATERIALIZED (
         FROM qid__partition('qid__slot_rows', 'qid__slot_choice', nulls)
     ), qid__reached_in_slots AS MATERIALIZED (
         SELECT chosen AS remain, figures, n, pairs, true AS possible, goal AS tolerated, prunes
-        FROM query_table(brief), qid__slot_choice,
-            (SELECT * EXCLUDE (group_sizes) FROM qid__figures('qid__slot_groups')) AS figures
+        FROM qid__slot_choice, (SELECT * EXCLUDE (group_sizes) FROM qid__figures('qid__slot_groups')) AS figures
         WHERE figures.unseparated_pairs <= goal AND qid__require_steady(figures."rows", n)
     ), qid__left_to_try AS MATERIALIZED (
         SELECT * REPLACE (CASE WHEN EXISTS (FROM qid__taken) THEN lengths[2:] ELSE lengths END AS lengths)
         FROM query_table(brief) WHERE NOT EXISTS (FROM qid__reached_in_slots)
     )
     SELECT list_transform(answer, lambda slot: in_order[list_position(chosen, slot)]) AS answer, possible, by_length
-    FROM qid__minimised('qid__slot_groups', 'qid__reached_in_slots', nulls), qid__slot_choice, query_table(brief)
+    FROM qid__minimised('qid__slot_groups', 'qid__reached_in_slots', nulls), qid__slot_choice
     UNION ALL
     FROM qid__verified(relation, 'qid__left_to_try', nulls);
 
@@ -2098,8 +2102,8 @@ CREATE OR REPLACE TEMP MACRO qid_risk(
             AND qid__require_apart('sensitive', sensitive, 'weights', weights)
             AND qid__require_apart('person', person, 'weights', weights))
             THEN NULL
-        -- Only Python looks for a forgotten person.
-        WHEN person IS NULL AND qid__has_python() THEN 'qid__in_python'
+        -- Only Python looks for a forgotten person. A copy of the source would hold no column to look in.
+        WHEN person IS NULL AND qid__python_may_read_table(source) THEN 'qid__in_python'
         WHEN population IS NULL AND nulls <> 'wildcard' THEN qid__answerer(source)
         WHEN qid__has_python() THEN 'qid__in_python'
         ELSE qid__needs_python('qid_risk with population or wildcards', 'risk') END);
@@ -2158,10 +2162,12 @@ CREATE OR REPLACE TEMP MACRO qid__is_published_as_text(source) AS coalesce(qid__
 CREATE OR REPLACE TEMP MACRO qid__published_names(known, sensitive, carry, pseudonyms) AS
     qid__each_once(qid__list(known) || qid__list(sensitive) || qid__list(carry) || qid__list(pseudonyms));
 
--- A published cell, in the type of the source's column.
-CREATE OR REPLACE TEMP MACRO qid__published_cell(text, cell, name) AS
-    CASE WHEN regexp_matches(typeof(cell), qid__lost_in_text())
-    THEN error(printf('qid_anonymize cannot return the %s column %s; cast it in a view', typeof(cell), name))
+-- A published cell, in the type of the source's column. No error spells that type out: an ENUM's lists its values.
+CREATE OR REPLACE TEMP MACRO qid__published_cell(text, cell, name) AS CASE
+    WHEN regexp_matches(typeof(cell), qid__lost_in_text()) THEN error(printf(
+        'qid_anonymize cannot return the %s column %s; cast it in a view', regexp_extract(typeof(cell), '^\w+'), name))
+    WHEN typeof(cell) LIKE 'ENUM(%' AND text IS NOT NULL AND try(cast_to_type(text, cell)) IS NULL THEN error(printf(
+        'qid_anonymize must put a value in the column %s that its ENUM lacks; cast it to VARCHAR in a view', name))
     ELSE cast_to_type(text, cell) END;
 
 -- Python refuses a collation too, but cannot see one in rows that were copied for it.

@@ -19,6 +19,7 @@ import pyarrow as pa
 
 from duckqid._api.reading import read
 from duckqid._base.errors import Error, SourceError, worded_for
+from duckqid._base.quoting import literal
 from duckqid._base.session import Session, fresh_name
 from duckqid._macros.calls import CALLS
 from duckqid._macros.copies import Copy, SourceColumn
@@ -56,6 +57,13 @@ class Bridge:
             self._abandon(facts.get("ticket"))
             raise
         return reply
+
+    def is_stored(self, name: str) -> bool:
+        """Whether a second cursor sees a table of this name, in any schema. It is asked as a query is bound."""
+        con = self._con()
+        assert con is not None
+        with con.cursor() as cursor, Session.on(cursor) as session:
+            return bool(session.rows(f"SELECT 1 FROM duckdb_tables() WHERE lower(table_name) = lower({literal(name)})"))
 
     def open_file(self, query: int, path: str, memory_limit: str, threads: int, time_zone: str | None) -> str:
         """A file is read on a database of its own, where the caller's defaults do not reach."""

@@ -28,6 +28,7 @@ def register(con: duckdb.DuckDBPyConnection) -> None:
         session.run(f"""
             CREATE OR REPLACE TEMP MACRO qid__ask(step, facts) AS {prefix}_ask(step, facts);
             CREATE OR REPLACE TEMP MACRO qid__exists(path) AS {prefix}_exists(path);
+            CREATE OR REPLACE TEMP MACRO qid__is_stored(name) AS {prefix}_is_stored(name);
             CREATE OR REPLACE TEMP MACRO qid__send(ticket, row_no, cells) AS {prefix}_send(ticket, row_no, cells)""")
         session.run(registered_sql())
 
@@ -41,6 +42,7 @@ def _create_functions(con: duckdb.DuckDBPyConnection) -> str:
     create(f"{prefix}_ask", bridge.ask, None, "VARCHAR", **options)
     create(f"{prefix}_send", bridge.send, None, "BOOLEAN", type="arrow", **options)
     create(f"{prefix}_exists", _exists, ["VARCHAR"], "BOOLEAN")
+    create(f"{prefix}_is_stored", bridge.is_stored, ["VARCHAR"], "BOOLEAN")
     return prefix
 
 

@@ -3,6 +3,7 @@
 --     qid__ask(step, facts)              takes one step of a request
 --     qid__send(ticket, row_no, cells)   adds rows to the request's copy of the source
 --     qid__exists(path)                  says whether there is such a file
+--     qid__is_stored(name)               says whether any schema has such a table, committed and not temporary
 --
 -- A function that queried its own connection would hang, so Python works on a second cursor. That sees no temporary
 -- table, CTE or uncommitted row. Unless it provably sees the same rows, the asking query streams them to it.
@@ -11,6 +12,9 @@ CREATE OR REPLACE TEMP MACRO qid__has_python() AS true;
 
 CREATE OR REPLACE TEMP MACRO qid__is_on_disk(source) AS
     CASE WHEN current_setting('enable_external_access') THEN qid__exists(source::VARCHAR) ELSE false END;
+
+CREATE OR REPLACE TEMP MACRO qid__python_may_read_table(source) AS
+    CASE WHEN qid__is_query(source) THEN false ELSE qid__is_stored(qid__name_parts(source)[-1]) END;
 
 -- One row: the `ticket` of a request about a file. glob() fails where the connection's settings forbid reading it.
 CREATE OR REPLACE TEMP MACRO qid__file_handed_over(path) AS TABLE

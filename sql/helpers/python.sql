@@ -2,6 +2,9 @@
 
 CREATE OR REPLACE TEMP MACRO qid__has_python() AS false;
 
+-- Whether the source may be a table that Python reads in place, with all its columns.
+CREATE OR REPLACE TEMP MACRO qid__python_may_read_table(source) AS false;
+
 -- Which of a stock macro's two CTEs answers. Python, where there is one, reads every file, whatever the options.
 CREATE OR REPLACE TEMP MACRO qid__answerer(source) AS
     CASE WHEN qid__has_python() AND qid__format(source) IS NOT NULL THEN 'qid__in_python' ELSE 'qid__in_sql' END;

@@ -62,8 +62,8 @@ CREATE OR REPLACE TEMP MACRO qid_risk(
             AND qid__require_apart('sensitive', sensitive, 'weights', weights)
             AND qid__require_apart('person', person, 'weights', weights))
             THEN NULL
-        -- Only Python looks for a forgotten person.
-        WHEN person IS NULL AND qid__has_python() THEN 'qid__in_python'
+        -- Only Python looks for a forgotten person. A copy of the source would hold no column to look in.
+        WHEN person IS NULL AND qid__python_may_read_table(source) THEN 'qid__in_python'
         WHEN population IS NULL AND nulls <> 'wildcard' THEN qid__answerer(source)
         WHEN qid__has_python() THEN 'qid__in_python'
         ELSE qid__needs_python('qid_risk with population or wildcards', 'risk') END);

@@ -39,6 +39,21 @@ def test_a_stored_table_is_not_copied(shop, copied):
     assert copied == []
 
 
+@pytest.mark.parametrize("source", ["a_view", "temporary_table", "FROM t"])
+def test_risk_copies_nothing_just_to_look_for_a_person(shop, copied, source):
+    shop.execute("CREATE VIEW a_view AS FROM t; CREATE TEMP TABLE temporary_table AS FROM t")
+    assert row(shop, "risk", source, "c") == row(shop, "risk", "t", "c")
+    assert copied == []
+
+
+@pytest.mark.parametrize("source", ['it\'s."My.Visits"', 'memory.it\'s."my.visits"'])
+def test_risk_looks_for_a_person_in_a_stored_table_of_any_schema(shop, source):
+    shop.execute("""
+        CREATE SCHEMA "it's";
+        CREATE TABLE "it's"."My.Visits" AS SELECT range // 5 AS patient_id, range // 50 AS ward FROM range(500)""")
+    assert "patient_id looks like a person's id" in row(shop, "risk", source, "ward")["notes"][0]
+
+
 @pytest.mark.parametrize(
     ("change", "expected"),
     [
