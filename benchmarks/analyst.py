@@ -16,7 +16,7 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 import duckqid
-from benchmarks.harness import DATA, seconds, side_by_side, table
+from benchmarks.harness import DATA, paragraph, side_by_side, table
 
 _TABLES = {
     "Adult": (
@@ -28,7 +28,7 @@ _TABLES = {
         "SELECT PUMA, AGEP, SEX, RAC1P, HISP, SCHL, MAR FROM query_table(?) WHERE STATE = 27",
     ),
 }
-_RECODINGS = {"global recoding": "global", "local recoding": "local", "microaggregation": "microaggregation"}
+_RECODINGS = ("global", "local", "microaggregation")
 _COMMON_ROWS = 100
 
 Floats = NDArray[np.float64]
@@ -51,13 +51,10 @@ def run(folder: Path) -> str:
         errors += [[name, *row] for row in _errors_of_each_release(source, folder)]
         jobs = {recoding: partial(_released, source, recoding) for recoding in ("local", "microaggregation")}
         local, plain = side_by_side(jobs, repeats=3).values()
-        times.append([name, seconds(local), seconds(plain), f"{plain / local:.1f}×"])
-    return "\n\n".join(
-        [
-            table(["table", "release", "one-way", "two-way", "worst count is off by"], errors),
-            table(["table", "local recoding", "microaggregation", "times as long"], times),
-        ]
-    )
+        times.append(f"{plain / local:.1f}× as long as local recoding on {name}")
+    header = ["table", "release", "one-way", "two-way", "worst count"]
+    timing = paragraph(f"Microaggregation takes {', and '.join(times)}.")
+    return f"{table(header, errors)}\n\n{timing}"
 
 
 def _released(source: pa.Table, recoding: str, hierarchies: Path | None = None) -> pa.Table:
@@ -67,10 +64,10 @@ def _released(source: pa.Table, recoding: str, hierarchies: Path | None = None) 
 
 def _errors_of_each_release(source: pa.Table, folder: Path) -> list[list[str]]:
     with tempfile.TemporaryDirectory(dir=folder) as saved:
-        releases = {name: _released(source, recoding, Path(saved)) for name, recoding in _RECODINGS.items()}
+        releases = {recoding: _released(source, recoding, Path(saved)) for recoding in _RECODINGS}
         covered = {name: _covered(Path(saved) / f"{name}.csv") for name in source.column_names}
     half = source.take(np.random.default_rng(0).permutation(len(source))[: len(source) // 2])
-    releases["a random half of the rows"] = pa.concat_tables([half, half])
+    releases["random half"] = pa.concat_tables([half, half])
     true = _columns(source, covered)
     return [[name, *_errors(true, _columns(rows, covered))] for name, rows in releases.items()]
 

@@ -9,7 +9,7 @@ import statistics
 import sys
 from pathlib import Path
 
-from benchmarks.harness import DATA, Usage, process, python, seconds, table
+from benchmarks.harness import DATA, Usage, paragraph, process, python, seconds, table
 from benchmarks.tables import generated
 
 #: ARX 3.9.2 at k = 5, on two cores: the table, the options, and its loss, CPU seconds and megabytes. Its times on Adult
@@ -80,18 +80,8 @@ print(json.dumps([0, time.process_time()]))
 
 def run(folder: Path) -> str:
     header = ["table", "recoding", "ARX's loss", "ours", "ARX", "duckqid", "times as fast"]
-    return "\n\n".join(
-        [
-            "At k = 5 with the same hierarchies, against the CPU time that was recorded for ARX 3.9.2. Adult is timed "
-            "in memory; acs_persons is a whole process that reads Parquet and writes CSV:",
-            table(header, [_against_arx(folder, *case) for case in _ARX]),
-            _beside_anjana(folder),
-            "On generated tables of six columns with automatic hierarchies, beside a process that only groups them:",
-            _scaling(folder),
-            "On acs_persons under a `memory_limit` of 400 MB, written to Parquet:",
-            _carrying(folder),
-        ]
-    )
+    against_arx = table(header, [_against_arx(folder, *case) for case in _ARX])
+    return "\n\n".join([against_arx, *(paragraph(part(folder)) for part in (_beside_anjana, _scaling, _carrying))])
 
 
 def _measured(command: list[str]) -> tuple[float, float, float]:
@@ -124,65 +114,47 @@ def _against_arx(
     theirs, ours = seconds(their_time), seconds(time)
     if their_memory is not None:
         theirs, ours = f"{theirs}, {their_memory:,} MB", f"{ours}, {memory:,.0f} MB"
-    kind = options.get("recoding") or f"global, up to {options.get('max_suppressed', 0.05):.0%} left out"
+    kind = options.get("recoding") or f"global, {options.get('max_suppressed', 0.05):.0%}"
     return [name, kind, f"{their_loss:.6f}", f"{loss:.6f}", theirs, ours, f"{their_time / time:.1f}×"]
 
 
 def _beside_anjana(folder: Path) -> str:
     their_python = os.environ.get("ANJANA_PYTHON", sys.executable)
-    if (
-        process([their_python, "-c", "import importlib.util as u; print(bool(u.find_spec('anjana')))"]).output
-        != "True\n"
-    ):
+    found = process([their_python, "-c", "import importlib.util as u; print(bool(u.find_spec('anjana')))"])
+    if not found or found.output != "True\n":
         return "anjana was not at hand, so it was not raced; set ANJANA_PYTHON to a Python that has it."
     path = DATA / "arx_adult.csv"
-    commands = {
-        "anjana": [
-            their_python,
-            "-c",
-            _ANJANA,
-            str(path),
-            str(DATA / "hierarchies" / path.stem),
-            str(folder / "a.csv"),
-        ],
-        "duckqid": _with_hierarchies(folder, path),
-    }
+    arguments = path, DATA / "hierarchies" / path.stem, folder / "anjana.csv"
+    commands = {"anjana": [their_python, "-c", _ANJANA, *map(str, arguments)], "ours": _with_hierarchies(folder, path)}
     turns = [[_measured(command) for command in commands.values()] for _ in range(3)]
     medians = [[statistics.median(figures) for figures in zip(*runs, strict=True)] for runs in zip(*turns, strict=True)]
-    rows = [
-        [name, f"{loss:.6f}", seconds(time), f"{time / medians[-1][1]:.1f}×", f"{memory:,.0f} MB"]
-        for name, (loss, time, memory) in zip(commands, medians, strict=True)
-    ]
-    title = "Beside anjana on Adult, k = 5 and up to 5% left out, each a whole process from CSV to CSV:"
-    return f"{title}\n\n{table(['program', 'loss', 'CPU time', 'against duckqid', 'memory'], rows)}"
+    (their_loss, their_time, their_memory), (loss, time, memory) = medians
+    return (
+        f"Side by side from CSV to CSV on arx_adult at 5%, anjana loses {their_loss:.4f} against our {loss:.4f}. "
+        f"It takes {their_time / time:.1f}× our time, and {their_memory / memory:.1f}× our memory."
+    )
 
 
 def _carrying(folder: Path) -> str:
     path, hierarchies = DATA / "acs_persons.parquet", DATA / "hierarchies" / "acs_persons"
     columns = json.dumps(sorted(file.stem for file in hierarchies.iterdir()))
-    costs = {}
+    costs = []
     for carry in [], ["PWGTP", "PINCP", "OCCP"]:
         options = json.dumps({"hierarchies": hierarchies, "carry": carry, "output": folder / "r.parquet"}, default=str)
-        _, *costs[", ".join(carry) or "nothing"] = _measured(python(_UNDER_A_LIMIT, path, columns, options, "400MB"))
-    rows = [
-        [carried, seconds(time), f"{memory:,.0f} MB", f"{memory / costs['nothing'][1]:.1f}×"]
-        for carried, (time, memory) in costs.items()
-    ]
-    return table(["carried", "CPU time", "memory", "memory grows"], rows)
+        _, time, memory = _measured(python(_UNDER_A_LIMIT, path, columns, options, "400MB"))
+        costs.append(f"{seconds(time)} and {memory:,.0f} MB")
+    return (
+        f"Under a `memory_limit` of 400 MB, acs_persons takes {costs[0]}. "
+        f"Carrying PWGTP, PINCP and OCCP makes that {costs[1]}."
+    )
 
 
 def _scaling(folder: Path) -> str:
     columns, sizes = [f"c{place}" for place in (0, 1, 2, 3, 5, 6)], (1_000_000, 10_000_000)
     paths = [generated(folder, rows, 10) for rows in sizes]
-    jobs = {
-        "GROUP BY": [python(_GROUPING, path, json.dumps(columns)) for path in paths],
-        "`anonymize`, written to Parquet": [
-            _whole_process(path, columns, folder / "release.parquet") for path in paths
-        ],
-    }
-    rows = []
-    for name, commands in jobs.items():
-        (_, time, memory), (_, more_time, more_memory) = map(_measured, commands)
-        costs = [f"{seconds(time)}, {memory:,.0f} MB", f"{seconds(more_time)}, {more_memory:,.0f} MB"]
-        rows.append([name, *costs, f"{more_time / time:.1f}×", f"{more_memory / memory:.1f}×"])
-    return table(["", *(f"{size:,} rows" for size in sizes), "CPU time grows", "memory grows"], rows)
+    costs = []
+    for rows, path in zip(sizes, paths, strict=True):
+        _, time, memory = _measured(_whole_process(path, columns, folder / "release.parquet"))
+        _, grouping, _ = _measured(python(_GROUPING, path, json.dumps(columns)))
+        costs.append(f"{seconds(time)} and {memory:,.0f} MB for {rows:,} rows ({time / grouping:.1f}× a GROUP BY)")
+    return f"On six generated columns with automatic hierarchies, `anonymize` takes {', and '.join(costs)}."

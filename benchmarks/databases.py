@@ -16,32 +16,22 @@ import duckdb
 
 import duckqid
 from benchmarks import postgres
-from benchmarks.harness import processes, seconds, table
+from benchmarks.harness import paragraph, processes, seconds, table
 
 _SMALL_TABLES, _SMALL_ROWS, _TALL_ROWS = 200, 100, 1_000_000
 
 
 def run(folder: Path) -> str:
-    return f"{_many_small(folder)}\n\n{_tall(folder)}"
+    return f"{_tall(folder)}\n\n{_many_small(folder)}"
 
 
 def _many_small(folder: Path) -> str:
     small: dict[str, Path | str] = {**_small_tables(folder)}
     if url := os.environ.get("DUCKQID_TEST_POSTGRES"):
         small["Postgres"] = _small_tables_in_postgres(url)
-    command = [sys.executable, "-m", "duckqid"]
-    jobs = {
-        f"`find-table-keys`, {_SMALL_TABLES} small tables: {kind}": [
-            *command,
-            "find-table-keys",
-            str(path),
-        ]
-        for kind, path in small.items()
-    }
-    rows = [
-        [job, seconds(usage.seconds), f"{usage.megabytes:.0f} MB"] for job, usage in processes(jobs).items() if usage
-    ]
-    return table(["whole process", "time", "peak memory"], rows)
+    jobs = {kind: [sys.executable, "-m", "duckqid", "find-table-keys", str(path)] for kind, path in small.items()}
+    figures = ", ".join(f"{seconds(usage.seconds)} in {kind}" for kind, usage in processes(jobs).items() if usage)
+    return paragraph(f"On {_SMALL_TABLES} tables of {_SMALL_ROWS} rows, `find-table-keys` takes {figures}.")
 
 
 def _tall(folder: Path) -> str:
@@ -50,14 +40,14 @@ def _tall(folder: Path) -> str:
     if url := os.environ.get("DUCKQID_TEST_POSTGRES"):
         postgres.make_tables(url)
         rows += [_in_postgres(url, name) for name in postgres.TABLES]
-    return table([f"{_TALL_ROWS:,} rows", "`find_key`", "GROUP BY", "ratio", "sent", "of the table's bytes"], rows)
+    return table([f"{_TALL_ROWS:,} rows", "`find_key`", "times as long", "bytes sent"], rows)
 
 
 def _in_sqlite(path: Path, name: str) -> list[str]:
     found = duckqid.find_key(name, con=path)
     with closing(sqlite3.connect(path)) as con:
         times = _against_group_by(name, str(path), found, lambda sql: con.execute(sql).fetchall())
-    return [f"SQLite, `{name}`", *times, "", ""]
+    return [f"SQLite, `{name}`", *times, ""]
 
 
 def _in_postgres(url: str, name: str) -> list[str]:
@@ -65,7 +55,7 @@ def _in_postgres(url: str, name: str) -> list[str]:
         found = duckqid.find_key(name, con=relay)
     times = _against_group_by(name, url, found, lambda sql: postgres.execute(url, sql))
     [(stored,)] = postgres.execute(url, f"SELECT pg_table_size('{name}')")
-    return [f"Postgres, `{name}`", *times, f"{sent.value / 2**20:.0f} MB", f"{sent.value / stored:.0%}"]
+    return [f"Postgres, `{name}`", *times, f"{sent.value / stored:.0%}"]
 
 
 def _against_group_by(name: str, address: str, found: duckqid.Finding, execute: Callable[[str], object]) -> list[str]:
@@ -74,7 +64,7 @@ def _against_group_by(name: str, address: str, found: duckqid.Finding, execute: 
     group_by = f"SELECT 1 FROM {name} GROUP BY {', '.join(found.measure.columns)} HAVING count(*) > 1"
     ours = timeit(lambda: duckqid.find_key(name, con=address), number=1)
     own = timeit(lambda: execute(group_by), number=1)
-    return [seconds(ours), seconds(own), f"{ours / own:.1f}×"]
+    return [seconds(ours), f"{ours / own:.1f}×"]
 
 
 def _order_lines(rows: int) -> str:

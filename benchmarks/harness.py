@@ -6,6 +6,7 @@ import statistics
 import subprocess
 import sys
 import tempfile
+import textwrap
 import threading
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -74,13 +75,15 @@ def process(command: Sequence[str], statuses: Sequence[int] = (0,)) -> Usage | N
     return Usage(float(figures[0]), int(figures[1]) / (2**20 if sys.platform == "darwin" else 2**10), output)
 
 
-def processes(commands: Mapping[str, Sequence[str]], repeats: int = 3) -> dict[str, Usage | None]:
+def processes(
+    commands: Mapping[str, Sequence[str]], repeats: int = 3, statuses: Sequence[int] = (0,)
+) -> dict[str, Usage | None]:
     """The median run of each command. They take turns; one that hits a cap, or takes long, is run only once."""
     runs: dict[str, list[Usage]] = {name: [] for name in commands}
     for turn in range(repeats):
         for name, command in commands.items():
             is_long = any(usage.seconds > _LONG_SECONDS for usage in runs[name])
-            if len(runs[name]) == turn and not is_long and (usage := process(command)):
+            if len(runs[name]) == turn and not is_long and (usage := process(command, statuses)):
                 runs[name].append(usage)
     ordered = {name: sorted(usages, key=lambda usage: usage.seconds) for name, usages in runs.items()}
     return {name: usages[len(usages) // 2] if usages else None for name, usages in ordered.items()}
@@ -88,6 +91,10 @@ def processes(commands: Mapping[str, Sequence[str]], repeats: int = 3) -> dict[s
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     return "\n".join(f"| {' | '.join(map(str, row))} |" for row in (header, ["---"] * len(header), *rows))
+
+
+def paragraph(text: str) -> str:
+    return textwrap.fill(text, 120, break_long_words=False, break_on_hyphens=False)
 
 
 def seconds(value: float) -> str:

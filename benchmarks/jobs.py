@@ -5,7 +5,7 @@ import shutil
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from benchmarks.harness import ROOT, cost, processes, python, table, times
+from benchmarks.harness import ROOT, cost, paragraph, processes, python, table, times
 from benchmarks.tables import real
 
 _CALL = """
@@ -59,18 +59,13 @@ def run(folder: Path) -> str:
     rows = []
     for job in _JOBS:
         usages = processes({"ours": job.command(folder), "pass": python(_PASS, real(folder, job.table, ".parquet"))})
-        rows.append([job.label, job.table, cost(usages["ours"]), cost(usages["pass"]), times(*usages.values())])
+        rows.append([job.label, job.table, cost(usages["ours"]), times(*usages.values())])
     slower = []
     for job in _WITHOUT_A_COMPILER:
         usages = processes({"plain": job.command(folder, uncompiled(folder)), "compiled": job.command(folder)})
-        slower.append([job.label, job.table, *map(cost, usages.values()), times(*usages.values())])
-    return "\n\n".join(
-        [
-            table(["job", "table", "duckqid", "one pass", "times as long"], rows),
-            "Installed without a C compiler:",
-            table(["job", "table", "not compiled", "compiled", "times as long"], slower),
-        ]
-    )
+        slower.append(f"{times(*usages.values())} as long for {job.label} on {job.table}")
+    without_a_compiler = paragraph(f"An install without a C compiler takes {', '.join(slower)}.")
+    return f"{table(['job', 'table', 'duckqid', 'in passes'], rows)}\n\n{without_a_compiler}"
 
 
 def uncompiled(folder: Path) -> Path:

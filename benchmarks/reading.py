@@ -1,9 +1,8 @@
-"""What reading costs: a clean CSV beside DuckDB's bare scan, JSON by its two parsers, and every reader at two sizes."""
+"""What reading costs: a clean CSV beside DuckDB's bare scan, and each format at two sizes."""
 
 import gzip
 import zipfile
-from collections.abc import Callable
-from functools import partial
+from operator import itemgetter
 from pathlib import Path
 
 import duckdb
@@ -14,7 +13,6 @@ import pyreadstat
 import duckqid
 from benchmarks import harness, tables
 from duckqid._base.quoting import literal
-from duckqid._sources.opening import open_source
 
 ROWS, WORKBOOK_ROWS, COLUMNS = 25_000, 3_000, 10
 
@@ -32,66 +30,45 @@ print(rows, time.perf_counter() - start)
 
 def run(folder: Path) -> str:
     small, large = (_forms(folder / f"reading_{scale}x", scale) for scale in (1, 10))
-    return "\n\n".join([_clean(folder), _json(large), _growth(small, large)])
+    return "\n\n".join(map(harness.paragraph, (_clean(folder), _by_format(small, large))))
 
 
 def _clean(folder: Path) -> str:
     flights = tables.real(folder, "flights", ".csv")
     quoted = folder / "flights_quoted.csv"
     duckdb.sql(f"COPY (FROM {_bare(flights)}) TO {literal(str(quoted))} (FORCE_QUOTE *)")
-    columns = ["month", "carrier", "flight"]
-    rows = []
-    for name, path in {"flights": flights, "flights, all quoted": quoted}.items():
-        for work, (bare, ours) in _pairs(path, columns).items():
-            times = harness.side_by_side({"bare": bare, "ours": ours}, repeats=3)
-            ratio = times["ours"] / times["bare"]
-            figures = [*map(harness.seconds, times.values()), f"{ratio:.2f}×"]
-            rows.append([f"{name} ({_megabytes(path)})", work, *figures])
-    return harness.table(["clean CSV", "work", "`read_csv(all_varchar)`", "duckqid", "ratio"], rows)
+    plain, in_quotes = (_against_duckdb(path, ["month", "carrier", "flight"]) for path in (flights, quoted))
+    return (
+        f"`measure` on three columns of flights as CSV takes {plain:.2f}× as long as the same GROUP BY on "
+        f"`read_csv(all_varchar)`, and {in_quotes:.2f}× with every cell quoted."
+    )
 
 
-def _pairs(path: Path, columns: list[str]) -> dict[str, tuple[Callable[[], object], Callable[[], object]]]:
-    """The same work done both ways, each from a new connection."""
-
-    def bare(query: str) -> object:
+def _against_duckdb(path: Path, columns: list[str]) -> float:
+    def bare() -> object:
+        sizes = f"SELECT count(*) AS f FROM {_bare(path)} GROUP BY {', '.join(columns)}"
         with duckdb.connect() as con:
-            return con.sql(query.format(_bare(path))).fetchall()
+            return con.sql(f"SELECT f, count(*) FROM ({sizes}) GROUP BY f").fetchall()
 
-    def opened(query: str) -> object:
-        with open_source(path, None) as source:
-            return source.session.rows(query.format(source.sql))
-
-    scan = "SELECT count(COLUMNS(*)) FROM {}"
-    groups = f"SELECT f, count(*) FROM (SELECT count(*) AS f FROM {{}} GROUP BY {', '.join(columns)}) GROUP BY f"
-    return {
-        "open, and scan every cell": (lambda: bare(scan), lambda: opened(scan)),
-        "`measure` of three columns": (lambda: bare(groups), lambda: duckqid.measure(path, columns)),
-    }
+    theirs, ours = harness.side_by_side({"bare": bare, "ours": lambda: duckqid.measure(path, columns)}).values()
+    return ours / theirs
 
 
 def _bare(path: Path) -> str:
     return f"read_csv({literal(str(path))}, all_varchar = true)"
 
 
-def _json(forms: Forms) -> str:
-    """The same records as lines, which Arrow parses, and as an array, which Python does."""
-    lines, array = forms["JSON Lines"][0], forms["JSON array"][0]
-    jobs = {path.name: partial(duckqid.measure, path, ["c0", "c1", "c2"]) for path in (array, lines)}
-    slow, fast = harness.side_by_side(jobs, repeats=2).values()
-    figures = [harness.seconds(slow), harness.seconds(fast), f"{slow / fast:.1f}×"]
-    row = [_megabytes(lines), *figures]
-    return harness.table(["JSON", "an array, by Python", "lines, by Arrow", "times as fast"], [row])
-
-
-def _growth(small: Forms, large: Forms) -> str:
-    rows = []
-    for form in small:
-        (seconds, memory), (more_seconds, more_memory) = _cost(*small[form]), _cost(*large[form])
-        times = [harness.seconds(seconds), harness.seconds(more_seconds), f"{more_seconds / seconds:.1f}×"]
-        size = _megabytes(large[form][0])
-        rows.append([form, size, *times, f"{memory:.0f} MB", f"{more_memory:.0f} MB"])
-    header = ["form", "size at 10×", "time at 1×", "time at 10×", "growth", "peak memory at 1×", "peak memory at 10×"]
-    return harness.table(header, rows)
+def _by_format(small: Forms, large: Forms) -> str:
+    seconds_by_form, growth = {}, {}
+    for form, (path, rows) in large.items():
+        (_, memory), (seconds, more_memory) = _cost(*small[form]), _cost(path, rows)
+        seconds_by_form[form], growth[form] = seconds * 1e6 / rows, more_memory / memory
+    figures = ", ".join(f"{form} {seconds:.1f}" for form, seconds in sorted(seconds_by_form.items(), key=itemgetter(1)))
+    worst = max(growth, key=growth.__getitem__)
+    return (
+        f"By format, in seconds for a million generated rows: {figures}. "
+        f"Ten times the rows take at most {growth[worst]:.1f}× the memory ({worst})."
+    )
 
 
 def _cost(path: Path, rows: int) -> tuple[float, float]:
@@ -110,13 +87,9 @@ def _forms(folder: Path, scale: int) -> Forms:
     text = tables.written(folder / "clean.csv", query).read_text(encoding="utf-8")
     contents = {
         "CSV": text.encode(),
-        "CSV, gzip": gzip.compress(text.encode(), compresslevel=1),
-        "CSV, zstd": pa.compress(text.encode(), "zstd", asbytes=True),
-        "CSV, UTF-16": text.encode("utf-16"),
-        "CSV, cp1252": text.encode("cp1252"),
-        "CSV under a title": f"Title\n\n{text}".encode(),
-        "CSV over a source line": f"{text}\nSource: generated\n".encode(),
-        "CSV, mixed line ends throughout": text.replace("1\n", "1\r\n").encode(),
+        "CSV in gzip": gzip.compress(text.encode(), compresslevel=1),
+        "CSV in UTF-16": text.encode("utf-16"),
+        "CSV with mixed line ends": text.replace("1\n", "1\r\n").encode(),
     }
     paths = {form: folder / f"{number}.csv" for number, form in enumerate(contents)}
     for form, content in contents.items():
@@ -124,9 +97,6 @@ def _forms(folder: Path, scale: int) -> Forms:
     for form, name, array in (("JSON Lines", "lines.jsonl", False), ("JSON array", "array.json", True)):
         paths[form] = folder / name
         duckdb.sql(f"COPY ({query}) TO {literal(str(paths[form]))} (FORMAT json, ARRAY {array})")
-    paths["CSV, zip"] = folder / "table.zip"
-    with zipfile.ZipFile(paths["CSV, zip"], "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        archive.writestr("table.csv", text)
     table = duckdb.sql(query).to_arrow_table()
     paths["Feather"], paths["Stata"], paths["SPSS"] = (folder / f"table.{end}" for end in ("feather", "dta", "sav"))
     with pa.ipc.new_file(str(paths["Feather"]), table.schema) as writer:
@@ -165,7 +135,3 @@ def _open_document(path: Path, query: str) -> Path:
         package.writestr("META-INF/manifest.xml", "<manifest/>")
         package.writestr("content.xml", f'<table:table table:name="t">{"".join(rows)}</table:table>')
     return path
-
-
-def _megabytes(path: Path) -> str:
-    return f"{path.stat().st_size / 1e6:.1f} MB"

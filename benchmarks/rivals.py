@@ -27,35 +27,30 @@ found = getattr(duckqid, name)(path, timeout=None, **json.loads(options))
 sets = found.sets if name != "find_key" else [found.columns] if found.columns else []
 print(json.dumps(sets if len(sets) < 10**5 else len(sets)))
 """
-_HEADER = ["table", "sets", "Desbordante", "duckqid", "times as fast", "same answer"]
 
 Race = dict[str, Usage | None]
 
 
 def run(folder: Path) -> str:
-    keys = {name: _race(real(folder, name, ".csv"), "HPIValid", {}, ["find_key", "find_all_keys"]) for name in KEYED}
-    many = {
-        f"uniprot, {UNIPROT_COLUMNS} columns": _race(
-            _uniprot(folder), "HPIValid", {"max_results": None}, ["find_all_keys"]
-        )
-    }
+    keys = {name: _race(real(folder, name, ".csv"), "HPIValid", {}, ["find_all_keys", "find_key"]) for name in KEYED}
+    keys[f"uniprot, {UNIPROT_COLUMNS} columns"] = _race(
+        _uniprot(folder), "HPIValid", {"max_results": None}, ["find_all_keys"]
+    )
     limits = {"adult": None, "flights": None, "covtype": 3, "census_income": 3, "acs_persons": 3}
     ratios = {
         name: _race(real(folder, name, ".csv"), "PyroUCC", {"epsilon": EPSILON, "max_size": size}, ["find_all"])
         for name, size in limits.items()
     }
-    sections = [
-        ("`find_key` against HPIValid, which has to list all keys to give the smallest:", "find_key", keys),
-        ("`find_all_keys` against HPIValid:", "find_all_keys", keys | many),
-        (
-            "`find_all` against PyroUCC at ε = 2^−10; on the last three tables, sets of up to 3 columns:",
-            "find_all",
-            ratios,
-        ),
+    of_keys = [
+        [*_row("find_all_keys", name, race), times(race["theirs"], race.get("find_key"))] for name, race in keys.items()
     ]
+    of_ratios = [_row("find_all", name, race) for name, race in ratios.items()]
     return "\n\n".join(
-        f"{title}\n\n{table(_HEADER, [_row(job, name, race) for name, race in races.items()])}"
-        for title, job, races in sections
+        [
+            table(["table", "keys", "HPIValid", "`find_all_keys`", "times as fast", "`find_key`"], of_keys),
+            "`find_all` at ε = 2^−10, on the last three tables for sets of up to three columns:",
+            table(["table", "sets", "PyroUCC", "`find_all`", "times as fast"], of_ratios),
+        ]
     )
 
 
@@ -68,15 +63,18 @@ def _uniprot(folder: Path) -> Path:
 def _race(path: Path, rival: str, options: dict[str, float | None], jobs: list[str]) -> Race:
     spelled = {{"epsilon": "error", "max_size": "max_lhs"}[key]: value for key, value in options.items() if value}
     commands = {"theirs": python(_THEIRS, rival, path, json.dumps(spelled))}
-    return processes(commands | {job: python(_OURS, job, path, json.dumps(options)) for job in jobs})
+    race = processes(commands | {job: python(_OURS, job, path, json.dumps(options)) for job in jobs}, repeats=5)
+    for job in jobs:
+        if (ours := race[job]) and (theirs := race["theirs"]):
+            assert _agree(job, _answer(ours), _answer(theirs)), f"{job} and {rival} disagree on {path.name}"
+    return race
 
 
 def _row(job: str, name: str, race: Race) -> list[object]:
     theirs, ours = race["theirs"], race[job]
     found = "" if ours is None else _answer(ours)
     count = f"{len(found) if isinstance(found, set) else found:,}" if ours else ""
-    same = "" if not (theirs and ours) else "yes" if _agree(job, _answer(ours), _answer(theirs)) else "**no**"
-    return [name, count, cost(theirs), cost(ours), times(theirs, ours), same]
+    return [name, count, cost(theirs), cost(ours), times(theirs, ours)]
 
 
 def _answer(usage: Usage) -> set[frozenset[str]] | int:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import duckqid
 from benchmarks import harness
-from benchmarks.spark import cluster, traffic
+from benchmarks.spark import cluster, sent_to_the_driver
 
 ROWS = 20_000_000
 _CELLS = [
@@ -27,14 +27,10 @@ def run(folder: Path, rows: int = ROWS) -> str:
         start = time.perf_counter()
         release = duckqid.anonymize(frame, ["age", "sex", "region"], min_k=100, carry="amount", output=output)
         seconds = time.perf_counter() - start
-        jobs, _, sent = traffic(spark.sparkContext, "release")
+        sent = sent_to_the_driver(spark.sparkContext, "release")
         assert release.risk is not None
         assert spark.read.parquet(output).count() == release.risk.rows
-    figures = [f"{rows:,}", f"{release.risk.k:,}", f"{release.suppressed_rows:,}", jobs, sent, harness.seconds(seconds)]
-    return "\n\n".join(
-        [
-            "`anonymize` judges an age, a sex and one of 200 regions at `min_k=100`, and carries an amount. It ran "
-            "once, on the same cluster.",
-            harness.table(["rows", "k", "left out", "jobs", "to the driver", "time"], [figures]),
-        ]
+    return harness.paragraph(
+        f"On {rows:,} rows, `anonymize` judges an age, a sex and one of 200 regions at `min_k=100`, and carries an "
+        f"amount. The executors write the release in {harness.seconds(seconds)}, and the driver gets {sent}."
     )
