@@ -16,9 +16,7 @@ import duckqid
 from tests.tables import ROOT
 
 PAGES = {page.name: page for page in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
-PYTHON_PAGES = [
-    "python.md", "results.md", "anonymize.md", "databases.md", "mask.md", "report.md", "risk.md", "risky-rows.md",
-]  # fmt: skip
+PYTHON_PAGES = ["python.md", "anonymize.md", "databases.md", "input.md", "report.md", "risk.md"]
 BLOCK = re.compile(r"^```(\w+)\n(.*?)^```", re.DOTALL | re.MULTILINE)
 
 
@@ -118,7 +116,7 @@ def test_every_public_name_is_documented():
         for face, pages in {
             "python": PYTHON_PAGES,
             "sql": ["sql.md", *PYTHON_PAGES],
-            "command": ["command.md", "input.md", *PYTHON_PAGES],
+            "command": ["command.md", *PYTHON_PAGES],
         }.items()
     }
     missing = []

@@ -1,4 +1,4 @@
-"""A sketch as one Parquet file. docs/sketch-format.md describes it; every released format must keep opening."""
+"""A sketch as one Parquet file. docs/formats.md describes it; every released format must keep opening."""
 
 import hashlib
 import json

@@ -1,6 +1,6 @@
 """Publish ids as pseudonyms, and say what those still give away.
 
-A pseudonym is made from the value's text, so the texts are part of a stored format (docs/pseudonym-format.md). Only
+A pseudonym is made from the value's text, so the texts are part of a stored format (docs/formats.md). Only
 values that have one evident text are taken. The search goes by the values themselves, so the key decides nothing in it.
 """
 
