@@ -43,6 +43,15 @@ def merged(pieces: list[Piece], nulls: str = "equal", listed_values: pa.Array | 
 
     `listed_values` takes the place of the pieces' lists of values, one after another, as when those were cleaned.
     """
+    if listed_values is None and len(pieces) == 1:
+        codes, values = pieces.pop()
+    else:
+        codes, values = _recoded(pieces, listed_values)
+    column = CodedColumn(codes, max(len(values), 1), values)
+    return _with_a_code_for_each_null(column) if nulls == "distinct" and values.null_count else column
+
+
+def _recoded(pieces: list[Piece], listed_values: pa.Array | None) -> Piece:
     if listed_values is None:
         listed_values = pa.concat_arrays([values for _, values in pieces])
     code_of, values = piece_of(listed_values)
@@ -52,8 +61,7 @@ def merged(pieces: list[Piece], nulls: str = "equal", listed_values: pa.Array | 
         indexes, own = pieces.pop(0)
         code_of[entry : entry + len(own)].take(indexes, out=codes[row : row + len(indexes)], mode="clip")
         row, entry = row + len(indexes), entry + len(own)
-    column = CodedColumn(codes, max(len(values), 1), values)
-    return _with_a_code_for_each_null(column) if nulls == "distinct" and values.null_count else column
+    return codes, values
 
 
 def _with_a_code_for_each_null(column: CodedColumn) -> CodedColumn:

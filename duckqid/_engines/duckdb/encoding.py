@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 import pyarrow as pa
@@ -56,7 +57,9 @@ class Encoder:
         if rows and rows * (_working_bytes() + len(columns)) > budget:
             raise OverBudgetError
         with closing(self.session.batches(self._in_forms(select, columns, _comparable))) as batches:
-            return self._codes(map(_pieces_of_batch, batches), columns, budget, rows)
+            empty = next(batches)  # it gives the types, in case no other follows
+            some = chain([next(batches, empty)], batches)
+            return self._codes(map(_pieces_of_batch, some), columns, budget, rows)
 
     def encode_blocks(self, blocks: Sequence[Block], columns: Sequence[int], budget: float) -> Codes:
         """The same from a file's blocks, a few for each thread at a time."""
@@ -83,9 +86,10 @@ class Encoder:
                 raise OverBudgetError
             if total:
                 progress.advance(rows, total)
-        dictionaries = [pa.concat_arrays([values for _, values in pieces]) for pieces in by_column]
+        dictionaries: Sequence[pa.Array | None] = [None] * len(columns)
         if self.clean:
-            dictionaries = _cleaned(dictionaries, self.clean, self.session)
+            raw = [pa.concat_arrays([values for _, values in pieces]) for pieces in by_column]
+            dictionaries = _cleaned(raw, self.clean, self.session)
         parts, is_large = list(zip(by_column, dictionaries, strict=True)), rows * len(columns) > _THREADED_CELLS
         coded = threads.mapped(lambda part: merged(part[0], self.nulls, part[1]), parts, worthwhile=is_large)
         return Codes(dict(zip(columns, coded, strict=True)), rows)
