@@ -105,8 +105,11 @@ def on_counts(table: Table, problem: Problem, recoding: Recoding, counts: Mappin
 def _better_counts(plan: Plan, *, has_left_out: bool) -> Message:
     if plan.is_plain:
         return Message("name fewer {option.columns}, coarsen some with {option.levels}, or loosen the limits")
-    template = "use {plain}" + (", or lower {option.max_suppressed}" if has_left_out else "")
-    return Message(template, plain=Option("recoding", "microaggregation"))
+    better = "global" if plan.links else "microaggregation"  # which would spoil each person's history
+    if plan.recoding == better:
+        return Message("lower {option.max_suppressed}, or name fewer {option.columns}")
+    template = "use {better}" + (", or lower {option.max_suppressed}" if has_left_out else "")
+    return Message(template, better=Option("recoding", better))
 
 
 def _mixed(hierarchy: Hierarchy, rows_by_level: Ints) -> str:
@@ -158,6 +161,24 @@ def cautions(table: Table, problem: Problem, outcome: Outcome, limits: Limits, r
             "recode two tables alike, use {option.save_hierarchies} on one and {option.hierarchies} on the other.",
             names=listed(table.names(fixed)),
         )
+
+
+def on_links(table: Table, plan: Plan, risk: Risk) -> Iterator[Note]:
+    """Only global recoding gives one value the same label in every row."""
+    links = [column for column in plan.links if column != plan.person or risk.people != risk.rows]
+    if links and plan.recoding != "global":
+        effect = (
+            "So a person may get several birth dates, their visits may change order, and a reader can tell which "
+            "cells were changed"
+            if plan.is_plain
+            else "So a reader can combine a person's labels into finer ones"
+        )
+        template = (
+            "The limits may not hold for a person: rows that share {names} were recoded separately. {effect}, and may "
+            "single someone out from one row's {option.columns}. To publish linked rows, use {alike}."
+        )
+        names = listed(table.names(links))
+        yield Note("linked-rows-apart", template, names=names, effect=effect, alike=Option("recoding", "global"))
 
 
 def on_carried(names: Sequence[str], sizes: GroupSizes) -> Note:

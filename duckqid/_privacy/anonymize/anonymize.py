@@ -54,6 +54,7 @@ def anonymize(table: Table, plan: Plan, limits: Limits, deadline: Deadline, outp
         names, loss = table.names(plan.known), lattice.loss(recoding)
         notes = (
             *published.on_likely_person,
+            *account.on_links(table, plan, risk),
             *account.of_columns(table, problem, recoding, counts),
             *account.on_counts(table, problem, recoding, counts),
             *account.cautions(table, problem, outcome, limits, risk),

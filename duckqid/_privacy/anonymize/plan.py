@@ -59,6 +59,11 @@ class Plan:
         return () if self.person is None else (self.person,)
 
     @property
+    def links(self) -> ColumnSet:
+        """The published ids, by which a reader can put rows together."""
+        return union_of([self.pseudonyms, [column for column in self.people if column in self.carried]])
+
+    @property
     def is_plain(self) -> bool:
         """Whether groups get plain values, and not labels."""
         return self.recoding == "microaggregation"

@@ -86,6 +86,23 @@ def test_only_the_ids_change_and_the_unique_people_are_counted(recoding, person,
     assert f"single out {list(histories.values()).count(1)} of {len(people)} people" in " ".join(release.notes)
     assert "id: pseudonyms" in " ".join(release.notes)
     assert "random key" not in str(release)
+    assert ("rows that share id were recoded separately" in release.notes[0]) == (recoding != "global")
+
+
+@pytest.mark.parametrize(("rows_each", "is_warned"), [(1, False), (3, True)])
+def test_a_carried_person_is_warned_of_if_local_recoding_labels_their_rows_separately(rows_each, is_warned):
+    visits = VISITS.replace("// 3", f"// {rows_each}")
+    release = duckqid.anonymize(visits, ["ward", "age"], person="id", carry="id", recoding="local")
+    assert ("The limits may not hold for a person" in str(release)) == is_warned
+
+
+def test_microaggregation_is_not_advised_for_linked_rows():
+    visits = "SELECT range AS id, range < 100 AS died, if(range < 30, range, 99) AS ward FROM range(1000)"
+    options = {"columns": "ward", "levels": {"ward": 0}, "sensitive": "died"}
+    assert "microaggregation" in str(duckqid.anonymize(visits, **options))
+    linked = str(duckqid.anonymize(visits, pseudonyms="id", **options))
+    assert "Counts of common values are off" in linked
+    assert "microaggregation" not in linked
 
 
 def test_without_a_secret_each_release_has_its_own_pseudonyms_and_says_so():
