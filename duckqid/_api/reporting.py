@@ -10,9 +10,10 @@ from duckqid._api.options import PATH, checks_options
 from duckqid._api.privacy import counting_of, refuse_shared_columns
 from duckqid._base.deadline import Deadline
 from duckqid._base.defaults import REPORT_K, TIMEOUT, Nulls
-from duckqid._base.errors import ColumnError, OutputError
-from duckqid._base.messages import Message
+from duckqid._base.errors import ColumnError, OptionError, OutputError
+from duckqid._base.messages import Message, Option
 from duckqid._base.output import replacing
+from duckqid._base.text import listed
 from duckqid._engines.table import Table, union_of
 from duckqid._privacy.report.audit import audit
 from duckqid._privacy.report.roles import Roles
@@ -76,6 +77,13 @@ def _roles(
     kept = tuple(column for column in names.indexes(keep) if column not in secret)
     offered = names.candidates(columns, table.names(barred))
     refuse_shared_columns(table, counting, sensitive=secret, columns=() if columns is None else offered)
+    if counting.person in kept:
+        template = (
+            "{name} is in both {option.keep} and {option.person}; leave it out of {option.keep}. "
+            "To follow a person through the release, use anonymize with {pseudonyms}"
+        )
+        name = table.columns[counting.person].name
+        raise OptionError(Message(template, name=listed([name]), pseudonyms=Option("pseudonyms", name)))
     refuse_shared_columns(table, counting, keep=kept)
     refuse_overlaps(table, keep=kept, exclude=barred)
     known = tuple(column for column in union_of([offered, kept]) if column not in (*secret, *counting.columns))

@@ -1,5 +1,7 @@
 """Fill the report's template. Whatever text enters it is escaped, and its control codes are spelled out."""
 
+import html
+import re
 from functools import cache
 
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
@@ -18,6 +20,14 @@ from duckqid._version import __version__
 
 def page_of(audit: Audit) -> str:
     return _template().render(vars(audit), whole=audit.overall.measure, rows=audit.overall.measure.rows)
+
+
+def verdict_of(page: str) -> str:
+    """A page's headline as plain text, with whatever keeps it from being taken for an all-clear."""
+    parts = re.findall(r"<strong>Counted in people.*?</strong>|<h1>.*?</h1>", page, re.DOTALL)
+    if 'id="verdict" class="partial"' in page:
+        parts.append("See the page's warnings.")
+    return " ".join(html.unescape(re.sub(r"<[^>]+>", "", " ".join(parts))).split())
 
 
 @cache

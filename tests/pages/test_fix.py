@@ -194,3 +194,11 @@ def test_names_that_may_be_cells_reach_neither_the_guesses_nor_the_command(page,
     assert "column 1 an e-mail address its values" in words(shown, "guesses")
     assert "--columns 'column 2'" in words(shown, "command")
     assert not re.search("zq|email|surname", shown)
+
+
+def test_the_fix_says_which_figures_do_not_survive_it(page):
+    query = "SELECT range % 2 AS sex, if(range < 3, 100 + range, range % 5) AS stay FROM range(300)"
+    shown = words(page(query, keep="stay"), "fix")
+    assert "left out. Rare and extreme values go first" in shown
+    assert "--top-code caps its high values" in shown
+    assert "Small cells do not" in words(page(admissions(), person="mrn"), "recommended")

@@ -28,11 +28,12 @@ def repeated(value, name="x"):
         (lambda n: f"192.0.2.{n}", "a network address"),
         (lambda n: f"2024HU{n:07}", "a serial or account number"),
         (lambda n: f"987-65-{n:04}", "a serial or account number"),
+        (lambda n: f"{n:032x}".replace("0", "c"), "a pseudonym or hash"),
         (lambda n: 7_700_000_000 + n, "a serial or account number"),
         (lambda n: f"{GIVEN[n % 6]} O'Zq{'x' * (n // 6)}", "a person's name"),
         (lambda n: DAY + datetime.timedelta(500 * n), "a full date of birth"),
-        (lambda n: f"31JAN{1950 + n}", "a full date of birth"),
-        (lambda n: f"{1 + n % 9}/02/{1950 + n}", "a full date of birth"),
+        (lambda n: f"{23 + n % 9}JAN{1950 + n}", "a full date of birth"),
+        (lambda n: f"{1 + n % 9}/0{1 + n % 4}/{1950 + n}", "a full date of birth"),
         (lambda n: f"{13 + n % 9}/02/{1950 + n}", "a full date of birth"),
     ],
 )
@@ -57,6 +58,10 @@ def test_values_that_look_like_identifiers_are_flagged_though_they_repeat(page, 
         ("visited", lambda n: DAY + datetime.timedelta(9 * n)),
         ("birth_year", lambda n: 1950 + n),
         ("birth_month", lambda n: f"{1950 + n}-05"),
+        ("birth_date", lambda n: datetime.date(1950 + n, 7, 1)),
+        ("birth_date", lambda n: f"{1950 + n}-{1 + n % 12:02}-15"),
+        ("birth_date", lambda n: f"01/{1 + n % 12:02}/{1950 + n}"),
+        ("x", lambda n: f"01JUL{1950 + n}"),
         ("has_phone", lambda n: "yn"[n % 2]),
         ("tags", lambda n: [n]),
     ],
@@ -87,6 +92,13 @@ def test_a_date_of_birth_is_coarsened_and_not_dropped(page):
     shown = page("SELECT DATE '1990-01-01' + range::INT AS dob FROM range(400)")
     assert "dob a full date of birth its name" in words(shown, "guesses")
     assert "--columns dob" in words(shown, "command")
+
+
+def test_the_ranking_names_the_identifiers_that_it_keeps(page):
+    query = "SELECT range AS id, DATE '1990-01-01' + range::INT // 2 AS dob, range % 3 AS x FROM range(400)"
+    assert "the most rows, identifiers other than dob aside." in words(page(query), "riskiest")
+    assert "the most rows, identifiers aside." in words(page(query, exclude="dob"), "riskiest")
+    assert "the most rows." in words(page(query, exclude="id"), "riskiest")
 
 
 def test_a_dominant_column_that_outsiders_may_know_stays_in_the_later_sections(page):

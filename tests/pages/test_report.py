@@ -315,3 +315,18 @@ def test_names_that_may_be_cells_are_numbered_until_the_header_is_set(run, tmp_p
     assert re.search("numbers the columns.*set --header", finished.stderr)
     assert run("report", "t.csv", "-o", "page.html", "--header").stderr == ""
     assert "Hull" in (tmp_path / "page.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    ("cells", "verdict"),
+    [
+        ("range AS x", "100 of 100 rows (100%) can be singled out by someone who knows the only column."),
+        ("range % 2 AS x", "Every row is in a group of at least 50 for someone who knows the only column."),
+        ("range % 4 AS ssn", "Every row is in a group of at least 25 for someone who knows the only column. See the"),
+        ("range // 5 AS patient_id, range // 5 AS x", "Counted in people, k is 1, not 5. Every row is in a group"),
+    ],
+)
+def test_the_command_prints_the_verdict_with_its_caveats(run, cells, verdict):
+    finished = run("report", f"SELECT {cells} FROM range(100)", "-o", "page.html")
+    first, last = finished.stdout.splitlines()
+    assert (finished.returncode, first[: len(verdict)], last) == (0, verdict, "Wrote page.html")

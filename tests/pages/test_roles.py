@@ -89,7 +89,7 @@ def test_columns_to_keep_are_neither_dropped_nor_coarsened(page):
     ("options", "message"),
     [
         ({"columns": ["zip", "ill"], "sensitive": "ill"}, "both sensitive and columns"),
-        ({"person": "who", "keep": "who"}, "both keep and person"),
+        ({"person": "who", "keep": "who"}, "both keep and person.*anonymize with pseudonyms='who'"),
         ({"person": "w", "weights": "w"}, "both person and weights"),
         ({"keep": "zip", "exclude": "zip"}, "both keep and exclude"),
         ({"weights": "ill"}, "negative or below 1 in 30 rows"),
@@ -99,3 +99,12 @@ def test_columns_to_keep_are_neither_dropped_nor_coarsened(page):
 def test_roles_that_make_no_sense_are_named(page, options, message):
     with pytest.raises(duckqid.Error, match=message):
         page(VISITS, **options)
+
+
+def test_a_pseudonym_is_said_to_link_rows_and_a_plain_id_must_go(page):
+    query = "SELECT {} AS who, range // 5 % 2 AS zip FROM range(60)"
+    plain, hashed = (page(query.format(who), person="who") for who in ("range // 5", "md5((range // 5)::TEXT)"))
+    assert "who says whose row it is, so it must not be published" in words(plain, "direct")
+    assert "who looks like a pseudonym or hash. It links a person’s rows" in words(hashed, "direct")
+    assert "must not be published" not in hashed
+    assert "does not cover a person’s rows taken together" in words(hashed, "fix")

@@ -112,3 +112,24 @@ def test_the_report_says_it_first_and_its_fix_counts_people(tmp_path):
     page = duckqid.report(path, tmp_path / "page.html", columns=["x4"]).read_text(encoding="utf-8")
     assert page.index("Counted in people, k is 1, not 5") < page.index("<h1>")
     assert "--person x1" in page
+
+
+@pytest.mark.parametrize("values", [10, 60])
+@pytest.mark.parametrize("order", ["born, sex", "sex, born", "age, sex"])
+def test_neighbours_in_a_sorted_release_are_not_one_person(values, order):
+    birth = "hash(g, 1) % 90 AS age" if "age" in order else "make_date(1920 + (hash(g, 1) % 90)::INT, 7, 1) AS born"
+    cells = f"{birth}, if(hash(g, 2) % 2 = 0, 'F', 'M') AS sex, 'e' || hash(g, 3) % {values} AS x, hash(g) % 40 AS ward"
+    query = f"SELECT {cells} FROM (SELECT range // 5 AS g FROM range(22150)) ORDER BY {order}, x, ward"
+    assert not warnings(duckqid.risk(query, "ward"))
+
+
+def test_a_few_values_that_fix_sex_and_age_are_a_category():
+    cells = "'s' || id AS stratum, if(id % 2 = 0, 'F', 'M') AS sex, 20 + id // 2 * 15 AS age, id % 5 AS ward"
+    assert not warnings(duckqid.risk(f"SELECT {cells} FROM (SELECT hash(range) % 10 AS id FROM range(22149))", "ward"))
+
+
+@pytest.mark.parametrize(("waves", "order"), [(20, "wave, id"), (20, "id, wave"), (365, "id, wave")])
+def test_a_long_panel_is_found_though_its_people_age(waves, order):
+    cells = f"'p' || id AS x, if(hash(id) % 2 = 0, 'F', 'M') AS sex, hash(id, 1) % 70 + wave * 20 // {waves} AS age"
+    query = f"SELECT {cells}, least(id, 1) AS ward FROM range(100) a(id), range({waves}) b(wave) ORDER BY {order}"
+    assert warnings(duckqid.risk(query, "ward"))

@@ -70,6 +70,11 @@ def risky_rows(as_json: bool, **flags: Any) -> int:
 )  # fmt: skip
 def report(as_json: bool, output: str, **flags: Any) -> int:
     """Write one HTML page on how the table identifies people, and how to fix that."""
-    path = str(call("report", path=output, **flags))
-    click.echo(json.dumps({"path": path}) if as_json else f"Wrote {printable(path)}")
+    from duckqid._pages.report import verdict_of  # here, since --help should load no library
+
+    path = call("report", path=output, **flags)
+    if as_json:
+        click.echo(json.dumps({"path": str(path)}))
+    else:
+        click.echo(f"{verdict_of(path.read_text(encoding='utf-8'))}\nWrote {printable(str(path))}")
     return 0

@@ -16,8 +16,9 @@ from duckqid._engines.table import Table
 from duckqid._kinds.names import speaks_of_weights
 from duckqid._privacy.report.exposure import Exposure, exposure
 from duckqid._privacy.report.fix import Fix
-from duckqid._privacy.report.identifiers import Guess, Identifiers
+from duckqid._privacy.report.identifiers import Guess, Identifiers, is_pseudonym
 from duckqid._privacy.report.roles import Roles
+from duckqid._privacy.report.sampled import sampled
 from duckqid._privacy.report.timed_parts import Dominance, Part, TimedParts
 from duckqid._privacy.risk.counting import Counting, on_nobody, records_of
 from duckqid._privacy.risk.likely_person import likely_person
@@ -52,6 +53,7 @@ class Audit:
     sensitive: Names
     keep: Names
     person: str | None
+    person_is_pseudonym: bool
     likely_person: LikelyPerson | None
     weights: str | None
     #: The examined columns whose names suggest survey weights, unless one was given.
@@ -66,7 +68,7 @@ class Audit:
     guesses: tuple[Guess, ...]
     #: Of the columns that are not direct identifiers, the riskiest by itself.
     nearest_to_direct: Measure | None
-    #: The columns that remain without the identifiers. The riskiest sets are drawn from these.
+    #: The columns that remain without the identifiers, but for dates of birth. The riskiest sets are drawn from these.
     indirect: Names
     riskiest: tuple[Measure, ...]
     dominance: Dominance | None
@@ -95,6 +97,7 @@ def audit(table: Table, roles: Roles, min_k: int, deadline: Deadline) -> Audit:
     whole = tally[known]
     notes = [note for note in table.notes(roles.columns) if not (numbered and _quotes_another_name(note, table))]
     identifiers = Identifiers.among(tally, known)
+    person_is_pseudonym = any(map(is_pseudonym, sampled(table, roles.people).values()))
 
     parts = TimedParts(tally, deadline)
     with _records(table, roles) as records:
@@ -127,6 +130,7 @@ def audit(table: Table, roles: Roles, min_k: int, deadline: Deadline) -> Audit:
         sensitive=table.names(roles.sensitive),
         keep=table.names(roles.keep),
         person=name_of(roles.counting.person),
+        person_is_pseudonym=person_is_pseudonym,
         likely_person=likely,
         weights=name_of(roles.counting.weights),
         likely_weights=tuple(filter(speaks_of_weights, table.names(known))) if roles.counting.weights is None else (),

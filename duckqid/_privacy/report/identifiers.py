@@ -30,6 +30,9 @@ _FEW_VALUES = 3  # yes, no and NULL: `has_phone` identifies nobody
 _MANY_VALUES = 20  # in the sample; fewer long codes are more likely categories
 _KNOWN_NAMES = 0.1  # of the different values must hold one of the given names below
 
+PSEUDONYM = "a pseudonym or hash"
+
+_HASH = re.compile(r"(?=\d*[a-f])[\da-f]{32,}", re.IGNORECASE)
 _EMAIL = re.compile(r"[^@\s]+@[^@\s.]+\.[^@\s]+")
 _NETWORK = re.compile(r"(\d{1,3}\.){3}\d{1,3}|([0-9a-f]{0,4}:){5,7}[0-9a-f]{1,4}", re.IGNORECASE)
 _TELEPHONE = re.compile(r"(\+|\(|0)(\d[ ().-]{0,2}){7,14}\d|(1[ .-])?\d{3}[ .-]\d{3}[ .-]\d{4}")
@@ -97,6 +100,10 @@ class Identifiers:
         )
 
 
+def is_pseudonym(column: Sampled) -> bool:
+    return _by_form([text for text in column.texts if text]) == PSEUDONYM
+
+
 def _guess(tally: Tally, column: int, seen: Sampled) -> Guess | None:
     name, values, declared = seen.name, tally[(column,)].groups, tally.table.declared(column)
     texts = [text.strip() for text in seen.texts if text and not is_missing(text, declared)]
@@ -108,6 +115,7 @@ def _guess(tally: Tally, column: int, seen: Sampled) -> Guess | None:
             by_form = names.BIRTH_DATE if span_a_generation(years) and not any(map(_has_a_time, texts)) else None
     elif names.says(name) is not names.Says.MEASURE and tally.table.columns[column].type not in FRACTION_TYPES:
         by_form = _by_form(texts)
+    by_name = None if by_form == PSEUDONYM else by_name  # the name says what the column held before
     kind = by_name or by_form
     return Guess(column, name, kind, by_name is not None, by_form == kind, values) if kind else None
 
@@ -118,7 +126,7 @@ def _by_form(texts: Sequence[str]) -> str | None:
 
     if sum(map(looks_like_fraction, texts)) >= _MOST * len(texts):
         return None
-    for kind, form in ((names.EMAIL, _EMAIL), (names.NETWORK, _NETWORK)):
+    for kind, form in ((names.EMAIL, _EMAIL), (names.NETWORK, _NETWORK), (PSEUDONYM, _HASH)):
         if most_are(form):
             return kind
     if most_are(_TELEPHONE) and not all(map(str.isdecimal, texts)):
@@ -134,9 +142,16 @@ def _are_of_one_length(texts: Sequence[str]) -> bool:
 
 
 def _years_of_full_dates(texts: Sequence[str | None], dates: Dates) -> list[int]:
-    """Of those that have a day, even if it is not certain which field that is."""
-    read = zip(dates.days, (layout_of(text or "") for text in texts), strict=True)
-    return [day.year for day, layout in read if day and layout and (day.day or len(layout.spans) >= 3)]
+    """Of those that have a day, even if it is not certain which field that is.
+
+    There are none if all have the same day, as where 1 July stands for a year, or the 15th for a month.
+    """
+    years, days = [], []
+    for day, text in zip(dates.days, texts, strict=True):
+        if day and text and (layout := layout_of(text)) and (day.day or len(layout.spans) >= 3):
+            years.append(day.year)
+            days.append({day.day} if day.day else {int(f) for f in layout.fields(text) if f.isdecimal() and len(f) < 3})
+    return [] if days and set.intersection(*days) else years
 
 
 def _has_a_time(date: str) -> bool:

@@ -30,6 +30,7 @@ from duckqid._results.risk import FORGOTTEN_PERSON, Risk
 
 _FIRST_ROWS = 4096
 _FEWEST_VALUES = 10
+_CATEGORY_ROWS = 200  # for each value, on average
 _FEWEST_PAIRS, _ENOUGH_PAIRS = 10, 50
 _MOST_SCANS = 3  # for the later rows of a column's values
 _LASTING = 0.9  # Cohen's kappa: 0 is the agreement of chance, and 1 allows no typing error
@@ -121,10 +122,16 @@ class _Glimpsed:
     @property
     def has_form_of_id(self) -> bool:
         """Dates, postcodes, amounts and coordinates have not, even where only one person has each."""
-        if self.birth is Sign.CLEAR or names.is_named_as_postcode(self.name):
+        if self.birth is Sign.CLEAR or names.is_named_as_postcode(self.name) or self._is_category:
             return False
         measured = sum(looks_like_date(text) or looks_like_fraction(text.removesuffix(".0")) for text in self.texts)
         return measured <= len(self.texts) / 2
+
+    @property
+    def _is_category(self) -> bool:
+        """A few values that keep coming back. A long panel also starts with few, but has each one's rows in a run."""
+        values, runs = np.count_nonzero(self.rows_by_code), np.count_nonzero(np.diff(self.codes)) + 1
+        return bool(self.rows_by_code.sum() > _CATEGORY_ROWS * values and runs > 2 * values)
 
     @property
     def may_repeat_later(self) -> bool:
@@ -134,19 +141,26 @@ class _Glimpsed:
         return is_unclear and (self.is_named_as_id or self.has_form_of_id)
 
     @cached_property
-    def pairs(self) -> tuple[Ints, Ints]:
-        """The row numbers of each value's first two rows. So a filler such as `unknown` counts only once."""
+    def pairs(self) -> tuple[Ints, Ints, Ints]:
+        """The numbers of each repeated value's first, second and last row. So a filler such as `n/a` counts once."""
         order = np.argsort(self.codes, kind="stable")[np.count_nonzero(self.codes < 0) :]
-        starts = (np.cumsum(self.rows_by_code) - self.rows_by_code)[self.rows_by_code > 1]
-        return order[starts], order[starts + 1]
+        ends, repeated = np.cumsum(self.rows_by_code), self.rows_by_code > 1
+        starts = (ends - self.rows_by_code)[repeated]
+        return order[starts], order[starts + 1], order[ends[repeated] - 1]
 
     def agree(self, left: Ints, right: Ints) -> Ints:
         if self._ages is None:
             return np.asarray(self.codes[left] == self.codes[right])
         return np.asarray(abs(self._ages[left] - self._ages[right]) <= _AGEING)
 
-    def kappa(self, left: Ints, right: Ints) -> float | None:
-        """How far these pairs agree beyond chance. None if they cannot show it."""
+    def kappa(self, person: "_Glimpsed") -> float | None:
+        """How far the rows that share a value of `person` agree here, beyond chance. None if they cannot show it.
+
+        The first row is compared with the last, since in a sorted table, such as a release, any neighbours agree.
+        Only an age is compared with the second row, since it grows.
+        """
+        left, second, last = person.pairs
+        right = last if self._ages is None else second
         are_filled = (self.codes[left] >= 0) & (self.codes[right] >= 0)
         left, right = left[are_filled], right[are_filled]
         if len(left) < _FEWEST_PAIRS or (chance := float(self.agree(*_strangers(left)).mean())) > _LASTING:
@@ -179,12 +193,12 @@ def _evidence(column: int, rows: dict[int, _Glimpsed]) -> tuple[bool, float, int
     Of two that agree as well, such as a patient's and a visit's, the one with fewer values wins.
     """
     own = rows[column]
-    left, right = own.pairs
+    left = own.pairs[0]
     others = [cells for cells in rows.values() if cells is not own]
-    sexes = [kappa for c in others if c.sex is Sign.CLEAR and (kappa := c.kappa(left, right)) is not None]
+    sexes = [kappa for c in others if c.sex is Sign.CLEAR and (kappa := c.kappa(own)) is not None]
     if not len(left) or max(sexes, default=1) < _LASTING:
         return None
-    personal = _lasting([cells for cells in others if cells.sex or cells.birth], left, right)
+    personal = _lasting([cells for cells in others if cells.sex or cells.birth], own)
     if not own.is_named_as_id:
         signs = max((c.sex for c in personal), default=Sign.NONE), max((c.birth for c in personal), default=Sign.NONE)
         is_personal = Sign.CLEAR in signs or (
@@ -193,15 +207,15 @@ def _evidence(column: int, rows: dict[int, _Glimpsed]) -> tuple[bool, float, int
         if not is_personal or not own.has_form_of_id:
             return None
         strangers = _strangers(left)
-        if np.all([cells.agree(*strangers) for cells in _lasting(others, left, right)], axis=0).mean() > _MOST_CHANCE:
+        if np.all([cells.agree(*strangers) for cells in _lasting(others, own)], axis=0).mean() > _MOST_CHANCE:
             return None
     agreement = min(personal.values(), default=0)
     return own.is_named_as_id, round(agreement, 2), -int(np.count_nonzero(own.rows_by_code))
 
 
-def _lasting(facts: list[_Glimpsed], left: Ints, right: Ints) -> dict[_Glimpsed, float]:
-    """Those on which the pairs agree, each with its kappa."""
-    return {cells: kappa for cells in facts if (kappa := cells.kappa(left, right) or 0) >= _LASTING}
+def _lasting(facts: list[_Glimpsed], person: _Glimpsed) -> dict[_Glimpsed, float]:
+    """Those on which a person's rows agree, each with its kappa."""
+    return {cells: kappa for cells in facts if (kappa := cells.kappa(person) or 0) >= _LASTING}
 
 
 def _strangers(rows: Ints) -> tuple[Ints, Ints]:
