@@ -61,7 +61,7 @@ class Plan:
     @property
     def links(self) -> ColumnSet:
         """The published ids, by which a reader can put rows together."""
-        return union_of([self.pseudonyms, [column for column in self.people if column in self.carried]])
+        return union_of([self.pseudonyms, self.people if self.person in self.carried else ()])
 
     @property
     def is_plain(self) -> bool:
