@@ -25,7 +25,7 @@ def find_table_keys(
 
     Args:
         source: A DuckDB or SQLite file or connection, a Postgres URL, a workbook, a folder or a pattern.
-        tables: The tables and views to search; by default all tables, and no view.
+        tables: The tables and views to search, or `schema.*`; by default all tables, and no view.
         exclude: Columns to leave out: `remark` in every table, or `orders.remark` in one.
         not_null: Use only columns without NULLs, as a primary key must.
         max_size: The most columns in a key.

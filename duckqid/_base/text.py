@@ -7,7 +7,7 @@
 """
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 # Control codes, line and paragraph separators, marks that reorder text, and lone surrogates.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u061c\u200e\u200f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
@@ -22,6 +22,10 @@ def listed(names: Iterable[str]) -> str:
     """Column names on one line. One that could be mistaken for two, or for none, is quoted."""
     shown = [name if name and name == name.strip() and "," not in name else f'"{name}"' for name in names]
     return ", ".join(shown) or "(no columns)"
+
+
+def first_few(names: Sequence[str], most: int) -> str:
+    return listed(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")
 
 
 def cell_text(value: object) -> str:
@@ -52,6 +56,4 @@ def suggestion(name: str, known: Iterable[str]) -> str:
     by_folded = {other.casefold(): other for other in known}
     if nearest := get_close_matches(name.casefold(), by_folded, n=1):
         return f"; did you mean {by_folded[nearest[0]]!r}?"
-    first = list(by_folded.values())[:8]
-    more = f" and {len(by_folded) - len(first):,} more" if len(by_folded) > len(first) else ""
-    return f"; there are {listed(first)}{more}" if first else ""
+    return f"; there are {first_few(list(by_folded.values()), 8)}" if by_folded else ""

@@ -102,6 +102,9 @@ class SqlTable(Table):
         counts = self._rows(queries.null_counts(self._from(columns), columns))[0] if columns else ()
         return tuple(column for column, nulls in zip(columns, counts, strict=True) if nulls)
 
+    def null_count(self, column: int) -> int:
+        return int(self._rows(queries.null_counts(self._from((column,)), (column,)))[0][0])
+
     def diversity(self, columns: ColumnSet, sensitive: int) -> tuple[int, float]:
         rows = self.count()
         table = self._from((*columns, sensitive))

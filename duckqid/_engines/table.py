@@ -161,6 +161,10 @@ class Table(ABC):
         """Those of the columns that hold a NULL."""
 
     @abstractmethod
+    def null_count(self, column: int) -> int:
+        """How many of its cells are NULL."""
+
+    @abstractmethod
     def diversity(self, columns: ColumnSet, sensitive: int) -> tuple[int, float]:
         """Distinct l-diversity and t-closeness of a column within the groups of others. Needs a row."""
 

@@ -13,6 +13,7 @@ _IN_SHORT = {
     NEAR_KEY: "{names} has {rows}",
     "surplus-rows": "duplicates: {rows}",
     "rests-on-measurements": "rests on measurements",
+    "rests-on-chance": "rests on a name, a time or free text",
     "row-numbers": "may only number the rows",
     "all-hold-nulls": "every column holds NULLs",
     "only-longer-sets": "every key is too long",
@@ -23,8 +24,9 @@ _IN_SHORT = {
 
 # A note of one of these kinds puts the key in doubt.
 _DOUBTS = {
-    NEAR_KEY: "the real key may be the one with surplus rows",
+    NEAR_KEY: "the real key may be the one with surplus rows or NULLs",
     "rests-on-measurements": "new rows may well break this key",
+    "rests-on-chance": "new rows may well break this key",
     "row-security": "hidden rows may break this key",
 }
 
@@ -41,7 +43,8 @@ def remarks(finding: Finding, target: Target) -> list[str]:
         found.append(f"NULLs in {listed(with_nulls)}")
     if declared and set(declared) != set(likely or ()):
         found.append(f"declared: {listed(declared)}")
-    if finding.columns and finding.columns != likely:
+    near_keys = [note.facts["names"] for note in finding.notes if isinstance(note, Note) and note.kind == NEAR_KEY]
+    if finding.columns and finding.columns != likely and listed(finding.columns) not in near_keys:
         found.append(f"also unique: {listed(finding.columns)}")
     return [remark for remark in found if remark]
 
@@ -53,7 +56,7 @@ def notes_in_full(finding: Finding) -> list[str]:
 
 def with_warnings(target: Target, finding: Finding) -> Target:
     """The table as a script needs it."""
-    doubts = [doubt for kind, doubt in _DOUBTS.items() if has_note(finding.notes, kind)]
+    doubts = list(dict.fromkeys(doubt for kind, doubt in _DOUBTS.items() if has_note(finding.notes, kind)))
     if finding.measure and finding.measure.rows < _FEW_ROWS and _is_a_guess(target):
         doubts.append(f"{counted(finding.measure.rows, 'row')} are too few to trust this key")
     doubt = f"commented out, since {', and '.join(doubts)}" if doubts else None

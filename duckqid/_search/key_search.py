@@ -20,6 +20,7 @@ from duckqid._search.exact.key_referee import KeyReferee
 from duckqid._search.exact.prices import prices_of
 from duckqid._search.figures import Tally
 from duckqid._search.greedy.cover import Costs
+from duckqid._search.likely_key.doubts import Doubts
 from duckqid._search.likely_key.likely import GrainSearch
 from duckqid._search.likely_key.near_keys import duplicates_call, near_key_notes
 from duckqid._search.likely_key.roles import Profile, Setting, profiles
@@ -71,6 +72,14 @@ class KeySearch:
         measure = tally.measure(key)
         found = replace(none, columns=measure.columns, smallest=best.proven, measure=measure, steps=steps, notes=notes)
         return replace(found, likely=self.table.names(likely))
+
+    def doubt_on(self, key: ColumnSet, setting: Setting, *, is_kept_unique: bool) -> Note | None:
+        """The first reason not to declare a key that `smallest` found."""
+        if set(key) <= set(setting.primary_key):
+            return None
+        doubts = Doubts(self.table, self._first_rows, self._profiles, setting, key)
+        note = doubts.on_own_id(self.columns)
+        return note if note or is_kept_unique else doubts.on_near_part() or doubts.on_accident()
 
     def every_minimal(self, max_results: int | None) -> Listing:
         referee = KeyReferee(self.table, self._usable, self._first_rows, self.seed)

@@ -11,11 +11,11 @@ from duckqid._base.alarm import Alarm
 from duckqid._base.deadline import Deadline, out_of_time_note
 from duckqid._base.errors import ColumnError, Error, SourceError, message_of
 from duckqid._base.messages import Message, Note, Notes
-from duckqid._base.text import counted, listed
+from duckqid._base.text import first_few, listed
 from duckqid._engines.opening import open_table
 from duckqid._engines.table import Table, union_of
 from duckqid._results.constraints.target import Script, Target
-from duckqid._results.finding import Finding
+from duckqid._results.finding import NEAR_KEY, Finding
 from duckqid._results.table_keys import TableKeys
 from duckqid._search.exclusions import Exclusions
 from duckqid._search.key_search import KeySearch
@@ -46,7 +46,7 @@ class TableKeySearch:
         if names is None:
             entries = [entry for entry in database.entries if not entry.is_view]
         else:
-            entries = list(dict.fromkeys(map(database.named, names)))
+            entries = list(dict.fromkeys(entry for name in names for entry in database.matching(name)))
         self._learn_columns(entries)
         stored = (entry for entry in database.entries if not entry.is_view)
         schema = Schema({_short_name(entry): self._columns[entry.name] for entry in (*stored, *entries)})
@@ -158,8 +158,9 @@ class TableKeySearch:
         key = tuple(by_name[name] for name in finding.likely or ())
         partitioning = tuple(by_name[name] for name in entry.partitioned_by if name in by_name)
         with_nulls = table.with_nulls(union_of([key, partitioning, setting.primary_key]))
+        doubt = search.doubt_on(key, setting, is_kept_unique=set(table.names(key)) in map(set, entry.unique))
         notes = (
-            *finding.notes,
+            *_with_doubt(finding.notes, doubt),
             *_on_barred(table, unread, "be read"),
             *_on_barred(table, unindexable, "be part of a key"),
         )
@@ -169,14 +170,22 @@ class TableKeySearch:
         )
 
     def _on_views(self) -> Notes:
-        views = sum(entry.is_view for entry in self.database.entries)
-        template = "Left out {views} or the like; name one in {option.tables} to have it searched."
-        return (Note("views-left-out", template, views=counted(views, "view")),) if views else ()
+        views = [entry.name for entry in self.database.entries if entry.is_view]
+        template = "Left out views, partitions or the like: {views}. Name one in {option.tables} to have it searched."
+        return (Note("views-left-out", template, views=first_few(views, 4)),) if views else ()
 
 
 def _short_name(entry: Entry) -> str:
     """Without its schema, folder or workbook."""
     return entry.parts[-1].rpartition("/")[2]
+
+
+def _with_doubt(notes: tuple[str, ...], doubt: Note | None) -> tuple[str, ...]:
+    """One near-key is named. The search's own note on it says more, unless it counted NULLs as duplicates."""
+    near = next((note for note in notes if isinstance(note, Note) and note.kind == NEAR_KEY), None)
+    if doubt is None or (near and (doubt.kind != NEAR_KEY or doubt.facts.items() <= near.facts.items())):
+        return notes
+    return (doubt, *(note for note in notes if note is not near))
 
 
 def _why_none(finding: Finding) -> str:

@@ -21,7 +21,7 @@ find-table-keys postgresql://host/shop --format dbt > models/schema.yml"""
 
 @click.command(cls=Command, epilog=_EXAMPLES)
 @click.argument("source")
-@f.names("--tables", "Search only these tables or views.")
+@f.names("--tables", "Search only these tables or views, or schema.* for a schema.")
 @f.names("--exclude", "Leave these columns out: remark in every table, or orders.remark in one.")
 @f.flags(f.MAX_SIZE, f.NOT_NULL)
 @f.value("--timeout", float, "Seconds for each table; inf for no limit.", defaults.TIMEOUT)

@@ -21,7 +21,7 @@ def near_key_notes(tally: Tally, key: ColumnSet, profiles: Mapping[int, Profile]
     amounts = tuple(column for column in key if profiles[column].role == Role.MEASURE)
     measures = listed(table.names(amounts))
     rivals = _rivals(key, amounts, profiles)
-    near = [rival for rival, sizes in zip(rivals, tally.of(rivals), strict=True) if _is_near(sizes)]
+    near = [rival for rival, sizes in zip(rivals, tally.of(rivals), strict=True) if is_near(sizes)]
     if near:
         best = min(near, key=lambda rival: (max(profiles[c].role for c in rival), tally[rival].surplus_rows))
         cause = "{measures}: a measurement that only breaks a few ties. " if amounts else ""
@@ -54,5 +54,5 @@ def _rivals(key: ColumnSet, amounts: ColumnSet, profiles: Mapping[int, Profile])
     return [*([rest] if amounts and rest else []), *((column,) for column in least_penalised)]
 
 
-def _is_near(sizes: GroupSizes) -> bool:
+def is_near(sizes: GroupSizes) -> bool:
     return sizes.surplus_rows > 0 and sizes.groups >= _NEAR * sizes.rows

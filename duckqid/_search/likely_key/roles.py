@@ -179,6 +179,12 @@ class _Ties:
         )
 
 
+def is_own_id(name: str, setting: Setting) -> bool:
+    """Whether the name alone calls the column the identifier of this very table."""
+    ties = _Ties.of(name, Role.IDENTIFIER, setting)
+    return ties.is_named and (ties.is_own or ties.is_bare)
+
+
 def _profile(table: Table, first_rows: Codes, setting: Setting, column: int) -> Profile:
     described, coded, sizes = table.columns[column], first_rows.columns[column], first_rows.group_sizes([column])
     has_nulls = coded.values is not None and coded.values.null_count > 0

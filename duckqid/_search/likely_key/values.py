@@ -49,13 +49,13 @@ UUID = re.compile(r"[\da-fA-F]{8}(-[\da-fA-F]{4}){3}-[\da-fA-F]{12}", re.ASCII)
 CODE = re.compile(r"([A-Z][A-Z_./#-]*)?\d[A-Z\d_./#-]*", re.ASCII)  # capitals, with at least one digit
 
 
-def shape_of(type_: str, declared: Declared, coded: CodedColumn, distinct: int) -> Shape:
-    """`distinct` is about how many different values the whole column has."""
+def shape_of(type_: str, declared: Declared, coded: CodedColumn, distinct: int, most: int = VALUES_SEEN) -> Shape:
+    """`distinct` is about how many different values the whole column has, and `most` how many to look at."""
     if type_ == "uuid":
         return Shape.UUID
     if coded.values is None or type_ == "boolean":
         return Shape.LABEL
-    seen = coded.values[:VALUES_SEEN]  # in order of first appearance
+    seen = coded.values[:most]  # in order of first appearance
     if type_.startswith(("date", "time")):
         is_temporal = pa.types.is_temporal(seen.type)
         ticks = _filled(seen.view(pa.int32() if seen.type.bit_width == 32 else pa.int64())) if is_temporal else []

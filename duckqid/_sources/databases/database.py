@@ -112,8 +112,21 @@ class Database(ABC):
                 return found[0]
         return None
 
+    def matching(self, text: str) -> list[Entry]:
+        """The entry of that name, or else for `schema.*` that schema's tables, but not its views."""
+        schema = name_parts(text[:-2]) or [text[:-2]]
+        for fold in (str, str.casefold) if text.endswith(".*") and not self.find(text) else ():
+            wanted = list(map(fold, schema))
+            within = [entry for entry in self.entries if list(map(fold, entry.parts[-len(wanted) - 1 : -1])) == wanted]
+            if tables := [entry for entry in within if not entry.is_view]:
+                return tables
+        return [self.named(text)]
+
     def named(self, text: str) -> Entry:
         if entry := self.find(text):
             return entry
+        if text.endswith(".*"):
+            schemas = (entry.parts[-2] for entry in self.entries if not entry.is_view)
+            raise SourceError(f"{self.label} has no table in the schema {text[:-2]!r}{suggestion(text[:-2], schemas)}")
         names = [entry.name for entry in self.entries]
         raise SourceError(f"{self.label} has no table or view named {text!r}{suggestion(text, names)}")

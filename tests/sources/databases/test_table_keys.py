@@ -40,7 +40,7 @@ def test_each_table_gets_a_line_that_says_what_is_wrong(database):
         "  unused        0               too few rows to tell",
     ]
     assert (found.declared, found.errors, bool(found)) == ({"lines": ("order_id", "line")}, {}, False)
-    assert "1 view" in found.notes[0]
+    assert "or the like: names." in found.notes[0]
     assert pickle.loads(pickle.dumps(found)).to_sql() == found.to_sql()
 
 
@@ -146,3 +146,21 @@ def test_the_commands_status_tells_the_worst(sqlite, run):
     assert (keyless.returncode, keyless.stdout) == (1, duckqid.find_table_keys(sqlite.address).to_sql())
     unread = run("find-table-keys", sqlite.address, "--tables", "broken,tags", "--format", "dbt")
     assert (unread.returncode, "nowhere" in unread.stderr, "name: tags" in unread.stdout) == (2, True, True)
+
+
+def test_a_star_stands_for_the_tables_of_a_schema(con):
+    con.execute("""
+        CREATE SCHEMA sakila; CREATE TABLE sakila.film (id INT); CREATE TABLE sakila.actor (id INT);
+        CREATE VIEW sakila.v AS SELECT 1; CREATE TABLE other (id INT)""")
+    for pattern in ("sakila.*", "SAKILA.*", '"sakila".*'):
+        assert list(duckqid.find_table_keys(con, tables=pattern).tables) == ["sakila.actor", "sakila.film"]
+    assert list(duckqid.find_table_keys(con, tables=["main.*", "sakila.v"]).tables) == ["other", "sakila.v"]
+    with pytest.raises(duckqid.SourceError, match="no table in the schema 'sakilla'; did you mean 'sakila'"):
+        duckqid.find_table_keys(con, tables="sakilla.*")
+    con.execute('CREATE TABLE sakila."*" (id INT)')
+    assert list(duckqid.find_table_keys(con, tables="sakila.*").tables) == ["sakila.*"]
+
+
+def test_what_was_left_out_is_named(con):
+    con.execute("".join(f"CREATE VIEW {name} AS SELECT 1;" for name in "abcdef"))
+    assert "or the like: a, b, c, d and 2 more." in duckqid.find_table_keys(con).notes[0]
