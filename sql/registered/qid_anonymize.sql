@@ -6,13 +6,15 @@ CREATE OR REPLACE TEMP MACRO qid__is_published_as_text(source) AS coalesce(qid__
 CREATE OR REPLACE TEMP MACRO qid__published_names(known, sensitive, carry, pseudonyms) AS
     qid__each_once(qid__list(known) || qid__list(sensitive) || qid__list(carry) || qid__list(pseudonyms));
 
+-- The cell, or text if its type has an ENUM, which lists even values that are not published. A CASE has only one type.
+CREATE OR REPLACE TEMP MACRO qid__without_enums(cell) AS struct_extract({itself: cell, plain: ''},
+    CASE WHEN regexp_matches(typeof([cell]), '\bENUM\(') THEN 'plain' ELSE 'itself' END);
+
 -- A published cell, in the type of the source's column. No error spells that type out: an ENUM's lists its values.
 CREATE OR REPLACE TEMP MACRO qid__published_cell(text, cell, name) AS CASE
     WHEN regexp_matches(typeof(cell), qid__lost_in_text()) THEN error(printf(
         'qid_anonymize cannot return the %s column %s; cast it in a view', regexp_extract(typeof(cell), '^\w+'), name))
-    WHEN typeof(cell) LIKE 'ENUM(%' AND text IS NOT NULL AND try(cast_to_type(text, cell)) IS NULL THEN error(printf(
-        'qid_anonymize must put a value in the column %s that its ENUM lacks; cast it to VARCHAR in a view', name))
-    ELSE cast_to_type(text, cell) END;
+    ELSE cast_to_type(text, qid__without_enums(cell)) END;
 
 -- Python refuses a collation too, but cannot see one in rows that were copied for it.
 CREATE OR REPLACE TEMP MACRO qid__pseudonym_cell(text, cell, name) AS

@@ -2,6 +2,7 @@ import duckdb
 import pytest
 
 import duckqid
+from tests.macros.asking import call
 
 PEOPLE = """
     SELECT range AS id, '021' || (10 + range % 37) AS zip, 1940 + range * 7 % 60 AS birth_year, range % 90 AS who,
@@ -106,31 +107,35 @@ def test_microaggregation_gives_each_column_back_in_its_own_type(people):
     assert sorted(rows.to_pylist(), key=repr) == sorted(expected.select(columns).to_pylist(), key=repr)
 
 
-@pytest.mark.parametrize(
-    ("arguments", "message"),
-    [
-        ("'a', carry := 'n', top_code := {n: 15}", "a value in the column n that its ENUM lacks"),
-        ("'n', recoding := 'microaggregation', levels := {n: '1..'}", "a value in the column n that its ENUM lacks"),
-        ("'a', carry := 'u'", "cannot return the UNION column u"),
-    ],
-)
-def test_no_error_lists_the_values_of_an_enum(db, arguments, message):
-    db.execute("""
-        CREATE OR REPLACE TABLE e AS
-        SELECT range % 2 AS a, ['10', '20', '7777'][range % 3 + 1]::ENUM('10', '20', '7777') AS n,
-            union_value(n := n)::UNION(n ENUM('10', '20', '7777'), text VARCHAR) AS u
+@pytest.fixture(scope="module")
+def enums(db):
+    return db.execute("""
+        CREATE TYPE amount AS ENUM('10', '20', '77', '7777', 'it''s a VARIANT');
+        CREATE TABLE e AS
+        SELECT range % 2 AS a, ['10', '20', '77'][range % 4 + 1]::amount AS n, [n] AS nested,
+            union_value(n := n)::UNION(n amount, text VARCHAR) AS u
         FROM range(60)""")
-    with pytest.raises(duckdb.Error, match=message) as refusal:
-        db.execute(f"FROM qid_anonymize('e', {arguments})").fetchall()
+
+
+def test_no_error_lists_the_values_of_an_enum(enums):
+    with pytest.raises(duckdb.Error, match="cannot return the UNION column u") as refusal:
+        enums.execute("FROM qid_anonymize('e', 'a', carry := 'u')").fetchall()
     assert "7777" not in str(refusal.value)
 
 
 @pytest.mark.parametrize("source", ["e", "FROM e"])
-def test_an_enum_comes_back_if_it_holds_the_limit_whatever_its_other_values_say(db, source):
-    db.execute("""
-        CREATE OR REPLACE TABLE e AS
-        SELECT 1 AS a, ['10', '20', '77'][range % 4 + 1]::ENUM('10', '20', '77', 'it''s a VARIANT') AS n
-        FROM range(60)""")
-    release = db.sql(f"SELECT DISTINCT n FROM qid_anonymize('{source}', 'a', carry := 'n', top_code := {{n: 20}})")
-    assert str(release.types[0]).startswith("ENUM")
-    assert set(release.fetchall()) == {("10",), ("20",), (None,)}
+@pytest.mark.parametrize(
+    ("columns", "options"),
+    [
+        ("a", {"sensitive": "n"}),
+        ("a", {"carry": "n", "top_code": {"n": 15}}),
+        ("n", {"recoding": "microaggregation", "levels": {"n": "1.."}}),
+        ("a", {"carry": "nested"}),
+    ],
+)
+def test_an_enum_comes_back_as_text_since_its_type_lists_unpublished_values(enums, source, columns, options):
+    release = enums.sql(f"FROM {call('anonymize', source, columns, **options)}")
+    name = release.columns[-1]
+    assert release.types[-1] == "VARCHAR"
+    expected = duckqid.anonymize("e", columns, con=enums, **options).to_arrow()[name].to_pylist()
+    assert sorted((row[-1] for row in release.fetchall()), key=repr) == sorted(expected, key=repr)
