@@ -19,9 +19,14 @@
 -- helpers/options.sql -------------------------------------------------------------------------------------------------
 -- Check options, by the rules and in the words of Python.
 
+-- An error's message, from SQL or from Python, with what the caller may have meant.
+CREATE OR REPLACE TEMP MACRO qid__with_advice(message) AS regexp_replace(regexp_replace(message,
+    '^(max_size|epsilon|min_k) must be [^,]*, not \[.*', '\0; to name columns, write columns := [...]'),
+    '^epsilon must be [^,]*, not 0(\.0*)?$', '\0; qid_measure and qid_find_key are exact');
+
 CREATE OR REPLACE TEMP MACRO qid__require(option, given, holds, expected) AS
     CASE WHEN holds THEN true
-    ELSE error(option || ' must be ' || expected || ', not ' || coalesce(given::VARCHAR, 'NULL')) END;
+    ELSE error(qid__with_advice(option || ' must be ' || expected || ', not ' || coalesce(given::VARCHAR, 'NULL'))) END;
 
 CREATE OR REPLACE TEMP MACRO qid__require_inside(option, given) AS
     qid__require(option, given, TRY_CAST(given AS DOUBLE) > 0 AND TRY_CAST(given AS DOUBLE) < 1,
@@ -1796,14 +1801,16 @@ CREATE OR REPLACE TEMP MACRO qid_duplicates(
     ), qid__table AS NOT MATERIALIZED (
         FROM qid__vetted(source, 'qid__unvetted')
     ), qid__largest AS (
-        SELECT f AS qid__f, COLUMNS('(?s)^:(.*)') AS "\1"
+        SELECT f AS qid__f, count(*) OVER () AS qid__all, COLUMNS('(?s)^:(.*)') AS "\1"
         FROM qid__checked(qid__require_some_unless_null(columns)
                 AND qid__in_range(max_results := max_results, nulls := nulls)),
             qid__groups('qid__table', nulls) AS qid__group
         WHERE qid__group.f > 1 AND NOT qid__group.apart
         ORDER BY qid__f DESC, COLUMNS('^:') ASC NULLS LAST LIMIT max_results
     )
-    SELECT struct_pack(*COLUMNS(* EXCLUDE (qid__f))) AS "values", qid__f AS "rows" FROM qid__largest;
+    SELECT struct_pack(*COLUMNS(* EXCLUDE (qid__f, qid__all))) AS "values", qid__f AS "rows",
+        coalesce(qid__all <= max_results::BIGINT, true) AS complete
+    FROM qid__largest;
 
 COMMENT ON MACRO TABLE qid_duplicates IS
     'The groups of rows that agree on the columns (by default, on all), largest first. It shows cell values.';
@@ -2162,13 +2169,15 @@ CREATE OR REPLACE TEMP MACRO qid__is_published_as_text(source) AS coalesce(qid__
 CREATE OR REPLACE TEMP MACRO qid__published_names(known, sensitive, carry, pseudonyms) AS
     qid__each_once(qid__list(known) || qid__list(sensitive) || qid__list(carry) || qid__list(pseudonyms));
 
+-- The cell, or text if its type has an ENUM, which lists even values that are not published. A CASE has only one type.
+CREATE OR REPLACE TEMP MACRO qid__without_enums(cell) AS struct_extract({itself: cell, plain: ''},
+    CASE WHEN regexp_matches(typeof([cell]), '\bENUM\(') THEN 'plain' ELSE 'itself' END);
+
 -- A published cell, in the type of the source's column. No error spells that type out: an ENUM's lists its values.
 CREATE OR REPLACE TEMP MACRO qid__published_cell(text, cell, name) AS CASE
     WHEN regexp_matches(typeof(cell), qid__lost_in_text()) THEN error(printf(
         'qid_anonymize cannot return the %s column %s; cast it in a view', regexp_extract(typeof(cell), '^\w+'), name))
-    WHEN typeof(cell) LIKE 'ENUM(%' AND text IS NOT NULL AND try(cast_to_type(text, cell)) IS NULL THEN error(printf(
-        'qid_anonymize must put a value in the column %s that its ENUM lacks; cast it to VARCHAR in a view', name))
-    ELSE cast_to_type(text, cell) END;
+    ELSE cast_to_type(text, qid__without_enums(cell)) END;
 
 -- Python refuses a collation too, but cannot see one in rows that were copied for it.
 CREATE OR REPLACE TEMP MACRO qid__pseudonym_cell(text, cell, name) AS

@@ -88,7 +88,7 @@ def test_the_readme_shows_what_its_sql_gives_in_the_stock_cli(stock_cli):
     [script] = sql_blocks("README.md")
     key, risk = stock_cli(script)
     assert re.findall("(?m)^-- (.*)", script) == [
-        f"the key: [{', '.join(key['columns'])}]",
+        f"the likely key: [{', '.join(key['likely'])}]; if there is none, the notes say why",
         f"{risk['unique_rows']} of the {risk['rows']} people can be singled out by these three columns",
     ]
 

@@ -106,4 +106,4 @@ CREATE OR REPLACE TEMP MACRO qid__python(call, source, options, needed := NULL, 
             current_setting('threads') + 1))
     )
     SELECT reply -> 'result' AS result FROM qid__reply
-    WHERE CASE WHEN json_exists(reply, 'error') THEN error(reply ->> 'error') ELSE true END;
+    WHERE CASE WHEN json_exists(reply, 'error') THEN error(qid__with_advice(reply ->> 'error')) ELSE true END;

@@ -1,8 +1,13 @@
 -- Check options, by the rules and in the words of Python.
 
+-- An error's message, from SQL or from Python, with what the caller may have meant.
+CREATE OR REPLACE TEMP MACRO qid__with_advice(message) AS regexp_replace(regexp_replace(message,
+    '^(max_size|epsilon|min_k) must be [^,]*, not \[.*', '\0; to name columns, write columns := [...]'),
+    '^epsilon must be [^,]*, not 0(\.0*)?$', '\0; qid_measure and qid_find_key are exact');
+
 CREATE OR REPLACE TEMP MACRO qid__require(option, given, holds, expected) AS
     CASE WHEN holds THEN true
-    ELSE error(option || ' must be ' || expected || ', not ' || coalesce(given::VARCHAR, 'NULL')) END;
+    ELSE error(qid__with_advice(option || ' must be ' || expected || ', not ' || coalesce(given::VARCHAR, 'NULL'))) END;
 
 CREATE OR REPLACE TEMP MACRO qid__require_inside(option, given) AS
     qid__require(option, given, TRY_CAST(given AS DOUBLE) > 0 AND TRY_CAST(given AS DOUBLE) < 1,

@@ -219,3 +219,28 @@ def test_an_error_has_the_same_words(stock, source, options, shared):
         duckqid.risk(source, "a", **options, con=stock)
     with pytest.raises(duckdb.Error, match=re.escape(shared)):
         row(stock, "risk", source, "a", **options)
+
+
+@pytest.mark.parametrize(
+    ("macro", "arguments", "ending"),
+    [
+        ("find_key", [["a", "b"]], "; to name columns, write columns := [...]"),
+        ("find", [["a", "b"]], "; to name columns, write columns := [...]"),
+        ("check", ["a", 0], "not 0; qid_measure and qid_find_key are exact"),
+        ("check", ["a", 2], "not 2"),
+    ],
+)
+def test_an_error_says_what_may_have_been_meant(stock, db, tmp_path, macro, arguments, ending):
+    (tmp_path / "t.csv").write_text("a,b\n1,2\n")
+    for con in (stock, db):
+        with pytest.raises(duckdb.Error, match=f"(?m){re.escape(ending)}$"):
+            row(con, macro, str(tmp_path / "t.csv"), *arguments)
+
+
+@pytest.mark.parametrize("macro", ["find", "find_key"])
+@pytest.mark.parametrize("size", [0, 1])
+def test_fewer_than_two_rows_need_no_column(stock, db, macro, size):
+    for con in (stock, db):
+        store(con, f"FROM range({size})")
+        found, expected = row(con, macro, "t"), getattr(duckqid, macro)("t", con=con)
+        assert (found["columns"], found["notes"]) == ([], list(expected.notes))
