@@ -30,16 +30,14 @@ def test_measure_and_duplicates_are_exact(stock, seed):
     shared = [group for group in oracle.groups(case.rows, columns, case.nulls) if len(group) > 1]
     shared.sort(key=lambda group: (-len(group), [(group[0][c] is None, group[0][c]) for c in columns]))
     expected = [{"values": {c: group[0][c] for c in columns}, "rows": len(group)} for group in shared]
-    assert rows(stock, "duplicates", "t", columns, nulls=case.nulls) == [each | {"complete": True} for each in expected]
+    assert rows(stock, "duplicates", "t", columns, nulls=case.nulls) == expected
 
 
 def test_duplicates_compares_all_columns_and_stops_at_max_results(stock):
     store(stock, "SELECT range % 150 AS f, 1 AS apart FROM range(301)")
-    largest = row(stock, "duplicates", "t", max_results=1)
-    assert largest == {"values": {"f": 0, "apart": 1}, "rows": 3, "complete": False}
-    assert [group["complete"] for group in rows(stock, "duplicates", "t")] == [False] * 100
-    for limit in (150, None):
-        assert [group["complete"] for group in rows(stock, "duplicates", "t", max_results=limit)] == [True] * 150
+    assert rows(stock, "duplicates", "t", max_results=1) == [{"values": {"f": 0, "apart": 1}, "rows": 3}]
+    assert len(rows(stock, "duplicates", "t")) == 100
+    assert len(rows(stock, "duplicates", "t", max_results=None)) == 150
 
 
 @pytest.mark.parametrize("seed", range(24))

@@ -106,7 +106,7 @@ def test_a_column_may_have_any_name(db, stock):
     assert row(stock, "find_key", "t")["columns"] == names
     assert row(db, "check", "t", names)["accepted"]
     assert list(rows(db, "sample", "t")[0]) == names
-    assert row(db, "duplicates", "t", known) == {"values": dict.fromkeys(known, 0), "rows": 2, "complete": True}
+    assert row(db, "duplicates", "t", known) == {"values": dict.fromkeys(known, 0), "rows": 2}
     assert list(row(db, "risk", "t", known, sensitive=secret)["contributions"]) == known
     assert row(db, "find", "t", exclude=known, epsilon=0.95)["columns"] == [secret]
 
