@@ -12,13 +12,13 @@ from typing import Self, TypeVar
 import numpy as np
 
 from duckqid._base.allocator import recycle_arrays_up_to
-from duckqid._codes import threads
+from duckqid._codes import loops, threads
 from duckqid._codes.columns import CodedColumn
 from duckqid._codes.group_sizes import GroupSizes
 from duckqid._codes.numbering import groups_of
 from duckqid._codes.pairs import Pairs
 from duckqid._codes.partition_cache import PartitionCache
-from duckqid._codes.partitions import KEY_SPAN, Digits, Ints, Partition
+from duckqid._codes.partitions import KEY_SPAN, Digits, Ints, Partition, packed
 
 _FEW_GROUPS = 2**16  # a hash table of more groups outgrows the processor's cache
 _THREADED_ROWS = 40_000  # with fewer, threads mostly wait for the interpreter
@@ -59,8 +59,17 @@ class Codes:
         return self._each(sets, _pairs_in_groups)
 
     def groups(self, columns: Iterable[int]) -> tuple[Ints, int]:
-        """The number of each row's group, and how many groups there are."""
-        return groups_of(self._digits(self._in_order(columns)), self.rows)
+        """The number of each row's group, in no order, and how many groups there are."""
+        pending = self._in_order(columns)
+        if not loops.are_compiled():
+            return groups_of(self._digits(pending), self.rows)
+        groups: Digits = np.zeros(self.rows, np.uint8), min(self.rows, 1)
+        while pending and self.rows:
+            some = self._fitting(pending, groups[1])
+            labels, sizes = Partition.undivided(self.rows).labels(*packed([groups, *self._digits(some)]))
+            labels -= 1
+            groups, pending = (labels, len(sizes) - 1), pending[len(some) :]
+        return groups
 
     def pairs(self, left: Ints, right: Ints, columns: Iterable[int] | None = None) -> Pairs:
         wanted = tuple(self.columns if columns is None else columns)
