@@ -32,10 +32,12 @@ BLOCK_BYTES = 2**20
 _MOST_THREADS = 4  # more would outrun the one that writes
 _MOST_CELLS_A_BYTE = 4  # with more, nearly all keys are missing from every record, and Arrow would fill memory
 
-# These bytes are no part of any UTF-8 text: the mark, and stand-ins for the quotes and backslashes that it wraps.
-_MARK, _STAND_INS = b"\xff", b"\xfe\xfd"
-_HIDE, _RESTORE = bytes.maketrans(b'"\\', _STAND_INS), bytes.maketrans(_STAND_INS, b'"\\')
-_SCALAR = r"^\xff(?:-?(?:0|[1-9][0-9]*)(?:\.[0-9]+)?(?:[eE][-+]?[0-9]+)?|true|false|null)$"
+# Arrow takes only UTF-8, so the mark is a rare character, DEL. A file that may hold one is irregular.
+_MARK, _MARK_ESCAPED = b"\x7f", (b"\\u007f", b"\\u007F")
+# These bytes are no part of any UTF-8 text. They stand in for wrapped quotes and backslashes, until those are escaped.
+_QUOTE, _BACKSLASH = b"\xfe", b"\xfd"
+_HIDE = bytes.maketrans(b'"\\', _QUOTE + _BACKSLASH)
+_SCALAR = r"^\x7f(?:-?(?:0|[1-9][0-9]*)(?:\.[0-9]+)?(?:[eE][-+]?[0-9]+)?|true|false|null)$"
 
 
 class IrregularError(Exception):
@@ -82,7 +84,9 @@ def _blocks(path: Path) -> Iterator[bytes]:
             block += stream.readline(size_limits.LINE_BYTES)
             if not block.endswith(b"\n") and stream.peek(1):
                 raise IrregularError
-            block.decode()  # in UTF-8, no byte can pass for the mark
+            if _MARK in block or (b"\\" in block and any(escape in block for escape in _MARK_ESCAPED)):
+                raise IrregularError
+            block.decode()  # in UTF-8, no byte can pass for a stand-in
             if not block.isspace():
                 yield block
             block = stream.read(BLOCK_BYTES)
@@ -110,7 +114,7 @@ def _parsed(block: bytes, keys: list[str]) -> pa.Table:
 def _wrapped(block: bytes) -> bytes:
     r"""
     >>> _wrapped(b'{"a": 1.50, "b": "2", "c": ["x"]}')
-    b'{"a": "\xff1.50", "b": "2", "c": "\xff[\xfex\xfe]"}'
+    b'{"a": "\x7f1.50", "b": "2", "c": "\x7f[\\"x\\"]"}'
     """
     unescaped = block.replace(b"\\\\", b"__").replace(b'\\"', b"__") if b"\\" in block else block
     codes = np.frombuffer(unescaped, np.uint8)
@@ -141,7 +145,7 @@ def _wrapped(block: bytes) -> bytes:
     is_own[starts] = is_own[starts + 1] = is_own[ends] = False
     wrapped[is_own] = codes
     wrapped[starts + 1] = ord(_MARK)
-    return wrapped.tobytes()
+    return wrapped.tobytes().replace(_BACKSLASH, b"\\\\").replace(_QUOTE, b'\\"')
 
 
 def _text(values: pa.Array, kinds: ValueKinds, seen: SeenKeys) -> pa.Array:
@@ -160,7 +164,7 @@ def _text(values: pa.Array, kinds: ValueKinds, seen: SeenKeys) -> pa.Array:
 
 
 def _decoded(value: bytes) -> Any:
-    return DECODER.decode(value[1:].translate(_RESTORE).decode()) if value.startswith(_MARK) else value.decode()
+    return DECODER.decode(value[1:].decode()) if value.startswith(_MARK) else value.decode()
 
 
 def _as_csv(cells: list[pa.Array], copy: PlainCsv) -> bytes:

@@ -67,3 +67,9 @@ def test_records_over_several_lines_and_a_late_code_page_are_still_read(read, th
     through_arrow()
     assert read('{\n"a": [\n1]\n}\n' * 50, "t.jsonl").rows == [("[1]",)] * 50
     assert read(b'{"a": "x"}\n' * 2000 + b'{"a": "caf\xe9"}', "t.jsonl").rows[-1] == ("café",)
+
+
+@pytest.mark.parametrize("mark", ["\x7f", r"\u007f", r"\u007F"])
+def test_text_that_starts_with_the_mark_keeps_it(read, through_arrow, mark):
+    through_arrow()
+    assert read('{"a": "x"}\n' * 50 + f'{{"a": "{mark}1"}}', "t.jsonl").rows[-1] == ("\x7f1",)
