@@ -34,7 +34,7 @@ def test_global_recoding_loses_the_least_of_all_choices_of_levels(seed, con, mon
         monkeypatch.setattr(global_recoding, "FEW_NODES", 4)
         monkeypatch.setattr(global_recoding, "_FEW_FREED", 1)
         monkeypatch.setattr(global_recoding, "_MANY_FREED", 1)
-        monkeypatch.setattr(global_recoding, "_LONG_SEARCH", 0)
+        monkeypatch.setattr(global_recoding, "_MANY_FAILURES", 0)
     job = random_job(seed)
     release = checked_release(job, con, timeout=None)
     assert release.loss == pytest.approx(job.least_loss())

@@ -33,7 +33,7 @@ class BaseGroups:
         return len(self.rows)
 
     def rows_outside(self, kept: Flags) -> int:
-        return int((self.rows * ~kept).sum())
+        return int(self.rows.take(np.flatnonzero(~kept)).sum())
 
     def merged(self, columns: Sequence[Digits]) -> tuple[Self, Ints]:
         """Merge those that agree on these columns, the sensitive ones and the person. Also says where each has gone.

@@ -28,7 +28,7 @@ from duckqid._privacy.anonymize.search.verdicts import Verdicts
 #: A lattice of up to so many nodes is soon searched.
 FEW_NODES = 2**21
 _FEW_FREED, _MANY_FREED = 3, 5  # columns in a neighbourhood, which then takes a few passes, or a few dozen
-_LONG_SEARCH = 300  # passes, after which it pays to spend several more on ruling out much at once
+_MANY_FAILURES = 200  # nodes that leave out too many rows; after so many, it pays to rule out much at once
 _TIE = 1e-12  # losses this close are equal
 
 
@@ -78,6 +78,7 @@ class _NodeSearch:
         self._most_suppressed = limits.most_suppressed(lattice.rows)
         self._evaluations: dict[Node, _Evaluation] = {}
         self._verdicts = Verdicts(lattice)
+        self._failures = 0
         self.best: Node | None = None
         self._least_loss = to_beat
 
@@ -117,7 +118,8 @@ class _NodeSearch:
         """Judge or rule out every node between these two."""
         for node in self._verdicts.hopeful(lowest, highest, lambda: self._least_loss - _TIE, self._deadline):
             bound = self._evaluate_and_keep_best(node).bound
-            if bound == math.inf and len(self._evaluations) > _LONG_SEARCH:
+            self._failures += bound == math.inf
+            if bound == math.inf and self._failures > _MANY_FAILURES:
                 node = self._coarsest_failure(node)
             self._verdicts.add(node, bound)
 
