@@ -8,6 +8,8 @@ import compileall
 import importlib
 import re
 import tempfile
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
 from pathlib import Path
 
 from benchmarks.harness import ROOT
@@ -51,7 +53,9 @@ def main() -> None:
         folder = arguments.folder or Path(scratch)
         folder.mkdir(parents=True, exist_ok=True)
         for name in arguments.names or NAMES:
-            figures = importlib.import_module(f"benchmarks.{name}").run(folder.absolute())
+            # Each has a process of its own, since a process can start Spark's cluster only once.
+            with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+                figures = pool.submit(importlib.import_module(f"benchmarks.{name}").run, folder.absolute()).result()
             print(f"\n## {name}\n\n{figures}", flush=True)
             publish(name, figures)
 
