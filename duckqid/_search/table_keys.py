@@ -11,7 +11,7 @@ from duckqid._base.alarm import Alarm
 from duckqid._base.deadline import Deadline, out_of_time_note
 from duckqid._base.errors import ColumnError, Error, SourceError, message_of
 from duckqid._base.messages import Message, Note, Notes
-from duckqid._base.text import first_few, listed
+from duckqid._base.text import counted, first_few, listed
 from duckqid._engines.opening import open_table
 from duckqid._engines.table import Table, union_of
 from duckqid._results.constraints.target import Script, Target
@@ -171,8 +171,9 @@ class TableKeySearch:
 
     def _on_views(self) -> Notes:
         views = [entry.name for entry in self.database.entries if entry.is_view]
-        template = "Left out views, partitions or the like: {views}. Name one in {option.tables} to have it searched."
-        return (Note("views-left-out", template, views=first_few(views, 4)),) if views else ()
+        template = "Left out {views} or the like: {names}. Name one in {option.tables} to have it searched."
+        note = Note("views-left-out", template, views=counted(len(views), "view"), names=first_few(views, 4))
+        return (note,) if views else ()
 
 
 def _short_name(entry: Entry) -> str:
