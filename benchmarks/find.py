@@ -15,22 +15,22 @@ def run(folder: Path) -> str:
     with duckdb.connect(folder / "stored.duckdb") as con:
         con.execute("CREATE TABLE IF NOT EXISTS tall AS FROM read_parquet(?)", [str(tall)])
         con.execute("CHECKPOINT")
-        rows += _tall(con, "10M × 30, stored", "tall")
-        rows += _tall(con, "10M × 30, Parquet", str(tall))
+        rows.append(_tall(con, "10M × 30, stored", "tall"))
+        rows.append(_tall(con, "10M × 30, Parquet", str(tall)))
         flags = written(folder / "flags.parquet", generated_query(100_000, 1000, cardinalities=(2,)))
         for label, path in (("mixed", generated(folder, 100_000, 1000)), ("two-valued", flags)):
-            rows += _wide(con, f"100,000 × 1,000, {label}", str(path))
+            rows.append(_wide(con, f"100,000 × 1,000, {label}", str(path)))
     huge = generated(folder, 100_000_000, 30)
     usage = process(python("import sys, duckqid; duckqid.find(sys.argv[1], verify=False)", huge))
     assert usage is not None
     return (
-        table(["table", "what", "time", "against", "time", "ratio"], rows)
+        table(["table", "`find(verify=False)`", "in passes", "verifying, in GROUP BYs"], rows)
         + f"\n\nOn 100M × 30 as Parquet, a process that runs `find(verify=False)` takes {seconds(usage.seconds)} and "
         f"peaks at {usage.megabytes:.0f} MB."
     )
 
 
-def _tall(con: duckdb.DuckDBPyConnection, label: str, source: str) -> list[list[str]]:
+def _tall(con: duckdb.DuckDBPyConnection, label: str, source: str) -> list[str]:
     answer = ", ".join(duckqid.find(source, con=con).columns or ())
     grouping = f"SELECT sum(f * f) FROM (SELECT count(*) AS f FROM '{source}' GROUP BY {answer})"
     times = side_by_side(
@@ -42,28 +42,17 @@ def _tall(con: duckdb.DuckDBPyConnection, label: str, source: str) -> list[list[
         },
         repeats=9,
     )
-    return [
-        _row(label, "`find(verify=False)`", times["sample"], "hashing scan", times["scan"]),
-        _row(label, "what verifying adds", times["verified"] - times["sample"], "GROUP BY", times["group"]),
-    ]
+    return [label, *_in_passes(times), f"{(times['verified'] - times['sample']) / times['group']:.2f}×"]
 
 
-def _wide(con: duckdb.DuckDBPyConnection, label: str, source: str) -> list[list[str]]:
-    times = side_by_side(
-        {
-            "scan": lambda: _scan(con, source),
-            "`find(verify=False)`": lambda: duckqid.find(source, con=con, verify=False),
-            "`find`": lambda: duckqid.find(source, con=con),
-        },
-        repeats=3,
-    )
-    scan = times.pop("scan")
-    return [_row(label, what, time, "hashing scan", scan) for what, time in times.items()]
+def _wide(con: duckdb.DuckDBPyConnection, label: str, source: str) -> list[str]:
+    calls = {"scan": lambda: _scan(con, source), "sample": lambda: duckqid.find(source, con=con, verify=False)}
+    return [label, *_in_passes(side_by_side(calls, repeats=3)), ""]
 
 
 def _scan(con: duckdb.DuckDBPyConnection, source: str) -> None:
     con.execute(f"SELECT bit_xor(hash(*COLUMNS(*))) FROM '{source}'").fetchall()
 
 
-def _row(label: str, what: str, time: float, against: str, base: float) -> list[str]:
-    return [label, what, seconds(time), against, seconds(base), f"{time / base:.2f}×"]
+def _in_passes(times: dict[str, float]) -> list[str]:
+    return [seconds(times["sample"]), f"{times['sample'] / times['scan']:.2f}×"]

@@ -33,7 +33,7 @@ def run(folder: Path) -> str:
         _row("`lineitem`, 60 million rows, `memory_limit` 2 GB", lineitem(folder, scale=10), _LINE, memory_limit="2GB"),
         _row("`acs_persons`", real(folder, "acs_persons", ".parquet"), ["SERIALNO", "SPORDER"]),
     ]
-    return table(["Parquet file", "`find_key`", "GROUP BY", "times as long"], rows)
+    return table(["Parquet file", "`find_key`", "in GROUP BYs"], rows)
 
 
 def _row(label: str, path: Path, key: list[str], **config: str) -> list[str]:
@@ -41,4 +41,4 @@ def _row(label: str, path: Path, key: list[str], **config: str) -> list[str]:
         name: python(code, path, json.dumps(config), *key) for name, code in (("find", _FIND), ("check", _CHECK))
     }
     find, check = processes(commands, repeats=5).values()
-    return [label, cost(find), cost(check), times(find, check)]
+    return [label, cost(find), times(find, check)]

@@ -3,7 +3,7 @@
 import json
 from pathlib import Path
 
-from benchmarks.harness import Usage, cost, processes, python, table, times
+from benchmarks.harness import Usage, cost, paragraph, processes, python, table, times
 from benchmarks.tables import real, written
 
 EPSILON = 2**-10  # PyroUCC rounds errors to multiples of 2^−15, so the limit has to be one
@@ -44,12 +44,14 @@ def run(folder: Path) -> str:
     of_keys = [
         [*_row("find_all_keys", name, race), times(race["theirs"], race.get("find_key"))] for name, race in keys.items()
     ]
-    of_ratios = [_row("find_all", name, race) for name, race in ratios.items()]
+    leads = ", ".join(f"{times(race['theirs'], race['find_all'])} on {name}" for name, race in ratios.items())
     return "\n\n".join(
         [
             table(["table", "keys", "HPIValid", "`find_all_keys`", "times as fast", "`find_key`"], of_keys),
-            "`find_all` at ε = 2^−10, on the last three tables for sets of up to three columns:",
-            table(["table", "sets", "PyroUCC", "`find_all`", "times as fast"], of_ratios),
+            paragraph(
+                f"At ε = 2^−10, `find_all` is this many times as fast as PyroUCC: {leads}. "
+                "The last three are for sets of up to three columns."
+            ),
         ]
     )
 

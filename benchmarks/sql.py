@@ -50,9 +50,9 @@ def run(folder: Path) -> str:
             macro = _in_cli(database, function, source)
         in_sql, in_python = processes({"SQL": macro, "Python": python(_PYTHON, *arguments)}).values()
         label = "10M × 30" if source == "tall" else f"`{source}`"
-        figures = [cost(in_sql), cost(in_python), times(in_sql, in_python)]
-        rows.append([f"{face} `qid_{function}`", f"{label}, {kind}", *figures])
-    return table(["macro", "table", "in SQL", "in Python", "times as long"], rows)
+        where = label if kind == "stored" else f"{label}, {kind}"
+        rows.append([f"{face} `qid_{function}`", where, cost(in_sql), times(in_sql, in_python)])
+    return table(["macro", "table", "in SQL", "times Python's"], rows)
 
 
 def _in_cli(database: Path, function: str, source: str) -> list[str]:
