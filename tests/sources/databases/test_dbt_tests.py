@@ -33,11 +33,9 @@ def dbt_test(folder, schema, database):
 
 def test_dbt_passes_the_tests_until_rows_repeat(duck, tmp_path):
     keyed = fill(duck)
-    odd_columns = ", ".join(
-        f"nullif(range, {number}) IS NULL AS {identifier(name)}" for number, name in enumerate(ODD_NAMES)
-    )
+    odd_columns = ", ".join(f"range >> {number} & 1 = 1 AS {identifier(name)}" for number, name in enumerate(ODD_NAMES))
     duck.run(
-        f"CREATE TABLE odd AS SELECT {odd_columns} FROM range({len(ODD_NAMES) + 1})",
+        f"CREATE TABLE odd AS SELECT {odd_columns} FROM range({2 ** len(ODD_NAMES)})",
         "CREATE TABLE lines AS SELECT range // 2 AS order_id, nullif(range % 2, 0) AS line FROM range(20)",
         'CREATE SCHEMA "a ""b"" {{"; CREATE TABLE "a ""b"" {{".t AS SELECT nullif(range, 0) AS id FROM range(3)',
         'CREATE TABLE "{{ doubt\nful" AS SELECT least(range, 97) AS id, range * 1.37 AS amount FROM range(100)',
