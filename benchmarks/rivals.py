@@ -41,9 +41,7 @@ def run(folder: Path) -> str:
         name: _race(real(folder, name, ".csv"), "PyroUCC", {"epsilon": EPSILON, "max_size": size}, ["find_all"])
         for name, size in limits.items()
     }
-    of_keys = [
-        [*_row("find_all_keys", name, race), times(race["theirs"], race.get("find_key"))] for name, race in keys.items()
-    ]
+    of_keys = [_row(name, race) for name, race in keys.items()]
     leads = ", ".join(f"{times(race['theirs'], race['find_all'])} on {name}" for name, race in ratios.items())
     return "\n\n".join(
         [
@@ -72,11 +70,11 @@ def _race(path: Path, rival: str, options: dict[str, float | None], jobs: list[s
     return race
 
 
-def _row(job: str, name: str, race: Race) -> list[object]:
-    theirs, ours = race["theirs"], race[job]
+def _row(name: str, race: Race) -> list[object]:
+    theirs, ours = race["theirs"], race["find_all_keys"]
     found = "" if ours is None else _answer(ours)
     count = f"{len(found) if isinstance(found, set) else found:,}" if ours else ""
-    return [name, count, cost(theirs), cost(ours), times(theirs, ours)]
+    return [name, count, cost(theirs), cost(ours), times(theirs, ours), times(theirs, race.get("find_key"))]
 
 
 def _answer(usage: Usage) -> set[frozenset[str]] | int:

@@ -105,7 +105,8 @@ def on_counts(table: Table, problem: Problem, recoding: Recoding, counts: Mappin
 def _better_counts(plan: Plan, *, has_left_out: bool) -> Message:
     if plan.is_plain:
         return Message("name fewer {option.columns}, coarsen some with {option.levels}, or loosen the limits")
-    better = "global" if plan.links else "microaggregation"  # which would spoil each person's history
+    # Where rows are linked, microaggregation would spoil each person's history.
+    better = "global" if plan.links else "microaggregation"
     if plan.recoding == better:
         return Message("lower {option.max_suppressed}, or name fewer {option.columns}")
     template = "use {better}" + (", or lower {option.max_suppressed}" if has_left_out else "")
